@@ -1,0 +1,63 @@
+"""What every kind of problem offers, and the solutions that they have."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+from optrule.checks import check_finite, check_ids, listed, quoted, settle
+from optrule.errors import InvalidInput
+
+
+@dataclass(frozen=True)
+class Solution:
+    """A complete decision.
+
+    Attributes:
+        items: A route's edges in travel order, the chosen items, or the variables that are not 0.
+        values: For a linear model, the values of those variables.
+    """
+
+    items: Sequence[str]
+    values: Mapping[str, float] = field(default_factory=dict, hash=False)
+
+    def __post_init__(self) -> None:
+        settle(self, items=tuple(self.items), values=dict(self.values))
+
+
+class Problem(ABC):
+    """A set of feasible solutions, made of items that have a cost in each scenario."""
+
+    maximize: bool = False
+
+    @property
+    @abstractmethod
+    def item_ids(self) -> Sequence[str]:
+        """The items' ids, which are the names of their cost columns."""
+
+    @abstractmethod
+    def check(self, solution: Solution) -> None:
+        """Raise `InvalidInput` unless the solution is feasible."""
+
+
+def check_items(problem: Problem, solution: Solution) -> None:
+    check_ids(solution.items, "item", "items")
+    known = set(problem.item_ids)
+    if unknown := [item for item in solution.items if item not in known]:
+        raise InvalidInput(f"the problem has no item {listed(unknown)}", "items")
+
+
+def check_plain_items(problem: Problem, solution: Solution) -> None:
+    """For problems whose items are either used or not."""
+    check_items(problem, solution)
+    if solution.values:
+        raise InvalidInput("only a linear model's solutions have values", "values")
+
+
+def check_preparation_costs(costs: Mapping[str, float], items: Sequence[str]) -> None:
+    place = "preparation_costs"
+    if items and (unknown := sorted(costs.keys() - set(items))):
+        raise InvalidInput(f"a preparation cost names no item: {listed(unknown)}", place)
+    for item, cost in costs.items():
+        check_finite(cost, f"the preparation cost of {quoted(item)}", place)
+        if cost < 0:
+            raise InvalidInput(f"the preparation cost of {quoted(item)} is negative", place)

@@ -1,0 +1,41 @@
+"""Choosing p of n items."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, field
+
+from optrule.checks import check_ids, check_whole, settle
+from optrule.errors import InvalidInput
+from optrule.problems.base import Problem, Solution, check_plain_items, check_preparation_costs
+
+
+@dataclass(frozen=True)
+class Selection(Problem):
+    """The cheapest `count` of the `items`.
+
+    Without `items`, training takes the numeric columns that are not declared to be meta data.
+    `preparation_costs` are paid once for each item that any leaf of the rule uses.
+    """
+
+    count: int
+    items: Sequence[str] = ()
+    _: KW_ONLY
+    preparation_costs: Mapping[str, float] = field(default_factory=dict, hash=False)
+
+    def __post_init__(self) -> None:
+        settle(self, items=tuple(self.items), preparation_costs=dict(self.preparation_costs))
+        check_whole(self.count, "count", 1)
+        check_ids(self.items, "item", "items")
+        check_preparation_costs(self.preparation_costs, self.items)
+        if self.items and self.count > len(self.items):
+            raise InvalidInput(f"cannot choose {self.count} of {len(self.items)} items", "count")
+
+    @property
+    def item_ids(self) -> Sequence[str]:
+        return self.items
+
+    def check(self, solution: Solution) -> None:
+        check_plain_items(self, solution)
+        if len(solution.items) != self.count:
+            raise InvalidInput(
+                f"the solution has {len(solution.items)} items, not {self.count}", "items"
+            )

@@ -1,0 +1,1 @@
+"""Stubs generated from `protos/optrule/v1` by `make stubs`."""

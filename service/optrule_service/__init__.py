@@ -1,0 +1,1 @@
+"""The optrule service: engine, store, jobs, RPC layer, reports and command line."""
