@@ -7,13 +7,25 @@ import json
 from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field, replace
 from functools import cached_property
-from typing import Any
+from os import PathLike
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
 
 from optrule.checks import check_ids, listed, quoted, settle
 from optrule.errors import InvalidInput
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from optrule.problems.base import Problem
+    from optrule.rule import Rule
+
+Gaps = Literal["error", "drop", "fill", "keep"]
+DateOrder = Literal["dmy", "mdy", "ymd"]
+SpeedUnit = Literal["km/h", "mph", "m/s"]
+LengthUnit = Literal["m", "km", "mi", "ft"]
 
 WEEKDAY = "weekday"
 TIME_OF_DAY = "time_of_day"
@@ -55,6 +67,92 @@ class Scenarios:
         self._check_weights()
         if unknown := [name for name in self.meta if name not in self.features]:
             raise InvalidInput(f"no column {listed(unknown)} to take as meta data", "meta")
+
+    @staticmethod
+    def from_file(
+        path: str | PathLike[str],
+        *,
+        problem: Problem | None = None,
+        rule: Rule | None = None,
+        meta: Sequence[str] = (),
+        categories: Sequence[str] = (),
+        gaps: Gaps = "error",
+        time_column: str | None = None,
+        item_column: str | None = None,
+        value_column: str | None = None,
+        date_order: DateOrder | None = None,
+        time_zone: str | None = None,
+        speed_unit: SpeedUnit | None = None,
+        lengths: str | PathLike[str] | Mapping[str, float] | None = None,
+        length_unit: LengthUnit | None = None,
+        encoding: str | None = None,
+        delimiter: str | None = None,
+        decimal: str | None = None,
+        sheet: str | None = None,
+    ) -> Scenarios:
+        """Read a CSV, Excel or Parquet file. What is assumed or changed is logged as a warning.
+
+        Args:
+            problem: The problem to train on. It tells the reader which columns are costs, so
+                that headers are matched to ids and a bad cost is named by line and column.
+            rule: In place of `problem`, the rule to apply or evaluate.
+            meta: Numeric columns that are not costs.
+            categories: Columns to keep as text, even if they hold numbers.
+            gaps: What to do with empty costs; "keep" is for routing. "drop" and "fill" leave
+                out items with too few readings, so train on `problem.limited_to(scenarios)`.
+            time_column: The column of timestamps, if it is not found by itself.
+            item_column: In a table with one reading a row, the column of item ids.
+            value_column: In such a table, the column of costs or speeds.
+            date_order: How to read a date such as 01/02/2024.
+            time_zone: The zone, such as "Europe/Copenhagen", to convert zoned times to.
+            speed_unit: Says that the costs are speeds, to be turned into seconds.
+            lengths: For speeds, the edge file with the lengths, or lengths by edge id.
+            length_unit: Their unit, unless the column's name states it, as `length_m` does.
+            encoding: The code page of a text file that is not Unicode.
+            delimiter: The character between the cells of a text file.
+            decimal: The decimal mark, "." or ",".
+            sheet: The name of the sheet, in a workbook with several.
+        """
+        from optrule.files.scenario_file import read_scenarios
+
+        return read_scenarios(
+            path,
+            problem=problem,
+            rule=rule,
+            meta=meta,
+            categories=categories,
+            gaps=gaps,
+            time_column=time_column,
+            item_column=item_column,
+            value_column=value_column,
+            date_order=date_order,
+            time_zone=time_zone,
+            speed_unit=speed_unit,
+            lengths=lengths,
+            length_unit=length_unit,
+            encoding=encoding,
+            delimiter=delimiter,
+            decimal=decimal,
+            sheet=sheet,
+        )
+
+    @staticmethod
+    def from_frame(frame: pd.DataFrame, **options: Any) -> Scenarios:
+        """Read a pandas frame, with the keywords of `from_file`."""
+        from optrule.files.scenario_file import read_scenarios
+
+        return read_scenarios(frame, **options)
+
+    def to_frame(self) -> pd.DataFrame:
+        """The table as a pandas frame, with the columns of a scenario file."""
+        import pandas as pd
+
+        special = {"timestamp": self.timestamps, "weight": self.weights}
+        first: dict[str, Any] = {name: at for name, at in special.items() if at is not None}
+        for name, cells in self.text.items():
+            first[name] = pd.Categorical([cell or None for cell in cells])
+        numbers = pd.DataFrame(self.values, columns=list(self.columns))
+        return pd.concat([pd.DataFrame(first, index=numbers.index), numbers], axis=1)
 
     def __len__(self) -> int:
         return len(self.values)

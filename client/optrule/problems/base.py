@@ -1,11 +1,17 @@
 """What every kind of problem offers, and the solutions that they have."""
 
+from __future__ import annotations
+
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Self
 
 from optrule.checks import check_finite, check_ids, listed, quoted, settle
 from optrule.errors import InvalidInput
+
+if TYPE_CHECKING:
+    from optrule.scenarios import Scenarios
 
 
 @dataclass(frozen=True)
@@ -38,6 +44,13 @@ class Problem(ABC):
     def check(self, solution: Solution) -> None:
         """Raise `InvalidInput` unless the solution is feasible."""
 
+    def limited_to(self, scenarios: Scenarios) -> Self:
+        """The problem without the edges or items that have no column in the scenarios.
+
+        Use it after reading scenarios with `gaps="drop"` or `gaps="fill"`.
+        """
+        return self
+
 
 def check_items(problem: Problem, solution: Solution) -> None:
     check_ids(solution.items, "item", "items")
@@ -51,6 +64,10 @@ def check_plain_items(problem: Problem, solution: Solution) -> None:
     check_items(problem, solution)
     if solution.values:
         raise InvalidInput("only a linear model's solutions have values", "values")
+
+
+def preparation_costs_of(costs: Mapping[str, float], items: Sequence[str]) -> dict[str, float]:
+    return {item: costs[item] for item in items if item in costs}
 
 
 def check_preparation_costs(costs: Mapping[str, float], items: Sequence[str]) -> None:

@@ -4,8 +4,11 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import KW_ONLY, dataclass, field
+from dataclasses import KW_ONLY, dataclass, field, replace
+from fnmatch import fnmatchcase
 from functools import cached_property
+from os import PathLike
+from typing import Any
 
 from optrule.checks import check_finite, check_ids, listed, quoted, settle
 from optrule.errors import InvalidInput
@@ -78,6 +81,25 @@ class LinearModel(Problem):
                     "constraints",
                 )
 
+    @staticmethod
+    def from_file(
+        path: str | PathLike[str], *, first_stage: Sequence[str] = (), encoding: str | None = None
+    ) -> LinearModel:
+        """Read an MPS file, free or fixed, or a CPLEX LP file. Either may be gzipped.
+
+        `first_stage` names the first-stage variables; in a name, `*` stands for any text.
+        """
+        from optrule.files.models import read_model
+
+        return _with_first_stage(read_model(path, encoding), first_stage)
+
+    @staticmethod
+    def from_mathopt(model: Any, *, first_stage: Sequence[str] = ()) -> LinearModel:
+        """Take a linear `mathopt.Model` of OR-Tools. `first_stage` is as in `from_file`."""
+        from optrule.files.models import convert_mathopt
+
+        return _with_first_stage(convert_mathopt(model), first_stage)
+
     def __repr__(self) -> str:
         sizes = f"{len(self.variables)} variables, {len(self.constraints)} constraints"
         return f"<LinearModel: {sizes}>"
@@ -99,6 +121,18 @@ class LinearModel(Problem):
         for row in self.constraints:
             terms = [c * solution.values.get(name, 0.0) for name, c in row.coefficients.items()]
             _check_within(terms, row, "constraint")
+
+
+def _with_first_stage(model: LinearModel, patterns: Sequence[str]) -> LinearModel:
+    marked: set[str] = set()
+    for pattern in [patterns] if isinstance(patterns, str) else patterns:
+        literal_brackets = pattern.replace("[", "[[]")  # names such as open[3] are common
+        names = {name for name in model.item_ids if fnmatchcase(name, literal_brackets)}
+        if not names:
+            raise InvalidInput(f"the model has no variable {quoted(pattern)}", "first_stage")
+        marked |= names
+    variables = [replace(v, first_stage=v.name in marked) for v in model.variables]
+    return replace(model, variables=variables) if marked else model
 
 
 def _check_bounds(part: Variable | Constraint, what: str) -> None:

@@ -1,11 +1,19 @@
 """Choosing p of n items."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import KW_ONLY, dataclass, field
+from dataclasses import KW_ONLY, dataclass, field, replace
+from typing import Self
 
 from optrule.checks import check_ids, check_whole, settle
 from optrule.errors import InvalidInput
-from optrule.problems.base import Problem, Solution, check_plain_items, check_preparation_costs
+from optrule.problems.base import (
+    Problem,
+    Solution,
+    check_plain_items,
+    check_preparation_costs,
+    preparation_costs_of,
+)
+from optrule.scenarios import Scenarios
 
 
 @dataclass(frozen=True)
@@ -32,6 +40,13 @@ class Selection(Problem):
     @property
     def item_ids(self) -> Sequence[str]:
         return self.items
+
+    def limited_to(self, scenarios: Scenarios) -> Self:
+        items = [item for item in self.items if item in scenarios.features]
+        if not items:
+            return self
+        costs = preparation_costs_of(self.preparation_costs, items)
+        return replace(self, items=items, preparation_costs=costs)
 
     def check(self, solution: Solution) -> None:
         check_plain_items(self, solution)

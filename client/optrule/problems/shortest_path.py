@@ -4,12 +4,24 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import KW_ONLY, dataclass, field
+from dataclasses import KW_ONLY, dataclass, field, replace
 from functools import cached_property
+from os import PathLike
+from typing import TYPE_CHECKING, Any, Self
 
 from optrule.checks import check_ids, quoted, settle
 from optrule.errors import InvalidInput
-from optrule.problems.base import Problem, Solution, check_plain_items, check_preparation_costs
+from optrule.problems.base import (
+    Problem,
+    Solution,
+    check_plain_items,
+    check_preparation_costs,
+    preparation_costs_of,
+)
+from optrule.scenarios import Scenarios
+
+if TYPE_CHECKING:
+    import networkx as nx
 
 
 @dataclass(frozen=True)
@@ -49,12 +61,63 @@ class ShortestPath(Problem):
         if self.source == self.target:
             raise InvalidInput(f"the trip starts and ends at {quoted(self.source)}", "target")
 
+    @classmethod
+    def from_file(
+        cls,
+        path: str | PathLike[str],
+        *,
+        source: str,
+        target: str,
+        undirected: bool = False,
+        preparation_costs: Mapping[str, float] | None = None,
+        encoding: str | None = None,
+        delimiter: str | None = None,
+        sheet: str | None = None,
+    ) -> Self:
+        """Read a GraphML file, or a table with the columns `edge`, `source`, `target`, `label`.
+
+        With `undirected`, every edge can be used both ways. `encoding`, `delimiter` and `sheet`
+        are those of `Scenarios.from_file`.
+        """
+        from optrule.files import read_edges
+
+        edges = read_edges(
+            path, undirected=undirected, encoding=encoding, delimiter=delimiter, sheet=sheet
+        )
+        return cls(edges, source, target, preparation_costs=preparation_costs or {})
+
+    @classmethod
+    def from_networkx(
+        cls,
+        graph: nx.Graph[Any],
+        *,
+        source: object,
+        target: object,
+        preparation_costs: Mapping[str, float] | None = None,
+    ) -> Self:
+        """Take any networkx graph. Its nodes become text.
+
+        An edge's id is its attribute `edge` or `id`, or else `SOURCE-TARGET`, with `-KEY` added
+        for a parallel edge. Its label is its attribute `label` or `name`.
+        """
+        from optrule.files.networks import edges_of
+
+        costs = preparation_costs or {}
+        return cls(edges_of(graph), str(source), str(target), preparation_costs=costs)
+
     def __repr__(self) -> str:
         return f"<ShortestPath: {self.source} to {self.target}, {len(self.edges)} edges>"
 
     @cached_property
     def item_ids(self) -> Sequence[str]:
         return tuple(edge.id for edge in self.edges)
+
+    def limited_to(self, scenarios: Scenarios) -> Self:
+        edges = [edge for edge in self.edges if edge.id in scenarios.features]
+        if len(edges) == len(self.edges):
+            return self
+        costs = preparation_costs_of(self.preparation_costs, [edge.id for edge in edges])
+        return replace(self, edges=edges, preparation_costs=costs)
 
     def check(self, solution: Solution) -> None:
         check_plain_items(self, solution)
