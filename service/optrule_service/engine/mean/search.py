@@ -1,0 +1,16 @@
+"""The methods that need only a nominal solver."""
+
+from optrule import Options
+from optrule_service.engine.budget import Budget
+from optrule_service.engine.instance import Instance
+from optrule_service.engine.mean.greedy import greedy
+from optrule_service.engine.plan import Outcome
+from optrule_service.engine.splits.candidates import single_candidates
+
+
+def search_mean(instance: Instance, options: Options, depth: int, budget: Budget) -> Outcome:
+    candidates = single_candidates(instance, options)
+    plan = greedy(instance, candidates, options, depth, budget)
+    if budget.cut_short:
+        return Outcome(plan, "time-limit")
+    return Outcome(plan, "optimal" if depth <= 1 else "heuristic")

@@ -1,0 +1,1 @@
+"""Shortest paths for many cost vectors at once."""

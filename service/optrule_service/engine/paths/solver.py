@@ -1,0 +1,79 @@
+"""The nominal solver for routes."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from optrule import ShortestPath
+from optrule_service.engine.arrays import Floats, Ints, Mask
+from optrule_service.engine.compiled import compiled, in_parallel, spans
+from optrule_service.engine.nominal import NominalSolver, RegretForm
+from optrule_service.engine.paths import kernels
+from optrule_service.engine.paths.arcs import Arcs, merge_chains, usable_arcs
+
+_ROWS_A_TASK = 256
+
+
+class PathSolver(NominalSolver):
+    """Tuned for cost vectors that resemble `typical`, and exact for any."""
+
+    fast = True
+
+    def __init__(self, problem: ShortestPath, items: Sequence[str], typical: Floats) -> None:
+        self.typical = typical
+        self.arcs = usable_arcs(problem, items).sorted_for(typical)
+
+    def solve(self, costs: Floats) -> Floats:
+        def part(rows: slice) -> Floats:
+            block = np.ascontiguousarray(costs[rows])
+            return kernels.routes(self.arcs.tails, self.arcs.heads, self.arcs.columns, block)
+
+        return np.concatenate(in_parallel(part, spans(len(costs), _ROWS_A_TASK)))
+
+    def regret_form(self, costs: Floats, optima: Floats, weights: Floats) -> RegretForm:
+        """A smaller graph whose arcs cost the time that taking them loses.
+
+        Those losses are never negative, and a route's add up to its regret.
+        """
+        usual = costs @ self.solve(self.typical[None])[0]
+        tasks = spans(len(costs), _ROWS_A_TASK)
+        parts = in_parallel(lambda rows: self._distances_left(costs[rows], usual[rows]), tasks)
+        arcs = self.arcs[np.any([useful for _, useful in parts], axis=0)]
+        merged, members = merge_chains(arcs)
+        owners = np.repeat(np.arange(len(merged)), [len(part) for part in members])
+        steps = arcs[np.concatenate(members)]
+        terms = np.zeros((len(costs), len(merged)))
+        for rows, (left, _) in zip(tasks, parts, strict=True):
+            _add_losses(
+                terms[rows], owners, steps.tails, steps.heads, steps.columns, costs[rows], left
+            )
+        terms *= weights[:, None]
+        target = np.array([kernels.TARGET])
+        return RegretForm(terms, lambda sums: merged.from_source(sums, target)[:, 0])
+
+    def _distances_left(self, costs: Floats, usual: Floats) -> tuple[Floats, Mask]:
+        """Each node's distance to the target in each scenario, and the arcs that may be of use.
+
+        An arc is of no use if every route over it is worse than the usual one in every scenario.
+        """
+        arcs: Arcs = self.arcs
+        done, left = arcs.from_source(costs, arcs.nodes), arcs.to_target(costs, arcs.nodes)
+        through = done[:, arcs.tails] + costs[:, arcs.columns] + left[:, arcs.heads]
+        rounding = 1e-9 * np.abs(costs).sum(axis=1)
+        return left, (through <= (usual + rounding)[:, None]).any(axis=0)
+
+
+@compiled
+def _add_losses(
+    terms: Floats,
+    owners: Ints,
+    tails: Ints,
+    heads: Ints,
+    columns: Ints,
+    costs: Floats,
+    left: Floats,
+) -> None:
+    for row in range(len(terms)):
+        for step in range(len(owners)):
+            loss = left[row, heads[step]] + costs[row, columns[step]] - left[row, tails[step]]
+            terms[row, owners[step]] += max(loss, 0.0)

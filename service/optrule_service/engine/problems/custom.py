@@ -1,0 +1,67 @@
+"""A user's own nominal solver, for the engine as a library. No server ever runs one."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import KW_ONLY, dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from optrule import InvalidInput, Problem, Solution
+from optrule.checks import check_ids, settle
+from optrule.problems.base import check_items
+from optrule_service.engine.arrays import Floats
+from optrule_service.engine.instance import Instance
+from optrule_service.engine.nominal import NominalSolver
+from optrule_service.engine.table import Table
+
+
+@dataclass(frozen=True)
+class CustomProblem(Problem):
+    """A problem that is given by its solver.
+
+    `solve` takes one cost for each of the `items`, in their order, and returns an optimal value
+    for each. What optrule calls optimal is so only if `solve` is exact.
+    """
+
+    items: Sequence[str]
+    solve: Callable[[Floats], ArrayLike]
+    _: KW_ONLY
+    maximize: bool = False
+
+    def __post_init__(self) -> None:
+        settle(self, items=tuple(self.items))
+        if not self.items:
+            raise InvalidInput("the problem has no items", "items")
+        check_ids(self.items, "item", "items")
+
+    @property
+    def item_ids(self) -> Sequence[str]:
+        return self.items
+
+    def check(self, solution: Solution) -> None:
+        check_items(self, solution)
+
+
+class CustomSolver(NominalSolver):
+    def __init__(self, problem: CustomProblem) -> None:
+        self.problem = problem
+
+    def solve(self, costs: Floats) -> Floats:
+        solutions = np.empty_like(costs)
+        for place, row in enumerate(-costs if self.problem.maximize else costs.copy()):
+            found = np.asarray(self.problem.solve(row), dtype=float)
+            if found.shape != row.shape or not np.isfinite(found).all():
+                raise InvalidInput(f"solve must return {len(row)} finite numbers", "problem.solve")
+            solutions[place] = found
+        return solutions
+
+
+class CustomInstance(Instance):
+    def solution(self, vector: Floats) -> Solution:
+        values = {self.items[place]: float(vector[place]) for place in np.flatnonzero(vector)}
+        return Solution(list(values), values)
+
+
+def bind(problem: CustomProblem, table: Table) -> Instance:
+    costs = table.costs(problem.items, "item") * (-1 if problem.maximize else 1)
+    return CustomInstance(problem, table, problem.items, costs, CustomSolver(problem))

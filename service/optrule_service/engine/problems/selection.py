@@ -1,0 +1,62 @@
+"""Choosing p of n items."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from optrule import InvalidInput, Scenarios, Selection
+from optrule.checks import natural_order
+from optrule_service.engine.arrays import Floats
+from optrule_service.engine.instance import Instance
+from optrule_service.engine.nominal import NominalSolver, RegretForm
+from optrule_service.engine.table import Table
+
+
+class SelectionSolver(NominalSolver):
+    fast = True
+
+    def __init__(self, count: int) -> None:
+        self.count = count
+
+    def solve(self, costs: Floats) -> Floats:
+        chosen = np.zeros_like(costs)
+        cheapest = np.argsort(costs, axis=1, kind="stable")[:, : self.count]
+        np.put_along_axis(chosen, cheapest, 1.0, axis=1)
+        return chosen
+
+    def regret_form(self, costs: Floats, optima: Floats, weights: Floats) -> RegretForm:
+        # Every solution has as many items, so each scenario can shed a common offset. Then the
+        # sums keep the digits in which the items differ.
+        shifted = costs - self._cheapest(costs).max(axis=1, keepdims=True)
+        terms = np.column_stack([shifted, self._cheapest(shifted).sum(axis=1)])
+        return RegretForm(
+            terms * weights[:, None],
+            lambda sums: self._cheapest(sums[:, :-1]).sum(axis=1) - sums[:, -1],
+        )
+
+    def _cheapest(self, costs: Floats) -> Floats:
+        return np.partition(costs, self.count - 1, axis=1)[:, : self.count]
+
+
+def bind(problem: Selection, table: Table) -> Instance:
+    if not problem.items:
+        problem = replace(problem, items=_undeclared_columns(table.scenarios))
+    items = sorted(problem.items, key=natural_order)
+    costs = table.costs(items, "item")
+    return Instance(problem, table, items, costs, SelectionSolver(problem.count))
+
+
+def _undeclared_columns(scenarios: Scenarios) -> list[str]:
+    # A column of numbers with a stray word is an item with a fault, not a category.
+    mostly_numbers = [name for name, cells in scenarios.text.items() if _mostly_numbers(cells)]
+    items = {*scenarios.columns, *mostly_numbers} - set(scenarios.meta)
+    if not items:
+        raise InvalidInput("the scenarios have no numeric column to choose from", "scenarios")
+    return sorted(items, key=natural_order)
+
+
+def _mostly_numbers(cells: Sequence[str]) -> bool:
+    numbers = sum(bool(re.fullmatch(r"[-+]?\d+\.?\d*([eE][-+]?\d+)?", cell)) for cell in cells)
+    return len(cells) <= 2 * numbers < 2 * sum(map(bool, cells))

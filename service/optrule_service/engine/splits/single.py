@@ -1,0 +1,27 @@
+"""Is one reading over a threshold?"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from optrule import Question, Threshold
+from optrule.scenarios import TIME_OF_DAY
+from optrule_service.engine.arrays import Floats, Mask
+from optrule_service.engine.splits.feature import Feature, gap
+from optrule_service.engine.splits.round_numbers import roundest_time, shortest_decimal
+from optrule_service.engine.table import Table
+
+
+@dataclass(frozen=True)
+class Column(Feature):
+    name: str
+
+    @property
+    def readings(self) -> Sequence[str]:
+        return (self.name,)
+
+    def values(self, table: Table) -> Floats:
+        return table[self.name]
+
+    def question(self, table: Table, no: Mask, yes: Mask) -> Question:
+        between = roundest_time if self.name == TIME_OF_DAY else shortest_decimal
+        return Threshold(self.name, between(*gap(self.values(table), no, yes)))
