@@ -5,12 +5,15 @@ from optrule_service.engine.budget import Budget
 from optrule_service.engine.instance import Instance
 from optrule_service.engine.mean.greedy import greedy
 from optrule_service.engine.plan import Outcome
-from optrule_service.engine.splits.candidates import single_candidates
+from optrule_service.engine.splits.proposals import candidates_for
 
 
 def search_mean(instance: Instance, options: Options, depth: int, budget: Budget) -> Outcome:
-    candidates = single_candidates(instance, options)
+    candidates = candidates_for(instance, options)
     plan = greedy(instance, candidates, options, depth, budget)
     if budget.cut_short:
         return Outcome(plan, "time-limit")
-    return Outcome(plan, "optimal" if depth <= 1 else "heuristic")
+    return Outcome(
+        plan,
+        "optimal" if depth == 0 or (depth == 1 and options.splits == "single") else "heuristic",
+    )

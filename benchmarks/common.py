@@ -1,0 +1,57 @@
+"""What the benchmarks share: the data folder, timing and tables."""
+
+import argparse
+import csv
+import os
+import time
+from collections.abc import Callable, Iterable, Sequence
+from pathlib import Path
+from typing import TypeVar
+
+from optrule import Scenarios, ShortestPath
+
+T = TypeVar("T")
+
+DATA = Path(os.environ.get("OPTRULE_DATA", Path(__file__).parents[2] / "shared" / "data"))
+OUT = Path(__file__).parent / "out"
+CITIES = ("aarhus", "la-freeways")
+
+
+def quick_mode(description: str | None) -> bool:
+    parser = argparse.ArgumentParser(description=description)
+    parser.add_argument("--quick", action="store_true", help="a small run, to see that it works")
+    return parser.parse_args().quick
+
+
+def data_folder(name: str) -> Path:
+    if not (DATA / name).is_dir():
+        raise SystemExit(f"This needs the data set {name}. Set OPTRULE_DATA to the folder with it.")
+    return DATA / name
+
+
+def train_and_test(name: str) -> tuple[Scenarios, Scenarios]:
+    folder = data_folder(name)
+    return Scenarios.from_file(folder / "train.csv"), Scenarios.from_file(folder / "test.csv")
+
+
+def listed_trips(city: str) -> list[tuple[ShortestPath, dict[str, str]]]:
+    """Each trip in a city's pairs.csv, with its row of reference values."""
+    folder = data_folder(city)
+    with (folder / "pairs.csv").open() as file:
+        rows = list(csv.DictReader(file))
+    first = ShortestPath.from_file(
+        folder / "edges.csv", source=rows[0]["source"], target=rows[0]["target"]
+    )
+    return [(ShortestPath(first.edges, row["source"], row["target"]), row) for row in rows]
+
+
+def timed(work: Callable[[], T]) -> tuple[T, float]:
+    start = time.perf_counter()
+    result = work()
+    return result, time.perf_counter() - start
+
+
+def print_table(title: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    lines = [header, ["---"] * len(header), *rows]
+    print(f"\n{title}\n")
+    print("\n".join("| " + " | ".join(map(str, line)) + " |" for line in lines), flush=True)
