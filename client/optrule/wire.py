@@ -17,9 +17,10 @@ from google.protobuf.message import Message
 
 import optrule
 from optrule.checks import check_ids
-from optrule.errors import InvalidInput
+from optrule.errors import InvalidInput, OptruleError
 from optrule.options import Options
 from optrule.scenarios import Scenarios
+from optrule.status import from_status, to_status
 from optrule.v1 import scenarios_pb2
 
 M = TypeVar("M", bound=Message)
@@ -28,7 +29,7 @@ M = TypeVar("M", bound=Message)
 def encode(value: object, message_type: type[M]) -> M:
     """The message for a dataclass."""
     message = message_type()
-    _fill(message, value)
+    fill(message, value)
     return message
 
 
@@ -47,14 +48,17 @@ def _within(path: str) -> Iterator[None]:
         raise
 
 
-def _fill(message: Any, value: Any) -> None:
+def fill(message: Any, value: Any) -> None:
+    """Write a dataclass into a message, such as a request's field, which saves a copy."""
     message.SetInParent()
     if message.DESCRIPTOR.full_name == "google.protobuf.Timestamp":
         message.FromDatetime(value)
+    elif isinstance(value, OptruleError):
+        message.CopyFrom(to_status(value))
     elif isinstance(value, Scenarios):
         _fill_scenarios(message, value)
     elif "kind" in message.DESCRIPTOR.oneofs_by_name:
-        _fill(getattr(message, _case_for(message, value)), value)
+        fill(getattr(message, _case_for(message, value)), value)
     else:
         parts = {field.name: getattr(value, field.name) for field in dataclasses.fields(value)}
         if isinstance(value, Options) and value.depth == "auto":
@@ -78,11 +82,11 @@ def _fill_field(message: Any, field: Any, value: Any) -> None:
         target.update(value)
     elif field.is_repeated and field.message_type:
         for part in value:
-            _fill(target.add(), part)
+            fill(target.add(), part)
     elif field.is_repeated:
         target.extend(value)
     elif field.message_type:
-        _fill(target, value)
+        fill(target, value)
     elif field.enum_type:
         setattr(message, field.name, _prefix(field.enum_type) + value.upper().replace("-", "_"))
     else:
@@ -93,6 +97,8 @@ def _read(message: Any) -> Any:
     descriptor = message.DESCRIPTOR
     if descriptor.full_name == "google.protobuf.Timestamp":
         return _read_time(message)
+    if descriptor.full_name == "google.rpc.Status":
+        return from_status(message)
     if isinstance(message, scenarios_pb2.Scenarios):
         return _read_scenarios(message)
     if "kind" in descriptor.oneofs_by_name:

@@ -1,0 +1,100 @@
+"""The calls that keep rules, aliases and scenario sets."""
+
+import uuid
+from collections.abc import Iterator
+from typing import Any
+
+from optrule import wire
+from optrule.client.messages import RuleRef, as_scenarios, chunks, reference
+from optrule.client.transport import Transport
+from optrule.resources import Alias, RuleSummary, ScenarioSet
+from optrule.rule import Rule
+from optrule.scenarios import Scenarios
+from optrule.v1 import catalog_pb2, scenario_sets_pb2
+
+UPLOAD_SECONDS = 3600.0
+
+
+class CatalogCalls:
+    def __init__(self, transport: Transport, timeout: float, chunk_bytes: int) -> None:
+        self._transport = transport
+        self._timeout = timeout
+        self._chunk_bytes = chunk_bytes
+
+    async def get_rule(self, rule: RuleRef) -> Rule:
+        """The rule `NAME` (its newest version), `NAME@VERSION` or `NAME@ALIAS`."""
+        request = catalog_pb2.GetRuleRequest(rule=reference(rule))
+        return wire.decode(await self._call("GetRule", request))
+
+    async def list_rules(self, name: str = "", *, all_versions: bool = False) -> list[RuleSummary]:
+        """The newest version of each rule or of one, or all versions; by name, then by version."""
+        request = catalog_pb2.ListRulesRequest(name=name, all_versions=all_versions)
+        return list(map(wire.decode, await self._list("ListRules", request, "rules")))
+
+    async def put_rule(
+        self, rule: Rule, *, name: str | None = None, request_id: str | None = None
+    ) -> Rule:
+        """Store a rule as a new version of `name`, which is by default its own."""
+        request = catalog_pb2.PutRuleRequest(request_id=request_id or new_request_id())
+        wire.fill(request.rule, rule)
+        request.rule.name = name or rule.name
+        return wire.decode(await self._call("PutRule", request))
+
+    async def delete_rule(self, rule: RuleRef) -> None:
+        """Delete the version `NAME@VERSION`, or every version of `NAME`."""
+        await self._call("DeleteRule", catalog_pb2.DeleteRuleRequest(rule=reference(rule)))
+
+    async def set_alias(self, rule: RuleRef, alias: str) -> Alias:
+        """Point an alias to a version: `set_alias("commute@3", "live")` makes `commute@live`."""
+        request = catalog_pb2.SetAliasRequest(rule=reference(rule), alias=alias)
+        return wire.decode(await self._call("SetAlias", request))
+
+    async def delete_alias(self, name: str, alias: str) -> None:
+        """Delete the alias `name@alias`. Its version stays."""
+        await self._call("DeleteAlias", catalog_pb2.DeleteAliasRequest(name=name, alias=alias))
+
+    async def upload_scenarios(self, scenarios: Any) -> ScenarioSet:
+        """Keep `Scenarios` or a pandas frame on the server, to train or evaluate on many times."""
+        return await self._upload(as_scenarios(scenarios), temporary=False)
+
+    async def list_scenario_sets(self) -> list[ScenarioSet]:
+        """The uploaded sets."""
+        request = scenario_sets_pb2.ListScenarioSetsRequest()
+        sets = await self._list("ListScenarioSets", request, "scenario_sets")
+        return list(map(wire.decode, sets))
+
+    async def delete_scenario_set(self, scenario_set: ScenarioSet | str) -> None:
+        """Delete an uploaded set. The rules trained on it stay."""
+        request = scenario_sets_pb2.DeleteScenarioSetRequest(name=name_of(scenario_set))
+        await self._call("DeleteScenarioSet", request)
+
+    async def _call(self, method: str, request: Any) -> Any:
+        return await self._transport.call(method, request, self._timeout)
+
+    async def _list(self, method: str, request: Any, field: str) -> list[Any]:
+        found: list[Any] = []
+        while True:
+            page = await self._call(method, request)
+            found += getattr(page, field)
+            if not page.next_page_token:
+                return found
+            request.page_token = page.next_page_token
+
+    async def _upload(self, scenarios: Scenarios, *, temporary: bool) -> ScenarioSet:
+        def requests() -> Iterator[scenario_sets_pb2.UploadScenariosRequest]:
+            for chunk in chunks(scenarios, self._chunk_bytes):
+                request = scenario_sets_pb2.UploadScenariosRequest()
+                wire.fill(request.scenarios, chunk)
+                yield request
+            yield scenario_sets_pb2.UploadScenariosRequest(last=True, temporary=temporary)
+
+        stored = await self._transport.call("UploadScenarios", requests(), UPLOAD_SECONDS)
+        return wire.decode(stored)
+
+
+def new_request_id() -> str:
+    return str(uuid.uuid4())
+
+
+def name_of(resource: Any) -> str:
+    return resource if isinstance(resource, str) else resource.name

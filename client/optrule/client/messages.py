@@ -1,0 +1,115 @@
+"""The requests and responses that take more than `wire` to build or to read."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
+from datetime import UTC
+from functools import lru_cache
+from typing import Any, get_args
+
+from optrule import wire
+from optrule.checks import check_choice
+from optrule.decisions import Decision, OnMissing
+from optrule.errors import InvalidInput
+from optrule.options import Options
+from optrule.problems.base import Problem
+from optrule.problems.shortest_path import ShortestPath
+from optrule.resources import Operation, RuleSummary
+from optrule.routing.readings import closed_ids, plain
+from optrule.rule import Rule
+from optrule.scenarios import Scenarios
+from optrule.status import from_status
+from optrule.v1 import options_pb2, routing_pb2, training_pb2
+
+RuleRef = str | Rule | RuleSummary
+
+
+def reference(rule: RuleRef) -> str:
+    """A rule that was fetched or trained stands for its own version."""
+    if isinstance(rule, str):
+        return rule
+    if not rule.version:
+        raise InvalidInput("this rule is not stored; store it with put_rule", "rule")
+    return f"{rule.name}@{rule.version}"
+
+
+def options_message(options: Options | None, values: Mapping[str, Any]) -> options_pb2.Options:
+    return wire.encode(replace(options or Options(), **values), options_pb2.Options)
+
+
+def routing_fields(rule: RuleRef, on_missing: OnMissing, closed: Iterable[str]) -> dict[str, Any]:
+    check_choice(on_missing, get_args(OnMissing), "on_missing")
+    choice = f"ON_MISSING_{on_missing.upper()}"
+    return {"rule": reference(rule), "on_missing": choice, "closed": closed_ids(closed)}
+
+
+def route_request(fields: Mapping[str, Any], readings: Mapping[str, Any]) -> Any:
+    request = routing_pb2.RouteRequest(**fields)
+    for name, value in readings.items():
+        as_is = isinstance(value, float | bool)
+        request.readings[str(name)] = value if as_is else plain(str(name), value)
+    return request
+
+
+def decision_of(message: routing_pb2.Decision) -> Decision:
+    return _decision(message.SerializeToString())
+
+
+@lru_cache(maxsize=1024)
+def _decision(serialized: bytes) -> Decision:
+    """A rule gives the same few answers again and again."""
+    return wire.decode(routing_pb2.Decision.FromString(serialized))
+
+
+def as_scenarios(table: Any) -> Scenarios:
+    if isinstance(table, Scenarios):
+        return table
+    if not hasattr(table, "iloc"):
+        raise InvalidInput(
+            f"expected Scenarios or a pandas frame, not {type(table).__name__}", "scenarios"
+        )
+    return Scenarios.from_frame(table)
+
+
+def rows_within(scenarios: Scenarios, size: int) -> int:
+    """About how many rows fit into `size` bytes; at least one."""
+    text = sum(max(map(len, cells)) + 2 for cells in scenarios.text.values())
+    return max(1, size // (8 * len(scenarios.columns) + text + 32))
+
+
+def chunks(scenarios: Scenarios, size: int, start: int = 0) -> Iterator[Scenarios]:
+    step = rows_within(scenarios, size)
+    for first in range(start, len(scenarios), step):
+        yield scenarios.take(slice(first, first + step))
+
+
+def targets_request(problems: Mapping[str, Problem]) -> training_pb2.StartTrainingRequest:
+    """Trips on the first problem's graph are sent as their two ends."""
+    request = training_pb2.StartTrainingRequest()
+    graph = next((p for p in problems.values() if isinstance(p, ShortestPath)), None)
+    if graph is not None:
+        wire.fill(request.graph, graph)
+    for name, problem in problems.items():
+        target = request.targets.add(name=name)
+        if isinstance(problem, ShortestPath) and graph and _same_graph(problem, graph):
+            target.trip.source, target.trip.target = problem.source, problem.target
+        else:
+            wire.fill(target.problem, problem)
+    return request
+
+
+def operation_of(message: Any) -> Operation:
+    metadata = training_pb2.TrainingMetadata()
+    message.metadata.Unpack(metadata)
+    return Operation(
+        name=message.name,
+        done=message.done,
+        create_time=metadata.create_time.ToDatetime(UTC),
+        progress=wire.decode(metadata.progress),
+        rule_count=metadata.rule_count,
+        results=tuple(map(wire.decode, metadata.results)),
+        error=from_status(message.error) if message.HasField("error") else None,
+    )
+
+
+def _same_graph(one: ShortestPath, other: ShortestPath) -> bool:
+    return one.edges == other.edges and one.preparation_costs == other.preparation_costs

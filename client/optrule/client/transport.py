@@ -1,0 +1,92 @@
+"""Sending a request, with or without asyncio: all that the two clients do not share."""
+
+import asyncio
+import threading
+from abc import ABC, abstractmethod
+from collections.abc import Awaitable, Callable
+from typing import Any
+
+import grpc
+from google.longrunning.operations_pb2_grpc import OperationsStub
+from google.rpc import status_pb2
+
+from optrule.errors import InvalidInput, LimitExceeded, OptruleError, Unavailable
+from optrule.status import from_status
+from optrule.v1.service_pb2_grpc import RuleServiceStub
+
+POLL_SECONDS = 0.2
+STATUS_TRAILER = "grpc-status-details-bin"
+
+Poll = Callable[[], Awaitable[None]]
+
+
+class Transport(ABC):
+    """Calls methods by name, and raises `OptruleError`."""
+
+    def __init__(self, channel: Any, address: str, token: str | None) -> None:
+        if token and not (token.isascii() and token.isprintable()):
+            raise InvalidInput("a token must be printable ASCII text", "token")
+        self.channel = channel
+        self._address = address
+        self._metadata = (("authorization", f"Bearer {token}"),) if token else ()
+        self._methods = vars(RuleServiceStub(channel)) | vars(OperationsStub(channel))
+
+    async def call(
+        self, method: str, request: Any, timeout: float, poll: Poll | None = None
+    ) -> Any:
+        """The response. `poll` runs now and then meanwhile. An interrupt cancels the call."""
+        try:
+            return await self._call(self._methods[method], request, timeout, poll)
+        except grpc.RpcError as error:
+            raise self.translate(error) from None
+
+    def stream(self, method: str, requests: Any, timeout: float | None) -> Any:
+        return self._methods[method](requests, timeout=timeout, metadata=self._metadata)
+
+    def translate(self, failure: Any) -> OptruleError:
+        for key, value in failure.trailing_metadata() or ():
+            if key == STATUS_TRAILER:
+                return from_status(status_pb2.Status.FromString(value))
+        # gRPC itself ended the call, and its words lack the context.
+        text = failure.details() or failure.code().name
+        error = from_status(status_pb2.Status(code=failure.code().value[0], message=text))
+        if isinstance(error, Unavailable):
+            return Unavailable(f"cannot reach the server at {self._address}: {text}")
+        if isinstance(error, LimitExceeded) and "larger than max" in text:
+            return LimitExceeded(f"the request is past the server's --max-message-mb: {text}")
+        return error
+
+    @abstractmethod
+    async def _call(self, method: Any, request: Any, timeout: float, poll: Poll | None) -> Any: ...
+
+
+class BlockingTransport(Transport):
+    """Its coroutines block and never suspend, so they need no event loop."""
+
+    async def _call(self, method: Any, request: Any, timeout: float, poll: Poll | None) -> Any:
+        if poll is None:
+            return method(request, timeout=timeout, metadata=self._metadata)
+        call = method.future(request, timeout=timeout, metadata=self._metadata)
+        done = threading.Event()
+        try:
+            call.add_done_callback(lambda _: done.set())
+            while not done.wait(POLL_SECONDS):
+                await poll()
+            return call.result()
+        finally:
+            call.cancel()
+
+
+class AsyncTransport(Transport):
+    async def _call(self, method: Any, request: Any, timeout: float, poll: Poll | None) -> Any:
+        call = method(request, timeout=timeout, metadata=self._metadata)
+        if poll is None:
+            return await call
+        response = asyncio.ensure_future(call)
+        try:
+            while not (await asyncio.wait([response], timeout=POLL_SECONDS))[0]:
+                await poll()
+            return response.result()
+        finally:
+            response.cancel()
+            call.cancel()

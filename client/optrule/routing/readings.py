@@ -1,0 +1,113 @@
+"""Live readings as callers write them, turned into what questions compare."""
+
+import math
+import re
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from datetime import datetime
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from optrule.checks import quoted
+from optrule.errors import InvalidInput
+from optrule.scenarios import TIME_OF_DAY, WEEKDAY, Scenarios
+from optrule.tree import as_category
+
+TIMESTAMP = "timestamp"
+CLOSED = "closed:"
+
+_DAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+_WEEKDAYS = {day[:length]: n for n, day in enumerate(_DAYS, start=1) for length in (3, None)}
+_CLOCK = re.compile(r"([01]?[0-9]|2[0-3]):([0-5][0-9])(?::([0-5][0-9]))?")
+_TRUTH = {"true": 1.0, "yes": 1.0, "false": 0.0, "no": 0.0}
+
+
+def plain(name: str, value: Any) -> float | str | None:
+    """A reading as a number, as text, or None if it is empty: what the wire can carry."""
+    if value is None or isinstance(value, str):
+        return value
+    if str(value) in ("NaT", "<NA>"):  # numpy's and pandas' empty cells
+        return None
+    if isinstance(value, np.datetime64) or hasattr(value, "isoformat"):
+        return str(value)
+    try:
+        return float(value)
+    except (TypeError, ValueError, OverflowError):
+        raise InvalidInput(
+            f"the reading {quoted(name)} must be a number or text", "readings"
+        ) from None
+
+
+def number(name: str, value: Any) -> float:
+    """A numeric reading; NaN if it is empty."""
+    if type(value) is not float:
+        value = plain(name, value)
+        value = value if isinstance(value, float) else _parse(name, value or "")
+    if math.isinf(value):
+        raise InvalidInput(f"the reading {quoted(name)} is infinite", "readings")
+    return value
+
+
+def category(name: str, value: Any) -> str:
+    """A categorical reading; "" if it is empty."""
+    value = str(value) if isinstance(value, bool | np.bool_) else plain(name, value)
+    return as_category(value) if isinstance(value, float) else value or ""
+
+
+def from_timestamp(name: str, readings: Mapping[str, Any]) -> float | None:
+    """`weekday` or `time_of_day` by the timestamp's own clock; None if it cannot stand in."""
+    if name not in (WEEKDAY, TIME_OF_DAY) or TIMESTAMP not in readings:
+        return None
+    text = category(TIMESTAMP, readings[TIMESTAMP]).strip()
+    if not text:
+        return math.nan
+    try:
+        time = datetime.fromisoformat(text)
+    except ValueError:
+        raise InvalidInput(
+            f"the timestamp {quoted(text)} is not of the form 2026-01-05T07:30", "readings"
+        ) from None
+    seconds = time.hour * 3600 + time.minute * 60 + time.second
+    return float(time.isoweekday() if name == WEEKDAY else seconds)
+
+
+def closed_by(readings: Mapping[str, Any]) -> list[str]:
+    """The edges that `closed:EDGE` readings close. An empty one closes nothing."""
+    marks = [name for name in readings if isinstance(name, str) and name.startswith(CLOSED)]
+    return [name.removeprefix(CLOSED) for name in marks if abs(number(name, readings[name])) > 0]
+
+
+def closed_ids(closed: Iterable[str]) -> list[str]:
+    """One id is taken as such, not letter by letter."""
+    return [closed] if isinstance(closed, str) else list(map(str, closed))
+
+
+def column(scenarios: Scenarios, name: str, *, categorical: bool = False) -> NDArray[Any]:
+    """A whole column of readings. A cell that is no number, but should be, becomes infinite."""
+    cells = scenarios.features[name]
+    if categorical == (name in scenarios.text):
+        return cells
+    if categorical:
+        return np.array([as_category(cell) for cell in cells], dtype=object)
+    parsed = dict.fromkeys(cells, math.inf)
+    for cell in parsed:
+        with suppress(InvalidInput):
+            parsed[cell] = number(name, cell)
+    return np.array([parsed[cell] for cell in cells])
+
+
+def _parse(name: str, text: str) -> float:
+    word = text.strip().lower()
+    if name == WEEKDAY and word in _WEEKDAYS:
+        return float(_WEEKDAYS[word])
+    if name == TIME_OF_DAY and (clock := _CLOCK.fullmatch(word)):
+        hours, minutes, seconds = map(int, clock.groups("0"))
+        return float(hours * 3600 + minutes * 60 + seconds)
+    try:
+        return _TRUTH[word] if word in _TRUTH else float(word or "nan")
+    except ValueError:
+        raise InvalidInput(
+            f"the reading {quoted(name)} must be a number, not {quoted(text)}", "readings"
+        ) from None

@@ -1,0 +1,94 @@
+from google.protobuf import struct_pb2 as _struct_pb2
+from google.rpc import status_pb2 as _status_pb2
+from optrule.v1 import problems_pb2 as _problems_pb2
+from optrule.v1 import scenarios_pb2 as _scenarios_pb2
+from optrule.v1 import tree_pb2 as _tree_pb2
+from google.protobuf.internal import containers as _containers
+from google.protobuf.internal import enum_type_wrapper as _enum_type_wrapper
+from google.protobuf import descriptor as _descriptor
+from google.protobuf import message as _message
+from collections.abc import Iterable as _Iterable, Mapping as _Mapping
+from typing import ClassVar as _ClassVar, Optional as _Optional, Union as _Union
+
+DESCRIPTOR: _descriptor.FileDescriptor
+
+class OnMissing(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
+    __slots__ = ()
+    ON_MISSING_UNSPECIFIED: _ClassVar[OnMissing]
+    ON_MISSING_ERROR: _ClassVar[OnMissing]
+    ON_MISSING_FALLBACK: _ClassVar[OnMissing]
+ON_MISSING_UNSPECIFIED: OnMissing
+ON_MISSING_ERROR: OnMissing
+ON_MISSING_FALLBACK: OnMissing
+
+class RouteRequest(_message.Message):
+    __slots__ = ("rule", "readings", "on_missing", "closed")
+    RULE_FIELD_NUMBER: _ClassVar[int]
+    READINGS_FIELD_NUMBER: _ClassVar[int]
+    ON_MISSING_FIELD_NUMBER: _ClassVar[int]
+    CLOSED_FIELD_NUMBER: _ClassVar[int]
+    rule: str
+    readings: _struct_pb2.Struct
+    on_missing: OnMissing
+    closed: _containers.RepeatedScalarFieldContainer[str]
+    def __init__(self, rule: _Optional[str] = ..., readings: _Optional[_Union[_struct_pb2.Struct, _Mapping]] = ..., on_missing: _Optional[_Union[OnMissing, str]] = ..., closed: _Optional[_Iterable[str]] = ...) -> None: ...
+
+class Decision(_message.Message):
+    __slots__ = ("solution", "steps", "rule", "version", "leaf", "fallback", "missing", "closed")
+    SOLUTION_FIELD_NUMBER: _ClassVar[int]
+    STEPS_FIELD_NUMBER: _ClassVar[int]
+    RULE_FIELD_NUMBER: _ClassVar[int]
+    VERSION_FIELD_NUMBER: _ClassVar[int]
+    LEAF_FIELD_NUMBER: _ClassVar[int]
+    FALLBACK_FIELD_NUMBER: _ClassVar[int]
+    MISSING_FIELD_NUMBER: _ClassVar[int]
+    CLOSED_FIELD_NUMBER: _ClassVar[int]
+    solution: _problems_pb2.Solution
+    steps: _containers.RepeatedCompositeFieldContainer[Step]
+    rule: str
+    version: int
+    leaf: int
+    fallback: bool
+    missing: _containers.RepeatedScalarFieldContainer[str]
+    closed: _containers.RepeatedScalarFieldContainer[str]
+    def __init__(self, solution: _Optional[_Union[_problems_pb2.Solution, _Mapping]] = ..., steps: _Optional[_Iterable[_Union[Step, _Mapping]]] = ..., rule: _Optional[str] = ..., version: _Optional[int] = ..., leaf: _Optional[int] = ..., fallback: _Optional[bool] = ..., missing: _Optional[_Iterable[str]] = ..., closed: _Optional[_Iterable[str]] = ...) -> None: ...
+
+class Step(_message.Message):
+    __slots__ = ("question", "yes", "empty")
+    QUESTION_FIELD_NUMBER: _ClassVar[int]
+    YES_FIELD_NUMBER: _ClassVar[int]
+    EMPTY_FIELD_NUMBER: _ClassVar[int]
+    question: _tree_pb2.Question
+    yes: bool
+    empty: bool
+    def __init__(self, question: _Optional[_Union[_tree_pb2.Question, _Mapping]] = ..., yes: _Optional[bool] = ..., empty: _Optional[bool] = ...) -> None: ...
+
+class RouteBatchRequest(_message.Message):
+    __slots__ = ("rule", "scenarios", "on_missing", "closed")
+    RULE_FIELD_NUMBER: _ClassVar[int]
+    SCENARIOS_FIELD_NUMBER: _ClassVar[int]
+    ON_MISSING_FIELD_NUMBER: _ClassVar[int]
+    CLOSED_FIELD_NUMBER: _ClassVar[int]
+    rule: str
+    scenarios: _scenarios_pb2.Scenarios
+    on_missing: OnMissing
+    closed: _containers.RepeatedScalarFieldContainer[str]
+    def __init__(self, rule: _Optional[str] = ..., scenarios: _Optional[_Union[_scenarios_pb2.Scenarios, _Mapping]] = ..., on_missing: _Optional[_Union[OnMissing, str]] = ..., closed: _Optional[_Iterable[str]] = ...) -> None: ...
+
+class RouteBatchResponse(_message.Message):
+    __slots__ = ("decisions", "decision_indexes", "readings")
+    DECISIONS_FIELD_NUMBER: _ClassVar[int]
+    DECISION_INDEXES_FIELD_NUMBER: _ClassVar[int]
+    READINGS_FIELD_NUMBER: _ClassVar[int]
+    decisions: _containers.RepeatedCompositeFieldContainer[Decision]
+    decision_indexes: _containers.RepeatedScalarFieldContainer[int]
+    readings: _containers.RepeatedScalarFieldContainer[str]
+    def __init__(self, decisions: _Optional[_Iterable[_Union[Decision, _Mapping]]] = ..., decision_indexes: _Optional[_Iterable[int]] = ..., readings: _Optional[_Iterable[str]] = ...) -> None: ...
+
+class RouteStreamResponse(_message.Message):
+    __slots__ = ("decision", "error")
+    DECISION_FIELD_NUMBER: _ClassVar[int]
+    ERROR_FIELD_NUMBER: _ClassVar[int]
+    decision: Decision
+    error: _status_pb2.Status
+    def __init__(self, decision: _Optional[_Union[Decision, _Mapping]] = ..., error: _Optional[_Union[_status_pb2.Status, _Mapping]] = ...) -> None: ...
