@@ -1,5 +1,7 @@
 """The one interface through which the searches for the mean reach a problem."""
 
+from __future__ import annotations
+
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -14,11 +16,12 @@ class RegretForm:
     """Scenarios as rows of terms that add up.
 
     `regret` maps sums of rows, one sum a row, to the least total regret that one solution has on
-    the scenarios in each sum.
+    the scenarios in each sum. `rough` is an optional quicker form that never gives more regret.
     """
 
     terms: Floats
     regret: Callable[[Floats], Floats]
+    rough: RegretForm | None = None
 
 
 class NominalSolver(ABC):

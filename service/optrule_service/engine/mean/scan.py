@@ -5,10 +5,7 @@ between the cuts a and b can beat R(below a) + R(from b on). The scan solves at 
 the ranges between them that cannot beat the best so far, and divides the others.
 """
 
-from __future__ import annotations
-
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -16,45 +13,17 @@ from optrule_service.engine.arrays import Floats, Ints, Mask
 from optrule_service.engine.budget import Budget
 from optrule_service.engine.compiled import in_parallel, spans
 from optrule_service.engine.instance import Instance
+from optrule_service.engine.mean.ranges import Ranges
 from optrule_service.engine.mean.sides import side_regrets
+from optrule_service.engine.nominal import RegretForm
 from optrule_service.engine.splits.candidates import Candidates
 from optrule_service.engine.splits.feature import Split
 
-# Each round costs a pass over the scenarios, which pays only with many quick solves to share it.
-_CUTS_A_RANGE = {True: 23, False: 1}
-_CUTS_A_TASK = {True: 8 * 23, False: 1}
-
-
-@dataclass(frozen=True)
-class _Ranges:
-    """The cuts strictly between `low` and `high`, with the regrets below low and from high on."""
-
-    feature: Ints
-    low: Ints
-    high: Ints
-    below: Floats
-    above: Floats
-
-    def __getitem__(self, kept: Mask) -> _Ranges:
-        return _Ranges(*(column[kept] for column in vars(self).values()))
-
-    def spread(self, most: int) -> tuple[Ints, Ints]:
-        """Up to `most` evenly spaced cuts in each range: each one's range, and the cut."""
-        counts = np.minimum(self.high - self.low - 1, most)
-        owner = np.repeat(np.arange(len(counts)), counts)
-        step = np.arange(len(owner)) - np.repeat(np.cumsum(counts) - counts, counts) + 1
-        return owner, self.low[owner] + (self.high - self.low)[owner] * step // (counts[owner] + 1)
-
-    def divided(self, owner: Ints, cuts: Ints, regrets: Floats) -> _Ranges:
-        firsts = np.searchsorted(owner, np.arange(len(self.low)), side="left")
-        ends = np.searchsorted(owner, np.arange(len(self.low)), side="right")
-        return _Ranges(
-            np.insert(self.feature[owner], firsts, self.feature),
-            np.insert(cuts, firsts, self.low),
-            np.insert(cuts, ends, self.high),
-            np.insert(regrets[0], firsts, self.below),
-            np.insert(regrets[1], ends, self.above),
-        )
+# A round costs a pass over the scenarios for each feature, which many quick solves can share.
+_MOST_CUTS_A_RANGE = 31
+_CUTS_A_TASK = 8 * _MOST_CUTS_A_RANGE
+# Later rounds are small, and full precision lets them rule out ties.
+_ROUGH_ROUNDS = 2
 
 
 def least_regrets(instance: Instance, groups: Sequence[Ints]) -> Floats:
@@ -75,54 +44,73 @@ def best_split(
 
     Of equal splits it is the first feature's lowest. When time is up, it is the best so far.
     """
-    before = least_regrets(instance, groups)
-    best, winner = float(before.sum()), (-1, 0)
-    tolerance = instance.tolerance(best)
-    groups = [rows for rows, regret in zip(groups, before, strict=True) if regret > 0]
-    chosen = np.flatnonzero(allowed & (candidates.sizes > 1) & (best > tolerance))
-    nothing = np.zeros(len(chosen))
-    ranges = _Ranges(chosen, np.zeros_like(chosen), candidates.sizes[chosen], nothing, nothing)
-    while len(ranges.feature) and not budget.spent():
-        owner, cuts = ranges.spread(_CUTS_A_RANGE[instance.solver.fast])
-        features = ranges.feature[owner]
-        regrets = _solve_at(instance, candidates, groups, features, cuts, budget)
-        totals = regrets.sum(axis=0)
-        first = int(np.argmax(totals <= totals.min() + tolerance))
-        found = (int(features[first]), int(cuts[first]))
-        if totals[first] < best + (tolerance if found < winner else -tolerance):
-            best, winner = float(totals[first]), found
-        ranges = ranges.divided(owner, cuts, regrets)
-        earlier = (ranges.feature < winner[0]) | (ranges.feature == winner[0]) & (
-            ranges.low < winner[1]
-        )
-        hopeful = ranges.below + ranges.above < best + np.where(earlier, tolerance, -tolerance)
-        ranges = ranges[hopeful & (ranges.high - ranges.low > 1)]
-    return candidates.split(*winner) if winner[0] >= 0 else None
+    return _Scan(instance, candidates, groups, budget).run(allowed)
 
 
-def _solve_at(
-    instance: Instance,
-    candidates: Candidates,
-    groups: Sequence[Ints],
-    features: Ints,
-    cuts: Ints,
-    budget: Budget,
-) -> Floats:
-    """The regrets below and from each cut, summed over the groups. Infinite once time is up."""
-    form, fast = instance.regret_form, instance.solver.fast
-    regrets = np.zeros((2, len(cuts)))
+class _Scan:
+    def __init__(
+        self, instance: Instance, candidates: Candidates, groups: Sequence[Ints], budget: Budget
+    ) -> None:
+        self.instance, self.candidates, self.budget = instance, candidates, budget
+        before = least_regrets(instance, groups)
+        self.groups = [rows for rows, regret in zip(groups, before, strict=True) if regret > 0]
+        self.best, self.winner = float(before.sum()), (-1, 0)
+        self.tolerance = instance.tolerance(self.best)
 
-    def solve(part: slice) -> int:
-        solves = 0
-        for rows in groups:
-            if budget.spent():
-                regrets[:, part] = np.inf
+    def run(self, allowed: Mask) -> Split | None:
+        sizes = self.candidates.sizes
+        chosen = np.flatnonzero(allowed & (sizes > 1) & (self.best > self.tolerance))
+        ranges = Ranges.whole(chosen, sizes[chosen], self.best)
+        most, rounds = _MOST_CUTS_A_RANGE if self.instance.solver.fast else 1, 0
+        while len(ranges) and not self.budget.spent():
+            owner, cuts = ranges.spread(ranges.cuts_needed(self.best, most))
+            regrets = self._try(ranges.feature[owner], cuts, rough=rounds < _ROUGH_ROUNDS)
+            if self.budget.cut_short:
                 break
-            found, count = side_regrets(form, candidates.ranks, rows, features[part], cuts[part])
-            regrets[:, part] += found
-            solves += count
-        return solves
+            ranges = ranges.divided(owner, cuts, regrets)
+            ranges = ranges[self._could_win(ranges.bounds, ranges.feature, ranges.low + 1)]
+            rounds += 1
+        return self.candidates.split(*self.winner) if self.winner[0] >= 0 else None
 
-    parts = spans(len(cuts), _CUTS_A_TASK[fast])
-    instance.solves += sum(in_parallel(solve, parts) if fast else map(solve, parts))
-    return regrets
+    def _could_win(self, regrets: Floats, features: Ints, cuts: Ints) -> Mask:
+        feature, cut = self.winner
+        earlier = (features < feature) | (features == feature) & (cuts < cut)
+        return regrets < self.best + np.where(earlier, self.tolerance, -self.tolerance)
+
+    def _try(self, features: Ints, cuts: Ints, *, rough: bool) -> Floats:
+        """Crown the best of these cuts, and return a lower bound on each one's two regrets."""
+        form = self.instance.regret_form
+        if not rough or form.rough is None:
+            regrets = self._solve(form, features, cuts)
+            totals = regrets.sum(axis=1)
+            first = int(np.argmax(totals <= totals.min() + self.tolerance))
+            if self._could_win(totals, features, cuts)[first]:
+                self.best, self.winner = totals[first], (int(features[first]), int(cuts[first]))
+            return regrets
+        regrets = self._solve(form.rough, features, cuts)
+        lead = [regrets.sum(axis=1).argmin()]
+        regrets[lead] = self._try(features[lead], cuts[lead], rough=False)
+        if (close := self._could_win(regrets.sum(axis=1), features, cuts)).any():
+            regrets[close] = self._try(features[close], cuts[close], rough=False)
+        return regrets
+
+    def _solve(self, form: RegretForm, features: Ints, cuts: Ints) -> Floats:
+        """The regrets below and from each cut, over all groups. Infinite once time is up."""
+        regrets, ranks = np.zeros((len(cuts), 2)), self.candidates.ranks
+
+        def solve(part: slice) -> int:
+            solves = 0
+            for rows in self.groups:
+                if self.budget.spent():
+                    regrets[part] = np.inf
+                    break
+                found, count = side_regrets(form, ranks, rows, features[part], cuts[part])
+                regrets[part] += found
+                solves += count
+            return solves
+
+        if self.instance.solver.fast:
+            self.instance.solves += sum(in_parallel(solve, spans(len(cuts), _CUTS_A_TASK)))
+        else:
+            self.instance.solves += sum(map(solve, spans(len(cuts), 1)))
+        return regrets

@@ -22,10 +22,10 @@ def side_regrets(
 def _side_sums(
     terms: Floats, ranks: Ints, rows: Ints, features: Ints, cuts: Ints
 ) -> tuple[Floats, Ints]:
-    """The distinct sums of terms, and for each side of each cut its sum's row; -1 if it is empty."""
+    """The distinct sums of terms, and for each side of each cut its sum's row, or -1 for none."""
     feature_count = 1 + np.count_nonzero(features[1:] != features[:-1])
-    sums = np.empty((2 * len(cuts) + feature_count, terms.shape[1]))
-    places = np.empty((2, len(cuts)), dtype=np.int64)
+    sums = np.empty((2 * len(cuts) + feature_count, terms.shape[1]), dtype=terms.dtype)
+    places = np.empty((len(cuts), 2), dtype=np.int64)
     used = start = 0
     while start < len(cuts):
         end = start
@@ -36,8 +36,8 @@ def _side_sums(
         filled = below[-1]
         _running_sums(terms, binned, limits, sums[used : used + 2 * filled - 1])
         for cut in range(end - start):
-            places[0, start + cut] = used + below[cut] - 1 if below[cut] else -1
-            places[1, start + cut] = used + filled - 1 + below[cut] if below[cut] < filled else -1
+            places[start + cut, 0] = used + below[cut] - 1 if below[cut] else -1
+            places[start + cut, 1] = used + filled - 1 + below[cut] if below[cut] < filled else -1
         used, start = used + 2 * filled - 1, end
     return sums[:used], places
 
@@ -71,11 +71,12 @@ def _running_sums(terms: Floats, binned: Ints, limits: Ints, out: Floats) -> Non
         if limits[number + 1] > limits[number]:
             _add_up(terms, binned[limits[number] : limits[number + 1]], out[filled])
             filled += 1
-    for number in range(filled - 1, 0, -1):
-        suffix, own = out[filled - 1 + number], out[number]
-        later = out[min(filled + number, len(out) - 1)]
+    for column in range(out.shape[1]):
+        out[-1, column] = out[filled - 1, column]
+    for number in range(filled - 2, 0, -1):
+        suffix, own, later = out[filled - 1 + number], out[number], out[filled + number]
         for column in range(len(own)):
-            suffix[column] = own[column] + (later[column] if number < filled - 1 else 0.0)
+            suffix[column] = own[column] + later[column]
     for number in range(1, filled):
         prefix, earlier = out[number], out[number - 1]
         for column in range(len(prefix)):

@@ -10,7 +10,7 @@ from optrule_service.engine.arrays import Floats, Ints
 from optrule_service.engine.compiled import compiled
 
 SOURCE, TARGET = 0, 1
-_LANES = 32
+_LANES = 64
 
 
 @compiled
@@ -22,8 +22,8 @@ def distances(
     Rows are relaxed side by side, which the compiler turns into vector instructions.
     """
     found = np.empty((len(costs), len(wanted)))
-    lengths = np.zeros((len(tails), _LANES))
-    reach = np.empty((max(tails.max(), heads.max()) + 1, _LANES))
+    lengths = np.zeros((len(tails), _LANES), dtype=costs.dtype)
+    reach = np.empty((max(tails.max(), heads.max()) + 1, _LANES), dtype=costs.dtype)
     for first in range(0, len(costs), _LANES):
         block = costs[first : first + _LANES]
         for arc in range(len(tails)):
@@ -49,10 +49,10 @@ def _relax_lanes(tails: Ints, heads: Ints, lengths: Floats, reach: Floats) -> No
             tail, head = tails[arc], heads[arc]
             if step - changed_at[tail] > len(tails):
                 continue
-            gains = 0
+            gains = False
             for lane in range(reach.shape[1]):
                 old, new = reach[head, lane], reach[tail, lane] + lengths[arc, lane]
-                gains += new < old
+                gains |= new < old
                 reach[head, lane] = min(old, new)
             if gains:
                 changed_at[head] = last_change = step

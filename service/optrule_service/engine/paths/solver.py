@@ -12,6 +12,7 @@ from optrule_service.engine.paths import kernels
 from optrule_service.engine.paths.arcs import Arcs, merge_chains, usable_arcs
 
 _ROWS_A_TASK = 256
+_ROUGH_FROM = 10_000  # terms; with fewer, a second look costs more than the first one saves
 
 
 class PathSolver(NominalSolver):
@@ -48,19 +49,51 @@ class PathSolver(NominalSolver):
                 terms[rows], owners, steps.tails, steps.heads, steps.columns, costs[rows], left
             )
         terms *= weights[:, None]
-        target = np.array([kernels.TARGET])
-        return RegretForm(terms, lambda sums: merged.from_source(sums, target)[:, 0])
+        return _form(merged, terms)
 
     def _distances_left(self, costs: Floats, usual: Floats) -> tuple[Floats, Mask]:
         """Each node's distance to the target in each scenario, and the arcs that may be of use.
 
         An arc is of no use if every route over it is worse than the usual one in every scenario.
         """
-        arcs: Arcs = self.arcs
+        arcs = self.arcs
         done, left = arcs.from_source(costs, arcs.nodes), arcs.to_target(costs, arcs.nodes)
-        through = done[:, arcs.tails] + costs[:, arcs.columns] + left[:, arcs.heads]
-        rounding = 1e-9 * np.abs(costs).sum(axis=1)
-        return left, (through <= (usual + rounding)[:, None]).any(axis=0)
+        limits = usual + 1e-9 * np.abs(costs).sum(axis=1)
+        return left, _within(arcs.tails, arcs.heads, arcs.columns, costs, done, left, limits)
+
+
+def _form(arcs: Arcs, terms: Floats) -> RegretForm:
+    def regret(sums: Floats) -> Floats:
+        return arcs.from_source(sums, np.array([kernels.TARGET]))[:, 0]
+
+    # No term is negative, so single precision errs by at most one rounding an addition.
+    error = (sum(terms.shape) + 8) * 2.0**-24
+    if terms.size < _ROUGH_FROM or error > 0.01:
+        return RegretForm(terms, regret)
+    scale = terms.max() or 1.0
+    single = (terms / scale).astype(np.float32)
+    single[single < 1e-30] = 0  # nearer to underflow, rounding is coarser
+    rough = RegretForm(single, lambda sums: regret(sums) * (scale * (1 - error)))
+    return RegretForm(terms, regret, rough)
+
+
+@compiled
+def _within(
+    tails: Ints,
+    heads: Ints,
+    columns: Ints,
+    costs: Floats,
+    done: Floats,
+    left: Floats,
+    limits: Floats,
+) -> Mask:
+    """The arcs that lie, in some scenario, on a route within that scenario's limit."""
+    found = np.zeros(len(tails), dtype=np.bool_)
+    for row in range(len(costs)):
+        for arc in range(len(tails)):
+            through = done[row, tails[arc]] + costs[row, columns[arc]] + left[row, heads[arc]]
+            found[arc] |= through <= limits[row]
+    return found
 
 
 @compiled
