@@ -113,10 +113,10 @@ class Scenarios:
             decimal: The decimal mark, "." or ",".
             sheet: The name of the sheet, in a workbook with several.
         """
-        from optrule.files.scenario_file import read_scenarios
+        from optrule.files.request import Request
+        from optrule.files.scenario_file import scenarios_from_file
 
-        return read_scenarios(
-            path,
+        request = Request(
             problem=problem,
             rule=rule,
             meta=meta,
@@ -135,13 +135,15 @@ class Scenarios:
             decimal=decimal,
             sheet=sheet,
         )
+        return scenarios_from_file(path, request)
 
     @staticmethod
     def from_frame(frame: pd.DataFrame, **options: Any) -> Scenarios:
         """Read a pandas frame, with the keywords of `from_file`."""
-        from optrule.files.scenario_file import read_scenarios
+        from optrule.files.request import Request
+        from optrule.files.scenario_file import scenarios_from_frame
 
-        return read_scenarios(frame, **options)
+        return scenarios_from_frame(frame, Request(**options))
 
     def to_frame(self) -> pd.DataFrame:
         """The table as a pandas frame, with the columns of a scenario file."""

@@ -1,24 +1,159 @@
-"""Scenario files."""
+"""From a file or a frame to scenarios, step by step."""
 
-from typing import Any
+from __future__ import annotations
 
-from optrule.scenarios import Scenarios
+from collections.abc import Collection
+from dataclasses import replace
+from graphlib import CycleError, TopologicalSorter
+from typing import TYPE_CHECKING
 
+import numpy as np
+from numpy.typing import NDArray
 
-def read_scenarios(source: Any, **options: Any) -> Scenarios:
+from optrule.files.columns import CONSTRAINT_PREFIXES, remove_row_ids, settle_types, take_weights
+from optrule.files.formats import read_table
+from optrule.files.gaps import close_gaps
+from optrule.files.header import check_items, check_stated, expected_columns, match_header
+from optrule.files.long_table import find_item_column, pivot
+from optrule.files.opening import FilePath, open_bytes
+from optrule.files.origin import Origin
+from optrule.files.request import Request
+from optrule.files.speeds import convert_speeds, seconds_at_unit_speed
+from optrule.files.table import Table, spelled
+from optrule.files.times import Times, find_time_column, take_times
+from optrule.problems.shortest_path import ShortestPath, exits
+from optrule.scenarios import TIME_OF_DAY, WEEKDAY, Scenarios
+
+if TYPE_CHECKING:
     import pandas as pd
 
-    if not isinstance(source, pd.DataFrame):
-        source = pd.read_csv(source, float_precision="round_trip")
-    frame = source.drop(columns="scenario", errors="ignore")
-    times = pd.to_datetime(frame.pop("timestamp")).to_numpy() if "timestamp" in frame else None
-    weights = frame.pop("weight").to_numpy() if "weight" in frame else None
-    numbers = frame.select_dtypes("number")
+_ROWS_AT_ONCE = 256
+
+
+def scenarios_from_file(path: FilePath, request: Request) -> Scenarios:
+    with open_bytes(path) as (file, origin):
+        table = read_table(file, origin, request, expected_columns(request))
+    return _scenarios(table, request)
+
+
+def scenarios_from_frame(frame: pd.DataFrame, request: Request) -> Scenarios:
+    from optrule.files.frames import read_frame
+
+    return _scenarios(read_frame(frame, Origin("the frame", "row"), request.decimal), request)
+
+
+def _scenarios(table: Table, request: Request) -> Scenarios:
+    unit_times = seconds_at_unit_speed(request)
+    match_header(table, request, list(unit_times))
+    check_stated(table, request, [request.time_column, request.item_column, request.value_column])
+    times = _take_times(table, request)
+    table, times, request = _widen(table, times, request)
+    check_stated(table, request, [name for name in request.meta if not _is_clock(name, times)])
+    check_stated(table, request, list(request.categories))
+    check_items(table, request)
+    weights = take_weights(table, request)
+    remove_row_ids(table, request)
+    settle_types(table, request)
+    costs = _cost_columns(table, request, unit_times)
+    _check_finite(table)
+    _check_no_totals(table, costs)
+    if request.speed_unit:
+        convert_speeds(table, costs, unit_times)
+    _check_signs(table, request)
+    if not request.problem and request.gaps == "error":
+        costs = []  # they may as well be meta data, where gaps are ordinary
+    kept = close_gaps(table, costs, times, request)
+    numeric = [name for name in table.names if name not in table.text]
     return Scenarios(
-        list(numbers.columns),
-        numbers.to_numpy(dtype=float),
-        text={name: list(frame[name]) for name in frame.columns if name not in numbers},
-        timestamps=times,
-        weights=weights,
-        meta=options.get("meta", ()),
+        numeric,
+        _compact(table, numeric, kept),
+        text={
+            name: np.array(cells, dtype=object)[kept].tolist() for name, cells in table.text.items()
+        },
+        timestamps=None if times is None else times.local[kept],
+        weights=None if weights is None else weights[kept],
+        meta=[name for name in request.meta if name in table.slots or _is_clock(name, times)],
     )
+
+
+def _is_clock(name: str, times: Times | None) -> bool:
+    return times is not None and name in (WEEKDAY, TIME_OF_DAY)
+
+
+def _take_times(table: Table, request: Request) -> Times | None:
+    free = [name for name in table.names if name not in request.wanted or name == "timestamp"]
+    name = request.time_column or find_time_column(table, free)
+    if name is None or name in request.items or name in request.as_text:
+        return None
+    return take_times(table, name, request.date_order, request.zone)
+
+
+def _widen(
+    table: Table, times: Times | None, request: Request
+) -> tuple[Table, Times | None, Request]:
+    item_column = find_item_column(table, times, request)
+    if item_column is None:
+        if request.value_column:
+            raise table.origin.error("--value-column is for long tables; add --item-column")
+        return table, times, request
+    table, times, shared = pivot(table, times, item_column, request)
+    match_header(table, request, [])
+    remove_row_ids(table, replace(request, meta=[*request.meta, *table.names[len(shared) :]]))
+    meta = [n for n in shared if n in table.slots and n != "weight" and n not in request.meta]
+    return table, times, replace(request, meta=[*request.meta, *meta])
+
+
+def _cost_columns(table: Table, request: Request, edges: Collection[str]) -> list[str]:
+    if known := request.items or (edges if not request.problem else ()):
+        return [name for name in table.names if name in known]
+    others = {*table.text, *request.meta, WEEKDAY, TIME_OF_DAY}
+    return [n for n in table.names if n not in others and not n.startswith(CONSTRAINT_PREFIXES)]
+
+
+def _check_finite(table: Table) -> None:
+    infinite = np.isinf(table.values).any(axis=0)
+    for name, slot in table.slots.items():
+        if infinite[slot] and name not in table.text:
+            raise table.error(
+                "the value is infinite", int(np.isinf(table.numbers(name)).argmax()), name
+            )
+
+
+def _check_no_totals(table: Table, costs: list[str]) -> None:
+    """A spreadsheet's row of sums need have no label."""
+    if len(table) < 5 or len(costs) < 2:
+        return
+    sums = (table.numbers(name) for name in costs)
+    if all(at[-1] > at[:-1].max() and np.isclose(at[-1], at[:-1].sum(), 1e-9, 0) for at in sums):
+        raise table.error("this row holds the sums of the rows above; remove it", len(table) - 1)
+
+
+def _check_signs(table: Table, request: Request) -> None:
+    if request.rule or not isinstance(request.problem, ShortestPath):
+        return
+    negative = (table.values < 0).any(axis=0)
+    names = [name for name in request.problem.item_ids if negative[table.slots[name]]]
+    if names and _has_cycle(request.problem):
+        costs = table.numbers(names[0])
+        row = int((costs < 0).argmax())
+        cost = spelled(float(costs[row]))
+        raise table.error(f"the cost {cost} is negative, and the graph has cycles", row, names[0])
+
+
+def _has_cycle(problem: ShortestPath) -> bool:
+    ways = {node: {end for _, end in out} - {node} for node, out in exits(problem).items()}
+    try:
+        TopologicalSorter(ways).prepare()
+    except CycleError:
+        return True
+    return False
+
+
+def _compact(table: Table, names: list[str], kept: NDArray[np.bool_]) -> NDArray[np.float64]:
+    """Some rows and columns, moved up within the table's own memory, which spoils the table."""
+    slots, rows = [table.slots[name] for name in names], np.flatnonzero(kept)
+    out = table.values.reshape(-1)[: len(rows) * len(slots)].reshape(len(rows), len(slots))
+    for start in range(0, len(rows), _ROWS_AT_ONCE):
+        part = slice(start, start + _ROWS_AT_ONCE)
+        out[part] = table.values[rows[part]].take(slots, axis=1)
+    return out

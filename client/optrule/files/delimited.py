@@ -1,0 +1,61 @@
+"""Text files with commas, semicolons, tabs or bars between their cells."""
+
+import csv
+import re
+from collections import Counter
+from collections.abc import Iterator
+from itertools import chain, islice
+from typing import IO
+
+from optrule.files.layout import SEPARATOR, Record, record_of
+from optrule.files.origin import Origin
+from optrule.files.records import table_of
+from optrule.files.table import Expected, Notation, Table
+
+# The comma comes last: in a tie, it is a decimal mark.
+_DELIMITERS = "\t;|,"
+_EXCEL_HINT = re.compile(r'"?sep=(.)"?\n', re.IGNORECASE)
+
+
+def read_delimited(file: IO[str], origin: Origin, notation: Notation, expected: Expected) -> Table:
+    hint = _EXCEL_HINT.fullmatch(file.readline())
+    delimiter = notation.delimiter or (hint[1] if hint else _find_delimiter(file))
+    return table_of(
+        lambda: islice(_records(file, delimiter, origin), 1 if hint else 0, None),
+        origin,
+        expected,
+        decimal=notation.decimal,
+        points_are_decimal=delimiter == ",",
+    )
+
+
+def _find_delimiter(file: IO[str]) -> str:
+    file.seek(0)
+    head = re.sub(r'"[^"]*"', "x", "".join(islice(filter(str.strip, file), 40))).split("\n")[:40]
+
+    def agreeing_lines(delimiter: str) -> int:
+        counts = Counter(line.count(delimiter) for line in head if line)
+        usual = max(counts, key=lambda count: (counts[count], count), default=0)
+        return counts[usual] if usual else 0
+
+    best = max(_DELIMITERS, key=agreeing_lines)
+    return best if agreeing_lines(best) else ","
+
+
+def _records(file: IO[str], delimiter: str, origin: Origin) -> Iterator[Record]:
+    file.seek(0)
+    lines = enumerate(file, start=1)
+    for number, line in lines:
+        if '"' not in line:
+            yield number, line.rstrip("\n").replace(delimiter, SEPARATOR)
+            continue
+        # A quoted cell may run on over the following lines.
+        rest = chain([line], (more for _, more in lines))
+        try:
+            cells = next(csv.reader(rest, delimiter=delimiter, skipinitialspace=True, strict=True))
+        except csv.Error:
+            raise origin.error(
+                "a quotation mark is not closed, or text follows it (is --delimiter needed?)",
+                number,
+            ) from None
+        yield number, record_of(cells)

@@ -1,0 +1,72 @@
+"""pandas frames, and Parquet files by way of them."""
+
+from typing import IO, Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from optrule.errors import InvalidInput
+from optrule.files.names import tidy
+from optrule.files.origin import Origin
+from optrule.files.table import Table, slots_of, spelled
+
+
+def read_parquet(file: IO[bytes], origin: Origin, decimal: str | None) -> Table:
+    try:
+        # With numpy's types, one empty cell would turn a column of long ids into rounded floats.
+        frame = pd.read_parquet(file, dtype_backend="numpy_nullable")
+    except (pa.ArrowException, OSError, ValueError):
+        raise origin.error("the Parquet file is damaged or cut short") from None
+    return read_frame(frame, Origin(origin.name, "row"), decimal)
+
+
+def read_frame(frame: pd.DataFrame, origin: Origin, decimal: str | None) -> Table:
+    if not isinstance(frame, pd.DataFrame):
+        raise InvalidInput(f"expected a pandas DataFrame, not {type(frame).__name__}", "frame")
+    if frame.columns.nlevels > 1:
+        raise origin.error("the columns have several levels of names; flatten them to one")
+    if not len(frame):
+        raise origin.error("there are no rows")
+    columns = [*_index_columns(frame), *frame.items()]
+    slots = slots_of([_text(name) for name, _ in columns], origin)
+    values = np.full((len(frame), len(columns)), np.nan)
+    table = Table(origin, slots, values, {}, np.arange(1, len(frame) + 1), decimal)
+    for (name, slot), (_, column) in zip(slots.items(), columns, strict=True):
+        if column.dtype.kind == "m":
+            values[:, slot] = column.dt.total_seconds().to_numpy(float, na_value=np.nan)
+        elif _fits_floats(column):
+            values[:, slot] = column.to_numpy(float, na_value=np.nan)
+        else:
+            table.text[name] = [_text(cell, decimal) for cell in column.tolist()]
+        if isinstance(column.dtype, pd.CategoricalDtype):
+            table.categorical.add(name)
+    return table
+
+
+def _index_columns(frame: pd.DataFrame) -> list[tuple[Any, "pd.Series[Any]"]]:
+    """The index, where it holds times or is the key of a long table. Any other is a row id."""
+    levels = [frame.index.get_level_values(level) for level in range(frame.index.nlevels)]
+    return [
+        (level.name, level.to_series())
+        for level in levels
+        if level.name not in frame.columns
+        and (level.dtype.kind == "M" or (level.name is not None and not _is_row_id(level)))
+    ]
+
+
+def _is_row_id(level: "pd.Index[Any]") -> bool:
+    return level.dtype.kind in "iu" and level.is_unique and str(level.name).lower() != "timestamp"
+
+
+def _fits_floats(column: "pd.Series[Any]") -> bool:
+    kind = column.dtype.kind
+    return kind == "f" or (kind in "iu" and not (column.abs() > 2**53).any())
+
+
+def _text(cell: Any, decimal: str | None = None) -> str:
+    if cell is None or cell is pd.NA or cell is pd.NaT:
+        return ""
+    if isinstance(cell, float):
+        return spelled(float(cell)).replace(".", decimal or ".")
+    return tidy(str(cell))

@@ -1,0 +1,131 @@
+"""Finding the table among title rows, empty rows and totals.
+
+A record is a row's place in the file and its cells, joined by `SEPARATOR`. Nothing is quoted.
+"""
+
+from collections.abc import Collection, Iterable, Iterator
+from dataclasses import dataclass
+from itertools import islice
+from statistics import median_low
+
+from optrule.checks import quoted
+from optrule.files.dates import is_date
+from optrule.files.names import fold, keyword, tidy
+from optrule.files.numbers import is_number
+from optrule.files.origin import Origin, counted
+
+SEPARATOR = "\x1f"  # white space to `str.strip`, so a row of bare separators is blank
+Record = tuple[int, str]
+
+_HEAD_ROWS = 40
+_TOTALS = {"total", "totals", "grand total", "sum", "average", "mean", "summe", "gesamt", "i alt"}
+
+
+def record_of(cells: Iterable[str]) -> str:
+    record = SEPARATOR.join(cells)
+    return record.replace("\r\n", " ").replace("\r", " ").replace("\n", " ")
+
+
+@dataclass(frozen=True)
+class Layout:
+    """Where the table is. `sample` is its first rows."""
+
+    origin: Origin
+    header: list[str]
+    header_line: int
+    sample: list[list[str]]
+
+    def body(self, records: Iterable[Record]) -> Iterator[Record]:
+        """The rows below the header, each with one cell a column, and without a row of totals."""
+        rows = ((line, row) for line, row in records if line > self.header_line and row.strip())
+        last = next(rows, None)
+        if last is None:
+            raise self.origin.error("there are no rows below the header")
+        for record in rows:
+            yield self._fitted(*last)
+            last = record
+        if self._is_total(last[1]):
+            self.origin.report(f"left out {self.origin.unit} {last[0]}, which holds totals")
+        else:
+            yield self._fitted(*last)
+
+    def _fitted(self, line: int, row: str) -> Record:
+        width = len(self.header)
+        if row.count(SEPARATOR) == width - 1:
+            return line, row
+        cells = row.split(SEPARATOR)
+        if len(cells) < width or any(map(tidy, cells[width:])):
+            raise self.origin.error(
+                f"{counted(len(cells), 'cell')}, but the header in {self.origin.unit}"
+                f" {self.header_line} has {width}",
+                line,
+            )
+        return line, SEPARATOR.join(cells[:width])
+
+    def _is_total(self, row: str) -> bool:
+        # A word that heads other rows too, such as "average" traffic, is a category.
+        cells = _cells(row)
+        earlier = [other for other in self.sample if other != cells]
+        return bool(earlier) and any(
+            fold(cell).rstrip(":") in _TOTALS
+            and all(cell not in other for other in earlier)
+            and not any(cells[:slot])
+            for slot, cell in enumerate(cells)
+        )
+
+
+def find_layout(records: Iterable[Record], origin: Origin, expected: Collection[str]) -> Layout:
+    head = list(islice(((line, _cells(row)) for line, row in records if row.strip()), _HEAD_ROWS))
+    if not head:
+        raise origin.error("the file is empty")
+    rows = [cells for _, cells in head]
+    index = _header_index(rows, expected)
+    line, header = head[index]
+    while header and not header[-1]:
+        header.pop()
+    _check_is_header(header, expected, origin, line)
+    if index:
+        origin.report(f"skipped {counted(index, 'row')} above the header in {origin.unit} {line}")
+    return Layout(origin, header, line, rows[index + 1 :])
+
+
+def _cells(row: str) -> list[str]:
+    return [tidy(cell) for cell in row.split(SEPARATOR)]
+
+
+def _header_index(rows: list[list[str]], expected: Collection[str]) -> int:
+    # An index column has no name, but counts.
+    widths = [sum(map(bool, row)) + (not row[0]) for row in rows]
+    usual = median_low(widths[len(rows) // 2 :])
+    wide = [index for index, width in enumerate(widths) if width >= usual]
+    wordy = [index for index in wide if not _has_data(rows[index], expected)]
+    best = max(wordy, key=lambda index: _count_expected(rows[index], expected), default=None)
+    if best is not None and _count_expected(rows[best], expected) >= 2:
+        return best
+    first = wide[0]
+    if first and first not in wordy and widths[first - 1] > max(1, usual / 2):
+        return first - 1  # a header that is too short must not pass for a title
+    return first
+
+
+def _is_expected(cell: str, expected: Collection[str]) -> bool:
+    return fold(cell) in expected or keyword(cell) in expected
+
+
+def _count_expected(row: list[str], expected: Collection[str]) -> int:
+    return sum(_is_expected(cell, expected) and not is_number(cell) for cell in set(row))
+
+
+def _has_data(row: list[str], expected: Collection[str]) -> bool:
+    return any(fold(cell) not in expected and (is_number(cell) or is_date(cell)) for cell in row)
+
+
+def _check_is_header(row: list[str], expected: Collection[str], origin: Origin, line: int) -> None:
+    if any(_is_expected(cell, expected) for cell in row):
+        return
+    data = [cell for cell in row if is_number(cell) or is_date(cell)]
+    if len(data) <= len(row) / 2:
+        return
+    if odd := [cell for cell in data if not cell.isalnum()]:
+        raise origin.error(f"expected the columns' names, but found {quoted(odd[0])}", line)
+    origin.report(f"took the numbers in {origin.unit} {line} for the columns' names")

@@ -1,0 +1,42 @@
+"""Matching the names in a file to the names that are expected."""
+
+import unicodedata
+from collections import Counter
+from collections.abc import Collection, Iterable
+
+# Exports leave NULs, byte-order marks and zero-width spaces about, which `str.strip` spares.
+_INVISIBLE = dict.fromkeys(map(ord, "\0\ufeff\u200b"))
+
+
+def tidy(cell: str) -> str:
+    """A cell without the spaces round it, and with accents in their composed form."""
+    if cell.isascii():
+        return cell.replace("\0", "").strip()
+    return unicodedata.normalize("NFC", cell.translate(_INVISIBLE).strip())
+
+
+def fold(name: str) -> str:
+    """What is left of a name when letter case and stray spaces do not count."""
+    return " ".join(tidy(name).casefold().split())
+
+
+def keyword(name: str) -> str:
+    """A header as one of our own words: `Length (m)` gives `length_m`."""
+    return "_".join("".join(c if c.isalnum() else " " for c in fold(name)).split())
+
+
+def match_names(found: Collection[str], expected: Iterable[str]) -> dict[str, str]:
+    """For names that differ from an expected one only in case or spaces, the expected one.
+
+    Ids such as `a` and `A` may both exist, so a match counts only where it is the only one.
+    """
+    expected = set(expected)
+    missing = expected - set(found)
+    strangers = [name for name in found if name not in expected]
+    rivals = Counter(map(fold, [*missing, *strangers]))
+    by_fold = {fold(name): name for name in missing}
+    return {
+        name: by_fold[fold(name)]
+        for name in strangers
+        if fold(name) in by_fold and rivals[fold(name)] == 2
+    }

@@ -1,0 +1,139 @@
+"""Turning records into a table. Arrow parses the plain numbers, a batch of rows at a time."""
+
+import re
+from array import array
+from collections.abc import Callable, Iterable, Iterator
+from itertools import chain
+from sys import intern
+
+import numpy as np
+import pyarrow as pa
+from numpy.typing import NDArray
+from pyarrow import csv
+
+from optrule.files.layout import SEPARATOR, Layout, Record, find_layout
+from optrule.files.names import tidy
+from optrule.files.numbers import EMPTY, decimal_mark
+from optrule.files.origin import Origin
+from optrule.files.table import Expected, Table, slots_of
+
+_BATCH_CHARACTERS = 1 << 22
+_NO_MARK = "\x01"  # while the decimal mark is unknown, only whole numbers are plain
+_LEADING_ZERO = re.compile(rf"{SEPARATOR}0[0-9]+ *(?![^{SEPARATOR}])")
+
+
+def table_of(
+    records: Callable[[], Iterable[Record]],
+    origin: Origin,
+    expected: Expected,
+    *,
+    decimal: str | None,
+    points_are_decimal: bool,
+) -> Table:
+    """`records` starts from the top at each call."""
+    layout = find_layout(records(), origin, expected.names)
+    slots = slots_of(layout.header, origin, layout.header_line)
+    sample = set(chain.from_iterable(layout.sample[:10]))
+    decimal = decimal or decimal_mark(sample, points_are_decimal=points_are_decimal)
+    parser = _Parser(layout, decimal or _NO_MARK)
+    parser.text_slots |= {slot for name, slot in slots.items() if expected.is_text(name)}
+    values, cells, lines = parser.parse(records())
+    if any(len(column) < len(lines) for column in cells.values()):
+        # A column turned out to be text only after its first rows had been taken for numbers.
+        del values
+        values, cells, lines = parser.parse(records())
+    text = {name: cells[slot] for name, slot in slots.items() if slot in cells}
+    return Table(origin, slots, values, text, lines, decimal, points_are_decimal)
+
+
+class _Parser:
+    def __init__(self, layout: Layout, mark: str) -> None:
+        self.layout = layout
+        self.mark = mark
+        self.width = len(layout.header)
+        self.text_slots: set[int] = set()
+        digits = rf"[-+]?\d+(?:[{mark}]\d+)?(?:[eE][-+]?\d+)?"
+        self._plain = re.compile("|".join([f" *{digits} *", *map(re.escape, EMPTY)]), re.ASCII)
+
+    def parse(
+        self, records: Iterable[Record]
+    ) -> tuple[NDArray[np.float64], dict[int, list[str]], NDArray[np.int64]]:
+        values = np.empty((0, self.width))
+        text: dict[int, list[str]] = {}
+        lines = array("q")
+        for rows in _batches(self.layout.body(records), lines):
+            columns = self._split(rows)
+            block = np.full((self.width, len(rows)), np.nan)
+            for slot, column in enumerate(columns):
+                if slot in self.text_slots:
+                    text.setdefault(slot, []).extend(_texts(column))
+                else:
+                    _copy_numbers(column, block[slot])
+            # Growing in place keeps a large table in memory once, not twice.
+            values.resize((len(lines), self.width), refcheck=False)
+            values[-len(rows) :] = block.T
+        return values, text, np.array(lines, dtype=np.int64)
+
+    def _split(self, rows: list[str]) -> list[pa.Array]:
+        self._spot_leading_zeros(rows)
+        try:
+            return self._split_by_arrow(rows)
+        except pa.ArrowInvalid:
+            columns = zip(*(row.split(SEPARATOR) for row in rows), strict=True)
+            for slot, cells in enumerate(columns):
+                if slot not in self.text_slots and not all(map(self._plain.fullmatch, set(cells))):
+                    self.text_slots.add(slot)
+            return self._split_by_arrow(rows)
+
+    def _spot_leading_zeros(self, rows: list[str]) -> None:
+        if len(self.text_slots) == self.width:
+            return
+        for row in rows:
+            padded = SEPARATOR + row.replace(SEPARATOR + " ", SEPARATOR)
+            for found in _LEADING_ZERO.finditer(padded):
+                self.text_slots.add(padded.count(SEPARATOR, 0, found.start()))
+
+    def _split_by_arrow(self, rows: list[str]) -> list[pa.Array]:
+        data = "\n".join(rows).encode() + b"\n"
+        types = {
+            str(slot): pa.string() if slot in self.text_slots else pa.float64()
+            for slot in range(self.width)
+        }
+        batch = csv.read_csv(
+            pa.BufferReader(data),
+            csv.ReadOptions(column_names=list(types), use_threads=False, block_size=len(data) + 1),
+            csv.ParseOptions(delimiter=SEPARATOR, quote_char=False),
+            csv.ConvertOptions(column_types=types, null_values=EMPTY, decimal_point=self.mark),
+        )
+        return [column.chunk(0) for column in batch.columns]
+
+
+def _batches(records: Iterable[Record], lines: "array[int]") -> Iterator[list[str]]:
+    """The rows in batches. Their places are added to `lines`."""
+    rows: list[str] = []
+    size = 0
+    for line, row in records:
+        lines.append(line)
+        rows.append(row)
+        size += len(row)
+        if size > _BATCH_CHARACTERS:
+            yield rows
+            rows, size = [], 0
+    if rows:
+        yield rows
+
+
+def _texts(column: pa.Array) -> list[str]:
+    # A long table repeats its ids and times, which are worth keeping only once.
+    cells = column.to_pylist()
+    tidied = {cell: intern(tidy(cell)) for cell in set(cells)}
+    return [tidied[cell] for cell in cells]
+
+
+def _copy_numbers(column: pa.Array, out: NDArray[np.float64]) -> None:
+    # `to_numpy` would import pandas, which takes longer than reading most files.
+    validity, data = column.buffers()
+    out[:] = np.frombuffer(data, count=len(out))
+    if column.null_count:
+        bits = np.unpackbits(np.frombuffer(validity, np.uint8), count=len(out), bitorder="little")
+        out[bits == 0] = np.nan

@@ -1,0 +1,65 @@
+"""Excel workbooks."""
+
+import re
+import warnings
+from datetime import datetime, time, timedelta
+from typing import IO, Any
+
+import openpyxl
+
+from optrule.checks import listed, quoted
+from optrule.errors import InvalidInput
+from optrule.files.layout import record_of
+from optrule.files.names import fold
+from optrule.files.origin import Origin
+from optrule.files.records import table_of
+from optrule.files.table import Expected, Notation, Table, spelled
+
+
+def read_workbook(file: IO[bytes], origin: Origin, notation: Notation, expected: Expected) -> Table:
+    try:
+        with warnings.catch_warnings(action="ignore"):  # about styles, which do not matter here
+            book = openpyxl.load_workbook(file, read_only=True, data_only=True)
+            sheet = _choose_sheet(book.worksheets, notation.sheet, origin)
+            sheet.reset_dimensions()  # some programs state them wrongly, and rows would be lost
+            rows = [[_text(cell, notation.decimal) for cell in row] for row in sheet.iter_rows()]
+    except InvalidInput:
+        raise
+    except Exception:  # openpyxl passes on whatever the zip and XML parsers raise
+        raise origin.error("this is a zip archive, but no readable .xlsx workbook") from None
+    width = max(map(len, rows), default=0)
+    records = [record_of(row + [""] * (width - len(row))) for row in rows]
+    return table_of(
+        lambda: enumerate(records, start=1),
+        Origin(f"{origin.name}, sheet {quoted(sheet.title)}", "row"),
+        expected,
+        decimal=notation.decimal,
+        points_are_decimal=True,
+    )
+
+
+def _choose_sheet(sheets: list[Any], wanted: str | None, origin: Origin) -> Any:
+    if wanted is not None:
+        for sheet in sheets:
+            if fold(sheet.title) == fold(wanted):
+                return sheet
+        titles = listed(sheet.title for sheet in sheets)
+        raise origin.error(f"--sheet: there is no sheet {quoted(wanted)}, only {titles}")
+    used = [s for s in sheets if s.sheet_state == "visible" and any(map(any, s.values))]
+    if len(used) > 1:
+        titles = listed(sheet.title for sheet in used)
+        raise origin.error(f"the workbook has the sheets {titles}; choose one with --sheet")
+    return (used or sheets)[0]
+
+
+def _text(cell: Any, decimal: str | None) -> str:
+    value = cell.value
+    if isinstance(value, datetime):
+        # Excel keeps times as fractions of a day, so 08:15:00 may come back as 08:14:59.999.
+        return (value + timedelta(seconds=0.5)).isoformat(timespec="seconds")
+    if isinstance(value, time):
+        return value.isoformat(timespec="seconds")
+    if isinstance(value, int | float):
+        digits = len(cell.number_format) if re.fullmatch("0+", cell.number_format or "") else 0
+        return spelled(value).zfill(digits).replace(".", decimal or ".")  # an id shown as 007
+    return "" if value is None else str(value)
