@@ -20,8 +20,7 @@ _FRESH = np.timedelta64(1, "h")
 
 def close_gaps(table: Table, costs: list[str], times: Times | None, request: Request) -> Mask:
     """Deal with the gaps as the request says, and tell which rows are kept."""
-    has_gaps = np.isnan(table.values).any(axis=0)
-    names = sorted((name for name in costs if has_gaps[table.slots[name]]), key=natural_order)
+    names = sorted(set(table.columns_with(np.isnan(table.values))) & set(costs), key=natural_order)
     gaps = {name: np.isnan(table.numbers(name)) for name in names}
     if not gaps or request.gaps == "keep":
         return np.ones(len(table), dtype=bool)

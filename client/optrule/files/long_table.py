@@ -70,7 +70,7 @@ def pivot(
 
     slots = slots_of([*shared, *items], table.origin)
     values = np.full((len(first_rows), len(slots)), np.nan)
-    values[:, : len(shared)] = table.values[np.ix_(first_rows, [table.slots[n] for n in shared])]
+    values[:, : len(shared)] = table.values[first_rows][:, [table.slots[n] for n in shared]]
     _place_readings(table, value_column, values, scenario_of, len(shared) + item_of)
     text = {n: [table.text[n][row] for row in first_rows] for n in shared if n in table.text}
     table.origin.report(

@@ -111,12 +111,8 @@ def _cost_columns(table: Table, request: Request, edges: Collection[str]) -> lis
 
 
 def _check_finite(table: Table) -> None:
-    infinite = np.isinf(table.values).any(axis=0)
-    for name, slot in table.slots.items():
-        if infinite[slot] and name not in table.text:
-            raise table.error(
-                "the value is infinite", int(np.isinf(table.numbers(name)).argmax()), name
-            )
+    for name in table.columns_with(np.isinf(table.values)):
+        raise table.error("the value is infinite", np.isinf(table.numbers(name)).argmax(), name)
 
 
 def _check_no_totals(table: Table, costs: list[str]) -> None:
@@ -131,8 +127,7 @@ def _check_no_totals(table: Table, costs: list[str]) -> None:
 def _check_signs(table: Table, request: Request) -> None:
     if request.rule or not isinstance(request.problem, ShortestPath):
         return
-    negative = (table.values < 0).any(axis=0)
-    names = [name for name in request.problem.item_ids if negative[table.slots[name]]]
+    names = [name for name in table.columns_with(table.values < 0) if name in request.items]
     if names and _has_cycle(request.problem):
         costs = table.numbers(names[0])
         row = int((costs < 0).argmax())

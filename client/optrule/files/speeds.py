@@ -21,6 +21,7 @@ def seconds_at_unit_speed(request: Request) -> dict[str, float]:
     """For each edge, the time that it takes at a speed of 1. Empty unless there are speeds."""
     if request.speed_unit is None:
         return {}
+    unit: str
     if isinstance(request.lengths, Mapping):
         lengths, unit = request.lengths, request.length_unit or "m"
         for edge, length in lengths.items():

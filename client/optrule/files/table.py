@@ -1,10 +1,12 @@
 """A table of cells, the same whatever kind of file it came from."""
 
+import operator
 from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import chain
+from typing import SupportsIndex
 
 import numpy as np
 from numpy.typing import NDArray
@@ -75,8 +77,8 @@ class Table:
     def names(self) -> list[str]:
         return list(self.slots)
 
-    def error(self, message: str, row: int, column: str = "") -> InvalidInput:
-        return self.origin.error(message, int(self.lines[row]), column)
+    def error(self, message: str, row: SupportsIndex, column: str = "") -> InvalidInput:
+        return self.origin.error(message, int(self.lines[operator.index(row)]), column)
 
     def find(self, keywords: Iterable[str]) -> str | None:
         """The column called by the first of these words that occurs."""
@@ -109,6 +111,11 @@ class Table:
             self.values[:, self.slots[name]] = self._parse(name, advice)
             del self.text[name]
         return self.values[:, self.slots[name]]
+
+    def columns_with(self, marked: NDArray[np.bool_]) -> list[str]:
+        """The numeric columns with a cell that is marked in this mask of `values`."""
+        slots = set(np.flatnonzero(marked.any(axis=0)).tolist())
+        return [name for name, at in self.slots.items() if at in slots and name not in self.text]
 
     def finite_numbers(self, name: str) -> NDArray[np.float64]:
         """A column that must have a number in every row."""
