@@ -1,0 +1,137 @@
+"""`optrule serve`. Each option is also an environment variable, named after it."""
+
+import logging
+import signal
+import threading
+from contextlib import closing
+from dataclasses import asdict
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from optrule.options import MAX_DEPTH
+from optrule_service.rpc.settings import Settings
+
+_DEFAULT = Settings()
+
+
+class LogLevel(StrEnum):
+    DEBUG = "debug"
+    INFO = "info"
+    WARNING = "warning"
+    ERROR = "error"
+
+
+def _option(name: str, panel: str, text: str, **more: Any) -> Any:
+    variable = "OPTRULE_" + name.upper().replace("-", "_")
+    return typer.Option(f"--{name}", envvar=variable, help=text, rich_help_panel=panel, **more)
+
+
+def _address(name: str, text: str) -> Any:
+    return _option(name, "Addresses", text, metavar="ADDRESS")
+
+
+def _safety(name: str, text: str, **more: Any) -> Any:
+    return _option(name, "Safety", text, **more)
+
+
+def _limit(name: str, text: str, least: float = 1, **more: Any) -> Any:
+    return _option(name, "Limits", text, min=least, **more)
+
+
+def _timing(name: str, text: str, least: float) -> Any:
+    return _option(name, "Timing", text, min=least)
+
+
+def serve(
+    store: Annotated[str | None, _address("store", "A SQLite path or a postgresql:// URL.")] = None,
+    listen: Annotated[str, _address("listen", "Where to serve gRPC.")] = _DEFAULT.listen,
+    metrics_listen: Annotated[
+        str, _address("metrics-listen", "Where to serve /metrics, or 'off'.")
+    ] = _DEFAULT.metrics_listen,
+    health_listen: Annotated[
+        str, _address("health-listen", "A second port for health alone, without TLS, or 'off'.")
+    ] = _DEFAULT.health_listen,
+    scheduler: Annotated[
+        str | None, _address("scheduler", "Run jobs on this Dask scheduler.")
+    ] = None,
+    tls_cert: Annotated[Path | None, _safety("tls-cert", "The server's PEM certificate.")] = None,
+    tls_key: Annotated[Path | None, _safety("tls-key", "Its private key.")] = None,
+    tls_client_ca: Annotated[
+        Path | None, _safety("tls-client-ca", "Demand client certificates signed by this CA.")
+    ] = None,
+    read_tokens: Annotated[
+        list[str] | None, _safety("read-token", "A bearer token that may read. Repeatable.")
+    ] = None,
+    write_tokens: Annotated[
+        list[str] | None, _safety("write-token", "A bearer token that may do all. Repeatable.")
+    ] = None,
+    allow_insecure: Annotated[
+        bool, _safety("allow-insecure", "Listen beyond loopback without TLS or authentication.")
+    ] = False,
+    workers: Annotated[int, _limit("workers", "Jobs that run at once.")] = _DEFAULT.workers,
+    worker_niceness: Annotated[
+        int, _limit("worker-niceness", "How far workers yield the processor.", 0, max=19)
+    ] = _DEFAULT.worker_niceness,
+    max_message_mb: Annotated[
+        int, _limit("max-message-mb", "The largest request.", 2, max=2048)
+    ] = _DEFAULT.max_message_mb,
+    max_upload_mb: Annotated[
+        int, _limit("max-upload-mb", "The largest scenario set.")
+    ] = _DEFAULT.max_upload_mb,
+    max_depth: Annotated[
+        int, _limit("max-depth", "The deepest rule.", 0, max=MAX_DEPTH)
+    ] = _DEFAULT.max_depth,
+    max_queued_jobs: Annotated[
+        int, _limit("max-queued-jobs", "Jobs that may wait for a worker.", 0)
+    ] = _DEFAULT.max_queued_jobs,
+    max_job_seconds: Annotated[
+        float, _limit("max-job-seconds", "A job's time for one rule or score.", 0.001)
+    ] = _DEFAULT.max_job_seconds,
+    max_job_memory_mb: Annotated[
+        int, _limit("max-job-memory-mb", "A job's memory.", show_default="3/4 of the machine's")
+    ] = _DEFAULT.max_job_memory_mb,
+    max_streams: Annotated[
+        int, _limit("max-streams", "Streams, uploads and waits that may be open.")
+    ] = _DEFAULT.max_streams,
+    max_cached_rules: Annotated[
+        int, _limit("max-cached-rules", "Versions kept in memory, and shown in metrics.")
+    ] = _DEFAULT.max_cached_rules,
+    refresh_seconds: Annotated[
+        float, _timing("refresh-seconds", "How often to look for other replicas' changes.", 0.01)
+    ] = _DEFAULT.refresh_seconds,
+    lease_seconds: Annotated[
+        float, _timing("lease-seconds", "A silent server's operations fail after this.", 2)
+    ] = _DEFAULT.lease_seconds,
+    notice_seconds: Annotated[
+        float, _timing("notice-seconds", "After SIGTERM, take new calls for this long.", 0)
+    ] = _DEFAULT.notice_seconds,
+    drain_seconds: Annotated[
+        float, _timing("drain-seconds", "After SIGTERM, end all work after this long.", 0)
+    ] = _DEFAULT.drain_seconds,
+    log_level: Annotated[
+        LogLevel, _option("log-level", "Log", "Lines of JSON on standard error.")
+    ] = LogLevel.INFO,
+) -> None:
+    """Run the gRPC service."""
+    given = dict(locals(), read_tokens=read_tokens or (), write_tokens=write_tokens or ())
+    del given["log_level"]
+    _serve(Settings(**given), log_level)
+
+
+def _serve(settings: Settings, log_level: str) -> None:
+    from optrule_service.rpc.logs import configure_logging
+    from optrule_service.rpc.runners import open_runner
+    from optrule_service.rpc.server import running
+
+    configure_logging(log_level)
+    log = logging.getLogger("optrule")
+    terminated = threading.Event()
+    signal.signal(signal.SIGTERM, lambda *_: terminated.set())
+    with closing(open_runner(settings, warm=False)) as runner, running(settings, runner) as where:
+        log.info("listening", extra={"fields": asdict(where)})
+        terminated.wait()
+        log.info("draining")
+    log.info("stopped")

@@ -1,0 +1,61 @@
+"""The work that jobs do. Results are serialized here, to spare the server's interpreter lock."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+from optrule import Options, OptruleError, Problem, Rule, Scenarios, ShortestPath, wire
+from optrule.v1 import results_pb2, rule_pb2
+from optrule_service import engine
+from optrule_service.jobs.job import Report, Result
+
+
+@dataclass(frozen=True)
+class Trip:
+    """A route to find on a shared graph, which costs no memory until its turn comes."""
+
+    graph: ShortestPath
+    source: str
+    target: str
+
+    def problem(self) -> ShortestPath:
+        return replace(self.graph, source=self.source, target=self.target)
+
+
+def train(
+    problems: Sequence[Problem], scenarios: Scenarios, progress: Report, options: Options
+) -> Iterator[Result]:
+    for problem in problems:
+        rule = engine.train(problem, scenarios, options, progress=progress)
+        yield wire.encode(rule, rule_pb2.Rule).SerializeToString()
+
+
+def train_many(
+    subjects: Sequence[Problem | Trip], scenarios: Scenarios, progress: Report, options: Options
+) -> Iterator[Result]:
+    problems = (one.problem() if isinstance(one, Trip) else one for one in subjects)
+    for rule in engine.train_many(problems, scenarios, options, progress=progress):
+        if isinstance(rule, OptruleError):
+            yield rule
+        else:
+            yield wire.encode(rule, rule_pb2.Rule).SerializeToString()
+
+
+def evaluate(
+    rules: Sequence[Rule], scenarios: Scenarios, progress: Report, **options: Any
+) -> Iterator[Result]:
+    for rule in rules:
+        evaluation = engine.evaluate(rule, scenarios, progress=progress, **options)
+        yield wire.encode(evaluation, results_pb2.Evaluation).SerializeToString()
+
+
+def tradeoff(
+    problems: Sequence[Problem],
+    scenarios: Scenarios,
+    progress: Report,
+    options: Options,
+    test: Scenarios | None,
+) -> Iterator[Result]:
+    for problem in problems:
+        table = engine.tradeoff(problem, scenarios, options, test=test, progress=progress)
+        yield wire.encode(table, results_pb2.Tradeoff).SerializeToString()

@@ -1,0 +1,1 @@
+"""The gRPC server: thin servicers, and what stands between them and their callers."""

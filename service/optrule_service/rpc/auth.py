@@ -1,0 +1,80 @@
+"""Who may call what, and what a server must have to listen beyond loopback."""
+
+import hashlib
+import hmac
+import ipaddress
+from collections.abc import Iterable
+
+import grpc
+
+from optrule import InvalidInput, PermissionDenied, Unauthenticated
+from optrule.checks import quoted
+from optrule.client.channel import read_pem
+from optrule_service.rpc.settings import Settings
+
+
+class Tokens:
+    """Bearer tokens. Digests are compared, so the time taken tells nothing, not even a length."""
+
+    def __init__(self, read: Iterable[str], write: Iterable[str]) -> None:
+        self._read, self._write = list(map(_digest, read)), list(map(_digest, write))
+
+    def __bool__(self) -> bool:
+        return bool(self._read or self._write)
+
+    def check(self, context: grpc.ServicerContext, *, writes: bool) -> None:
+        header = str(dict(context.invocation_metadata()).get("authorization", ""))
+        scheme, _, token = header.partition(" ")
+        if scheme.lower() != "bearer" or not token.strip():
+            raise Unauthenticated("this server needs a bearer token")
+        given = _digest(token)
+        may_read = sum(hmac.compare_digest(given, known) for known in self._read)
+        may_write = sum(hmac.compare_digest(given, known) for known in self._write)
+        if not may_read and not may_write:
+            raise Unauthenticated("the token is wrong")
+        if writes and not may_write:
+            raise PermissionDenied("the token is read-only")
+
+
+def server_credentials(settings: Settings) -> grpc.ServerCredentials | None:
+    key, cert, client_ca = map(
+        read_pem, (settings.tls_key, settings.tls_cert, settings.tls_client_ca)
+    )
+    if not (key or cert or client_ca):
+        return None
+    if not (key and cert):
+        raise InvalidInput("TLS needs both --tls-cert and --tls-key", "tls")
+    return grpc.ssl_server_credentials(
+        [(key, cert)], client_ca, require_client_auth=bool(client_ca)
+    )
+
+
+def check_exposure(settings: Settings) -> None:
+    tokens = [*settings.read_tokens, *settings.write_tokens]
+    if not all(token.strip() and token.isascii() and token.isprintable() for token in tokens):
+        raise InvalidInput("a token must be printable ASCII text, and not empty", "token")
+    guarded = settings.tls_cert and (tokens or settings.tls_client_ca)
+    if not (_is_loopback(split_address(settings.listen)[0]) or guarded or settings.allow_insecure):
+        raise InvalidInput(
+            f"listening on {settings.listen} needs TLS, with tokens or client certificates; "
+            "to do without, pass --allow-insecure",
+            "listen",
+        )
+
+
+def split_address(address: str) -> tuple[str, int]:
+    host, _, port = address.rpartition(":")
+    if not host or not port.isdecimal() or int(port) > 65_535:
+        raise InvalidInput(f"an address is HOST:PORT, not {quoted(address)}", "listen")
+    return host, int(port)
+
+
+def _is_loopback(host: str) -> bool:
+    try:
+        return ipaddress.ip_address(host.strip("[]")).is_loopback
+    except ValueError:
+        return host == "localhost"
+
+
+def _digest(token: str) -> bytes:
+    return hashlib.sha256(token.strip().encode()).digest()

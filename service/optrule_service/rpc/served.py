@@ -1,0 +1,96 @@
+"""A version of a rule that is ready to answer, and the tally of what it has seen."""
+
+import math
+import threading
+import time
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from optrule import Decision, Rule, Scenarios, wire
+from optrule.routing import Router
+from optrule.v1 import routing_pb2
+
+
+class ServedRule:
+    """Tallies decisions by leaf, and events: ("fallback", why), ("empty" or "outside", reading)."""
+
+    def __init__(self, rule: Rule) -> None:
+        self.rule = rule
+        self.last_used = time.monotonic()
+        self._leaves = [0] * len(rule.leaves)
+        self._events: Counter[tuple[str, str]] = Counter()
+        self._router = Router(rule)
+        self._lock = threading.Lock()
+        self._serialized: dict[int, bytes] = {}
+        self._categories = {r.name: frozenset(r.categories) for r in rule.readings}
+        self._ranges = {
+            r.name: (-math.inf if r.low is None else r.low, math.inf if r.high is None else r.high)
+            for r in rule.readings
+        }
+
+    def route(self, readings: Mapping[str, Any], on_missing: str, closed: Sequence[str]) -> bytes:
+        """The serialized `Decision`."""
+        decision, known = self._router.decide(readings, on_missing, closed)
+        with self._lock:
+            self._count(decision, 1)
+            for name, value in known.items():
+                low, high = self._ranges[name]
+                if type(value) is str or not low <= value <= high:
+                    self._count_unusual(name, value, 1)
+        return self._serialize(decision)
+
+    def route_batch(
+        self, scenarios: Scenarios, on_missing: str, closed: Sequence[str]
+    ) -> routing_pb2.RouteBatchResponse:
+        decisions, indexes = self._router.decide_batch(scenarios, on_missing, closed)
+        response = routing_pb2.RouteBatchResponse(
+            decision_indexes=indexes.tolist(), readings=list(self._ranges)
+        )
+        for decision in decisions:
+            response.decisions.add().MergeFromString(self._serialize(decision))
+        columns = self._router.columns(scenarios)
+        with self._lock:
+            for decision, count in zip(decisions, np.bincount(indexes).tolist(), strict=True):
+                self._count(decision, count)
+            for name, cells in columns.items():
+                self._count_column(name, cells)
+        return response
+
+    def snapshot(self) -> tuple[list[int], Counter[tuple[str, str]]]:
+        with self._lock:
+            return self._leaves.copy(), self._events.copy()
+
+    def _serialize(self, decision: Decision) -> bytes:
+        # The router keeps each of the rule's own decisions for good, so its id stays its own.
+        serialized = self._serialized.get(id(decision))
+        if serialized is None:
+            serialized = wire.encode(decision, routing_pb2.Decision).SerializeToString()
+            if not decision.fallback:
+                self._serialized[id(decision)] = serialized
+        return serialized
+
+    def _count(self, decision: Decision, count: int) -> None:
+        self.last_used = time.monotonic()
+        if decision.leaf is not None:
+            self._leaves[decision.leaf] += count
+        if decision.fallback:
+            self._events["fallback", "missing" if decision.missing else "closed"] += count
+
+    def _count_unusual(self, name: str, value: float | str, count: int) -> None:
+        seen = self._categories[name]
+        if value == "" or value != value:
+            self._events["empty", name] += count
+        elif not isinstance(value, str) or (seen and value not in seen):
+            self._events["outside", name] += count
+
+    def _count_column(self, name: str, cells: Any) -> None:
+        if cells.dtype == object:
+            for value, count in Counter(cells).items():
+                self._count_unusual(name, value, count)
+        else:
+            low, high = self._ranges[name]
+            self._events["empty", name] += int(np.isnan(cells).sum())
+            self._events["outside", name] += int(((cells < low) | (cells > high)).sum())

@@ -1,0 +1,42 @@
+"""How a server is set up. `optrule serve` has an option for each field."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import psutil
+
+from optrule.options import MAX_DEPTH
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    store: str | None = field(default=None, repr=False)
+    listen: str = "127.0.0.1:50051"
+    metrics_listen: str = "127.0.0.1:9464"
+    health_listen: str = "off"
+
+    tls_cert: Path | None = None
+    tls_key: Path | None = None
+    tls_client_ca: Path | None = None
+    read_tokens: Sequence[str] = field(default=(), repr=False)
+    write_tokens: Sequence[str] = field(default=(), repr=False)
+    allow_insecure: bool = False
+
+    scheduler: str | None = None
+    workers: int = 2
+    worker_niceness: int = 19
+
+    max_message_mb: int = 64
+    max_upload_mb: int = 2048
+    max_depth: int = MAX_DEPTH
+    max_queued_jobs: int = 32
+    max_job_seconds: float = 3600.0
+    max_job_memory_mb: int = psutil.virtual_memory().total * 3 // 4 >> 20
+    max_streams: int = 256
+    max_cached_rules: int = 1000
+
+    refresh_seconds: float = 0.5
+    lease_seconds: float = 10.0
+    notice_seconds: float = 0.5
+    drain_seconds: float = 20.0

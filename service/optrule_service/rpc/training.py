@@ -1,0 +1,109 @@
+"""The methods that run the engine while the caller waits."""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+from grpc import ServicerContext
+
+from optrule import InvalidInput, OptruleError, Progress, wire
+from optrule.v1 import results_pb2, rule_pb2, training_pb2
+from optrule_service.jobs import tasks
+from optrule_service.jobs.job import Job, Task, Watch
+from optrule_service.rpc.backend import AUTO_DEPTH, Backend
+from optrule_service.rpc.interceptor import check_caller
+from optrule_service.store.names import check_request_id
+
+_MIN_SUM_MIN = {
+    training_pb2.MIN_SUM_MIN_METHOD_UNSPECIFIED: None,
+    training_pb2.MIN_SUM_MIN_METHOD_HEURISTIC: "heuristic",
+    training_pb2.MIN_SUM_MIN_METHOD_MIP: "mip",
+}
+
+
+class TrainingServicer:
+    def __init__(self, backend: Backend) -> None:
+        self._backend = backend
+        self._progress: dict[str, Progress] = {}
+
+    def train(self, request: training_pb2.TrainRequest, context: ServicerContext) -> rule_pb2.Rule:
+        if earlier := self._backend.store.rules.made_by(request.name, request.request_id):
+            return earlier
+        options = self._backend.options(request.options)
+        problem = wire.decode(request.problem, "problem")
+        trained = self._run(request, context, tasks.train, problem, lambda: {"options": options})
+        return self._backend.add_trained(request.name, trained, request.request_id)
+
+    def evaluate(self, request: training_pb2.EvaluateRequest, context: ServicerContext) -> bytes:
+        arguments = _min_sum_min(request)
+        rule = wire.decode(self._backend.store.rules.get(request.rule))
+        return self._run(request, context, tasks.evaluate, rule, lambda: arguments)
+
+    def compute_tradeoff(
+        self, request: training_pb2.ComputeTradeoffRequest, context: ServicerContext
+    ) -> bytes:
+        self._backend.check_depth(AUTO_DEPTH, "options.depth")
+        options = self._backend.options(request.options)
+        problem = wire.decode(request.problem, "problem")
+
+        def arguments() -> dict[str, Any]:
+            given = request.WhichOneof("test_data")
+            test = self._backend.scenarios(request, "test_data") if given else None
+            return {"options": options, "test": test}
+
+        return self._run(request, context, tasks.tradeoff, problem, arguments)
+
+    def get_progress(
+        self, request: training_pb2.GetProgressRequest, _: ServicerContext
+    ) -> results_pb2.Progress:
+        progress = self._progress.get(request.request_id, Progress(stage=""))
+        return wire.encode(progress, results_pb2.Progress)
+
+    def _run(
+        self,
+        request: Any,
+        context: ServicerContext,
+        task: Task,
+        subject: object,
+        arguments: Callable[[], dict[str, Any]],
+    ) -> bytes:
+        """Run a job of one result. Its data is loaded only once it has a place in the queue."""
+        check_request_id(key := request.request_id)
+
+        def report(progress: Progress) -> None:
+            if key:
+                self._progress[key] = keep_warning(self._progress.get(key), progress)
+
+        watch = Watch(lambda: check_caller(context), report)
+        try:
+            with self._backend.jobs.place() as place:
+                job = Job(task, [subject], self._backend.scenarios(request), arguments())
+                (result,) = self._backend.jobs.run(place, job, watch)
+        finally:
+            self._progress.pop(key, None)
+        if isinstance(result, OptruleError):
+            raise result
+        check_caller(context)
+        return result
+
+
+def keep_warning(before: Progress | None, now: Progress) -> Progress:
+    """Callers poll, and would miss a warning that came only once."""
+    return replace(now, warning=now.warning or before.warning) if before else now
+
+
+def _min_sum_min(request: training_pb2.EvaluateRequest) -> dict[str, Any]:
+    if request.min_sum_min not in _MIN_SUM_MIN:
+        raise InvalidInput(f"{request.min_sum_min} is no known min_sum_min", "min_sum_min")
+    arguments: dict[str, Any] = (
+        {"min_sum_min": method} if (method := _MIN_SUM_MIN[request.min_sum_min]) else {}
+    )
+    for field in ("solution_count", "time_limit"):
+        if request.HasField(field):
+            arguments[field] = getattr(request, field)
+            if not 0 < arguments[field] < math.inf:
+                raise InvalidInput(f"{field} must be positive, not {arguments[field]}", field)
+            if not request.min_sum_min:
+                raise InvalidInput(f"{field} works only with min_sum_min", field)
+    return arguments

@@ -1,0 +1,62 @@
+"""What a server does between calls."""
+
+import logging
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+from optrule import OptruleError
+from optrule_service.rpc.backend import Backend
+from optrule_service.rpc.operations import OperationsServicer
+
+log = logging.getLogger("optrule")
+
+RENEW_SECONDS = 0.5
+SWEEP_SECONDS = 60.0
+
+
+@contextmanager
+def upkeep(backend: Backend, operations: OperationsServicer) -> Iterator[None]:
+    def follow() -> None:
+        try:
+            backend.cache.follow()
+        except OptruleError:
+            backend.metrics.store_up.set(0)
+            raise
+        backend.metrics.store_up.set(1)
+
+    def sweep() -> None:
+        backend.store.scenario_sets.delete_expired()
+        backend.store.operations.delete_expired()
+
+    stopping = threading.Event()
+    chores = {
+        "following the store": (follow, backend.settings.refresh_seconds),
+        "renewing leases": (operations.renew_leases, RENEW_SECONDS),
+        "deleting what has expired": (sweep, SWEEP_SECONDS),
+    }
+    for name, (chore, seconds) in chores.items():
+        threading.Thread(target=_repeat, args=(name, chore, seconds, stopping), daemon=True).start()
+    try:
+        yield
+    finally:
+        stopping.set()
+
+
+def _repeat(
+    name: str, chore: Callable[[], None], seconds: float, stopping: threading.Event
+) -> None:
+    """Logs when a chore begins to fail and when it works again, and not each time."""
+    failing = False
+    while not stopping.wait(seconds):
+        try:
+            chore()
+        except Exception as error:
+            if not failing:
+                bug = not isinstance(error, OptruleError)
+                log.warning("%s failed: %s", name, error, exc_info=bug)
+            failing = True
+        else:
+            if failing:
+                log.info("%s works again", name)
+            failing = False

@@ -1,0 +1,19 @@
+"""Rules, scenario sets and operations, in SQLite or PostgreSQL."""
+
+from optrule_service.store.database import Database
+from optrule_service.store.operations import Operations
+from optrule_service.store.rules import Rules
+from optrule_service.store.scenario_sets import ScenarioSets
+
+
+class Store:
+    """An open store. `location` is a SQLite path or a database URL; None is the user's own."""
+
+    def __init__(self, location: str | None) -> None:
+        self.database = Database(location)
+        self.rules = Rules(self.database)
+        self.scenario_sets = ScenarioSets(self.database)
+        self.operations = Operations(self.database)
+
+    def close(self) -> None:
+        self.database.close()

@@ -1,0 +1,156 @@
+"""Versions of rules, and their aliases."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import TypeVar
+
+import sqlalchemy as sa
+
+from optrule import FailedPrecondition, NotFound
+from optrule.checks import quoted
+from optrule.v1 import catalog_pb2, rule_pb2
+from optrule_service.store.database import Database
+from optrule_service.store.names import Reference, check_alias, check_name, check_request_id
+from optrule_service.store.pages import page
+from optrule_service.store.schema import aliases, changes, rule_names, rules
+from optrule_service.store.summaries import summarize
+
+T = TypeVar("T")
+
+
+class Rules:
+    def __init__(self, database: Database) -> None:
+        self._database = database
+
+    def change_count(self) -> int:
+        """Grows with every change to a rule or an alias."""
+        with self._database.read() as connection:
+            return connection.execute(sa.select(changes.c.total)).scalar_one()
+
+    def add(self, rule: rule_pb2.Rule, request_id: str = "") -> rule_pb2.Rule:
+        """Number and store a rule, unless this request has stored one of its name already."""
+        check_name(rule.name, "rule.name")
+        check_request_id(request_id)
+        with self._change() as connection:
+            if earlier := _made_by(connection, rule.name, request_id):
+                return earlier
+            rule.version = _next_version(connection, rule.name)
+            rule.create_time.GetCurrentTime()
+            row = {
+                "name": rule.name,
+                "version": rule.version,
+                "request_id": request_id or None,
+                "summary": summarize(rule).SerializeToString(),
+                "body": rule.SerializeToString(),
+            }
+            connection.execute(rules.insert(), row)
+        return rule
+
+    def made_by(self, name: str, request_id: str) -> rule_pb2.Rule | None:
+        """The version that an earlier request with this id stored."""
+        check_name(name, "name")
+        check_request_id(request_id)
+        with self._database.read() as connection:
+            return _made_by(connection, name, request_id)
+
+    def resolve(self, reference: str) -> tuple[str, int]:
+        """The name and version that a reference stands for just now."""
+        wanted = Reference.parse(reference)
+        with self._database.read() as connection:
+            return wanted.name, _find(connection, wanted, rules.c.version)
+
+    def get(self, reference: str) -> rule_pb2.Rule:
+        wanted = Reference.parse(reference)
+        with self._database.read() as connection:
+            return rule_pb2.Rule.FromString(_find(connection, wanted, rules.c.body))
+
+    def list(self, request: catalog_pb2.ListRulesRequest) -> catalog_pb2.ListRulesResponse:
+        query = sa.select(rules.c.name, rules.c.version, rules.c.summary)
+        if request.name:
+            check_name(request.name, "name")
+            query = query.where(rules.c.name == request.name)
+        key = [rules.c.name, rules.c.version]
+        if not request.all_versions:
+            later = rules.alias()
+            newer = sa.exists().where(later.c.name == rules.c.name, later.c.version > key.pop())
+            query = query.where(~newer)
+        with self._database.read() as connection:
+            rows, token = page(connection, query, key, request.page_size, request.page_token)
+            named = aliases.select().where(aliases.c.name.in_({row.name for row in rows}))
+            pointing = defaultdict(list)
+            for name, alias, version in connection.execute(named.order_by(aliases.c.alias)):
+                pointing[name, version].append(alias)
+        response = catalog_pb2.ListRulesResponse(next_page_token=token)
+        for name, version, summary in rows:
+            response.rules.add(aliases=pointing[name, version]).MergeFromString(summary)
+        return response
+
+    def delete(self, reference: str) -> None:
+        """Delete one version, or all of a bare name's."""
+        wanted = Reference.parse(reference)
+        with self._change() as connection:
+            version = _find(connection, wanted, rules.c.version)
+            low = 0 if wanted == Reference(wanted.name) else version
+            doomed = [
+                (t.c.name == wanted.name) & t.c.version.between(low, version)
+                for t in (aliases, rules)
+            ]
+            for name, alias, held in connection.execute(aliases.select().where(doomed[0])).all():
+                raise FailedPrecondition(
+                    f"the alias {quoted(f'{name}@{alias}')} points to version {held}; "
+                    "move or delete the alias first",
+                    "rule",
+                )
+            connection.execute(rules.delete().where(doomed[1]))
+
+    def set_alias(self, reference: str, alias: str) -> catalog_pb2.Alias:
+        wanted = Reference.parse(reference)
+        check_alias(alias)
+        with self._change() as connection:
+            version = _find(connection, wanted, rules.c.version)
+            connection.execute(aliases.delete().filter_by(name=wanted.name, alias=alias))
+            connection.execute(aliases.insert().values((wanted.name, alias, version)))
+        return catalog_pb2.Alias(name=wanted.name, alias=alias, version=version)
+
+    def delete_alias(self, name: str, alias: str) -> None:
+        check_name(name, "name")
+        check_alias(alias)
+        with self._change() as connection:
+            if not connection.execute(aliases.delete().filter_by(name=name, alias=alias)).rowcount:
+                raise NotFound(f"the rule {quoted(name)} has no alias {quoted(alias)}", "alias")
+
+    @contextmanager
+    def _change(self) -> Iterator[sa.Connection]:
+        with self._database.write("rules") as connection:
+            connection.execute(changes.update().values(total=changes.c.total + 1))
+            yield connection
+
+
+def _find(connection: sa.Connection, wanted: Reference, column: sa.Column[T]) -> T:
+    named = sa.select(column).where(rules.c.name == wanted.name)
+    query = named.order_by(rules.c.version.desc()).limit(1)
+    if wanted.version is not None:
+        query = named.where(rules.c.version == wanted.version)
+    elif wanted.alias is not None:
+        query = named.join_from(rules, aliases).where(aliases.c.alias == wanted.alias)
+    if (found := connection.scalar(query)) is not None:
+        return found
+    if not connection.scalar(sa.select(named.exists())):
+        raise NotFound(f"there is no rule {quoted(wanted.name)}", "rule")
+    pin = f"alias {quoted(wanted.alias)}" if wanted.alias else f"version {wanted.version}"
+    raise NotFound(f"the rule {quoted(wanted.name)} has no {pin}", "rule")
+
+
+def _made_by(connection: sa.Connection, name: str, request_id: str) -> rule_pb2.Rule | None:
+    body = connection.scalar(sa.select(rules.c.body).filter_by(name=name, request_id=request_id))
+    return None if body is None else rule_pb2.Rule.FromString(body)
+
+
+def _next_version(connection: sa.Connection, name: str) -> int:
+    last = connection.scalar(sa.select(rule_names.c.last_version).filter_by(name=name))
+    if last is None:
+        connection.execute(rule_names.insert().values(name=name, last_version=1))
+        return 1
+    connection.execute(rule_names.update().filter_by(name=name).values(last_version=last + 1))
+    return last + 1
