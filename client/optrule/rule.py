@@ -2,17 +2,24 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
 from datetime import datetime
+from functools import cached_property
+from os import PathLike
+from typing import TYPE_CHECKING, Any
 
 from optrule.checks import listed, settle
+from optrule.decisions import Decision, OnMissing
 from optrule.errors import InvalidInput
 from optrule.options import MAX_DEPTH, Options
 from optrule.problems.base import Problem, Solution
 from optrule.questions import Category
 from optrule.results import Estimate, Evaluation, Search
 from optrule.tree import Leaf, Node, categorical_features, depth_of, leaves_of, questions_of
+
+if TYPE_CHECKING:
+    from optrule.routing import Router
 
 
 @dataclass(frozen=True)
@@ -66,6 +73,29 @@ class Rule:
         asked = dict.fromkeys(name for q in questions_of(self.tree) for name in q.features)
         settle(self, readings=tuple(given.get(name, Reading(name)) for name in asked))
 
+    @staticmethod
+    def load(path: str | PathLike[str]) -> Rule:
+        """Read a rule file, as `save` and `optrule export` write it."""
+        from optrule.rule_file import read_rule
+
+        return read_rule(path)
+
+    def save(self, path: str | PathLike[str]) -> None:
+        """Write the rule to a JSON file, from which `load` gives an equal rule."""
+        from optrule.rule_file import write_rule
+
+        write_rule(self, path)
+
+    def describe(self, *, unit: str = "") -> str:
+        """The rule in plain words, as `print` shows it. `unit`, such as "s", follows each cost."""
+        from optrule.wording.outline import Outline
+        from optrule.wording.text import in_words
+
+        return in_words(Outline(self, unit))
+
+    def __str__(self) -> str:
+        return self.describe()
+
     def __repr__(self) -> str:
         return f"<Rule {self.name}@{self.version}: depth {self.depth}, {len(self.leaves)} leaves>"
 
@@ -78,6 +108,31 @@ class Rule:
     def leaves(self) -> Sequence[Leaf]:
         """The leaves by number: "no" comes before "yes"."""
         return leaves_of(self.tree)
+
+    def route(
+        self,
+        readings: Mapping[str, Any],
+        *,
+        on_missing: OnMissing = "error",
+        closed: Iterable[str] = (),
+    ) -> Decision:
+        """What to do on these readings: the server's answer, found in this process."""
+        return self._router.route(readings, on_missing=on_missing, closed=closed)
+
+    def route_batch(
+        self, scenarios: Any, *, on_missing: OnMissing = "error", closed: Iterable[str] = ()
+    ) -> Sequence[Decision]:
+        """A decision for each row of `Scenarios` or of a pandas frame, found in this process."""
+        return self._router.route_batch(scenarios, on_missing=on_missing, closed=closed)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name != "_router"}
+
+    @cached_property
+    def _router(self) -> Router:
+        from optrule.routing import Router
+
+        return Router(self)
 
     def _check_questions(self) -> None:
         if self.depth > MAX_DEPTH:

@@ -1,0 +1,89 @@
+"""Scores, estimates and the end of a search, in words."""
+
+from optrule.criteria import Criterion
+from optrule.results import Estimate, Evaluation, Score, Search
+from optrule.rule import Training
+from optrule.wording.terms import Terms
+from optrule.wording.values import counted, exact, percent, plain, rounded
+
+_STOPS = {
+    "optimal": "proven optimal",
+    "heuristic": "heuristic, not proven optimal",
+    "time-limit": "stopped at the time limit, not proven optimal",
+}
+
+
+def training_record(training: Training, terms: Terms) -> list[str]:
+    """What a reader should know of a rule's training, a paragraph each."""
+    record = [_training_scores(training.scores, terms)]
+    if training.estimate is not None:
+        record.append(_held_out(training.estimate))
+    unit = value_unit(training.scores.criterion, terms)
+    return [*record, f"Search ({training.options.method}): {search_end(training.search, unit)}"]
+
+
+def criterion_name(criterion: Criterion, terms: Terms) -> str:
+    amount = "gain" if terms.maximize else "cost"
+    return {
+        "mean": f"mean {amount}",
+        "worst-case": f"worst {amount}",
+        "variance": "variance",
+        "cvar": f"CVaR {exact(criterion.alpha or 0)}",
+        "max-regret": "max regret",
+    }[criterion.kind]
+
+
+def value_unit(criterion: Criterion, terms: Terms) -> str:
+    return "" if criterion.kind == "variance" else terms.unit
+
+
+def interval(estimate: Estimate) -> str:
+    if estimate.low is None or estimate.high is None:
+        return ""
+    return f"{percent(estimate.low)} to {percent(estimate.high)}"
+
+
+def search_end(search: Search, unit: str) -> str:
+    facts = [_STOPS[search.stop]]
+    if search.solver:
+        facts.append(f"solver {search.solver}")
+    if search.bound is not None:
+        facts.append(f"bound {rounded(search.bound, unit)}")
+    if search.gap is not None:
+        facts.append(f"gap to the bound {percent(search.gap)}")
+    note = f" Note: {plain(search.note).removesuffix('.')}." if search.note else ""
+    return f"{'; '.join(facts)}.{note}"
+
+
+def _training_scores(scores: Evaluation, terms: Terms) -> str:
+    unit = value_unit(scores.criterion, terms)
+    rule, fixed, optimum = (
+        rounded(score.value, unit) + _extras(score, terms)
+        for score in (scores.rule, scores.fixed, scores.optimum)
+    )
+    if scores.gap_closed is None:
+        gap = "There is no gap to close"
+    else:
+        gap = f"Gap closed in training: {percent(scores.gap_closed)}"
+    return (
+        f"Training scores, on {counted(scores.scenario_count, 'scenario')}: "
+        f"{criterion_name(scores.criterion, terms)} {rule}, against {fixed} for the fixed "
+        f"{terms.noun} and {optimum} for each scenario's optimum. {gap}."
+    )
+
+
+def _extras(score: Score, terms: Terms) -> str:
+    extras = []
+    if score.preparation_cost:
+        extras.append(f"with {rounded(score.preparation_cost, terms.unit)} for preparation")
+    if score.infeasible_share:
+        extras.append(f"infeasible in {percent(score.infeasible_share)}")
+    return f" ({', '.join(extras)})" if extras else ""
+
+
+def _held_out(estimate: Estimate) -> str:
+    start = f"Held out, on {counted(estimate.block_count, 'block')} of time"
+    if estimate.gap_closed is None:
+        return f"{start}: there is no gap to close."
+    span = f" (90% interval: {interval(estimate)})" if interval(estimate) else ""
+    return f"{start}: {percent(estimate.gap_closed)} of the gap closed{span}."
