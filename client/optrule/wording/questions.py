@@ -95,9 +95,11 @@ def _side(own: list[str], other: list[str], place: str, terms: Terms) -> Sum | s
     if len(own) <= 1 or (not terms.is_trip and len(own) <= MOST_NAMES_IN_A_QUESTION):
         return " + ".join(map(terms.name, own))
     kind = "stretch" if terms.is_trip else "group"
-    taken = {street for edge in other for street in terms.streets.get(edge, ())}
-    streets = Counter(s for edge in own for s in terms.streets.get(edge, ()) if s not in taken)
-    if streets:
+    here, there = (
+        Counter(street for edge in side for street in terms.streets.get(edge, ()))
+        for side in (own, other)
+    )
+    if streets := here - there:
         return Sum(f"the stretch over {streets.most_common(1)[0][0]}", own)
     return Sum(f"the {place} {kind}" if other else f"the {kind}", own)
 

@@ -1,0 +1,63 @@
+"""A rule as the source of a Mermaid or Graphviz diagram."""
+
+import re
+import textwrap
+from collections.abc import Iterator
+
+from optrule.wording.outline import Fork, Outcome, Outline
+from optrule.wording.values import capital
+
+LINE_WIDTH = 44
+
+
+def as_mermaid(outline: Outline) -> str:
+    lines = ["flowchart TD"]
+    for node, text in _boxes(outline):
+        label = "<br>".join(map(_mermaid_text, text))
+        shape = f'["{label}"]' if isinstance(node, Fork) else f'("{label}")'
+        lines.append(f"  {_id(node)}{shape}")
+    lines += [f"  {start} -->|{answer}| {end}" for start, answer, end in _arrows(outline)]
+    return "\n".join(lines)
+
+
+def as_dot(outline: Outline) -> str:
+    lines = ["digraph rule {", "  ordering=out;", '  node [shape=box, fontname="Helvetica"];']
+    lines.append('  edge [fontname="Helvetica"];')
+    for node, text in _boxes(outline):
+        label = "\\n".join(map(_dot_text, text))
+        style = "" if isinstance(node, Fork) else ', style="rounded,filled", fillcolor="#eef3f8"'
+        lines.append(f'  {_id(node)} [label="{label}"{style}];')
+    lines += [f'  {a} -> {b} [label=" {answer}"];' for a, answer, b in _arrows(outline)]
+    return "\n".join([*lines, "}"])
+
+
+def _boxes(outline: Outline) -> Iterator[tuple[Fork | Outcome, list[str]]]:
+    for fork in outline.forks:
+        yield fork, _lines(fork.phrase.text, *map(str, fork.phrase.notes))
+    for leaf in outline.outcomes:
+        yield leaf, _lines(f"{capital(leaf.action)}:", ", ".join(leaf.choice.parts), leaf.figures)
+
+
+def _arrows(outline: Outline) -> Iterator[tuple[str, str, str]]:
+    for fork in outline.forks:
+        for answer, node in fork.exits:
+            yield _id(fork), answer, _id(node)
+
+
+def _id(node: Fork | Outcome) -> str:
+    return f"{'question' if isinstance(node, Fork) else 'leaf'}{node.number}"
+
+
+def _lines(*paragraphs: str) -> list[str]:
+    wrapper = textwrap.TextWrapper(LINE_WIDTH, break_long_words=False, break_on_hyphens=False)
+    return [line for paragraph in paragraphs for line in wrapper.wrap(paragraph)]
+
+
+def _mermaid_text(text: str) -> str:
+    # Mermaid reads HTML, Markdown, icons, formulas and directives even between quotes.
+    return re.sub(r"""["#$%&*:;<>\\`{|}~\[\]_]""", lambda found: f"#{ord(found[0])};", text)
+
+
+def _dot_text(text: str) -> str:
+    # Graphviz reads HTML entities even in plain labels.
+    return text.replace("\\", "\\\\").replace('"', '\\"').replace("&", "&amp;")

@@ -1,0 +1,100 @@
+"""Evaluations and trade-offs as tables."""
+
+from optrule import Evaluation, Rule, Scenarios, Score, Tradeoff, TradeoffRow
+from optrule.wording.outline import Outline
+from optrule.wording.scores import criterion_name, interval, search_end, value_unit
+from optrule.wording.text import wrapped
+from optrule.wording.values import capital, counted, percent, rounded
+from optrule_service.report.tables import Table
+
+
+def as_text(outline: Outline, scores: Evaluation, on_training: bool) -> str:
+    count = counted(scores.scenario_count, "scenario")
+    label = " These are training scores: the rule has seen this data." if on_training else ""
+    notes = "\n".join(map(wrapped, score_notes(outline, scores)))
+    blocks = (score_table(outline, scores), notes, leaf_table(outline, scores))
+    return "\n\n".join([f"Rule {outline.reference} on {count}.{label}", *map(str, blocks)])
+
+
+def is_training_data(rule: Rule, scenarios: Scenarios | str) -> bool:
+    """Whether these are the scenarios that the rule learnt from. A set's name is its digest."""
+    fingerprint = scenarios if isinstance(scenarios, str) else scenarios.fingerprint
+    return rule.training is not None and rule.training.fingerprint == fingerprint
+
+
+def score_table(outline: Outline, scores: Evaluation) -> Table:
+    """The rule beside the fixed solution and the optimum, without columns that say nothing."""
+    terms, criterion = outline.terms, scores.criterion
+    ways = [scores.fixed, scores.rule, scores.optimum]
+    mean = "Mean gain" if terms.maximize else "Mean cost"
+    columns = {mean: [rounded(way.mean, terms.unit) for way in ways]}
+    prepared = any(way.preparation_cost for way in ways)
+    if prepared:
+        columns["Preparation"] = [rounded(way.preparation_cost, terms.unit) for way in ways]
+    if prepared or criterion.kind != "mean":
+        title = capital(criterion_name(criterion, terms)) + " with preparation" * prepared
+        columns[title] = [rounded(way.value, value_unit(criterion, terms)) for way in ways]
+    if any(way.infeasible_share for way in ways):
+        columns["Infeasible"] = [percent(way.infeasible_share) for way in ways]
+    columns["Gap closed"] = [_gap(way, scores) for way in ways]
+    names = [f"Fixed {terms.noun}", "This rule", "Optimum, in hindsight"]
+    rows = [list(row) for row in zip(names, *columns.values(), strict=True)]
+    if best := scores.min_sum_min:
+        cells = {mean: rounded(best.mean, terms.unit), "Gap closed": percent(best.gap_closed)}
+        name = f"Best of {counted(len(best.solutions), terms.noun)} (min-sum-min)"
+        rows.insert(2, [name, *(cells.get(title, "") for title in columns)])
+    return Table(["", *columns], rows)
+
+
+def score_notes(outline: Outline, scores: Evaluation) -> list[str]:
+    """Both gap scores, and how the search for min-sum-min ended."""
+    terms = outline.terms
+    notes = [
+        f"Gap closed, on the totals: {percent(scores.gap_closed)}.",
+        f"Gap closed, averaged by scenario: {percent(scores.gap_closed_by_scenario)}. This leaves "
+        f"out {counted(scores.scenarios_without_gap, 'scenario')} where the fixed {terms.noun} "
+        "is optimal.",
+    ]
+    if scores.min_sum_min:
+        notes.append(f"Min-sum-min: {search_end(scores.min_sum_min.search, terms.unit)}")
+    return notes
+
+
+def leaf_table(outline: Outline, scores: Evaluation) -> Table:
+    unit, rows = outline.terms.unit, []
+    for outcome, leaf in zip(outline.outcomes, scores.leaves, strict=True):
+        means = (leaf.mean, leaf.fixed_mean, leaf.optimum_mean)
+        figures = ["-" if mean is None else rounded(mean, unit) for mean in means]
+        counts = [str(leaf.scenario_count), percent(leaf.weight)]
+        rows.append([str(outcome.number), outcome.choice.title, *counts, *figures])
+    return Table(["Leaf", "Answer", "Scenarios", "Share", "Rule", "Fixed", "Optimum"], rows, 2)
+
+
+def tradeoff_table(tradeoff: Tradeoff) -> Table:
+    rows = [
+        [
+            _approach(row),
+            "" if row.depth is None else str(row.depth),
+            str(row.reading_count),
+            percent(row.held_out.gap_closed),
+            interval(row.held_out),
+        ]
+        for row in tradeoff.rows
+    ]
+    return Table(["", "Depth", "Readings", "Held-out gap closed", "90% interval"], rows)
+
+
+def _approach(row: TradeoffRow) -> str:
+    return {
+        "fixed": "Fixed solution",
+        "single": "Single splits",
+        "compare": "Comparison splits",
+        "min-sum-min": f"Best of {2 ** (row.depth or 0)} (min-sum-min)",
+        "optimum": "Optimum, in hindsight",
+    }[row.approach]
+
+
+def _gap(way: Score, scores: Evaluation) -> str:
+    if scores.gap_closed is None or way is scores.rule:
+        return percent(scores.gap_closed)
+    return percent(way is scores.optimum)

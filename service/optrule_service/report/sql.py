@@ -1,0 +1,69 @@
+"""A rule as a CASE expression in standard SQL, over one column for each reading."""
+
+import json
+from collections.abc import Iterator
+from typing import Literal
+
+from optrule import Branch, Category, InvalidInput, Linear, Rule, Threshold, Window
+from optrule.checks import quoted
+from optrule.wording.outline import Fork, Outcome, Outline
+from optrule.wording.values import exact
+
+Returns = Literal["solution", "leaf"]
+
+
+def as_sql(rule: Rule, *, returns: Returns = "solution", table: str = "") -> str:
+    """The expression. It gives the leaf's number, or its solution as JSON. NULL is empty."""
+    prefix = f"{_quote(table, chr(34))}." if table else ""
+
+    def lines(node: Fork | Outcome) -> Iterator[str]:
+        if isinstance(node, Outcome):
+            yield str(node.number) if returns == "leaf" else _solution(node)
+            return
+        yield f"CASE WHEN {_condition(node.branch, prefix)}"
+        for keyword, child in (("THEN", node.yes), ("ELSE", node.no)):
+            first, *rest = lines(child)
+            yield f"  {keyword} {first}"
+            yield from (f"  {line}" for line in rest)
+        yield "END"
+
+    return "\n".join(lines(Outline(rule).root))
+
+
+def _condition(branch: Branch, prefix: str) -> str:
+    question = branch.question
+    columns = {name: prefix + _quote(name, '"') for name in question.features}
+    empty = [f"{column} IS NULL" for column in columns.values()]
+    # The cast keeps a database from comparing as text, as decimals or in single precision.
+    numbers = {name: f"CAST({column} AS DOUBLE PRECISION)" for name, column in columns.items()}
+    if isinstance(question, Category):
+        text = f"CAST({columns[question.feature]} AS VARCHAR)"
+        test = f"{text} = {_quote(question.category)}"
+        empty.append(f"{text} = ''")
+    elif isinstance(question, Window):
+        number = numbers[question.feature]
+        test = f"{number} >= {exact(question.start)} AND {number} < {exact(question.end)}"
+    elif isinstance(question, Threshold):
+        test = f"{numbers[question.feature]} > {exact(question.threshold)}"
+    else:
+        assert isinstance(question, Linear)
+        terms = [_term(term.coefficient, numbers[term.feature]) for term in question.terms]
+        test = f"{' '.join(terms).removeprefix('+ ')} > {exact(question.threshold)}"
+    # A test on NULL is not true, so an empty reading reaches ELSE by itself.
+    return " OR ".join([test, *empty]) if branch.empty_is_yes else test
+
+
+def _term(coefficient: float, number: str) -> str:
+    factor = "" if abs(coefficient) == 1 else f"{exact(abs(coefficient))} * "
+    return f"{'-' if coefficient < 0 else '+'} {factor}{number}"
+
+
+def _solution(outcome: Outcome) -> str:
+    solution = outcome.choice.solution
+    return _quote(json.dumps(solution.values or solution.items, ensure_ascii=False))
+
+
+def _quote(text: str, mark: str = "'") -> str:
+    if "\0" in text:
+        raise InvalidInput(f"SQL cannot hold the NUL character in {quoted(text)}", "rule")
+    return mark + text.replace(mark, mark * 2) + mark
