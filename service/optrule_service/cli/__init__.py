@@ -1,0 +1,18 @@
+"""The `optrule` command: it parses, calls the SDK and prints."""
+
+import sys
+
+from optrule_service.cli.interrupts import exit_code, stop_on_signals
+
+
+def main() -> None:
+    """Run the command line, and exit."""
+    # Before the other imports, as Ctrl-C may come during them.
+    stop_on_signals()
+    try:
+        from optrule_service.cli.app import run
+
+        code = run(sys.argv[1:])
+    except KeyboardInterrupt:
+        code = None
+    sys.exit(exit_code(code))

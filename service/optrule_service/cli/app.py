@@ -1,0 +1,105 @@
+"""The commands, and how their errors reach the user."""
+
+import os
+import sys
+from collections.abc import Sequence
+from typing import Annotated
+
+import typer
+
+import optrule
+from optrule_service.cli import catalog, console, demo, operations, publish, route, score, train
+from optrule_service.cli.groups import with_groups
+from optrule_service.cli.interrupts import interrupted
+from optrule_service.cli.serve import serve
+
+# Plain help, as Rich's is slow to load and cuts long flags short.
+app = typer.Typer(
+    add_completion=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["--help", "-h"], "max_content_width": 100},
+)
+scenario_sets = typer.Typer(help="Upload, list and delete the scenario sets in the store.")
+operation_commands = typer.Typer(help="Follow and cancel training that runs in the background.")
+
+COMMANDS = {
+    app: {
+        "demo": demo.demo,
+        "train": train.train,
+        "route": route.route,
+        "evaluate": score.evaluate,
+        "tradeoff": score.tradeoff,
+        "show": publish.show,
+        "report": publish.report,
+        "list": catalog.list_rules,
+        "export": publish.export,
+        "import": catalog.import_rule,
+        "alias": catalog.alias,
+        "delete": catalog.delete,
+        "serve": serve,
+    },
+    scenario_sets: {
+        "upload": catalog.upload_set,
+        "list": catalog.list_sets,
+        "delete": catalog.delete_set,
+    },
+    operation_commands: {
+        "list": operations.list_operations,
+        "wait": operations.wait,
+        "cancel": operations.cancel,
+    },
+}
+for parent, commands in COMMANDS.items():
+    for name, command in commands.items():
+        parent.command(name)(with_groups(command))
+app.add_typer(scenario_sets, name="scenario-sets")
+app.add_typer(operation_commands, name="operations")
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        console.say(f"optrule {optrule.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _root(
+    context: typer.Context,
+    version: Annotated[
+        bool,
+        typer.Option("--version", help="Print the version.", callback=_print_version),
+    ] = False,
+) -> None:
+    """Learn a rule of a few yes/no questions from past costs, and apply it to live readings.
+
+    Start with: optrule demo
+    """
+    if context.invoked_subcommand != "serve":  # which has a log of its own
+        context.with_resource(console.prepared())
+
+
+def run(arguments: Sequence[str]) -> int:
+    """Run one command, and give its exit code. An error is one line on standard error."""
+    try:
+        code = app(list(arguments) or ["--help"], prog_name="optrule", standalone_mode=False)
+        sys.stdout.flush()
+        return code or 0
+    except BrokenPipeError:  # the reader, such as `head`, has seen enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 1
+    except Exception as error:
+        if os.environ.get("OPTRULE_DEBUG"):
+            raise
+        if not interrupted():
+            console.complain(_explained(error))
+        return error.exit_code if isinstance(error, typer.TyperException) else 1
+
+
+def _explained(error: Exception) -> str:
+    if isinstance(error, typer.TyperException):
+        return " ".join(error.format_message().split())
+    if isinstance(error, optrule.OptruleError):
+        return str(error)
+    if isinstance(error, OSError) and error.strerror:
+        return f"{error.filename}: {error.strerror}" if error.filename else error.strerror
+    return f"unexpected {type(error).__name__}: {error} (OPTRULE_DEBUG=1 shows where)"

@@ -1,0 +1,106 @@
+"""`optrule demo`."""
+
+import tempfile
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from optrule import FailedPrecondition, Rule, Scenarios, ShortestPath
+from optrule.v1 import results_pb2, routing_pb2, rule_pb2
+from optrule.wording.outline import Outline
+from optrule.wording.text import wrapped
+from optrule.wording.values import capital, clock, exact, is_clock, plain
+from optrule_service.cli import city, console, flags
+from optrule_service.cli.connection import Connection
+from optrule_service.report.decisions import explained
+from optrule_service.report.scores import score_table
+
+UNIT = "s"
+
+
+def demo(
+    save: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Keep the city's files in this folder.")
+    ] = None,
+    as_json: flags.AsJson = False,
+) -> None:
+    """Try it all on a small simulated city. Your own store is left alone."""
+    with tempfile.TemporaryDirectory(prefix="optrule-demo-") as scratch:
+        folder = save or Path(scratch)
+        save_city(folder)
+        service = Connection(store=str(Path(scratch, "store.db"))).open(warm=True)
+        stage = "training (the first run also compiles the engine)"
+        with service as client, console.progress_bar(stage):
+            trip = ShortestPath.from_file(
+                folder / "edges.csv", source=city.SOURCE, target=city.TARGET
+            )
+            rule = client.train("commute", trip, Scenarios.from_file(folder / "train.csv"))
+            test = Scenarios.from_file(folder / "test.csv")
+            readings = _telling_readings(rule, test)
+            decision, scores = client.route(rule, readings), client.evaluate(rule, test)
+    if as_json:
+        console.say_json(
+            {
+                "rule": console.json_fields(rule, rule_pb2.Rule),
+                "decision": console.json_fields(decision, routing_pb2.Decision),
+                "evaluation": console.json_fields(scores, results_pb2.Evaluation),
+            }
+        )
+        return
+    outline = Outline(rule, UNIT)
+    console.say(
+        _title(
+            f"A simulated city: {len(trip.edges)} stretches, {city.TRAINING_DAYS} days of traffic"
+        ),
+        rule.describe(unit=UNIT),
+        _title("A live reading"),
+        _worded(outline, readings),
+        explained(outline, decision),
+        _title(f"On {city.TEST_DAYS} later days that the rule has not seen"),
+        score_table(outline, scores),
+        _next_steps(save),
+    )
+
+
+def save_city(folder: Path) -> None:
+    """Write the city's files, unless one would replace another file of that name."""
+    files = {folder / name: text.encode() for name, text in city.city_files().items()}
+    for path, content in files.items():
+        if path.exists() and path.read_bytes() != content:
+            raise FailedPrecondition(f"{path} exists already; give --save another folder")
+    folder.mkdir(parents=True, exist_ok=True)
+    for path, content in files.items():
+        path.write_bytes(content)
+
+
+def _telling_readings(rule: Rule, test: Scenarios) -> dict[str, float | str]:
+    """The readings of a row on which the rule saves the most."""
+    savings = [rule.leaves[decision.leaf or 0].saving for decision in rule.route_batch(test)]
+    row = savings.index(max(savings))
+    return {reading.name: test.features[reading.name].item(row) for reading in rule.readings}
+
+
+def _worded(outline: Outline, readings: dict[str, float | str]) -> str:
+    terms, parts = outline.terms, []
+    for name, value in readings.items():
+        if not isinstance(value, str):
+            on_clock = is_clock(terms.readings[name])
+            value = clock(value) if on_clock else exact(value, terms.unit_of([name]))
+        parts.append(f"{terms.name(name)} is {value}")
+    return wrapped(f"{capital(', '.join(parts))}.")
+
+
+def _title(text: str) -> str:
+    return f"{text}\n{'=' * len(text)}"
+
+
+def _next_steps(folder: Path | None) -> str:
+    if folder is None:
+        return "To try the other commands on this city, keep its files: optrule demo --save city"
+    return (
+        f"The city's files are in {plain(str(folder))}. There, try:\n"
+        "  optrule train commute --scenarios train.csv --edges edges.csv "
+        f"--from {city.SOURCE} --to {city.TARGET}\n"
+        "  optrule report commute --scenarios test.csv --nodes nodes.csv --unit s"
+    )

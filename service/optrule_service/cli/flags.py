@@ -1,0 +1,52 @@
+"""Arguments and flags that several commands share."""
+
+import re
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+RuleName = Annotated[
+    str,
+    typer.Argument(metavar="RULE", help="NAME for its newest version, NAME@3 or NAME@ALIAS."),
+]
+AsJson = Annotated[bool, typer.Option("--json", help="Print the result in protobuf's JSON form.")]
+Unit = Annotated[
+    str,
+    typer.Option(envvar="OPTRULE_UNIT", help="The unit to print after costs, such as s or min."),
+]
+ScenarioFile = Annotated[
+    Path | None,
+    typer.Option("--scenarios", metavar="FILE", help="A CSV, Excel or Parquet file of scenarios."),
+]
+SetName = Annotated[
+    str | None,
+    typer.Option("--scenario-set", metavar="NAME", help="An uploaded set, in place of the file."),
+]
+
+
+class UsageError(typer.TyperException):
+    """The flags do not go together."""
+
+    exit_code = 2
+
+
+def need_one(flags: Mapping[str, object]) -> None:
+    """Insist on exactly one of some flags, given with their values."""
+    if sum(value is not None for value in flags.values()) != 1:
+        raise UsageError(f"give exactly one of {', '.join(flags)}")
+
+
+def refuse(flags: Mapping[str, object], reason: str) -> None:
+    """Refuse flags that would have no effect."""
+    for flag, value in flags.items():
+        if value is not None and value is not False:
+            raise UsageError(f"{flag} {reason}")
+
+
+def names(values: Iterable[str] | None) -> list[str]:
+    """The names from a flag that may be repeated, and may hold several between commas."""
+    # A comma within brackets, as in shift[1,2], is part of the name.
+    parts = [part for value in values or () for part in re.split(r",(?![^\[(]*[\])])", value)]
+    return [part.strip() for part in parts if part.strip()]

@@ -1,0 +1,117 @@
+"""`optrule show`, `report` and `export`."""
+
+import re
+from pathlib import Path
+from typing import Annotated, Literal
+
+import typer
+
+from optrule.rule_file import rule_text
+from optrule.v1 import rule_pb2
+from optrule.wording.outline import Outline
+from optrule.wording.text import in_words
+from optrule.wording.values import plain
+from optrule_service.cli import console, flags
+from optrule_service.cli.connection import Connection
+from optrule_service.cli.reading import Reader
+from optrule_service.report.diagrams import as_dot, as_mermaid
+from optrule_service.report.scores import is_training_data
+from optrule_service.report.sql import Returns, as_sql
+from optrule_service.report.text import as_table, as_tree
+
+TEXTS = {"words": in_words, "tree": as_tree, "table": as_table}
+DIAGRAMS = {"mermaid": as_mermaid, "graphviz": as_dot}
+
+
+def show(
+    name: flags.RuleName,
+    *,
+    form: Annotated[
+        Literal["words", "tree", "table", "mermaid", "graphviz"],
+        typer.Option("--format", help="How to show it."),
+    ] = "words",
+    unit: flags.Unit = "",
+    as_json: flags.AsJson = False,
+    connection: Connection,
+) -> None:
+    """Print a rule in words, or as a tree, a table or a diagram."""
+    flags.refuse({"--json": as_json and form != "words"}, "cannot be combined with --format")
+    with connection.open() as client:
+        rule = client.get_rule(name)
+    if as_json:
+        console.say_json(console.json_fields(rule, rule_pb2.Rule))
+    elif form in DIAGRAMS:
+        console.deliver(DIAGRAMS[form](Outline(rule, unit)) + "\n", None)
+    else:
+        console.say(TEXTS[form](Outline(rule, unit)))
+
+
+def report(
+    name: flags.RuleName,
+    *,
+    output: Annotated[
+        Path | None,
+        typer.Option("--output", "-o", metavar="FILE", help="NAME.html by default; - to print."),
+    ] = None,
+    path: flags.ScenarioFile = None,
+    set_name: flags.SetName = None,
+    nodes: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="A table or GraphML file of coordinates, for a map."),
+    ] = None,
+    reader: Reader,
+    unit: flags.Unit = "",
+    connection: Connection,
+) -> None:
+    """Write a page for the wall, as one HTML file. With held-out scenarios, it has their scores."""
+    from optrule.files import read_nodes
+    from optrule_service.report.page import as_page
+
+    if path:
+        flags.refuse({"--scenario-set": set_name}, "cannot be combined with --scenarios")
+    with connection.open(warm=bool(path or set_name)) as client:
+        rule = client.get_rule(name)
+        places = reader.listing(read_nodes, nodes) if nodes else None
+        scenarios = reader.scenarios(path, rule=rule) if path else set_name
+        scores = None
+        if scenarios is not None:
+            with console.progress_bar("evaluating") as progress:
+                scores = client.evaluate(rule, scenarios, progress=progress)
+    seen = scenarios is not None and is_training_data(rule, scenarios)
+    page = as_page(rule, unit=unit, coordinates=places, scores=scores, scored_on_training=seen)
+    output = output or Path(re.sub(r"[^\w-]", "_", rule.name) + ".html")
+    console.deliver(page, output)
+    if str(output) != "-":
+        console.say(f"Wrote {plain(str(output))}")
+
+
+def export(
+    name: flags.RuleName,
+    *,
+    output: Annotated[
+        Path | None,
+        typer.Option("--output", "-o", metavar="FILE", help="By default, standard output."),
+    ] = None,
+    form: Annotated[
+        Literal["json", "sql"] | None,
+        typer.Option("--format", help="json by default, and sql for an output named *.sql."),
+    ] = None,
+    returns: Annotated[
+        Returns | None, typer.Option(help="For SQL: give the solution, or the leaf's number.")
+    ] = None,
+    table: Annotated[
+        str | None, typer.Option(metavar="NAME", help="For SQL: the table that has the readings.")
+    ] = None,
+    connection: Connection,
+) -> None:
+    """Write a rule as a JSON rule file or as a SQL CASE expression."""
+    is_sql = form == "sql" or (form is None and output is not None and output.suffix == ".sql")
+    if not is_sql:
+        flags.refuse({"--returns": returns, "--table": table}, "needs --format sql")
+    with connection.open() as client:
+        rule = client.get_rule(name)
+    if is_sql:
+        text = as_sql(rule, returns=returns or "solution", table=table or "") + "\n"
+    else:
+        text = rule_text(rule)
+    console.deliver(text, output)

@@ -1,0 +1,89 @@
+"""`optrule evaluate` and `optrule tradeoff`."""
+
+from pathlib import Path
+from typing import Annotated, Literal
+
+import typer
+
+from optrule.v1 import results_pb2
+from optrule.wording.outline import Outline
+from optrule_service.cli import console, flags
+from optrule_service.cli.connection import Connection
+from optrule_service.cli.problems import Subject, narrowed
+from optrule_service.cli.reading import Reader
+from optrule_service.cli.settings import Settings
+from optrule_service.report.scores import as_text, is_training_data, tradeoff_table
+
+
+def evaluate(
+    name: flags.RuleName,
+    *,
+    path: flags.ScenarioFile = None,
+    set_name: flags.SetName = None,
+    min_sum_min: Annotated[
+        Literal["heuristic", "mip"] | None,
+        typer.Option(help="Also find the best few solutions with no rule to choose among them."),
+    ] = None,
+    solution_count: Annotated[
+        int | None, typer.Option(metavar="K", help="How many; by default as many as the rule.")
+    ] = None,
+    time_limit: Annotated[
+        float | None, typer.Option(metavar="SECONDS", help="The longest search for them.")
+    ] = None,
+    reader: Reader,
+    unit: flags.Unit = "",
+    as_json: flags.AsJson = False,
+    connection: Connection,
+) -> None:
+    """Score a rule beside the fixed solution and the optimum."""
+    flags.need_one({"--scenarios": path, "--scenario-set": set_name})
+    if min_sum_min is None:
+        extras = {"--solution-count": solution_count, "--time-limit": time_limit}
+        flags.refuse(extras, "needs --min-sum-min")
+    with connection.open(warm=True) as client, console.progress_bar("evaluating") as progress:
+        rule = client.get_rule(name)
+        scenarios = reader.scenarios(path, rule=rule) if path else str(set_name)
+        scores = client.evaluate(
+            rule,
+            scenarios,
+            min_sum_min=min_sum_min,
+            solution_count=solution_count,
+            time_limit=time_limit,
+            progress=progress,
+        )
+    if as_json:
+        console.say_json(console.json_fields(scores, results_pb2.Evaluation))
+    else:
+        console.say(as_text(Outline(rule, unit), scores, is_training_data(rule, scenarios)))
+
+
+def tradeoff(
+    *,
+    path: flags.ScenarioFile = None,
+    set_name: flags.SetName = None,
+    test: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Score on this file, not on held-out blocks of time."),
+    ] = None,
+    subject: Subject,
+    settings: Settings,
+    reader: Reader,
+    as_json: flags.AsJson = False,
+    connection: Connection,
+) -> None:
+    """Compare depths and kinds of question on held-out data."""
+    flags.need_one({"--scenarios": path, "--scenario-set": set_name})
+    subject.check()
+    options = settings.options()
+    with connection.open(warm=True) as client, console.progress_bar("comparing") as progress:
+        problem = subject.problem(reader)
+        scenarios = subject.scenarios(path, problem, reader) if path else str(set_name)
+        problem = narrowed(problem, scenarios, reader)
+        held_out = subject.scenarios(test, problem, reader) if test else None
+        if held_out is not None:
+            problem = narrowed(problem, held_out, reader)
+        result = client.tradeoff(problem, scenarios, options, test=held_out, progress=progress)
+    if as_json:
+        console.say_json(console.json_fields(result, results_pb2.Tradeoff))
+    else:
+        console.say(tradeoff_table(result))
