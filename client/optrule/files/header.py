@@ -25,7 +25,8 @@ def expected_columns(request: Request) -> Expected:
             return fold(name) not in items
         return fold(name) in text or keyword(name) in _TEXT_KEYWORDS
 
-    return Expected({*map(fold, request.wanted), *_TEXT_KEYWORDS, *_SPECIAL, *COST_NAMES}, is_text)
+    names = {*map(fold, request.wanted), *_TEXT_KEYWORDS, *_SPECIAL, *COST_NAMES}
+    return Expected(names, is_text, may_hold_codes=not items)
 
 
 def match_header(table: Table, request: Request, edges: list[str]) -> None:

@@ -5,7 +5,6 @@ A record is a row's place in the file and its cells, joined by `SEPARATOR`. Noth
 
 from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass
-from itertools import islice
 from statistics import median_low
 
 from optrule.checks import quoted
@@ -18,6 +17,7 @@ SEPARATOR = "\x1f"  # white space to `str.strip`, so a row of bare separators is
 Record = tuple[int, str]
 
 _HEAD_ROWS = 40
+_HEAD_CHARACTERS = 24_000
 _TOTALS = {"total", "totals", "grand total", "sum", "average", "mean", "summe", "gesamt", "i alt"}
 
 
@@ -75,7 +75,7 @@ class Layout:
 
 
 def find_layout(records: Iterable[Record], origin: Origin, expected: Collection[str]) -> Layout:
-    head = list(islice(((line, _cells(row)) for line, row in records if row.strip()), _HEAD_ROWS))
+    head = list(_head(records))
     if not head:
         raise origin.error("the file is empty")
     rows = [cells for _, cells in head]
@@ -87,6 +87,16 @@ def find_layout(records: Iterable[Record], origin: Origin, expected: Collection[
     if index:
         origin.report(f"skipped {counted(index, 'row')} above the header in {origin.unit} {line}")
     return Layout(origin, header, line, rows[index + 1 :])
+
+
+def _head(records: Iterable[Record]) -> Iterator[tuple[int, list[str]]]:
+    """The first rows: enough to get past any titles, but few of them if they are wide."""
+    size = 0
+    for count, (line, row) in enumerate((record for record in records if record[1].strip()), 1):
+        yield line, _cells(row)
+        size += min(len(row), _HEAD_CHARACTERS // 6)
+        if count == _HEAD_ROWS or size >= _HEAD_CHARACTERS:
+            return
 
 
 def _cells(row: str) -> list[str]:

@@ -1,5 +1,6 @@
 """Matching the names in a file to the names that are expected."""
 
+import re
 import unicodedata
 from collections import Counter
 from collections.abc import Collection, Iterable
@@ -22,7 +23,7 @@ def fold(name: str) -> str:
 
 def keyword(name: str) -> str:
     """A header as one of our own words: `Length (m)` gives `length_m`."""
-    return "_".join("".join(c if c.isalnum() else " " for c in fold(name)).split())
+    return "_".join(re.findall(r"[^\W_]+", fold(name)))
 
 
 def match_names(found: Collection[str], expected: Iterable[str]) -> dict[str, str]:

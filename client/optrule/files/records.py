@@ -3,7 +3,8 @@
 import re
 from array import array
 from collections.abc import Callable, Iterable, Iterator
-from itertools import chain
+from concurrent.futures import Future, ThreadPoolExecutor
+from itertools import chain, islice
 from sys import intern
 
 import numpy as np
@@ -18,8 +19,12 @@ from optrule.files.origin import Origin
 from optrule.files.table import Expected, Table, slots_of
 
 _BATCH_CHARACTERS = 1 << 22
+_SAMPLE_CELLS = 2000
 _NO_MARK = "\x01"  # while the decimal mark is unknown, only whole numbers are plain
 _LEADING_ZERO = re.compile(rf"{SEPARATOR}0[0-9]+ *(?![^{SEPARATOR}])")
+
+# Some rows: their numbers, and their text columns by position.
+Batch = tuple[NDArray[np.float64], dict[int, pa.Array]]
 
 
 def table_of(
@@ -33,9 +38,9 @@ def table_of(
     """`records` starts from the top at each call."""
     layout = find_layout(records(), origin, expected.names)
     slots = slots_of(layout.header, origin, layout.header_line)
-    sample = set(chain.from_iterable(layout.sample[:10]))
+    sample = islice(chain.from_iterable(layout.sample), _SAMPLE_CELLS)
     decimal = decimal or decimal_mark(sample, points_are_decimal=points_are_decimal)
-    parser = _Parser(layout, decimal or _NO_MARK)
+    parser = _Parser(layout, decimal or _NO_MARK, expected.may_hold_codes)
     parser.text_slots |= {slot for name, slot in slots.items() if expected.is_text(name)}
     values, cells, lines = parser.parse(records())
     if any(len(column) < len(lines) for column in cells.values()):
@@ -47,9 +52,10 @@ def table_of(
 
 
 class _Parser:
-    def __init__(self, layout: Layout, mark: str) -> None:
+    def __init__(self, layout: Layout, mark: str, may_hold_codes: bool) -> None:
         self.layout = layout
         self.mark = mark
+        self.may_hold_codes = may_hold_codes
         self.width = len(layout.header)
         self.text_slots: set[int] = set()
         digits = rf"[-+]?\d+(?:[{mark}]\d+)?(?:[eE][-+]?\d+)?"
@@ -61,21 +67,27 @@ class _Parser:
         values = np.empty((0, self.width))
         text: dict[int, list[str]] = {}
         lines = array("q")
-        for rows in _batches(self.layout.body(records), lines):
-            columns = self._split(rows)
-            block = np.full((self.width, len(rows)), np.nan)
-            for slot, column in enumerate(columns):
-                if slot in self.text_slots:
-                    text.setdefault(slot, []).extend(_texts(column))
-                else:
-                    _copy_numbers(column, block[slot])
+        for block, columns in self._split_ahead(_batches(self.layout.body(records), lines)):
+            for slot, column in columns.items():
+                text.setdefault(slot, []).extend(_texts(column))
             # Growing in place keeps a large table in memory once, not twice.
-            values.resize((len(lines), self.width), refcheck=False)
-            values[-len(rows) :] = block.T
+            values.resize((len(values) + len(block), self.width), refcheck=False)
+            values[-len(block) :] = block
         return values, text, np.array(lines, dtype=np.int64)
 
-    def _split(self, rows: list[str]) -> list[pa.Array]:
-        self._spot_leading_zeros(rows)
+    def _split_ahead(self, batches: Iterable[list[str]]) -> Iterator[Batch]:
+        """Arrow works on one batch while Python reads the next and stores the last."""
+        with ThreadPoolExecutor(1) as pool:
+            pending: list[Future[Batch]] = []
+            for rows in batches:
+                pending.append(pool.submit(self._split, rows))
+                if len(pending) > 1:
+                    yield pending.pop(0).result()
+            yield from (future.result() for future in pending)
+
+    def _split(self, rows: list[str]) -> Batch:
+        if self.may_hold_codes:
+            self._spot_leading_zeros(rows)
         try:
             return self._split_by_arrow(rows)
         except pa.ArrowInvalid:
@@ -86,26 +98,29 @@ class _Parser:
             return self._split_by_arrow(rows)
 
     def _spot_leading_zeros(self, rows: list[str]) -> None:
-        if len(self.text_slots) == self.width:
-            return
         for row in rows:
             padded = SEPARATOR + row.replace(SEPARATOR + " ", SEPARATOR)
             for found in _LEADING_ZERO.finditer(padded):
                 self.text_slots.add(padded.count(SEPARATOR, 0, found.start()))
 
-    def _split_by_arrow(self, rows: list[str]) -> list[pa.Array]:
+    def _split_by_arrow(self, rows: list[str]) -> Batch:
         data = "\n".join(rows).encode() + b"\n"
         types = {
             str(slot): pa.string() if slot in self.text_slots else pa.float64()
             for slot in range(self.width)
         }
-        batch = csv.read_csv(
+        table = csv.read_csv(
             pa.BufferReader(data),
             csv.ReadOptions(column_names=list(types), use_threads=False, block_size=len(data) + 1),
             csv.ParseOptions(delimiter=SEPARATOR, quote_char=False),
             csv.ConvertOptions(column_types=types, null_values=EMPTY, decimal_point=self.mark),
         )
-        return [column.chunk(0) for column in batch.columns]
+        (batch,) = table.to_batches()
+        text = {slot: batch.column(slot) for slot in self.text_slots}
+        for slot in text:
+            batch = batch.set_column(slot, str(slot), pa.nulls(len(rows), pa.float64()))
+        # A column's own `to_numpy` would import pandas, which takes longer than most files do.
+        return batch.to_tensor(null_to_nan=True).to_numpy(), text
 
 
 def _batches(records: Iterable[Record], lines: "array[int]") -> Iterator[list[str]]:
@@ -128,12 +143,3 @@ def _texts(column: pa.Array) -> list[str]:
     cells = column.to_pylist()
     tidied = {cell: intern(tidy(cell)) for cell in set(cells)}
     return [tidied[cell] for cell in cells]
-
-
-def _copy_numbers(column: pa.Array, out: NDArray[np.float64]) -> None:
-    # `to_numpy` would import pandas, which takes longer than reading most files.
-    validity, data = column.buffers()
-    out[:] = np.frombuffer(data, count=len(out))
-    if column.null_count:
-        bits = np.unpackbits(np.frombuffer(validity, np.uint8), count=len(out), bitorder="little")
-        out[bits == 0] = np.nan

@@ -43,10 +43,17 @@ class Notation:
 
 @dataclass(frozen=True)
 class Expected:
-    """What a reader looks for: folded names that mark the header, and which columns are text."""
+    """What a reader looks for.
+
+    Attributes:
+        names: Folded names that mark the header.
+        is_text: Whether a column must be kept as it is written.
+        may_hold_codes: Whether `007` in any other column makes that column text too.
+    """
 
     names: Collection[str]
     is_text: Callable[[str], bool] = lambda name: True
+    may_hold_codes: bool = False
 
 
 @dataclass
