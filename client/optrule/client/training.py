@@ -35,6 +35,7 @@ class TrainingCalls(CatalogCalls):
 
     async def train(
         self,
+        /,
         name: str,
         problem: Problem,
         scenarios: Any,
@@ -80,6 +81,7 @@ class TrainingCalls(CatalogCalls):
 
     async def tradeoff(
         self,
+        /,
         problem: Problem,
         scenarios: Any,
         options: Options | None = None,
@@ -99,6 +101,7 @@ class TrainingCalls(CatalogCalls):
 
     async def start_training(
         self,
+        /,
         problems: Mapping[str, Problem],
         scenarios: Any,
         options: Options | None = None,

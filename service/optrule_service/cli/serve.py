@@ -116,7 +116,7 @@ def serve(
     ] = LogLevel.INFO,
 ) -> None:
     """Run the gRPC service."""
-    given = dict(locals(), read_tokens=read_tokens or (), write_tokens=write_tokens or ())
+    given = {name: value for name, value in locals().items() if value is not None}
     del given["log_level"]
     _serve(Settings(**given), log_level)
 

@@ -81,7 +81,7 @@ def register(
     server.add_generic_rpc_handlers(
         [grpc.method_handlers_generic_handler(service.full_name, handlers)]
     )
-    server.add_registered_method_handlers(service.full_name, handlers)  # type: ignore[attr-defined]
+    server.add_registered_method_handlers(service.full_name, handlers)
 
 
 class _Method:
@@ -102,7 +102,7 @@ class _Method:
         self._streams = streams
         self._request_type = GetMessageClass(method.input_type)
         self._calls = metrics.calls(kind, method.containing_service.full_name, method.name)
-        self.handler = make_handler(getattr(self, f"_{kind}"))
+        self.handler: Any = make_handler(getattr(self, f"_{kind}"))
 
     def _unary(self, request: bytes, context: grpc.ServicerContext) -> bytes:
         started = perf_counter()

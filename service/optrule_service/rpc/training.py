@@ -96,14 +96,13 @@ def keep_warning(before: Progress | None, now: Progress) -> Progress:
 def _min_sum_min(request: training_pb2.EvaluateRequest) -> dict[str, Any]:
     if request.min_sum_min not in _MIN_SUM_MIN:
         raise InvalidInput(f"{request.min_sum_min} is no known min_sum_min", "min_sum_min")
-    arguments: dict[str, Any] = (
-        {"min_sum_min": method} if (method := _MIN_SUM_MIN[request.min_sum_min]) else {}
-    )
+    method = _MIN_SUM_MIN[request.min_sum_min]
+    arguments: dict[str, Any] = {"min_sum_min": method} if method else {}
     for field in ("solution_count", "time_limit"):
         if request.HasField(field):
             arguments[field] = getattr(request, field)
             if not 0 < arguments[field] < math.inf:
                 raise InvalidInput(f"{field} must be positive, not {arguments[field]}", field)
-            if not request.min_sum_min:
+            if not method:
                 raise InvalidInput(f"{field} works only with min_sum_min", field)
     return arguments

@@ -1,0 +1,39 @@
+# Every target sets up what it needs in .venv.
+PYTHON ?= python3
+BIN := .venv/bin
+# `make lint` holds the protos against those of this git revision.
+AGAINST ?= HEAD
+
+.PHONY: demo test lint stubs
+
+demo: .venv/.product
+	$(BIN)/optrule demo
+
+test: .venv/.dev
+	$(BIN)/python -m pytest --numprocesses 2 --dist worksteal $(ARGS)
+
+lint: .venv/.dev
+	$(BIN)/ruff check
+	$(BIN)/ruff format --check
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+	$(BIN)/python scripts/stubs.py --check
+	$(BIN)/buf lint protos
+	rm -rf build/against && mkdir -p build/against/build
+	git archive $(AGAINST) buf.yaml protos | tar -x -C build/against
+	cp -R build/googleapis build/against/build/
+	$(BIN)/buf breaking protos --against build/against/protos
+
+stubs: .venv/.dev
+	$(BIN)/python scripts/stubs.py
+
+$(BIN)/python:
+	$(PYTHON) -m venv .venv
+
+.venv/.product: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable .
+	touch $@
+
+.venv/.dev: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable '.[dev]'
+	touch $@ .venv/.product

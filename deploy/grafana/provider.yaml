@@ -1,0 +1,3 @@
+apiVersion: 1
+providers:
+  - {name: optrule, type: file, options: {path: /etc/grafana/dashboards}}

@@ -1,0 +1,74 @@
+groups:
+  - name: optrule
+    rules:
+      - alert: OptruleDown
+        expr: up{job="optrule"} == 0
+        for: 2m
+        labels: {severity: critical}
+        annotations:
+          summary: "{{ $labels.instance }} does not answer."
+
+      - alert: OptruleStoreDown
+        expr: optrule_store_up == 0
+        for: 2m
+        labels: {severity: critical}
+        annotations:
+          summary: "{{ $labels.instance }} cannot reach its store, and routes only by cached rules."
+
+      - alert: OptruleServerErrors
+        expr: |
+          sum(rate(grpc_server_handled_total{job="optrule", grpc_code=~"Internal|Unavailable|Aborted"}[5m]))
+            / sum(rate(grpc_server_handled_total{job="optrule"}[5m])) > 0.01
+        for: 5m
+        labels: {severity: critical}
+        annotations:
+          summary: "More than 1% of calls fail through no fault of the caller."
+
+      - alert: OptruleRouteSlow
+        expr: |
+          histogram_quantile(0.99, sum by (le) (
+            rate(grpc_server_handling_seconds_bucket{job="optrule", grpc_method="Route"}[5m]))) > 0.05
+        for: 10m
+        labels: {severity: warning}
+        annotations:
+          summary: "One Route in a hundred takes more than 50 ms."
+
+      - alert: OptruleJobsWaiting
+        expr: optrule_jobs{state="queued"} > 0
+        for: 30m
+        labels: {severity: warning}
+        annotations:
+          summary: "Jobs have been waiting for a worker on {{ $labels.instance }} for half an hour."
+
+      # Half the summed differences: the share of decisions that would have to change leaves.
+      # A day's window, because rush hours alone move the shares of a shorter one.
+      - alert: OptruleLeafDrift
+        expr: |
+          sum by (rule, version) (abs(
+            sum by (rule, version, leaf) (increase(optrule_decisions_total[1d]))
+              / ignoring (leaf) group_left ()
+                (sum by (rule, version) (increase(optrule_decisions_total[1d])) > 100)
+            - max by (rule, version, leaf) (optrule_leaf_training_share)
+          )) / 2 > 0.3
+        for: 1h
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $labels.rule }} decides very differently than in training."
+
+      - alert: OptruleFallbacks
+        expr: |
+          sum by (rule) (rate(optrule_fallbacks_total[30m]))
+            > 0.1 * sum by (rule) (rate(optrule_decisions_total[30m]))
+        for: 30m
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $labels.rule }} often falls back: readings are missing, or edges closed."
+
+      - alert: OptruleReadingsOutOfRange
+        expr: |
+          sum by (rule, reading) (rate(optrule_readings_out_of_range_total[1h]))
+            > on (rule) group_left 0.2 * sum by (rule) (rate(optrule_decisions_total[1h]))
+        for: 1h
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $labels.reading }} is often outside what {{ $labels.rule }} was trained on."
