@@ -1,0 +1,161 @@
+"""What every store must do."""
+
+import time
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
+
+import pytest
+from alembic.autogenerate import compare_metadata
+from alembic.migration import MigrationContext
+from google.longrunning.operations_pb2 import ListOperationsRequest, Operation
+from google.rpc import code_pb2
+
+import optrule as o
+from optrule import wire
+from optrule.v1 import catalog_pb2, rule_pb2, scenario_sets_pb2, scenarios_pb2
+from optrule_service.store import Store, scenario_sets, schema
+from optrule_service.store.operations import operation_name
+from tests.town import RULE, history
+
+
+@pytest.fixture(params=["sqlite", "postgres"])
+def location(request, tmp_path):
+    if request.param == "sqlite":
+        return str(tmp_path / "new folder" / "store.db")
+    return request.getfixturevalue("postgres").new_database()
+
+
+@pytest.fixture
+def store(location):
+    with closing(Store(location)) as store:
+        yield store
+
+
+def add(store, name="town", request_id=""):
+    rule = wire.encode(RULE, rule_pb2.Rule)
+    rule.name = name
+    return store.rules.add(rule, request_id)
+
+
+def chunks(table, *cuts):
+    parts = [table.take(slice(a, b)) for a, b in zip((0, *cuts), (*cuts, None), strict=True)]
+    return [wire.encode(part, scenarios_pb2.Scenarios).SerializeToString() for part in parts]
+
+
+def test_the_migrations_make_the_schema(store):
+    with store.database.read() as connection:
+        context = MigrationContext.configure(connection)
+        assert context.get_current_revision() == schema.REVISION
+        assert compare_metadata(context, schema.metadata) == []
+
+
+def test_a_store_of_a_later_release_is_refused(store, location):
+    with store.database.write("schema") as connection:
+        connection.exec_driver_sql("UPDATE alembic_version SET version_num = '9999'")
+    with pytest.raises(o.FailedPrecondition, match="upgrade optrule"):
+        Store(location)
+
+
+def test_a_number_is_never_used_again(store):
+    first, _ = add(store), add(store)
+    store.rules.delete("town@2")
+    assert store.rules.get("town") == first
+    assert add(store).version == 3
+    store.rules.delete("town")
+    with pytest.raises(o.NotFound, match="no rule 'town'"):
+        store.rules.get("town@1")
+    assert add(store).version == 4
+
+
+def test_a_repeated_request_makes_one_version(store):
+    assert (
+        add(store, request_id="x") == add(store, request_id="x") == store.rules.made_by("town", "x")
+    )
+    assert add(store, "other", "x").name == "other"
+    assert store.rules.made_by("town", "") is None
+
+
+def test_replicas_that_start_and_write_at_once_get_distinct_versions(location):
+    def replica(_):
+        with closing(Store(location)) as store:
+            return [add(store).version for _ in range(10)], add(store, "once", "id").version
+
+    with ThreadPoolExecutor(4) as pool:
+        versions, once = zip(*pool.map(replica, range(4)), strict=True)
+    assert sorted(version for some in versions for version in some) == list(range(1, 41))
+    assert set(once) == {1}
+
+
+def test_an_alias_moves_and_holds_its_version(store):
+    add(store), add(store)
+    before = store.rules.change_count()
+    assert store.rules.set_alias("town", "live").version == 2
+    assert store.rules.set_alias("town@1", "live").version == 1
+    assert store.rules.resolve("town@live") == ("town", 1)
+    assert store.rules.change_count() > before
+    for reference in ("town", "town@1", "town@live"):
+        with pytest.raises(o.FailedPrecondition, match="'town@live' points to version 1"):
+            store.rules.delete(reference)
+    store.rules.delete("town@2")
+    store.rules.delete_alias("town", "live")
+    with pytest.raises(o.NotFound, match="no alias 'live'"):
+        store.rules.get("town@live")
+    store.rules.delete("town@1")
+
+
+@pytest.mark.parametrize("all_versions", [False, True])
+def test_pages_hold_each_rule_once_and_in_order(store, all_versions):
+    names = ["Zoo", "a b", "a'; DROP TABLE rules; --", "ab", "Århus"]
+    for name in names[::-1] * 2:
+        add(store, name)
+    store.rules.set_alias("ab@2", "live")
+    request, found = catalog_pb2.ListRulesRequest(page_size=3, all_versions=all_versions), []
+    while not found or request.page_token:
+        page = store.rules.list(request)
+        found += page.rules
+        request.page_token = page.next_page_token
+    versions = (1, 2) if all_versions else (2,)
+    assert [(r.name, r.version) for r in found] == [(n, v) for n in names for v in versions]
+    assert [(r.name, r.aliases) for r in found if r.aliases] == [("ab", ["live"])]
+    assert (found[0].subject, found[0].depth, found[0].leaf_count) == ("s to t", 2, 3)
+
+
+def test_a_scenario_set_is_named_by_its_content(store):
+    table = history()
+    first = store.scenario_sets.add(chunks(table, 7, 30), temporary=False)
+    assert store.scenario_sets.add(chunks(table), temporary=False) == first
+    assert first.name == table.fingerprint == store.scenario_sets.get(first.name, "").fingerprint
+    listed = store.scenario_sets.list(scenario_sets_pb2.ListScenarioSetsRequest())
+    assert list(listed.scenario_sets) == [first]
+    store.scenario_sets.delete(first.name)
+    with pytest.raises(o.NotFound):
+        store.scenario_sets.get(first.name, "")
+
+
+def test_only_temporary_sets_expire(store, monkeypatch):
+    monkeypatch.setattr(scenario_sets, "TEMPORARY_SECONDS", -1)
+    kept, gone = (store.scenario_sets.add(chunks(history()), temporary=t) for t in (False, True))
+    store.scenario_sets.delete_expired()
+    assert len(store.scenario_sets.get(kept.name, "")) == 40
+    with pytest.raises(o.NotFound):
+        store.scenario_sets.get(gone.name, "")
+
+
+def test_a_cancelled_operation_is_told_so_when_it_renews(store):
+    operation = Operation(name=operation_name("id"))
+    assert [store.operations.add(operation, 600) for _ in range(2)] == [True, False]
+    assert store.operations.renew(operation, 600)
+    with pytest.raises(o.FailedPrecondition, match="still running"):
+        store.operations.delete(operation.name)
+    store.operations.cancel(operation.name)
+    assert not store.operations.renew(operation, 600)
+
+
+def test_an_operation_whose_lease_lapses_has_failed_for_good(store):
+    operation = Operation(name=operation_name(""))
+    store.operations.add(operation, 0)
+    time.sleep(0.01)
+    (failed,) = store.operations.list(ListOperationsRequest()).operations
+    assert (failed.done, failed.error.code) == (True, code_pb2.ABORTED)
+    assert not store.operations.renew(operation, 600)
+    assert store.operations.get(operation.name) == failed

@@ -1,0 +1,51 @@
+import sqlite3
+from contextlib import closing
+from pathlib import Path
+
+import pytest
+import sqlalchemy as sa
+
+import optrule as o
+from optrule_service.store import Store
+from tests.servers import free_port
+from tests.store.test_contract import add, chunks
+from tests.town import FERRY, TRIP, history
+
+
+def test_a_store_of_the_first_release_opens(serve, tmp_path):
+    with closing(sqlite3.connect(tmp_path / "store.db")) as old:
+        old.executescript(Path(__file__).with_name("store_0001.sql").read_text())
+    with o.Client(serve().address) as client:
+        assert client.route("town@live", {"n1": 11, "time_of_day": "07:00"}).solution == FERRY
+        assert client.get_rule("trained").training.scores.scenario_count == 4
+        assert client.list_operations()[0].results[0].name == "trained"
+        (uploaded,) = client.list_scenario_sets()
+        assert client.train("town", TRIP, uploaded, method="greedy").version == 3
+
+
+def test_a_file_that_is_no_store_is_left_alone(tmp_path):
+    path = tmp_path / "notes.txt"
+    path.write_text("not a database " * 20)
+    with pytest.raises(o.FailedPrecondition, match=r"notes\.txt: file is not a database"):
+        Store(str(path))
+    assert path.read_text() == "not a database " * 20
+
+
+def test_an_error_never_shows_the_password():
+    with pytest.raises(o.Unavailable) as caught:
+        Store(f"postgresql://optrule:hunter2@127.0.0.1:{free_port()}/rules")
+    assert "127.0.0.1/rules" in str(caught.value)
+    assert "hunter2" not in str(caught.value)
+
+
+def test_a_store_with_no_room_says_so_and_keeps_what_it_had(tmp_path):
+    def cramp(connection, *_):
+        connection.execute("PRAGMA max_page_count = 50")  # SQLite then reports a full disk
+
+    with closing(Store(str(tmp_path / "store.db"))) as store:
+        add(store)
+        with store.database.read() as connection:
+            sa.event.listen(connection.engine, "checkout", cramp)
+        with pytest.raises(o.LimitExceeded, match="is the disk full"):
+            store.scenario_sets.add(chunks(history(9000), 100), temporary=False)
+        assert add(store).version == 2
