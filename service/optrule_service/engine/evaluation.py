@@ -1,45 +1,92 @@
 """A rule beside the fixed solution and each scenario's optimum."""
 
+from dataclasses import replace
+from typing import get_args
+
 import numpy as np
 
-from optrule import Criterion, Evaluation, LeafScore, Rule, Scenarios, Score
+from optrule import (
+    Criterion,
+    Evaluation,
+    InvalidInput,
+    LeafScore,
+    MinSumMin,
+    Options,
+    Rule,
+    Scenarios,
+    Score,
+)
+from optrule.checks import check_choice, check_whole
+from optrule.options import MAX_DEPTH
 from optrule.tree import Node, leaf_numbers, leaves_of
-from optrule_service.engine.arrays import Floats, Ints
-from optrule_service.engine.budget import OnProgress
+from optrule_service.engine.arrays import Floats, Ints, distinct_rows
+from optrule_service.engine.budget import Budget, OnProgress
+from optrule_service.engine.goal import Goal
 from optrule_service.engine.instance import Instance
+from optrule_service.engine.methods import Searcher
+from optrule_service.engine.min_sum_min import FewMethod, best_few
 from optrule_service.engine.problems import bind
 from optrule_service.engine.table import Table
 
 
-def evaluate(rule: Rule, scenarios: Scenarios, *, progress: OnProgress | None = None) -> Evaluation:
-    """Score a rule on scenarios, which need a cost for every item."""
-    instance = bind(rule.problem, Table(scenarios))
+def evaluate(
+    rule: Rule,
+    scenarios: Scenarios,
+    *,
+    min_sum_min: FewMethod | None = None,
+    solution_count: int | None = None,
+    time_limit: float | None = None,
+    progress: OnProgress | None = None,
+) -> Evaluation:
+    """Score a rule on scenarios, which need a cost for every item.
+
+    With `min_sum_min`, also find the best `solution_count` solutions for these scenarios, by
+    default as many as the rule has. `time_limit` is for that search.
+    """
+    _check_request(min_sum_min, solution_count, time_limit)
     criterion = Criterion.of(rule.training.options.criterion if rule.training else "mean")
+    options = Options(depth=0, criterion=criterion, time_limit=time_limit)
+    budget = Budget(options.time_limit, progress)
+    instance = bind(rule.problem, Table(scenarios))
     if rule.fixed is None:
-        fixed = instance.best_on_average([np.arange(len(instance))])[0]
+        fixed = Searcher(instance, options, 0, budget).fixed_solution
     else:
         fixed = instance.vector(rule.fixed)
-    return scores(instance, rule.tree, fixed, criterion)
+    scored = scores(instance, rule.tree, fixed, criterion)
+    if min_sum_min is None:
+        return scored
+    count = solution_count or len(distinct_rows(_solutions(instance, rule.tree))[0])
+    few, search = best_few(instance, count, min_sum_min, budget)
+    savings = (instance.costs @ (fixed - few).T).max(axis=1)
+    best = MinSumMin(
+        solutions=tuple(map(instance.solution, few)),
+        mean=search.objective,
+        gap_closed=_gap_closed(instance, savings, _gaps(instance, fixed)),
+        search=search,
+    )
+    return replace(scored, min_sum_min=best)
 
 
 def scores(instance: Instance, tree: Node, fixed: Floats, criterion: Criterion) -> Evaluation:
+    goal = Goal(instance, criterion)
     reached = leaf_numbers(tree, instance.table.scenarios)[instance.table.rows]
-    solutions = np.array([instance.vector(leaf.solution) for leaf in leaves_of(tree)])
+    solutions = _solutions(instance, tree)
     # From differences of solutions, so that a large common cost cancels before it is summed.
-    savings = (instance.costs @ (fixed - solutions).T)[np.arange(len(instance)), reached]
-    gaps = np.einsum("ij,ij->i", instance.costs, fixed - instance.own_solutions)
+    savings = (instance.costs @ (fixed - solutions).T)[goal.everyone, reached]
+    gaps = _gaps(instance, fixed)
     has_gap = gaps > instance.noise
-    weights = instance.weights
-    by_scenario = savings[has_gap] / gaps[has_gap]
     fixed_costs = instance.costs @ fixed
+    hopeless = instance.uncertain and instance.weights @ instance.infeasible_each(
+        instance.own_solutions
+    )
     return Evaluation(
         criterion=criterion,
         scenario_count=len(instance),
-        rule=_score(instance, solutions, reached),
-        fixed=_score(instance, fixed[None], np.zeros_like(reached)),
-        optimum=_summary(instance, instance.optima),
-        gap_closed=float(weights @ savings / (weights @ gaps)) if has_gap.any() else None,
-        gap_closed_by_scenario=_mean(by_scenario, weights[has_gap]),
+        rule=_score(goal, solutions, reached),
+        fixed=_score(goal, fixed[None], np.zeros_like(reached)),
+        optimum=_summary(goal, instance.optima, 0.0, hopeless or 0.0),
+        gap_closed=_gap_closed(instance, savings, gaps),
+        gap_closed_by_scenario=_mean(savings[has_gap] / gaps[has_gap], instance.weights[has_gap]),
         scenarios_without_gap=int((~has_gap).sum()),
         leaves=tuple(
             _leaf_score(instance, np.flatnonzero(reached == number), solution, fixed_costs)
@@ -48,13 +95,50 @@ def scores(instance: Instance, tree: Node, fixed: Floats, criterion: Criterion) 
     )
 
 
-def _score(instance: Instance, solutions: Floats, reached: Ints) -> Score:
-    return _summary(instance, (instance.costs @ solutions.T)[np.arange(len(instance)), reached])
+def _check_request(
+    method: str | None, solution_count: int | None, time_limit: float | None
+) -> None:
+    if method is not None:
+        check_choice(method, get_args(FewMethod), "min_sum_min")
+    for field, value in (("solution_count", solution_count), ("time_limit", time_limit)):
+        if value is not None and method is None:
+            raise InvalidInput(f"{field} works only with min_sum_min", field)
+    if solution_count is not None:
+        check_whole(solution_count, "solution_count", 1, 2**MAX_DEPTH)
 
 
-def _summary(instance: Instance, costs: Floats) -> Score:
-    mean = instance.sign * (float(instance.weights @ costs) + instance.offset)
-    return Score(value=mean, mean=mean, total=mean * instance.table.total_weight)
+def _solutions(instance: Instance, tree: Node) -> Floats:
+    return np.array([instance.vector(leaf.solution) for leaf in leaves_of(tree)])
+
+
+def _gaps(instance: Instance, fixed: Floats) -> Floats:
+    return np.einsum("ij,ij->i", instance.costs, fixed - instance.own_solutions)
+
+
+def _gap_closed(instance: Instance, savings: Floats, gaps: Floats) -> float | None:
+    # Where the fixed solution is infeasible it can undercut the optimum, so gaps may cancel.
+    gap = instance.weights @ gaps
+    has_gap = gap > 0 and (gaps > instance.noise).any()
+    return float(instance.weights @ savings / gap) if has_gap else None
+
+
+def _score(goal: Goal, solutions: Floats, reached: Ints) -> Score:
+    instance, own = goal.instance, (goal.everyone, reached)
+    infeasible = instance.weights @ instance.infeasible(solutions)[own]
+    costs = (instance.costs @ solutions.T)[own]
+    return _summary(goal, costs, instance.preparation.cost(solutions), infeasible)
+
+
+def _summary(goal: Goal, costs: Floats, preparation: float, infeasible: float) -> Score:
+    instance = goal.instance
+    mean = instance.sign * (float(instance.weights @ costs) + instance.offset) + 0.0
+    return Score(
+        value=goal.reported(float(goal.measure.value(costs - goal.baseline)) + preparation),
+        mean=mean,
+        total=mean * instance.table.total_weight,
+        preparation_cost=preparation,
+        infeasible_share=min(1.0, float(infeasible)),
+    )
 
 
 def _leaf_score(instance: Instance, rows: Ints, solution: Floats, fixed: Floats) -> LeafScore:

@@ -2,34 +2,40 @@
 
 from dataclasses import replace
 
-from optrule import Criterion, Options, Rule, Search, Training
-from optrule_service.engine import methods
+import numpy as np
+
+from optrule import Criterion, Options, Rule, Training
 from optrule_service.engine.budget import Budget
 from optrule_service.engine.evaluation import scores
 from optrule_service.engine.finish import readings_seen, tree_for
 from optrule_service.engine.instance import Instance
-from optrule_service.engine.plan import Fork
+from optrule_service.engine.methods import Searcher
+from optrule_service.engine.record import search_record
 
 
 def fit(instance: Instance, options: Options, depth: int, budget: Budget) -> Rule:
-    outcome = methods.search(instance, options, depth, budget)
-    fixed = methods.search(instance, replace(options, method="greedy"), 0, Budget()).plan
-    assert not isinstance(fixed, Fork)
+    searcher = Searcher(instance, options, depth, budget)
+    goal, fixed, outcome = searcher.goal, searcher.fixed_solution, searcher.outcome()
     tree = tree_for(instance, outcome.plan, fixed, shared=options.shape == "shared")
     scored = scores(instance, tree, fixed, Criterion.of(options.criterion))
-    search = Search(
-        stop=outcome.stop,
-        objective=scored.rule.value,
-        note=outcome.note,
-        solver=outcome.solver,
-        nominal_solves=instance.solves,
-        seconds=budget.elapsed,
-    )
+    notes = [outcome.note, _note_on_fixed(searcher) if depth else ""]
+    outcome = replace(outcome, note=" ".join(filter(None, notes)))
+    search = search_record(goal, outcome, scored.rule.value, budget)
     fingerprint = instance.table.scenarios.fingerprint
     return Rule(
-        instance.problem,
+        instance.problem_for(np.vstack([fixed, goal.parts(outcome.plan)[1]])),
         tree,
         fixed=instance.solution(fixed),
         readings=readings_seen(instance.table, tree),
         training=Training(options=options, fingerprint=fingerprint, scores=scored, search=search),
     )
+
+
+def _note_on_fixed(searcher: Searcher) -> str:
+    proven = searcher.fixed.stop == "optimal"
+    if searcher.goal.standing_of(searcher.fixed_solution).excess:
+        return (
+            f"No single solution {'exists' if proven else 'was found'} that keeps the uncertain "
+            "constraints, so the fixed solution breaks them too often."
+        )
+    return "" if proven else "The fixed solution is the best found, and not proven to be the best."

@@ -6,9 +6,12 @@ from functools import cached_property
 import numpy as np
 
 from optrule import Problem, Solution
-from optrule_service.engine.arrays import Floats, Ints, Mask
+from optrule_service.engine.arrays import Floats, Ints, Mask, distinct_rows
+from optrule_service.engine.mip.program import Program
 from optrule_service.engine.nominal import NominalSolver, RegretForm
+from optrule_service.engine.preparation import Preparation
 from optrule_service.engine.table import Table
+from optrule_service.engine.uncertain import UncertainConstraint
 
 
 class Instance:
@@ -21,9 +24,15 @@ class Instance:
         costs: Scenarios by items; negated where the problem is maximised.
         offset: A constant in every scenario's cost, which only reports add. Negated likewise.
         solves: How many nominal problems have been solved.
+        uncertain: The constraints that vary by scenario.
+        constraint_columns: The columns that vary them.
+        preparation: The costs that are paid once. They are no part of `costs`.
     """
 
     offset = 0.0
+    uncertain: Sequence[UncertainConstraint] = ()
+    constraint_columns: Sequence[str] = ()
+    preparation = Preparation.of_use({}, ())
 
     def __init__(
         self,
@@ -63,23 +72,52 @@ class Instance:
             vector[self.places[item]] = solution.values.get(item, 1.0)
         return vector
 
-    def preparation_cost(self, solutions: Floats) -> float:
-        """What it costs, once, to have all these solutions ready."""
-        return 0.0
+    def problem_for(self, solutions: Floats) -> Problem:
+        """The problem to store in a rule with these solutions."""
+        return self.problem
+
+    def region(self, *, strict: bool) -> Program | None:
+        """The solutions as a program that starts with one variable an item, if there is one.
+
+        It leaves out the uncertain constraints. Unless it is `strict`, it may also hold points
+        that `cleaned` turns into solutions which cost no more in any scenario.
+        """
+        return None
+
+    def cleaned(self, points: Floats) -> Floats:
+        """Solutions from a solver's values for the items."""
+        return points.round() + 0.0
+
+    def listed(self, limit: int) -> Floats | None:
+        """All solutions, whatever the uncertain constraints; None if they may be over the limit."""
+        return None
 
     def infeasible(self, solutions: Floats) -> Mask:
         """Scenarios by solutions: where a solution breaks an uncertain constraint."""
-        return np.zeros((len(self), len(solutions)), dtype=bool)
+        broken = np.zeros((len(self), len(solutions)), dtype=bool)
+        for constraint in self.uncertain:
+            broken |= constraint.broken(solutions)
+        return broken
+
+    def infeasible_each(self, solutions: Floats) -> Mask:
+        """With one solution a scenario: the scenarios in which theirs is infeasible."""
+        distinct, which = distinct_rows(solutions)
+        return self.infeasible(distinct)[np.arange(len(self)), which]
 
     def solve(self, costs: Floats) -> Floats:
         self.solves += len(costs)
         return self.solver.solve(costs)
 
     def best_on_average(self, groups: Sequence[Ints]) -> Floats:
-        """For each group of rows, the solution with the least mean cost."""
+        """For each group of rows, the solution with the least mean cost.
+
+        It keeps the uncertain constraints of all the group's rows, if any solution does.
+        """
         return self.solve(np.array([self.mean_costs(rows) for rows in groups]))
 
     def mean_costs(self, rows: Ints) -> Floats:
+        if len(rows) == 1:
+            return self.costs[rows[0]]
         weights = np.zeros(len(self))
         weights[rows] = self.weights[rows] / self.weights[rows].sum()
         return weights @ self.costs
@@ -91,7 +129,13 @@ class Instance:
     @cached_property
     def own_solutions(self) -> Floats:
         """Each scenario's own best solution."""
+        if self.uncertain:
+            return self.best_on_average(list(np.arange(len(self))[:, None]))
         return self.solve(self.costs)
+
+    def least_costs(self) -> Floats:
+        """Each scenario's best cost if it need not keep its uncertain constraints."""
+        return np.einsum("ij,ij->i", self.costs, self.solve(self.costs))
 
     @cached_property
     def optima(self) -> Floats:
@@ -111,3 +155,11 @@ class Instance:
     def tolerance(self, regret: float) -> float:
         """Weighted regrets of about this size count as equal when they are this close."""
         return float(self.weights @ self.noise) + 1e-11 * abs(regret)
+
+
+class ValuedInstance(Instance):
+    """For problems whose solutions give their items values other than 0 and 1."""
+
+    def solution(self, vector: Floats) -> Solution:
+        values = {self.items[place]: float(vector[place]) for place in np.flatnonzero(vector)}
+        return Solution(list(values), values)

@@ -10,7 +10,7 @@ from optrule import InvalidInput, Problem, Solution
 from optrule.checks import check_ids, settle
 from optrule.problems.base import check_items
 from optrule_service.engine.arrays import Floats
-from optrule_service.engine.instance import Instance
+from optrule_service.engine.instance import Instance, ValuedInstance
 from optrule_service.engine.nominal import NominalSolver
 from optrule_service.engine.table import Table
 
@@ -56,12 +56,6 @@ class CustomSolver(NominalSolver):
         return solutions
 
 
-class CustomInstance(Instance):
-    def solution(self, vector: Floats) -> Solution:
-        values = {self.items[place]: float(vector[place]) for place in np.flatnonzero(vector)}
-        return Solution(list(values), values)
-
-
 def bind(problem: CustomProblem, table: Table) -> Instance:
     costs = table.costs(problem.items, "item") * (-1 if problem.maximize else 1)
-    return CustomInstance(problem, table, problem.items, costs, CustomSolver(problem))
+    return ValuedInstance(problem, table, problem.items, costs, CustomSolver(problem))

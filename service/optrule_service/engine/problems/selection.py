@@ -1,8 +1,10 @@
 """Choosing p of n items."""
 
+import math
 import re
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import combinations
 
 import numpy as np
 
@@ -10,8 +12,11 @@ from optrule import InvalidInput, Scenarios, Selection
 from optrule.checks import natural_order
 from optrule_service.engine.arrays import Floats
 from optrule_service.engine.instance import Instance
+from optrule_service.engine.mip.program import Program
 from optrule_service.engine.nominal import NominalSolver, RegretForm
+from optrule_service.engine.preparation import Preparation
 from optrule_service.engine.table import Table
+from optrule_service.engine.uncertain import check_columns
 
 
 class SelectionSolver(NominalSolver):
@@ -40,12 +45,32 @@ class SelectionSolver(NominalSolver):
         return np.partition(costs, self.count - 1, axis=1)[:, : self.count]
 
 
+class SelectionInstance(Instance):
+    problem: Selection
+
+    def region(self, *, strict: bool) -> Program:
+        region, count = Program(), self.problem.count
+        region.require((region.switches(len(self.items)), 1), lower=count, upper=count)
+        return region
+
+    def listed(self, limit: int) -> Floats | None:
+        if math.comb(len(self.items), self.problem.count) > limit:
+            return None
+        choices = np.array(list(combinations(range(len(self.items)), self.problem.count)))
+        solutions = np.zeros((len(choices), len(self.items)))
+        np.put_along_axis(solutions, choices, 1.0, axis=1)
+        return solutions
+
+
 def bind(problem: Selection, table: Table) -> Instance:
     if not problem.items:
+        check_columns(table, set())  # or such a column would pass for an item
         problem = replace(problem, items=_undeclared_columns(table.scenarios))
     items = sorted(problem.items, key=natural_order)
     costs = table.costs(items, "item")
-    return Instance(problem, table, items, costs, SelectionSolver(problem.count))
+    instance = SelectionInstance(problem, table, items, costs, SelectionSolver(problem.count))
+    instance.preparation = Preparation.of_use(problem.preparation_costs, items)
+    return instance
 
 
 def _undeclared_columns(scenarios: Scenarios) -> list[str]:

@@ -1,5 +1,7 @@
 """Routes through a graph."""
 
+from collections import defaultdict
+from collections.abc import Sequence
 from graphlib import CycleError, TopologicalSorter
 
 import numpy as np
@@ -7,15 +9,22 @@ import numpy as np
 from optrule import ShortestPath, Solution
 from optrule.checks import natural_order
 from optrule.problems.shortest_path import exits
-from optrule_service.engine.arrays import Floats
+from optrule_service.engine.arrays import Floats, Ints, Mask
 from optrule_service.engine.instance import Instance
+from optrule_service.engine.mip.program import Program, Rows
+from optrule_service.engine.paths.kernels import SOURCE, TARGET
 from optrule_service.engine.paths.solver import PathSolver
+from optrule_service.engine.preparation import Preparation
 from optrule_service.engine.table import Table
+from optrule_service.engine.uncertain import CLOSED, UncertainConstraint
+
+_STEPS_A_ROUTE = 30  # a listing that takes more has lost itself in dead ends
 
 
 class RouteInstance(Instance):
     problem: ShortestPath
     solver: PathSolver
+    closed: Mask
 
     def solution(self, vector: Floats) -> Solution:
         unused = {self.items[place] for place in np.flatnonzero(vector)}
@@ -27,6 +36,55 @@ class RouteInstance(Instance):
             route.append(edge.id)
         return Solution(route)
 
+    def best_on_average(self, groups: Sequence[Ints]) -> Floats:
+        if not self.uncertain:
+            return super().best_on_average(groups)
+        costs = np.array([self.mean_costs(rows) for rows in groups])
+        closed = np.array([self.closed[rows].any(axis=0) for rows in groups])
+        over_any_route = 2 * np.abs(costs).sum(axis=1, keepdims=True)
+        return self.solve(costs + closed * np.where(over_any_route > 0, over_any_route, 1))
+
+    def region(self, *, strict: bool) -> Program:
+        """A flow of one unit that leaves each node at most once."""
+        arcs, region = self.solver.arcs, Program()
+        ways = np.bincount(arcs.columns, minlength=len(self.items))
+        edges = region.variables(len(ways), 0, ways > 0, integer=True)
+        flows, both = edges[arcs.columns], np.flatnonzero(ways[arcs.columns] == 2)
+        flows[both] = region.switches(len(both))
+        pairs = both[np.argsort(arcs.columns[both], kind="stable")].reshape(-1, 2)
+        region.require((flows[pairs], 1), (arcs.columns[pairs[:, :1]], -1), lower=0, upper=0)
+        supply, ones = (arcs.nodes == SOURCE) - 1.0 * (arcs.nodes == TARGET), np.ones(len(arcs))
+        ends = np.append(arcs.tails, arcs.heads)
+        region.blocks.append(Rows(ends, np.tile(flows, 2), np.append(ones, -ones), supply, supply))
+        if _has_cycle(self.problem):
+            count = len(supply)
+            region.blocks.append(Rows(arcs.tails, flows, ones, np.zeros(count), np.ones(count)))
+            if strict:  # numbers that rise along the route leave no room for a detached cycle
+                order = region.variables((count, 1), 0, count - 1)
+                rise = (order[arcs.heads], 1), (order[arcs.tails], -1)
+                region.require(*rise, (flows[:, None], -count), lower=1 - count)
+        return region
+
+    def cleaned(self, points: Floats) -> Floats:
+        return self.solver.solve(1 - points.round())
+
+    def listed(self, limit: int) -> Floats | None:
+        arcs, leaving = self.solver.arcs, defaultdict(list)
+        for tail, head, column in np.array([arcs.tails, arcs.heads, arcs.columns]).T.tolist():
+            leaving[tail].append((head, column))
+        found: list[list[int]] = []
+        unfinished: list[tuple[list[int], list[int]]] = [([SOURCE], [])]
+        for _ in range(_STEPS_A_ROUTE * limit):
+            nodes, edges = unfinished.pop()
+            found += [edges] * (nodes[-1] == TARGET)
+            onward = [way for way in leaving[nodes[-1]] if way[0] not in nodes]
+            unfinished += [([*nodes, head], [*edges, column]) for head, column in onward]
+            if len(found) > limit:
+                break
+            if not unfinished:
+                return np.array([np.bincount(e, minlength=len(self.items)) for e in found], float)
+        return None
+
 
 def bind(problem: ShortestPath, table: Table) -> Instance:
     items = sorted(problem.item_ids, key=natural_order)
@@ -34,7 +92,25 @@ def bind(problem: ShortestPath, table: Table) -> Instance:
     if costs.min() < 0 and _has_cycle(problem):
         raise table.fault(costs < 0, items, "is negative, and the graph has cycles")
     solver = PathSolver(problem, items, table.weights @ costs)
-    return RouteInstance(problem, table, items, costs, solver)
+    instance = RouteInstance(problem, table, items, costs, solver)
+    instance.preparation = Preparation.of_use(problem.preparation_costs, items)
+    _add_closures(instance)
+    return instance
+
+
+def _add_closures(instance: RouteInstance) -> None:
+    table, items = instance.table, instance.items
+    places = [p for p, item in enumerate(items) if CLOSED + item in table.scenarios.features]
+    if not places:
+        return
+    instance.constraint_columns = [CLOSED + items[place] for place in places]
+    instance.closed = np.zeros(instance.costs.shape, dtype=bool)
+    instance.closed[:, places] = table.costs(instance.constraint_columns, "closure") != 0
+    ones = np.ones((len(table), 1))
+    instance.uncertain = [
+        UncertainConstraint(np.array([place]), ones, 1.0 - instance.closed[:, place])
+        for place in places
+    ]
 
 
 def _has_cycle(problem: ShortestPath) -> bool:

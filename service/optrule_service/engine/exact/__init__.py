@@ -1,0 +1,1 @@
+"""The paper's enumeration of all splits, as a branch and bound."""

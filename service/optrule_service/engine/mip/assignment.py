@@ -1,0 +1,49 @@
+"""A program in which the solver sends each scenario to a leaf."""
+
+import numpy as np
+
+from optrule.options import Solver
+from optrule_service.engine.arrays import Floats, Ints
+from optrule_service.engine.budget import Budget
+from optrule_service.engine.mip.formulation import Formulation, LeafProgram
+from optrule_service.engine.mip.program import Answer
+
+_SHARE_FOR_THE_HINT = 0.25
+
+
+class AssignmentProgram(LeafProgram):
+    """As it stands, min-sum-min. Further rows restrict the assignment to that of a tree.
+
+    Attributes:
+        reaches: Scenarios by leaves, the switches that say which leaf each scenario takes.
+    """
+
+    def __init__(self, formulation: Formulation, leaf_count: int) -> None:
+        super().__init__(formulation, leaf_count)
+        rows = formulation.goal.everyone
+        self.reaches = self.switches((len(rows), leaf_count))
+        self.require((self.reaches, 1), lower=1, upper=1)
+        for leaf in range(leaf_count):
+            self.serve(leaf, rows, self.reaches[:, leaf])
+            self.keep(leaf, rows, self.reaches[:, leaf])
+
+    def solve_from(
+        self, leaves: Ints | None, solutions: Floats, solver: Solver, budget: Budget
+    ) -> Answer:
+        """Solve, with a warm start that gives each scenario this leaf and this solution."""
+        hint = None
+        if leaves is not None:
+            # Solvers make little of a partial hint, so a first solve completes it.
+            settled = self.copy()
+            settled.fix(self.reaches, leaves[:, None] == np.arange(len(self.points)))
+            used, rows = np.unique(leaves, return_index=True)
+            whole = np.flatnonzero(self.integer[self.points[0, : solutions.shape[1]]])
+            settled.fix(self.points[np.ix_(used, whole)], solutions[np.ix_(rows, whole)])
+            seconds = budget.remaining * _SHARE_FOR_THE_HINT
+            hint = settled.minimize(self.objective, solver, seconds=seconds, nodes=1000).values
+        if budget.spent():
+            return Answer("stopped")
+        return self.minimize(self.objective, solver, seconds=budget.remaining, hint=hint)
+
+    def leaves(self, values: Floats) -> Ints:
+        return values[self.reaches].argmax(axis=1)

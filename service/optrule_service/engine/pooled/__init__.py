@@ -1,0 +1,1 @@
+"""Greedy and refined for any goal, which choose their solutions from a growing pool."""

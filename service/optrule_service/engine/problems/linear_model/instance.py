@@ -1,0 +1,101 @@
+"""A linear model bound to its scenarios."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from optrule import InvalidInput, LinearModel, Problem
+from optrule.checks import listed, natural_order
+from optrule_service.engine.arrays import Floats, Ints
+from optrule_service.engine.instance import Instance, ValuedInstance
+from optrule_service.engine.mip.program import Program
+from optrule_service.engine.preparation import Preparation
+from optrule_service.engine.problems.linear_model.listing import integer_points
+from optrule_service.engine.problems.linear_model.solver import LinearSolver, region_of, tidied
+from optrule_service.engine.problems.linear_model.varied import varied_constraints
+from optrule_service.engine.table import Table
+from optrule_service.engine.uncertain import check_columns
+
+
+class LinearInstance(ValuedInstance):
+    problem: LinearModel
+
+    def __init__(self, problem: LinearModel, table: Table) -> None:
+        variables = sorted(problem.variables, key=lambda variable: natural_order(variable.name))
+        items = [variable.name for variable in variables]
+        self._varied = varied_constraints(problem, table, items)
+        self.constraint_columns = [name for row in self._varied for name in row.columns]
+        self.uncertain = [side for row in self._varied for side in row.sides()]
+        _check_names(table, {*items, *self.constraint_columns})
+
+        sign = -1.0 if problem.maximize else 1.0
+        costs = np.tile([float(variable.cost) for variable in variables], (len(table), 1))
+        given = [place for place, item in enumerate(items) if item in table.scenarios.features]
+        costs[:, given] = table.costs([items[place] for place in given], "variable")
+        first = np.flatnonzero([variable.first_stage for variable in variables])
+        prices = sign * costs[0, first] + sign * table.weights @ (costs[:, first] - costs[0, first])
+        self.preparation = Preparation(first, prices, np.ones(len(first), dtype=bool))
+        costs[:, first] = 0
+        self.offset = sign * problem.offset
+
+        varied = {row.stated.name for row in self._varied}
+        self._certain = region_of(
+            variables, [c for c in problem.constraints if c.name not in varied]
+        )
+        self._bare = LinearSolver(self._certain)
+        stated = LinearSolver(region_of(variables, problem.constraints))
+        super().__init__(problem, table, items, sign * costs, stated if varied else self._bare)
+
+    def region(self, *, strict: bool) -> Program:
+        return self._certain
+
+    def cleaned(self, points: Floats) -> Floats:
+        points = tidied(self._certain, points)
+        points[:, self.preparation.items] = points[0, self.preparation.items]
+        return points
+
+    def listed(self, limit: int) -> Floats | None:
+        return integer_points(self._certain, limit)
+
+    def best_on_average(self, groups: Sequence[Ints]) -> Floats:
+        if not self.uncertain:
+            return super().best_on_average(groups)
+        self.solves += len(groups)
+        return np.array([self._best_within(rows) for rows in groups])
+
+    def least_costs(self) -> Floats:
+        try:
+            return np.einsum("ij,ij->i", self.costs, self._bare.solve(self.costs))
+        except InvalidInput as error:
+            cause = "where violations are allowed, its uncertain constraints do not bound it"
+            raise InvalidInput(f"{error}; {cause}", error.field) from None
+
+    def problem_for(self, solutions: Floats) -> Problem:
+        loosened = {row.stated.name: row.admitting(solutions) for row in self._varied}
+        rows = [loosened.get(row.name, row) for row in self.problem.constraints]
+        return replace(self.problem, constraints=rows) if loosened else self.problem
+
+    def _best_within(self, rows: Ints) -> Floats:
+        region, costs = self._certain.copy(), self.mean_costs(rows)
+        for constraint in self.uncertain:
+            region.require(
+                (constraint.items, constraint.matrix[rows]), upper=constraint.upper[rows]
+            )
+        found = self._bare.best_in(region, costs)
+        return self.solver.solve(costs[None])[0] if found is None else found
+
+
+def bind(problem: LinearModel, table: Table) -> Instance:
+    return LinearInstance(problem, table)
+
+
+def _check_names(table: Table, understood: set[str]) -> None:
+    check_columns(table, understood)
+    scenarios = table.scenarios
+    if stray := sorted({*scenarios.columns} - understood - {*scenarios.meta}, key=natural_order):
+        raise InvalidInput(
+            f"the cost column {listed(stray)} names no variable of the model; "
+            "if it holds no costs, declare it as meta data",
+            "scenarios",
+        )

@@ -1,0 +1,33 @@
+"""All solutions of a small integer model."""
+
+import numpy as np
+
+from optrule_service.engine.arrays import Floats
+from optrule_service.engine.mip.program import Program, Rows
+
+_MOST_VARIABLES = 64
+_MOST_ROWS = 256
+_PARTIAL_A_POINT = 8  # how many more partial points than the limit are worth following
+
+
+def integer_points(region: Program, limit: int) -> Floats | None:
+    """Sets one variable after another, and drops the points that no later values can save."""
+    low, high = np.ceil(region.lower - 1e-9), np.floor(region.upper + 1e-9)
+    rows = Rows.joined(region.blocks)
+    small = len(region) <= _MOST_VARIABLES and len(rows.lower) <= _MOST_ROWS
+    if not small or not region.integer.all() or not (high - low < limit).all():
+        return None
+    matrix = rows.dense(len(region))
+    least, most = np.minimum(matrix * low, matrix * high), np.maximum(matrix * low, matrix * high)
+    slack = 1e-12 * np.maximum(-least, most).sum(axis=1)
+    points = np.empty((1, 0))
+    for done in range(1, len(region) + 1):
+        values = np.arange(low[done - 1], high[done - 1] + 1)
+        if len(points) * len(values) > _PARTIAL_A_POINT * limit:
+            return None
+        points = np.column_stack([points.repeat(len(values), 0), np.tile(values, len(points))])
+        sums = points @ matrix[:, :done].T
+        fits = sums + least[:, done:].sum(axis=1) <= rows.upper + slack
+        fits &= sums + most[:, done:].sum(axis=1) >= rows.lower - slack
+        points = points[fits.all(axis=1)]
+    return points + 0.0 if 0 < len(points) <= limit else None
