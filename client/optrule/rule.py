@@ -33,6 +33,9 @@ class Reading:
     high: float | None = None
     categories: Sequence[str] = ()
 
+    def __post_init__(self) -> None:
+        settle(self, categories=tuple(self.categories))
+
 
 @dataclass(frozen=True, kw_only=True)
 class Training:
