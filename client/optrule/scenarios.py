@@ -113,8 +113,8 @@ class Scenarios:
             decimal: The decimal mark, "." or ",".
             sheet: The name of the sheet, in a workbook with several.
         """
-        from optrule.files.request import Request
-        from optrule.files.scenario_file import scenarios_from_file
+        from optrule.files.scenarios.reader import scenarios_from_file
+        from optrule.files.scenarios.request import Request
 
         request = Request(
             problem=problem,
@@ -140,8 +140,8 @@ class Scenarios:
     @staticmethod
     def from_frame(frame: pd.DataFrame, **options: Any) -> Scenarios:
         """Read a pandas frame, with the keywords of `from_file`."""
-        from optrule.files.request import Request
-        from optrule.files.scenario_file import scenarios_from_frame
+        from optrule.files.scenarios.reader import scenarios_from_frame
+        from optrule.files.scenarios.request import Request
 
         return scenarios_from_frame(frame, Request(**options))
 

@@ -13,8 +13,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from optrule.checks import listed, quoted
-from optrule.files.formats import is_xml, read_table
-from optrule.files.names import keyword
+from optrule.files.names import keyword, lookalikes
 from optrule.files.networks import (
     edges_of,
     edges_with_data,
@@ -25,7 +24,8 @@ from optrule.files.networks import (
 )
 from optrule.files.opening import FilePath, open_bytes
 from optrule.files.origin import Origin
-from optrule.files.table import Expected, Notation, Table
+from optrule.files.tables.formats import is_xml, read_table
+from optrule.files.tables.table import Expected, Notation, Table
 from optrule.problems.shortest_path import Edge
 
 if TYPE_CHECKING:
@@ -154,24 +154,17 @@ def _amounts(table: Table, column: str) -> list[float]:
 
 def _ends(table: Table) -> list[tuple[str, str]]:
     sources, targets = (_ids(table, _column(table, names)) for names in (_SOURCE, _TARGET))
-    nodes = {*sources, *targets}
-    for row, pair in enumerate(zip(sources, targets, strict=True)):
-        for node in pair:
-            if node.endswith(".0") and node[:-2] in nodes:  # a column that was once floats
-                raise table.error(
-                    f"node {quoted(node)} is written {quoted(node[:-2])} elsewhere; ids are text,"
-                    " so write it one way",
-                    row,
-                )
+    if twins := lookalikes([*sources, *targets]):
+        table.origin.report(f"{listed(twins)} are different nodes, as ids are text")
     return list(zip(sources, targets, strict=True))
 
 
-def _edge_ids(table: Table) -> list[str]:
+def _edge_ids(table: Table, ends: list[tuple[str, str]] | None = None) -> list[str]:
     if column := table.find(_EDGE):
         return _unique_ids(table, column, "edge")
     key = table.find(["key"])
     return _check_unique(
-        table, ids_from_ends(_ends(table), _ids(table, key) if key else None), "edge"
+        table, ids_from_ends(ends or _ends(table), _ids(table, key) if key else None), "edge"
     )
 
 
@@ -179,7 +172,7 @@ def _edges_in(table: Table) -> list[Edge]:
     ends = _ends(table)
     label = table.find(_LABEL)
     labels = map(label_of, table.cells(label) if label else [""] * len(table))
-    parts = zip(_edge_ids(table), ends, labels, _two_ways(table, ends), strict=True)
+    parts = zip(_edge_ids(table, ends), ends, labels, _two_ways(table, ends), strict=True)
     return [Edge(id_, *pair, label=name, two_way=both) for id_, pair, name, both in parts]
 
 

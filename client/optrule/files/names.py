@@ -41,3 +41,13 @@ def match_names(found: Collection[str], expected: Iterable[str]) -> dict[str, st
         for name in strangers
         if fold(name) in by_fold and rivals[fold(name)] == 2
     }
+
+
+def lookalikes(names: Iterable[str]) -> list[str]:
+    """The first two names that may be one and the same mistyped, such as `12` and `12.0`."""
+    seen: dict[str, str] = {}
+    for name in dict.fromkeys(names):
+        plain = fold(unicodedata.normalize("NFKC", name)).removesuffix(".0").rstrip(".")
+        if seen.setdefault(plain, name) != name:
+            return [seen[plain], name]
+    return []

@@ -26,7 +26,7 @@ def read_graphml(file: IO[bytes], origin: Origin) -> nx.Graph[Any]:
 
     try:
         with warnings.catch_warnings(action="ignore"):  # about attributes that have no type
-            return nx.read_graphml(file, force_multigraph=True)
+            return nx.read_graphml(file, edge_key_type=str, force_multigraph=True)
     except ParseError as error:
         raise origin.error(
             f"the XML is malformed: {error.msg.split(':')[0]}", error.position[0]
@@ -79,9 +79,13 @@ def _own_ids(keys: list[Any], data: list[dict[str, Any]]) -> list[str] | None:
     """The edges' own ids, if each has one. GraphML's ids arrive as keys."""
     if all("edge" in at for at in data):
         return [str(at["edge"]) for at in data]
-    ids = [str(at.get("id", key)) for key, at in zip(keys, data, strict=True)]
+    named = [
+        at.get("id", key if isinstance(key, str) else None)
+        for key, at in zip(keys, data, strict=True)
+    ]
+    ids = [str(id_) for id_ in named if id_ is not None]
     # OSMnx numbers parallel edges from 0, so its ids repeat.
-    return ids if len(set(ids)) == len(ids) and ids != ["0"] else None
+    return ids if len(set(ids)) == len(data) and ids != ["0"] else None
 
 
 def label_of(name: Any) -> str:

@@ -89,14 +89,14 @@ class LinearModel(Problem):
 
         `first_stage` names the first-stage variables; in a name, `*` stands for any text.
         """
-        from optrule.files.models import read_model
+        from optrule.files.models.reader import read_model
 
         return _with_first_stage(read_model(path, encoding), first_stage)
 
     @staticmethod
     def from_mathopt(model: Any, *, first_stage: Sequence[str] = ()) -> LinearModel:
         """Take a linear `mathopt.Model` of OR-Tools. `first_stage` is as in `from_file`."""
-        from optrule.files.models import convert_mathopt
+        from optrule.files.models.mathopt import convert_mathopt
 
         return _with_first_stage(convert_mathopt(model), first_stage)
 

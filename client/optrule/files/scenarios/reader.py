@@ -3,24 +3,28 @@
 from __future__ import annotations
 
 from collections.abc import Collection
-from dataclasses import replace
 from graphlib import CycleError, TopologicalSorter
 from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
 
-from optrule.files.columns import CONSTRAINT_PREFIXES, remove_row_ids, settle_types, take_weights
-from optrule.files.formats import read_table
-from optrule.files.gaps import close_gaps
-from optrule.files.header import check_items, check_stated, expected_columns, match_header
-from optrule.files.long_table import find_item_column, pivot
 from optrule.files.opening import FilePath, open_bytes
 from optrule.files.origin import Origin
-from optrule.files.request import Request
-from optrule.files.speeds import convert_speeds, seconds_at_unit_speed
-from optrule.files.table import Table, spelled
-from optrule.files.times import Times, find_time_column, take_times
+from optrule.files.scenarios.columns import (
+    CONSTRAINT_PREFIXES,
+    remove_row_ids,
+    settle_types,
+    take_weights,
+)
+from optrule.files.scenarios.gaps import close_gaps
+from optrule.files.scenarios.header import check_items, check_stated, expected_columns, match_header
+from optrule.files.scenarios.long_table import find_item_column, pivot
+from optrule.files.scenarios.request import Request
+from optrule.files.scenarios.speeds import convert_speeds, seconds_at_unit_speed
+from optrule.files.scenarios.times import Times, find_time_column, take_times
+from optrule.files.tables.formats import read_table
+from optrule.files.tables.table import Table, spelled
 from optrule.problems.shortest_path import ShortestPath, exits
 from optrule.scenarios import TIME_OF_DAY, WEEKDAY, Scenarios
 
@@ -37,7 +41,7 @@ def scenarios_from_file(path: FilePath, request: Request) -> Scenarios:
 
 
 def scenarios_from_frame(frame: pd.DataFrame, request: Request) -> Scenarios:
-    from optrule.files.frames import read_frame
+    from optrule.files.tables.frames import read_frame
 
     return _scenarios(read_frame(frame, Origin("the frame", "row"), request.decimal), request)
 
@@ -47,14 +51,19 @@ def _scenarios(table: Table, request: Request) -> Scenarios:
     match_header(table, request, list(unit_times))
     check_stated(table, request, [request.time_column, request.item_column, request.value_column])
     times = _take_times(table, request)
-    table, times, request = _widen(table, times, request)
+    table, times, shared = _widen(table, times, request)
     check_stated(table, request, [name for name in request.meta if not _is_clock(name, times)])
     check_stated(table, request, list(request.categories))
     check_items(table, request)
     weights = take_weights(table, request)
     remove_row_ids(table, request)
     settle_types(table, request)
-    costs = _cost_columns(table, request, unit_times)
+    meta = [
+        n
+        for n in dict.fromkeys([*request.meta, *shared])
+        if n in table.slots or _is_clock(n, times)
+    ]
+    costs = _cost_columns(table, request, unit_times, meta)
     _check_finite(table)
     _check_no_totals(table, costs)
     if request.speed_unit:
@@ -72,7 +81,7 @@ def _scenarios(table: Table, request: Request) -> Scenarios:
         },
         timestamps=None if times is None else times.local[kept],
         weights=None if weights is None else weights[kept],
-        meta=[name for name in request.meta if name in table.slots or _is_clock(name, times)],
+        meta=meta,
     )
 
 
@@ -85,28 +94,29 @@ def _take_times(table: Table, request: Request) -> Times | None:
     name = request.time_column or find_time_column(table, free)
     if name is None or name in request.items or name in request.as_text:
         return None
-    return take_times(table, name, request.date_order, request.zone)
+    return take_times(table, name, request)
 
 
 def _widen(
     table: Table, times: Times | None, request: Request
-) -> tuple[Table, Times | None, Request]:
+) -> tuple[Table, Times | None, list[str]]:
+    """The table with a scenario a row, its times, and the meta data of a long table."""
     item_column = find_item_column(table, times, request)
     if item_column is None:
         if request.value_column:
             raise table.origin.error("--value-column is for long tables; add --item-column")
-        return table, times, request
+        return table, times, []
     table, times, shared = pivot(table, times, item_column, request)
     match_header(table, request, [])
-    remove_row_ids(table, replace(request, meta=[*request.meta, *table.names[len(shared) :]]))
-    meta = [n for n in shared if n in table.slots and n != "weight" and n not in request.meta]
-    return table, times, replace(request, meta=[*request.meta, *meta])
+    return table, times, shared
 
 
-def _cost_columns(table: Table, request: Request, edges: Collection[str]) -> list[str]:
+def _cost_columns(
+    table: Table, request: Request, edges: Collection[str], meta: list[str]
+) -> list[str]:
     if known := request.items or (edges if not request.problem else ()):
         return [name for name in table.names if name in known]
-    others = {*table.text, *request.meta, WEEKDAY, TIME_OF_DAY}
+    others = {*table.text, *meta, WEEKDAY, TIME_OF_DAY}
     return [n for n in table.names if n not in others and not n.startswith(CONSTRAINT_PREFIXES)]
 
 

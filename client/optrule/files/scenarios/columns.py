@@ -8,12 +8,12 @@ from numpy.typing import NDArray
 
 from optrule.checks import listed, quoted
 from optrule.errors import InvalidInput
-from optrule.files.dates import parse_clock, parse_weekday
-from optrule.files.names import keyword
-from optrule.files.numbers import EMPTY, LEADING_ZERO, is_number
+from optrule.files.names import keyword, lookalikes, match_names
 from optrule.files.origin import counted
-from optrule.files.request import Request
-from optrule.files.table import Table, spelled
+from optrule.files.scenarios.request import Request
+from optrule.files.tables.dates import parse_clock, parse_weekday
+from optrule.files.tables.numbers import EMPTY, LEADING_ZERO, is_number
+from optrule.files.tables.table import Table, spelled
 from optrule.scenarios import TIME_OF_DAY, WEEKDAY
 
 WEIGHT = "weight"
@@ -21,7 +21,10 @@ CLOSED = "closed:"
 CONSTRAINT_PREFIXES = (CLOSED, "rhs:", "coef:")
 SCENARIO_NAMES = ("scenario", "scenario_id")
 
-_ROW_ID = re.compile(r"scenario|(scenario_|row_?)?(id|no|nr|number)|row|index|idx|level_\d+|")
+_ROW_ID = re.compile(
+    r"(.*_)?(id|no|nr)|(scenario|row|record|obs|observation|sample|case)_?(id|number|index)?"
+    r"|index|idx|level_\d+|"
+)
 _UNNAMED = re.compile(r"unnamed_\d+(_\d+)?|index_level_\d+")
 _FEW_ROWS = 8  # in fewer, any column may count up or never repeat by chance
 _TRUTH = {"true": "1", "yes": "1", "y": "1", "false": "0", "no": "0", "n": "0"}
@@ -29,10 +32,18 @@ _WITH_UNIT = re.compile(r"[$€£¥] ?-?\d[\d., ]*|-?\d[\d.,]*(?: ?[%$€£]| [^
 
 
 def remove_row_ids(table: Table, request: Request) -> None:
-    ids = [name for name in table.names if name not in request.wanted and _is_row_id(table, name)]
+    free = [n for n in table.names if n not in request.wanted and n not in table.categorical]
+    free = [name for name in free if not name.startswith(CONSTRAINT_PREFIXES)]
+    ids = [name for name in free if _is_row_id(table, name)]
     if used := [name for name in ids if any(table.cells(name))]:
         table.origin.report(
             f"ignored the row ids in column {listed(used)}; to use a column, name it with --meta"
+        )
+    # The hours of one day count up too, so the values alone do not settle it.
+    if counters := [name for name in free if name not in ids and _counts_rows(table, name)]:
+        table.origin.report(
+            f"used column {listed(counters)}, though it counts the rows; if it is a row id, call"
+            " it 'id'"
         )
     table.remove(ids)
 
@@ -41,20 +52,29 @@ def _is_row_id(table: Table, name: str) -> bool:
     word = keyword(name)
     if _UNNAMED.fullmatch(word):
         return True
-    if _ROW_ID.fullmatch(word):  # unless `scenario` is "rain" or "dry"
-        cells = table.cells(name)
-        return len(set(cells)) == len(cells) or all(map(is_number, set(cells) - {""}))
-    if len(table) < _FEW_ROWS or name.startswith(CONSTRAINT_PREFIXES):
+    is_called_so = bool(_ROW_ID.fullmatch(word))
+    if not is_called_so and (name not in table.text or len(table) < _FEW_ROWS):
         return False
-    if name not in table.text:
-        values = table.numbers(name)
-        if values[0] not in (0, 1) and not word.endswith("_id"):
-            return False
     cells = table.cells(name)
-    if len(set(cells)) < len(cells):
+    distinct = len(set(cells)) == len(cells)
+    if not is_called_so:
+        return distinct and not any(map(_is_quantity, cells))
+    if "_" in word and not word.startswith(("scenario", "row", "level")) and len(cells) < _FEW_ROWS:
+        return False  # a `zone_id` may differ in each of a few rows
+    if all(cell.removesuffix(".0").isdecimal() for cell in cells):
+        # Files that were joined count from the start again.
+        steps = np.diff([float(cell) for cell in cells])
+        return distinct or np.mean(steps == 1) > 0.9
+    return distinct and not all(map(is_number, cells))
+
+
+def _counts_rows(table: Table, name: str) -> bool:
+    if len(table) < _FEW_ROWS:
         return False
-    counts_up = any(cells == [str(at + row) for row in range(len(cells))] for at in (0, 1))
-    return counts_up or word.endswith("_id") or not any(map(_is_quantity, cells))
+    first = table.text[name][0] if name in table.text else spelled(float(table.numbers(name)[0]))
+    return first in ("0", "1") and table.cells(name) == [
+        str(int(first) + row) for row in range(len(table))
+    ]
 
 
 def _is_quantity(cell: str) -> bool:
@@ -85,6 +105,8 @@ def settle_types(table: Table, request: Request) -> None:
                 raise
             table.origin.report(f"ignored column {quoted(name)}, unused by the rule ({error})")
             table.remove([name])
+    for name in table.text:
+        _match_categories(table, name, request)
 
 
 def _is_needed(name: str, request: Request) -> bool:
@@ -102,11 +124,11 @@ def _settle_type(table: Table, name: str, request: Request) -> None:
     elif name.startswith(CONSTRAINT_PREFIXES):
         _settle_constraint(table, name, request)
     elif name in (WEEKDAY, TIME_OF_DAY):
-        _settle_clock(table, name)
+        _settle_clock(table, name, request)
     elif name in request.readings:
         table.numbers(name)
     elif name in table.text:
-        _settle_unknown(table, name)
+        _settle_unknown(table, name, request)
 
 
 def _settle_constraint(table: Table, name: str, request: Request) -> None:
@@ -121,12 +143,12 @@ def _settle_constraint(table: Table, name: str, request: Request) -> None:
         values[np.isnan(values)] = 0
 
 
-def _settle_clock(table: Table, name: str) -> None:
+def _settle_clock(table: Table, name: str, request: Request) -> None:
     if name in table.text:
         parse = parse_weekday if name == WEEKDAY else parse_clock
         known = {cell: str(at) for cell in set(table.text[name]) if (at := parse(cell)) is not None}
         table.text[name] = [known.get(cell, cell) for cell in table.text[name]]
-        _settle_unknown(table, name)
+        _settle_unknown(table, name, request)
     if name == WEEKDAY and name not in table.text:
         days = table.numbers(name)
         for row in np.flatnonzero((days < 1) | (days > 7)):
@@ -135,16 +157,35 @@ def _settle_clock(table: Table, name: str) -> None:
             )
 
 
-def _settle_unknown(table: Table, name: str) -> None:
+def _settle_unknown(table: Table, name: str, request: Request) -> None:
     if name in table.categorical:
         return
     cells = Counter(cell for cell in table.text[name] if cell not in EMPTY)
-    numbers = sum(count for cell, count in cells.items() if is_number(cell))
-    if code := next(filter(LEADING_ZERO.fullmatch, cells), None):
+    numbers = [cell for cell in cells if is_number(cell)]
+    # If the items are not given, a column that is taken for categories is an item lost.
+    may_be_cost = not request.items and name not in request.meta
+    amounts = [cell for cell in cells if _WITH_UNIT.fullmatch(cell)] if may_be_cost else []
+    code = next(filter(LEADING_ZERO.fullmatch, cells), None)
+    if code and all(map(str.isalnum, numbers)):
         table.origin.report(f"took column {quoted(name)} as categories, as it has {quoted(code)}")
-    elif 2 * numbers >= cells.total():
+    elif 2 * sum(cells[cell] for cell in numbers + amounts) >= cells.total():
         table.numbers(name, "; if the column holds categories, name it with --categories")
     elif odd := next(filter(_is_quantity, cells), None):
         table.origin.report(
             f"took column {quoted(name)} as categories, though it has {quoted(odd)}"
         )
+
+
+def _match_categories(table: Table, name: str, request: Request) -> None:
+    """`am` is the `AM` that a rule was trained on. In training, both may be meant."""
+    cells = table.text[name]
+    readings = request.rule.readings if request.rule else ()
+    known = [category for at in readings if at.name == name for category in at.categories]
+    matched = {cell: match_names([cell], known).get(cell, cell) for cell in set(cells) if known}
+    if changed := sorted(cell for cell, category in matched.items() if cell != category):
+        table.text[name] = [matched[cell] for cell in cells]
+        table.origin.report(
+            f"took {listed(changed)} in column {quoted(name)} as the rule spells it"
+        )
+    elif twins := lookalikes(cells):
+        table.origin.report(f"{listed(twins)} in column {quoted(name)} are different categories")

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from optrule.checks import quoted
-from optrule.files.draft import Fault
+from optrule.files.models.draft import Fault
 
 OBJECTIVE = re.compile(r"\s*(?:(?P<max>max)|(?P<min>min))(?:imi[sz]e|imum)?\b", re.IGNORECASE)
 # A heading's word may also be a name, and then a colon, an operator or "free" follows it.

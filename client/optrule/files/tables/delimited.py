@@ -7,10 +7,10 @@ from collections.abc import Iterator
 from itertools import chain, islice
 from typing import IO
 
-from optrule.files.layout import SEPARATOR, Record, record_of
 from optrule.files.origin import Origin
-from optrule.files.records import table_of
-from optrule.files.table import Expected, Notation, Table
+from optrule.files.tables.layout import SEPARATOR, Record, record_of
+from optrule.files.tables.records import table_of
+from optrule.files.tables.table import Expected, Notation, Table
 
 # The comma comes last: in a tie, it is a decimal mark.
 _DELIMITERS = "\t;|,"
@@ -58,4 +58,5 @@ def _records(file: IO[str], delimiter: str, origin: Origin) -> Iterator[Record]:
                 "a quotation mark is not closed, or text follows it (is --delimiter needed?)",
                 number,
             ) from None
-        yield number, record_of(cells)
+        # `""` is how a table of one column writes an empty cell; a NUL keeps it from being blank.
+        yield number, record_of(cells) or "\0"

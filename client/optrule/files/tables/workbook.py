@@ -3,17 +3,18 @@
 import re
 import warnings
 from datetime import datetime, time, timedelta
+from itertools import islice
 from typing import IO, Any
 
 import openpyxl
 
 from optrule.checks import listed, quoted
 from optrule.errors import InvalidInput
-from optrule.files.layout import record_of
 from optrule.files.names import fold
 from optrule.files.origin import Origin
-from optrule.files.records import table_of
-from optrule.files.table import Expected, Notation, Table, spelled
+from optrule.files.tables.layout import record_of
+from optrule.files.tables.records import table_of
+from optrule.files.tables.table import Expected, Notation, Table, spelled
 
 
 def read_workbook(file: IO[bytes], origin: Origin, notation: Notation, expected: Expected) -> Table:
@@ -45,11 +46,20 @@ def _choose_sheet(sheets: list[Any], wanted: str | None, origin: Origin) -> Any:
                 return sheet
         titles = listed(sheet.title for sheet in sheets)
         raise origin.error(f"--sheet: there is no sheet {quoted(wanted)}, only {titles}")
-    used = [s for s in sheets if s.sheet_state == "visible" and any(map(any, s.values))]
-    if len(used) > 1:
-        titles = listed(sheet.title for sheet in used)
+    used = [sheet for sheet in sheets if sheet.sheet_state == "visible" and _width(sheet)]
+    tables = [sheet for sheet in used if _width(sheet) > 1] or used  # not a page of notes
+    if len(tables) > 1:
+        titles = listed(sheet.title for sheet in tables)
         raise origin.error(f"the workbook has the sheets {titles}; choose one with --sheet")
-    return (used or sheets)[0]
+    if len(used) > 1:
+        origin.report(f"read sheet {quoted(tables[0].title)}; for another, use --sheet")
+    return (tables or sheets)[0]
+
+
+def _width(sheet: Any) -> int:
+    sheet.reset_dimensions()
+    rows = islice(sheet.values, 100)
+    return max((sum(cell is not None for cell in row) for row in rows), default=0)
 
 
 def _text(cell: Any, decimal: str | None) -> str:

@@ -3,15 +3,16 @@
 A record is a row's place in the file and its cells, joined by `SEPARATOR`. Nothing is quoted.
 """
 
+from collections import Counter
 from collections.abc import Collection, Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from statistics import median_low
 
 from optrule.checks import quoted
-from optrule.files.dates import is_date
 from optrule.files.names import fold, keyword, tidy
-from optrule.files.numbers import is_number
 from optrule.files.origin import Origin, counted
+from optrule.files.tables.dates import is_date
+from optrule.files.tables.numbers import is_number
 
 SEPARATOR = "\x1f"  # white space to `str.strip`, so a row of bare separators is blank
 Record = tuple[int, str]
@@ -28,16 +29,17 @@ def record_of(cells: Iterable[str]) -> str:
 
 @dataclass(frozen=True)
 class Layout:
-    """Where the table is. `sample` is its first rows."""
+    """Where the table is. `sample` is its first rows; `skipped` gathers what `body` passes over."""
 
     origin: Origin
     header: list[str]
     header_line: int
     sample: list[list[str]]
+    skipped: dict[int, str] = field(default_factory=dict)
 
     def body(self, records: Iterable[Record]) -> Iterator[Record]:
         """The rows below the header, each with one cell a column, and without a row of totals."""
-        rows = ((line, row) for line, row in records if line > self.header_line and row.strip())
+        rows = self._rows(records)
         last = next(rows, None)
         if last is None:
             raise self.origin.error("there are no rows below the header")
@@ -45,9 +47,31 @@ class Layout:
             yield self._fitted(*last)
             last = record
         if self._is_total(last[1]):
-            self.origin.report(f"left out {self.origin.unit} {last[0]}, which holds totals")
+            self.skipped[last[0]] = "totals"
         else:
             yield self._fitted(*last)
+
+    def report_skipped(self) -> None:
+        for what, count in Counter(self.skipped.values()).items():
+            first = min(line for line, kind in self.skipped.items() if kind == what)
+            self.origin.report(
+                f"skipped {counted(count, 'row')} of {what}, from {self.origin.unit} {first}"
+            )
+
+    def _rows(self, records: Iterable[Record]) -> Iterator[Record]:
+        hollow: list[int] = []  # told only if data follows, as then they may be meant as rows
+        for line, row in records:
+            if line <= self.header_line:
+                continue
+            if not row.strip():
+                hollow += [line] * (SEPARATOR in row or len(self.header) == 1)
+            elif line == self.header_line + 1 and "-" in row and not row.strip("- " + SEPARATOR):
+                self.skipped[line] = "dashes"
+            else:
+                if hollow:
+                    self.skipped.update(dict.fromkeys(hollow, "empty cells"))
+                    hollow = []
+                yield line, row
 
     def _fitted(self, line: int, row: str) -> Record:
         width = len(self.header)

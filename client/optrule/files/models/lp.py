@@ -4,8 +4,8 @@ import math
 from collections.abc import Sequence
 from itertools import count
 
-from optrule.files.draft import Column, Draft, Fault, Row
-from optrule.files.lp_tokens import Tokens, sections
+from optrule.files.models.draft import Column, Draft, Fault, Row
+from optrule.files.models.lp_tokens import Tokens, sections
 
 _MIRRORED = str.maketrans("<>", "><")
 

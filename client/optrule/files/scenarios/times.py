@@ -9,9 +9,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from optrule.checks import listed, quoted
-from optrule.files.dates import ORDERS, is_date, parse_clock, parse_date
-from optrule.files.numbers import EMPTY, parse_number
-from optrule.files.table import Table
+from optrule.files.scenarios.request import Request
+from optrule.files.tables.dates import ORDERS, is_date, parse_clock, parse_date
+from optrule.files.tables.numbers import EMPTY, parse_number
+from optrule.files.tables.table import Table
 
 TIMESTAMP = "timestamp"
 TIME_NAMES = (TIMESTAMP, "measurement_tstamp", "datetime", "date_time", "date", "time")
@@ -50,12 +51,14 @@ def find_time_column(table: Table, candidates: list[str]) -> str | None:
     return dated[0] if dated else None
 
 
-def take_times(table: Table, name: str, order: str | None, zone: ZoneInfo | None) -> Times:
+def take_times(table: Table, name: str, request: Request) -> Times:
     """Read the column, with the clock times beside it if it has none, and remove them."""
     cells = table.cells(name)
     distinct = [cell for cell in dict.fromkeys(cells) if cell not in (*EMPTY, "NaT")]
-    moments = _as_counts(table, name, distinct) or _as_dates(table, name, distinct, order)
-    moments = _in_one_zone(table, name, moments, zone)
+    moments = _as_counts(table, name, distinct) or _as_dates(
+        table, name, distinct, request.date_order
+    )
+    moments = _in_one_zone(table, name, moments, request.zone)
     seconds = {
         cell: ((at.replace(tzinfo=None) - _EPOCH).total_seconds(), at.utcoffset() or timedelta())
         for cell, at in zip(distinct, moments, strict=True)
@@ -64,7 +67,7 @@ def take_times(table: Table, name: str, order: str | None, zone: ZoneInfo | None
     offsets = [seconds[cell][1].total_seconds() if cell in seconds else 0 for cell in cells]
     table.remove([name])
     if not (local % 86_400 > 0).any():
-        local += _take_clock_times(table)
+        local += _take_clock_times(table, request)
     return Times(_stamps(local), _stamps(local - offsets))
 
 
@@ -145,11 +148,13 @@ def _in_one_zone(
     return moments
 
 
-def _take_clock_times(table: Table) -> NDArray[np.float64] | float:
+def _take_clock_times(table: Table, request: Request) -> NDArray[np.float64] | float:
     clocks = [
         name
         for name, cells in table.text.items()
-        if any(cells) and all(parse_clock(cell) is not None for cell in set(cells) if cell)
+        if name not in request.wanted
+        and any(cells)
+        and all(parse_clock(cell) is not None for cell in set(cells) if cell)
     ]
     if len(clocks) != 1:
         return 0.0

@@ -7,7 +7,7 @@ from typing import IO
 
 from optrule.files.opening import as_text, first_bytes
 from optrule.files.origin import Origin
-from optrule.files.table import Expected, Notation, Table
+from optrule.files.tables.table import Expected, Notation, Table
 
 
 def is_xml(file: IO[bytes]) -> bool:
@@ -18,17 +18,17 @@ def is_xml(file: IO[bytes]) -> bool:
 def read_table(file: IO[bytes], origin: Origin, notation: Notation, expected: Expected) -> Table:
     start = first_bytes(file)
     if start.startswith(b"PK\x03\x04"):
-        from optrule.files.workbook import read_workbook
+        from optrule.files.tables.workbook import read_workbook
 
         return read_workbook(file, origin, notation, expected)
     if start.startswith(b"PAR1\x15"):
-        from optrule.files.frames import read_parquet
+        from optrule.files.tables.frames import read_parquet
 
         return read_parquet(file, origin, notation.decimal)
     if start.startswith(b"\xd0\xcf\x11\xe0"):
         raise origin.error("this is an old or encrypted Excel file; save it as plain .xlsx or CSV")
     if is_xml(file):
         raise origin.error("this is XML or HTML; expected a table as CSV, .xlsx or Parquet")
-    from optrule.files.delimited import read_delimited
+    from optrule.files.tables.delimited import read_delimited
 
     return read_delimited(as_text(file, origin, notation.encoding), origin, notation, expected)

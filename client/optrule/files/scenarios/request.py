@@ -9,7 +9,7 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 from optrule.checks import check_choice, quoted, settle
 from optrule.errors import InvalidInput
 from optrule.files.opening import FilePath
-from optrule.files.table import Notation
+from optrule.files.tables.table import Notation
 from optrule.problems.base import Problem
 from optrule.rule import Rule
 from optrule.scenarios import DateOrder, Gaps, LengthUnit, SpeedUnit

@@ -1,40 +1,11 @@
-"""Linear models from files and from MathOpt."""
+"""Models built with MathOpt."""
 
-import re
-import unicodedata
 from typing import Any
 
 from optrule.errors import InvalidInput
-from optrule.files.draft import Fault
-from optrule.files.lp import read_lp
-from optrule.files.lp_tokens import OBJECTIVE, without_comments
-from optrule.files.mps import read_mps
-from optrule.files.opening import FilePath, as_text, open_bytes
 from optrule.problems.linear_model import Constraint, LinearModel, Variable
 
-_MPS_START = re.compile(r"\*|(NAME|OBJSENSE|OBJNAME|ROWS)\b", re.IGNORECASE)
 _LINEAR_PARTS = {"name", "variables", "objective", "linear_constraints", "linear_constraint_matrix"}
-
-
-def read_model(path: FilePath, encoding: str | None) -> LinearModel:
-    with open_bytes(path) as (file, origin):
-        text = unicodedata.normalize("NFC", as_text(file, origin, encoding).read())
-    lines = text.rstrip().split("\n")
-    start = [(at, line) for at, line in enumerate(without_comments(lines), 1) if line.strip()][:1]
-    if not start:
-        raise origin.error("the file is empty")
-    number, first = start[0]
-    if not (OBJECTIVE.match(first) or _MPS_START.match(first)):
-        raise origin.error(
-            "expected an MPS file, which starts with NAME or ROWS, or an LP file, which starts"
-            " with Minimize or Maximize",
-            number,
-        )
-    try:
-        draft = read_lp(lines) if OBJECTIVE.match(first) else read_mps(lines)
-    except Fault as fault:
-        raise origin.error(str(fault), fault.line) from None
-    return draft.build(origin)
 
 
 def convert_mathopt(model: Any) -> LinearModel:

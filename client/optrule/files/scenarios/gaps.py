@@ -7,9 +7,9 @@ from numpy.typing import NDArray
 
 from optrule.checks import listed, natural_order, quoted
 from optrule.files.origin import counted
-from optrule.files.request import Request
-from optrule.files.table import Table
-from optrule.files.times import Times
+from optrule.files.scenarios.request import Request
+from optrule.files.scenarios.times import Times
+from optrule.files.tables.table import Table
 from optrule.problems.linear_model import LinearModel
 from optrule.problems.shortest_path import ShortestPath, exits
 
@@ -30,7 +30,8 @@ def close_gaps(table: Table, costs: list[str], times: Times | None, request: Req
         raise table.error(
             f"the cost is empty or NaN. In all, the file has {_count(gaps)} in"
             f" {counted(len(gaps), 'column')} and {rows.sum():,} of {counted(len(table), 'row')};"
-            " use --gaps drop or --gaps fill",
+            " use --gaps drop or --gaps fill"
+            + ("" if request.items else ", or --meta if it is no cost"),
             row,
             next(name for name, empty in gaps.items() if empty[row]),
         )

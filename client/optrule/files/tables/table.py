@@ -14,8 +14,8 @@ from numpy.typing import NDArray
 from optrule.checks import check_choice, listed, quoted, settle
 from optrule.errors import InvalidInput
 from optrule.files.names import keyword
-from optrule.files.numbers import decimal_mark, is_number, parse_number
 from optrule.files.origin import Origin
+from optrule.files.tables.numbers import decimal_mark, is_number, parse_number
 
 UNNAMED = "Unnamed: "
 

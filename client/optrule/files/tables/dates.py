@@ -73,7 +73,7 @@ def _evident_order(first: str, second: str, third: str) -> str | None:
         return "mdy"
     if len(first) == 4:
         return "ymd"
-    return "dmy" if second.isalpha() and len(third) == 4 else None
+    return "dmy" if second.isalpha() else None
 
 
 def _position(word: str, words: str) -> int | None:

@@ -12,11 +12,11 @@ import pyarrow as pa
 from numpy.typing import NDArray
 from pyarrow import csv
 
-from optrule.files.layout import SEPARATOR, Layout, Record, find_layout
 from optrule.files.names import tidy
-from optrule.files.numbers import EMPTY, decimal_mark
 from optrule.files.origin import Origin
-from optrule.files.table import Expected, Table, slots_of
+from optrule.files.tables.layout import SEPARATOR, Layout, Record, find_layout
+from optrule.files.tables.numbers import EMPTY, decimal_mark
+from optrule.files.tables.table import Expected, Table, slots_of
 
 _BATCH_CHARACTERS = 1 << 22
 _SAMPLE_CELLS = 2000
@@ -47,6 +47,7 @@ def table_of(
         # A column turned out to be text only after its first rows had been taken for numbers.
         del values
         values, cells, lines = parser.parse(records())
+    layout.report_skipped()
     text = {name: cells[slot] for name, slot in slots.items() if slot in cells}
     return Table(origin, slots, values, text, lines, decimal, points_are_decimal)
 

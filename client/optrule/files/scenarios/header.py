@@ -1,12 +1,12 @@
 """The header of a scenario table: what it may hold, and what it must."""
 
 from optrule.checks import listed, quoted
-from optrule.files.columns import CONSTRAINT_PREFIXES, SCENARIO_NAMES, WEIGHT
-from optrule.files.long_table import COST_NAMES, ITEM_NAMES
 from optrule.files.names import fold, keyword, match_names
-from optrule.files.request import Request
-from optrule.files.table import Expected, Table
-from optrule.files.times import TIME_NAMES, TIMESTAMP
+from optrule.files.scenarios.columns import CONSTRAINT_PREFIXES, SCENARIO_NAMES, WEIGHT
+from optrule.files.scenarios.long_table import COST_NAMES, ITEM_NAMES
+from optrule.files.scenarios.request import Request
+from optrule.files.scenarios.times import TIME_NAMES, TIMESTAMP
+from optrule.files.tables.table import Expected, Table
 from optrule.problems.linear_model import LinearModel
 from optrule.problems.shortest_path import ShortestPath
 from optrule.scenarios import TIME_OF_DAY, WEEKDAY
