@@ -12,8 +12,8 @@ from selenium.webdriver.common.by import By
 import optrule as o
 from optrule.wording.values import plain
 from optrule_service.report.page import as_page
-from optrule_service.rpc.embedded import embedded
 from tests.report import rules
+from tests.servers import need
 
 ANSWER_EACH = """
 return arguments[0].map((texts) => {
@@ -31,8 +31,7 @@ return arguments[0].map((texts) => {
 
 @pytest.fixture(scope="module")
 def browser():
-    if not (driver := shutil.which("chromedriver")):
-        pytest.skip("needs Chromium and chromedriver")
+    need(driver := shutil.which("chromedriver"), "Chromium and chromedriver")
     options = webdriver.ChromeOptions()
     for flag in ("headless=new", "no-sandbox", "disable-dev-shm-usage", "disable-component-update"):
         options.add_argument(f"--{flag}")
@@ -61,10 +60,9 @@ def typed(name, value):
     return str(timedelta(seconds=value) if name == "time_of_day" else value)
 
 
-def test_the_page_answers_as_the_server_does(visit, tmp_path):
+def test_the_page_answers_as_the_server_does(visit, client):
     rule, rows = rules.every_question(), rules.borderline_readings(1500)
-    with embedded(str(tmp_path / "store.db")) as client:
-        decisions = list(client.route_stream(client.put_rule(rule), rows))
+    decisions = list(client.route_stream(client.put_rule(rule), rows))
     assert {decision.leaf for decision in decisions} == set(range(len(rule.leaves)))
     texts = [[typed(r.name, row[r.name]) for r in rule.readings] for row in rows]
     assert visit(rule).execute_script(ANSWER_EACH, texts) == [

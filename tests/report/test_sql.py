@@ -4,6 +4,7 @@ import random
 import sqlite3
 from contextlib import closing
 
+import psycopg
 import pytest
 
 import optrule as o
@@ -58,3 +59,15 @@ def test_names_stay_text():
     ]
     with pytest.raises(o.InvalidInput, match="NUL"):
         as_sql(simple(o.Threshold("a\0", 1)))
+
+
+def test_postgresql_answers_as_the_rule_does(postgres):
+    rule, rows = every_question(), borderline_readings(500)
+    types = dict.fromkeys(rows[0], "double precision") | {"period": "text", "weekday": "integer"}
+    columns = ", ".join(f"{name} {kind}" for name, kind in types.items())
+    source = f"json_to_recordset(%s::json) AS t({columns})"
+    with psycopg.connect(postgres.new_database()) as database:
+        found = database.execute(
+            f"SELECT {as_sql(rule, returns='leaf')} FROM {source}", [json.dumps(rows)]
+        )
+        assert [leaf for (leaf,) in found] == [rule.route(row).leaf for row in rows]

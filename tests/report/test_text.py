@@ -13,6 +13,7 @@ from optrule_service.report.diagrams import as_dot, as_mermaid
 from optrule_service.report.scores import as_text
 from optrule_service.report.text import as_table, as_tree
 from tests.report.rules import NASTY, every_question, hostile, leaf, simple, trip
+from tests.servers import need
 
 
 def shared_split():
@@ -58,8 +59,8 @@ def squeezed(text):
     return "".join(text.split())
 
 
-@pytest.mark.skipif(not shutil.which("dot"), reason="needs Graphviz")
 def test_graphviz_draws_names_as_they_are():
+    need(shutil.which("dot"), "Graphviz")
     source = as_dot(Outline(hostile())).encode()
     svg = subprocess.run(["dot", "-Tsvg"], input=source, capture_output=True, check=True).stdout
     drawn = "".join(text.text for text in ElementTree.fromstring(svg).iterfind(".//{*}text"))

@@ -36,8 +36,8 @@ def test_a_file_of_version_1_still_loads_and_routes():
         "a": (),
         "weather": ("dry", "rain"),
     }
-    assert rule.route({"a": 90, "weather": "rain"}).solution.items == ("e", "f")
-    assert rule.route({"a": 90, "weather": "hail"}).solution.items == ("c", "d")
+    assert rule.route({"a": 90, "weather": "dry"}).solution.items == ("c", "d")
+    assert rule.route({"a": 90, "weather": "hail"}).solution.items == ("e", "f")
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from functools import cache
 from itertools import groupby
 
 from optrule.problems.base import Solution
@@ -21,6 +22,7 @@ class Terms:
         self.readings = {reading.name: reading for reading in rule.readings}
         self.maximize = problem.maximize
         self.is_trip = isinstance(problem, ShortestPath)
+        self._outline = cache(self._joined)  # each solution is held against all the others
         self.labels: dict[str, str] = {}
         self.streets: dict[str, list[str]] = {}
         if isinstance(problem, ShortestPath):
@@ -61,7 +63,7 @@ class Terms:
                 streets[place] = f"{street} ({' '.join(map(plain, edges))})"
         return streets
 
-    def _outline(self, solution: Solution) -> str:
+    def _joined(self, solution: Solution) -> str:
         return ", ".join(street for street, _ in self._runs(solution))
 
     def _runs(self, solution: Solution) -> list[tuple[str, list[str]]]:

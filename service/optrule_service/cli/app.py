@@ -2,7 +2,7 @@
 
 import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Annotated
 
 import typer
@@ -22,7 +22,7 @@ app = typer.Typer(
 scenario_sets = typer.Typer(help="Upload, list and delete the scenario sets in the store.")
 operation_commands = typer.Typer(help="Follow and cancel training that runs in the background.")
 
-COMMANDS = {
+COMMANDS: dict[typer.Typer, dict[str, Callable[..., None]]] = {
     app: {
         "demo": demo.demo,
         "train": train.train,
@@ -88,7 +88,7 @@ def run(arguments: Sequence[str]) -> int:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 1
     except Exception as error:
-        if os.environ.get("OPTRULE_DEBUG"):
+        if console.debugging():
             raise
         if not interrupted():
             console.complain(_explained(error))
@@ -97,7 +97,9 @@ def run(arguments: Sequence[str]) -> int:
 
 def _explained(error: Exception) -> str:
     if isinstance(error, typer.TyperException):
-        return " ".join(error.format_message().split())
+        context = getattr(error, "ctx", None)
+        hint = f" (see {context.command_path} --help)" if context else ""
+        return " ".join(error.format_message().split()).removesuffix(".") + hint
     if isinstance(error, optrule.OptruleError):
         return str(error)
     if isinstance(error, OSError) and error.strerror:

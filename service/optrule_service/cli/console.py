@@ -3,7 +3,9 @@
 import io
 import json
 import logging
+import os
 import sys
+import traceback
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from datetime import datetime
@@ -19,7 +21,17 @@ from optrule.wording.values import plain
 
 class _Warnings(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
-        warn(record.getMessage())
+        if not record.exc_info:
+            warn(record.getMessage())
+        elif debugging():
+            traceback.print_exception(record.exc_info[1])
+        else:  # a bug in the embedded service, which has no other log
+            cause = repr(record.exc_info[1])[-200:]
+            warn(f"the embedded service failed: {cause} (OPTRULE_DEBUG=1 shows where)")
+
+
+def debugging() -> bool:
+    return bool(os.environ.get("OPTRULE_DEBUG"))
 
 
 @contextmanager

@@ -104,7 +104,7 @@ def export(
     ] = None,
     connection: Connection,
 ) -> None:
-    """Write a rule as a JSON rule file or as a SQL CASE expression."""
+    """Write a rule as a JSON file or a SQL CASE expression."""
     is_sql = form == "sql" or (form is None and output is not None and output.suffix == ".sql")
     if not is_sql:
         flags.refuse({"--returns": returns, "--table": table}, "needs --format sql")
