@@ -1,0 +1,28 @@
+import re
+from pathlib import Path
+
+import typer
+
+from optrule_service.cli.app import app
+
+REFERENCE = (Path(__file__).parents[2] / "docs" / "cli.md").read_text(encoding="utf-8")
+FLAG = r"(?<![\w-])--[a-z][a-z-]*"
+
+
+def commands(command, name="optrule"):
+    yield name, command
+    for word, below in getattr(command, "commands", {}).items():
+        yield from commands(below, f"{name} {word}")
+
+
+COMMANDS = dict(commands(typer.main.get_command(app)))
+
+
+def test_the_reference_names_every_command():
+    assert [name for name in COMMANDS if f"`{name}" not in REFERENCE] == []
+
+
+def test_the_reference_names_every_flag_and_no_other():
+    parameters = [parameter for command in COMMANDS.values() for parameter in command.params]
+    flags = " ".join(name for p in parameters for name in [*p.opts, *p.secondary_opts])
+    assert set(re.findall(FLAG, REFERENCE)) == {"--help", *re.findall(FLAG, flags)}
