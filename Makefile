@@ -9,7 +9,9 @@ AGAINST ?= HEAD
 demo: .venv/.product
 	$(BIN)/optrule demo
 
+# Tests start many processes, which should not each compile the source anew.
 test: .venv/.dev
+	$(BIN)/python -m compileall -q client/optrule service
 	$(BIN)/python -m pytest --numprocesses 2 --dist worksteal $(ARGS)
 
 lint: .venv/.dev

@@ -20,6 +20,8 @@ _MIN_SUM_MIN = {
     training_pb2.MIN_SUM_MIN_METHOD_HEURISTIC: "heuristic",
     training_pb2.MIN_SUM_MIN_METHOD_MIP: "mip",
 }
+# The vocabulary's classes name their own fields, and know nothing of the request around them.
+_REQUEST_FIELDS = {"values": "scenarios", "count": "problem.selection.count"}
 
 
 class TrainingServicer:
@@ -80,6 +82,9 @@ class TrainingServicer:
             with self._backend.jobs.place() as place:
                 job = Job(task, [subject], self._backend.scenarios(request), arguments())
                 (result,) = self._backend.jobs.run(place, job, watch)
+        except InvalidInput as error:
+            error.field = _REQUEST_FIELDS.get(error.field, error.field)
+            raise
         finally:
             self._progress.pop(key, None)
         if isinstance(result, OptruleError):

@@ -1,0 +1,74 @@
+"""Jobs on a real Dask scheduler, with worker processes on loopback."""
+
+import subprocess
+from contextlib import closing
+
+import distributed
+import psutil
+import pytest
+
+import optrule as o
+from optrule_service.rpc.runners import open_runner
+from optrule_service.rpc.settings import Settings
+from tests.servers import BIN, eventually, free_port, has_ended
+from tests.town import EDGES, TRIP, endless, history
+
+
+@pytest.fixture
+def cluster(tmp_path):
+    port, quiet = (
+        free_port(),
+        ["--host=127.0.0.1", "--no-dashboard", "--dashboard-address=127.0.0.1:0"],
+    )
+    address = f"tcp://127.0.0.1:{port}"
+    worker = ["worker", address, "--nthreads=1", "--no-nanny", f"--local-directory={tmp_path}"]
+    processes = [
+        psutil.Popen([BIN / "dask", *arguments, *quiet], stderr=subprocess.DEVNULL)
+        for arguments in (["scheduler", f"--port={port}"], worker, worker)
+    ]
+    try:
+        with distributed.Client(address, timeout=120, set_as_default=False) as observer:
+            observer.wait_for_workers(2, timeout=120)
+            yield address, observer, processes[1:]
+    finally:
+        for process in processes:
+            if process.poll() is None:
+                process.kill()
+            process.wait()
+
+
+def test_jobs_run_stop_and_outlive_a_worker(cluster, serve):
+    """One test, as a cluster takes a while to start."""
+    address, observer, workers = cluster
+
+    def engines():
+        alive = [worker for worker in workers if not has_ended(worker)]
+        return [child for worker in alive for child in worker.children() if not has_ended(child)]
+
+    def data_keys():
+        log = observer.run_on_scheduler(lambda dask_scheduler: list(dask_scheduler.transition_log))
+        return {entry[0] for entry in log if entry[0].startswith("scenarios-")}
+
+    runner = open_runner(Settings(scheduler=address), warm=False)
+    with closing(runner), o.Client(serve(runner=runner).address) as client:
+        problem, scenarios, options = endless()
+        slow = client.start_training({"slow": problem}, scenarios, options)
+        eventually(lambda: client.get_operation(slow).progress.stage != "starting")
+        assert len(engines()) == 1
+        client.cancel_operation(slow)
+        eventually(lambda: not engines())
+
+        trips = {f"trip{n}": TRIP for n in range(30)} | {"back": o.ShortestPath(EDGES, "t", "s")}
+        many = client.start_training(trips, history(), method="greedy")
+        orphan = eventually(engines)[0]
+        orphan.parent().kill()
+        results = client.wait_operation(many).results
+        assert [result.version for result in results] == [1] * 30 + [0]
+        assert isinstance(results[-1].error, o.InvalidInput)
+        assert len(data_keys()) == 2  # once for each operation
+        eventually(lambda: has_ended(orphan))
+        assert client.evaluate("trip7", history()) == client.get_rule("trip7").training.scores
+
+    with o.Client(serve().address) as local:
+        here = local.train("here", TRIP, history(), method="greedy")
+        assert local.get_rule("trip29").tree == here.tree
