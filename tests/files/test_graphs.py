@@ -30,6 +30,11 @@ def test_edges_without_ids_are_named_by_their_ends(write):
     assert [e.id for e in read_edges(write("u,v,key\na,b,2\na,b,0\n"))] == ["a-b-2", "a-b"]
 
 
+def test_nodes_may_be_named_like_columns(write):
+    edges = read_edges(write("source,target,note\ns,u,-\nu,v,x\nv,end,y\n"))
+    assert [edge.id for edge in edges] == ["s-u", "u-v", "v-end"]
+
+
 def test_undirected_lists(write, caplog):
     path = write("edge,source,target,oneway\ne,a,b,no\n")
     assert not read_edges(path)[0].two_way

@@ -137,6 +137,7 @@ def test_lp_names_may_look_like_keywords_or_numbers(write):
         (MPS, "rhs       gain", "other     gain", "line 21: a second set of RHS"),
         (MPS, "FR bnd       z", "LO bnd       x 5", "line 26: variable 'x' has no value"),
         (MPS, "FR bnd       z", "FR bnd       w", "line 26: column 'w' is not declared"),
+        (MPS, "    x         need      1", "    MARKER", "line 14: expected a name, then"),
         (MPS, "* a comment", "a,b", "line 1: expected an MPS file"),
         (LP, "End\n", "", "line 15: the file ends without End"),
         (LP, "y - z = 0", "y = 2 z", "line 9: expected only a number on the right"),

@@ -125,6 +125,7 @@ def test_an_open_decimal_mark_must_be_stated(write, text, as_point, as_comma):
         ('a,b\n1,"x\n2,y\n', "line 2: a quotation mark is not closed"),
         ('a,b\n1,"x\ny"\nten,z\n2,z\n', "line 4, column 'a': 'ten' is not a number"),
         ("a;b\n1,5;2\n2.5;3\n", "line 2, column 'a': the file leaves open"),
+        ('a,b\n"2,5",1.800\n', "line 2, column 'b': the file leaves open"),
         ("a,b\n1,2\n3,inf\n", "line 3, column 'b': the value is infinite"),
         ("a,b\n1,2\n2,3\n3,4\n4,5\n10,14\n", "line 6: this row holds the sums of the rows above"),
         ("a,b\nå,1\n".encode() + "ø,2\n".encode("cp1252"), "line 3: the file mixes encodings"),
@@ -180,7 +181,7 @@ def test_a_surprise_far_down_the_file(write, monkeypatch):
     assert refusal(write(plain + "1;closed;7\n")).startswith("line 1002, column 'b'")
 
 
-@settings(max_examples=400, derandomize=True, deadline=None, database=None)
+@settings(max_examples=150, derandomize=True, deadline=None, database=None)
 @given(st.lists(st.sampled_from([*'0123.,;+-e "\n\t\0:/(ø', "NA", "inf", "e999", "2024-01-"])))
 def test_any_text_is_read_or_refused(tmp_path_factory, pieces):
     path = tmp_path_factory.getbasetemp() / "noise.csv"

@@ -110,7 +110,7 @@ class _Reader:
 
     def _column(self, fields: list[str]) -> None:
         marker = [field.strip("'").upper() for field in fields[-2:]]
-        if marker[0] == "MARKER" and fields[-2] not in self.kinds:
+        if len(fields) > 1 and marker[0] == "MARKER" and fields[-2] not in self.kinds:
             if marker[-1] not in ("INTORG", "INTEND"):
                 raise self._fault(f"the marker {quoted(marker[-1])} is not supported")
             self.in_integers = marker[-1] == "INTORG"

@@ -59,12 +59,11 @@ def take_times(table: Table, name: str, request: Request) -> Times:
         table, name, distinct, request.date_order
     )
     moments = _in_one_zone(table, name, moments, request.zone)
-    seconds = {
-        cell: ((at.replace(tzinfo=None) - _EPOCH).total_seconds(), at.utcoffset() or timedelta())
-        for cell, at in zip(distinct, moments, strict=True)
-    }
-    local = np.array([seconds[cell][0] if cell in seconds else np.nan for cell in cells])
-    offsets = [seconds[cell][1].total_seconds() if cell in seconds else 0 for cell in cells]
+    written = [(at.replace(tzinfo=None) - _EPOCH).total_seconds() for at in moments]
+    ahead = [(at.utcoffset() or timedelta()).total_seconds() for at in moments]
+    position = {cell: at for at, cell in enumerate(distinct)}
+    rows = np.array([position.get(cell, -1) for cell in cells])
+    local, offsets = np.array([*written, np.nan])[rows], np.array([*ahead, 0])[rows]
     table.remove([name])
     if not (local % 86_400 > 0).any():
         local += _take_clock_times(table, request)
@@ -81,13 +80,9 @@ def _holds_dates(table: Table, name: str) -> bool:
 
 
 def _as_counts(table: Table, name: str, cells: list[str]) -> list[datetime] | None:
-    numbers = [parse_number(cell.replace(",", "."), ".") for cell in cells[:1]]
+    counts = [parse_number(cell.replace(",", "."), ".") or 0.0 for cell in cells]
     for what, low, high, unit, start in _COUNTS:
-        if numbers and numbers[0] is not None and low < numbers[0] < high:
-            numbers = [parse_number(cell.replace(",", "."), ".") for cell in cells]
-            counts = [number for number in numbers if number and low < number < high]
-            if len(counts) < len(cells):
-                return None
+        if counts and all(low < count < high for count in counts):
             table.origin.report(f"read column {quoted(name)} as {what}")
             epoch = _EPOCH if start else _EPOCH.replace(tzinfo=UTC)
             return [epoch + timedelta(seconds=round((count - start) * unit)) for count in counts]

@@ -133,9 +133,9 @@ def _header_index(rows: list[list[str]], expected: Collection[str]) -> int:
     usual = median_low(widths[len(rows) // 2 :])
     wide = [index for index, width in enumerate(widths) if width >= usual]
     wordy = [index for index in wide if not _has_data(rows[index], expected)]
-    best = max(wordy, key=lambda index: _count_expected(rows[index], expected), default=None)
-    if best is not None and _count_expected(rows[best], expected) >= 2:
-        return best
+    for index in wordy:
+        if _count_expected(rows[index], expected) >= 2:
+            return index
     first = wide[0]
     if first and first not in wordy and widths[first - 1] > max(1, usual / 2):
         return first - 1  # a header that is too short must not pass for a title

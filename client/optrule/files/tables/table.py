@@ -64,7 +64,7 @@ class Table:
         slots: Each column's position in `values`, which has room for the text columns too.
         lines: Each row's place in the file.
         decimal: The decimal mark, if it is known.
-        points_are_decimal: Whether `1.234` is sure not to mean 1234.
+        points_are_decimal: Whether `1.234` is taken as a sign of a decimal point.
         categorical: Columns that the source itself marks as categories.
     """
 
@@ -134,7 +134,8 @@ class Table:
     def _parse(self, name: str, advice: str) -> list[float | None]:
         cells = self.text[name]
         distinct = dict.fromkeys(cells)
-        mark = self.decimal or self._common_mark or self._mark_of(distinct)
+        # Where the file's columns disagree, only this column's own clear cases count.
+        mark = self.decimal or self._common_mark or decimal_mark(distinct, points_are_decimal=False)
         parsed = {cell: parse_number(cell, mark or ".") for cell in distinct}
         for cell, value in parsed.items():
             unsure = mark is None and ("." in cell or "," in cell)
@@ -144,9 +145,7 @@ class Table:
 
     @cached_property
     def _common_mark(self) -> str | None:
-        return self._mark_of(chain.from_iterable(map(set, self.text.values())))
-
-    def _mark_of(self, cells: Iterable[str]) -> str | None:
+        cells = chain.from_iterable(map(set, self.text.values()))
         return decimal_mark(cells, points_are_decimal=self.points_are_decimal)
 
 
