@@ -106,7 +106,8 @@ def _dijkstra(graph: Graph, costs: Floats, reach: Floats, keys: Floats, nodes: I
 def _sift_down(keys: Floats, nodes: Ints, size: int) -> None:
     """Put the entry just past the end of the heap in place of its top."""
     at = 0
-    while (child := 2 * at + 1) < size:
+    while 2 * at + 1 < size:
+        child = 2 * at + 1
         if child + 1 < size and keys[child + 1] < keys[child]:
             child += 1
         if keys[child] >= keys[size]:

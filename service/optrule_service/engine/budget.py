@@ -38,11 +38,15 @@ class Budget:
         return self.cut_short
 
     def share(self, fraction: float) -> Budget:
-        """A silent budget for a step that may take this share of the time left."""
-        return Budget(self.remaining * fraction)
+        """A budget for a step that may take this share of the time left. It only ever warns."""
+        return Budget(self.remaining * fraction, self._pass_on_warning)
 
     def report(self, stage: str, fraction: float | None = None, warning: str = "") -> None:
         due = warning or self.elapsed - self._reported >= _SECONDS_BETWEEN_REPORTS
         if self._progress and due:
             self._reported = self.elapsed
             self._progress(Progress(stage=stage, fraction=fraction, warning=warning))
+
+    def _pass_on_warning(self, progress: Progress) -> None:
+        if progress.warning and self._progress:
+            self._progress(progress)

@@ -1,6 +1,5 @@
 """Scenarios, prepared once for any number of problems."""
 
-import zlib
 from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
@@ -12,10 +11,10 @@ from optrule import InvalidInput, Scenarios
 from optrule.checks import listed, quoted
 from optrule.scenarios import numeric_column
 from optrule_service.engine.arrays import Floats, Ints
-from optrule_service.engine.compiled import compiled
 
 # Sums and squares of larger costs could overflow.
 LARGEST_COST = 1e150
+_PLACE = "scenarios"
 
 
 class Table:
@@ -85,30 +84,17 @@ class Table:
         return costs
 
 
-_PLACE = "scenarios"
-
-
 def _canonical_order(scenarios: Scenarios, weights: Floats) -> Ints:
-    salts = np.array([_crc(name) for name in scenarios.columns], dtype=np.uint64)
-    keys: list[Any] = [weights, _row_hashes(scenarios.values.view(np.uint64), salts)]
+    """By time, then by the columns in the order of their names, as far as it takes to part ties."""
+    keys: list[Any] = [] if scenarios.timestamps is None else [scenarios.timestamps]
     keys += [np.array(scenarios.text[name]) for name in sorted(scenarios.text)]
-    if scenarios.timestamps is not None:
-        keys.append(scenarios.timestamps)
-    return np.lexsort(keys)
-
-
-def _crc(name: str) -> int:
-    return zlib.crc32(name.encode(errors="replace"))
-
-
-@compiled
-def _row_hashes(bits: NDArray[np.uint64], salts: NDArray[np.uint64]) -> NDArray[np.uint64]:
-    """A sum of the cells' hashes, so that the order of the columns does not matter either."""
-    hashes = np.zeros(len(bits), dtype=np.uint64)
-    odd, half = np.uint64(0x9E3779B97F4A7C15), np.uint64(32)
-    for row in range(len(bits)):
-        for column in range(len(salts)):
-            mixed = (bits[row, column] ^ (bits[row, column] >> half)) * odd + salts[column]
-            mixed = (mixed ^ (mixed >> half)) * odd
-            hashes[row] += mixed ^ (mixed >> half)
-    return hashes
+    keys += [*(scenarios.features[name] for name in sorted(scenarios.columns)), weights]
+    count = 8
+    while True:
+        order = np.lexsort(keys[:count][::-1])
+        tied = np.ones(len(order) - 1, dtype=bool)
+        for key in (key[order] for key in keys[:count]):
+            tied &= (key[1:] == key[:-1]) | (key[1:] != key[1:])
+        if count >= len(keys) or not tied.any():
+            return order
+        count *= 8

@@ -8,6 +8,7 @@ from optrule_service.engine.fitting import fit
 from optrule_service.engine.problems import bind
 from optrule_service.engine.support import check_options
 from optrule_service.engine.table import Table
+from optrule_service.engine.validation import fit_validated
 
 DEFAULTS = Options()
 
@@ -43,4 +44,7 @@ def train_many(
 
 def _train(problem: Problem, table: Table, options: Options, progress: OnProgress | None) -> Rule:
     budget = Budget(options.time_limit, progress)
-    return fit(bind(problem, table), options, int(options.depth), budget)
+    instance = bind(problem, table)
+    if options.depth == "auto" or options.estimate:
+        return fit_validated(instance, options, budget)
+    return fit(instance, options, options.depth, budget)

@@ -1,13 +1,11 @@
 """The best solutions for given splits."""
 
-from collections.abc import Sequence
 
 import numpy as np
 
 from optrule_service.engine.arrays import Floats, Ints, Mask, distinct_rows
 from optrule_service.engine.instance import Instance
-from optrule_service.engine.plan import Plan, leaves, shared_plan, with_leaves
-from optrule_service.engine.splits.feature import Split
+from optrule_service.engine.plan import Plan, leaves, with_leaves
 
 UNSOLVED = np.empty(0)
 
@@ -31,8 +29,10 @@ def solved(instance: Instance, plan: Plan) -> Plan:
     return with_leaves(plan, iter(solutions[choice]))
 
 
-def solved_shared(instance: Instance, splits: Sequence[Split]) -> Plan:
-    return solved(instance, shared_plan(splits, np.arange(len(instance)), lambda _: UNSOLVED))
+def mean_regret(instance: Instance, plan: Plan) -> float:
+    solutions, groups = zip(*leaves(plan, np.arange(len(instance))), strict=True)
+    regrets = instance.regrets(np.array(solutions)) * instance.weights[:, None]
+    return float(sum(regrets[rows, leaf].sum() for leaf, rows in enumerate(groups)))
 
 
 def _nearly_least(regrets: Floats, noise: float) -> Mask:

@@ -4,16 +4,23 @@ from optrule import Options
 from optrule_service.engine.budget import Budget
 from optrule_service.engine.instance import Instance
 from optrule_service.engine.mean.greedy import greedy
+from optrule_service.engine.mean.leaves import UNSOLVED, mean_regret, solved
+from optrule_service.engine.mean.refined import refined
 from optrule_service.engine.plan import Outcome
 from optrule_service.engine.splits.proposals import candidates_for
 
 
 def search_mean(instance: Instance, options: Options, depth: int, budget: Budget) -> Outcome:
+    if depth == 0:
+        return Outcome(solved(instance, UNSOLVED), "optimal")
     candidates = candidates_for(instance, options)
     plan = greedy(instance, candidates, options, depth, budget)
-    if budget.cut_short:
-        return Outcome(plan, "time-limit")
-    return Outcome(
-        plan,
-        "optimal" if depth == 0 or (depth == 1 and options.splits == "single") else "heuristic",
-    )
+    # No rule beats the scenarios' own optima, nor the greedy rule if that has one single split.
+    exhaustive = depth == 1 and options.splits == "single" and not budget.cut_short
+    least = mean_regret(instance, plan) if exhaustive else 0.0
+    if options.method == "refined" and not budget.spent():
+        plan = refined(instance, candidates, options, depth, plan, budget)
+    bound = float(instance.weights @ instance.optima) + least
+    if mean_regret(instance, plan) <= least + instance.tolerance(least):
+        return Outcome(plan, "optimal", bound)
+    return Outcome(plan, "time-limit" if budget.cut_short else "heuristic", bound)
