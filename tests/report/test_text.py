@@ -56,7 +56,7 @@ def test_every_form_has_exact_thresholds_and_no_control_characters(form):
 
 
 def squeezed(text):
-    return "".join(text.split())
+    return "".join(text.split()).replace("\u2060", "")
 
 
 def test_graphviz_draws_names_as_they_are():

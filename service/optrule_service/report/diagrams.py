@@ -54,8 +54,10 @@ def _lines(*paragraphs: str) -> list[str]:
 
 
 def _mermaid_text(text: str) -> str:
-    # Mermaid reads HTML, Markdown, icons, formulas and directives even between quotes.
-    return re.sub(r"""["#$%&*:;<>\\`{|}~\[\]_]""", lambda found: f"#{ord(found[0])};", text)
+    # Mermaid reads HTML, Markdown and directives even between quotes. It finds $$formulas$$ and
+    # fa:fa-icons even in entities, so an invisible character breaks those up.
+    text = re.sub(r"\$(?=\$)|:(?=fa-)", "\\g<0>\u2060", text)
+    return re.sub(r"""["#$%\u2060&*:;<>\\`{|}~\[\]_]""", lambda found: f"#{ord(found[0])};", text)
 
 
 def _dot_text(text: str) -> str:

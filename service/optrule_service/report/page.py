@@ -10,7 +10,7 @@ from typing import Any
 import jinja2
 
 from optrule import Evaluation, Reading, Rule
-from optrule.tree import categorical_features
+from optrule.tree import categorical_features, leaves_of
 from optrule.wording.outline import Fork, Outcome, Outline
 from optrule.wording.questions import Sum
 from optrule.wording.scores import training_record
@@ -21,7 +21,6 @@ from optrule.wording.values import (
     counted,
     is_clock,
     is_weekday,
-    plain,
     rounded,
 )
 from optrule_service.report.route_map import RouteMap
@@ -57,7 +56,7 @@ def as_page(
     environment = jinja2.Environment(
         autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
-    environment.filters |= {"capital": capital, "counted": counted, "plain": plain}
+    environment.filters |= {"capital": capital, "counted": counted, "leaves": leaves_of}
     environment.tests |= {
         "fork": lambda node: isinstance(node, Fork),
         "sum": lambda note: isinstance(note, Sum),
