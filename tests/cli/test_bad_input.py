@@ -48,6 +48,7 @@ def refusal(cli):
         (f"{TRAIN} --model roads.csv", "roads.csv"),
         ("train bad --select 1", "--scenarios"),
         ("train bad --select 1 --scenarios absent.csv", "absent.csv"),
+        ("train bad --select 1 --scenario-set any --meta a", "--meta needs --scenarios"),
         ("show nobody", "'nobody'"),
         ("show commute@7", "commute.*7|7.*commute"),
         ("delete nobody", "'nobody'"),

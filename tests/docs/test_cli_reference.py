@@ -3,7 +3,7 @@ from pathlib import Path
 
 import typer
 
-from optrule_service.cli.app import app
+from optrule_service.cli.app import application
 
 REFERENCE = (Path(__file__).parents[2] / "docs" / "cli.md").read_text(encoding="utf-8")
 FLAG = r"(?<![\w-])--[a-z][a-z-]*"
@@ -15,7 +15,7 @@ def commands(command, name="optrule"):
         yield from commands(below, f"{name} {word}")
 
 
-COMMANDS = dict(commands(typer.main.get_command(app)))
+COMMANDS = dict(commands(typer.main.get_command(application())))
 
 
 def test_the_reference_names_every_command():

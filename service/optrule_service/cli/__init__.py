@@ -1,5 +1,6 @@
 """The `optrule` command: it parses, calls the SDK and prints."""
 
+import gc
 import sys
 
 from optrule_service.cli.interrupts import exit_code, stop_on_signals
@@ -15,4 +16,5 @@ def main() -> None:
         code = run(sys.argv[1:])
     except KeyboardInterrupt:
         code = None
+    gc.freeze()  # spares the interpreter a slow search for garbage on its way out
     sys.exit(exit_code(code))

@@ -2,58 +2,63 @@
 
 import os
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
+from importlib import import_module
 from typing import Annotated
 
 import typer
 
 import optrule
-from optrule_service.cli import catalog, console, demo, operations, publish, route, score, train
+from optrule_service.cli import console
 from optrule_service.cli.groups import with_groups
 from optrule_service.cli.interrupts import interrupted
-from optrule_service.cli.serve import serve
 
-# Plain help, as Rich's is slow to load and cuts long flags short.
-app = typer.Typer(
-    add_completion=False,
-    rich_markup_mode=None,
-    context_settings={"help_option_names": ["--help", "-h"], "max_content_width": 100},
-)
-scenario_sets = typer.Typer(help="Upload, list and delete the scenario sets in the store.")
-operation_commands = typer.Typer(help="Follow and cancel training that runs in the background.")
-
-COMMANDS: dict[typer.Typer, dict[str, Callable[..., None]]] = {
-    app: {
-        "demo": demo.demo,
-        "train": train.train,
-        "route": route.route,
-        "evaluate": score.evaluate,
-        "tradeoff": score.tradeoff,
-        "show": publish.show,
-        "report": publish.report,
-        "list": catalog.list_rules,
-        "export": publish.export,
-        "import": catalog.import_rule,
-        "alias": catalog.alias,
-        "delete": catalog.delete,
-        "serve": serve,
-    },
-    scenario_sets: {
-        "upload": catalog.upload_set,
-        "list": catalog.list_sets,
-        "delete": catalog.delete_set,
-    },
-    operation_commands: {
-        "list": operations.list_operations,
-        "wait": operations.wait,
-        "cancel": operations.cancel,
-    },
+# Each command's function, as MODULE.FUNCTION.
+COMMANDS = {
+    "demo": "demo.demo",
+    "train": "train.train",
+    "route": "route.route",
+    "evaluate": "score.evaluate",
+    "tradeoff": "score.tradeoff",
+    "show": "publish.show",
+    "report": "publish.report",
+    "list": "catalog.list_rules",
+    "export": "publish.export",
+    "import": "catalog.import_rule",
+    "alias": "catalog.alias",
+    "delete": "catalog.delete",
+    "serve": "serve.serve",
+    "scenario-sets upload": "catalog.upload_set",
+    "scenario-sets list": "catalog.list_sets",
+    "scenario-sets delete": "catalog.delete_set",
+    "operations list": "operations.list_operations",
+    "operations wait": "operations.wait",
+    "operations cancel": "operations.cancel",
 }
-for parent, commands in COMMANDS.items():
-    for name, command in commands.items():
-        parent.command(name)(with_groups(command))
-app.add_typer(scenario_sets, name="scenario-sets")
-app.add_typer(operation_commands, name="operations")
+FAMILIES = {
+    "scenario-sets": "Upload, list and delete the scenario sets in the store.",
+    "operations": "Follow and cancel training that runs in the background.",
+}
+
+
+def application(word: str = "") -> typer.Typer:
+    """The commands. If `word` names one, the others are not loaded, which starts it sooner."""
+    app = typer.Typer(
+        callback=_root,
+        add_completion=False,
+        rich_markup_mode=None,  # Rich's help is slow to load, and cuts long flags short
+        context_settings={"help_option_names": ["--help", "-h"], "max_content_width": 100},
+    )
+    parents = {"": app}
+    for path in [path for path in COMMANDS if path.split()[0] == word] or COMMANDS:
+        family, _, name = path.rpartition(" ")
+        if family not in parents:
+            parents[family] = typer.Typer(help=FAMILIES[family])
+            app.add_typer(parents[family], name=family)
+        module, function = COMMANDS[path].split(".")
+        command = getattr(import_module(f"{__package__}.{module}"), function)
+        parents[family].command(name)(with_groups(command))
+    return app
 
 
 def _print_version(asked: bool) -> None:
@@ -62,7 +67,6 @@ def _print_version(asked: bool) -> None:
         raise typer.Exit
 
 
-@app.callback()
 def _root(
     context: typer.Context,
     version: Annotated[
@@ -81,7 +85,8 @@ def _root(
 def run(arguments: Sequence[str]) -> int:
     """Run one command, and give its exit code. An error is one line on standard error."""
     try:
-        code = app(list(arguments) or ["--help"], prog_name="optrule", standalone_mode=False)
+        words = list(arguments) or ["--help"]
+        code = application(words[0])(words, prog_name="optrule", standalone_mode=False)
         sys.stdout.flush()
         return code or 0
     except BrokenPipeError:  # the reader, such as `head`, has seen enough

@@ -19,8 +19,13 @@ from optrule_service.report.scores import is_training_data
 from optrule_service.report.sql import Returns, as_sql
 from optrule_service.report.text import as_table, as_tree
 
-TEXTS = {"words": in_words, "tree": as_tree, "table": as_table}
-DIAGRAMS = {"mermaid": as_mermaid, "graphviz": as_dot}
+FORMS = {
+    "words": in_words,
+    "tree": as_tree,
+    "table": as_table,
+    "mermaid": as_mermaid,
+    "graphviz": as_dot,
+}
 
 
 def show(
@@ -40,10 +45,8 @@ def show(
         rule = client.get_rule(name)
     if as_json:
         console.say_json(console.json_fields(rule, rule_pb2.Rule))
-    elif form in DIAGRAMS:
-        console.deliver(DIAGRAMS[form](Outline(rule, unit)) + "\n", None)
     else:
-        console.say(TEXTS[form](Outline(rule, unit)))
+        console.deliver(FORMS[form](Outline(rule, unit)) + "\n", None)
 
 
 def report(
@@ -69,6 +72,7 @@ def report(
 
     if path:
         flags.refuse({"--scenario-set": set_name}, "cannot be combined with --scenarios")
+    reader.check(path)
     with connection.open(warm=bool(path or set_name)) as client:
         rule = client.get_rule(name)
         places = reader.listing(read_nodes, nodes) if nodes else None

@@ -9,9 +9,11 @@ from typer import Option
 
 from optrule import InvalidInput, Scenarios
 from optrule.scenarios import DateOrder, LengthUnit, SpeedUnit
-from optrule_service.cli.flags import names
+from optrule_service.cli.flags import names, refuse
 
 T = TypeVar("T")
+
+_FOR_ANY_TABLE = ("encoding", "delimiter", "decimal", "sheet")
 
 
 @dataclass(frozen=True)
@@ -59,6 +61,12 @@ class Reader:
     sheet: Annotated[
         str | None, Option(metavar="NAME", help="The sheet, in a workbook with several.")
     ] = None
+
+    def check(self, path: Path | None) -> None:
+        """Without a file of scenarios, refuse the flags that only such a file can use."""
+        if path is None:
+            flags = {name: at for name, at in asdict(self).items() if name not in _FOR_ANY_TABLE}
+            refuse({f"--{n.replace('_', '-')}": at for n, at in flags.items()}, "needs --scenarios")
 
     def scenarios(self, path: Path, **defaults: Any) -> Scenarios:
         """Read a file. `defaults` are the keywords to use where no flag is given."""

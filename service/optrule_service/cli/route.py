@@ -40,6 +40,7 @@ def route(
     """Ask a rule what to do, on live readings or on a file."""
     if path:
         flags.refuse({"--set": assignments}, "cannot be combined with --scenarios")
+    reader.check(path)
     with connection.open() as client:
         rule = client.get_rule(name)
         shut = flags.names(closed)

@@ -37,6 +37,7 @@ def evaluate(
 ) -> None:
     """Score a rule beside the fixed solution and the optimum."""
     flags.need_one({"--scenarios": path, "--scenario-set": set_name})
+    reader.check(path)
     if min_sum_min is None:
         extras = {"--solution-count": solution_count, "--time-limit": time_limit}
         flags.refuse(extras, "needs --min-sum-min")
@@ -73,6 +74,7 @@ def tradeoff(
 ) -> None:
     """Compare depths and kinds of question on held-out data."""
     flags.need_one({"--scenarios": path, "--scenario-set": set_name})
+    reader.check(path or test)
     subject.check()
     options = settings.options()
     with connection.open(warm=True) as client, console.progress_bar("comparing") as progress:

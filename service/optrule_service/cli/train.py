@@ -47,6 +47,7 @@ def train(
 ) -> None:
     """Learn a rule from past scenarios, store it and print it."""
     flags.need_one({"--scenarios": path, "--scenario-set": set_name})
+    reader.check(path)
     subject.check(has_pairs=pairs is not None)
     if not connection.address:
         flags.refuse({"--detach": detach}, "needs --server, to carry on after the command ends")
