@@ -76,15 +76,13 @@ def scores(instance: Instance, tree: Node, fixed: Floats, criterion: Criterion) 
     gaps = _gaps(instance, fixed)
     has_gap = gaps > instance.noise
     fixed_costs = instance.costs @ fixed
-    hopeless = instance.uncertain and instance.weights @ instance.infeasible_each(
-        instance.own_solutions
-    )
+    hopeless = float(instance.weights @ instance.hopeless)
     return Evaluation(
         criterion=criterion,
         scenario_count=len(instance),
         rule=_score(goal, solutions, reached),
         fixed=_score(goal, fixed[None], np.zeros_like(reached)),
-        optimum=_summary(goal, instance.optima, 0.0, hopeless or 0.0),
+        optimum=_summary(goal, instance.optima, 0.0, hopeless),
         gap_closed=_gap_closed(instance, savings, gaps),
         gap_closed_by_scenario=_mean(savings[has_gap] / gaps[has_gap], instance.weights[has_gap]),
         scenarios_without_gap=int((~has_gap).sum()),
@@ -124,7 +122,7 @@ def _gap_closed(instance: Instance, savings: Floats, gaps: Floats) -> float | No
 
 def _score(goal: Goal, solutions: Floats, reached: Ints) -> Score:
     instance, own = goal.instance, (goal.everyone, reached)
-    infeasible = instance.weights @ instance.infeasible(solutions)[own]
+    infeasible = float(instance.weights @ instance.infeasible(solutions)[own])
     costs = (instance.costs @ solutions.T)[own]
     return _summary(goal, costs, instance.preparation.cost(solutions), infeasible)
 
@@ -137,7 +135,7 @@ def _summary(goal: Goal, costs: Floats, preparation: float, infeasible: float) -
         mean=mean,
         total=mean * instance.table.total_weight,
         preparation_cost=preparation,
-        infeasible_share=min(1.0, float(infeasible)),
+        infeasible_share=min(1.0, infeasible),
     )
 
 

@@ -70,7 +70,10 @@ class Goal:
 
     def outcomes(self, solutions: Floats) -> Floats:
         """Solutions by scenarios."""
-        return solutions @ self.instance.costs.T - self.baseline
+        # Not `@`: waking its threads costs more than this small product, and searches make many.
+        used = solutions.any(axis=0)
+        costs = np.einsum("si,ji->sj", solutions[:, used], self.instance.costs[:, used])
+        return costs - self.baseline
 
     def assigned(self, groups: Sequence[Ints], solutions: Floats) -> Floats:
         """Each scenario's outcome under its group's solution; its floor if it is in no group."""

@@ -6,8 +6,9 @@ from functools import cached_property
 import numpy as np
 
 from optrule import Problem, Solution
-from optrule_service.engine.arrays import Floats, Ints, Mask, distinct_rows
+from optrule_service.engine.arrays import Floats, Ints, Mask
 from optrule_service.engine.mip.program import Program
+from optrule_service.engine.mip.scaling import Shifter
 from optrule_service.engine.nominal import NominalSolver, RegretForm
 from optrule_service.engine.preparation import Preparation
 from optrule_service.engine.table import Table
@@ -64,7 +65,7 @@ class Instance:
         return {item: place for place, item in enumerate(self.items)}
 
     def solution(self, vector: Floats) -> Solution:
-        return Solution([self.items[place] for place in np.flatnonzero(vector)])
+        return Solution([self.items[place] for place in np.flatnonzero(vector).tolist()])
 
     def vector(self, solution: Solution) -> Floats:
         vector = np.zeros(len(self.items))
@@ -84,6 +85,10 @@ class Instance:
         """
         return None
 
+    def costs_over(self, region: Program) -> tuple[Floats, Floats]:
+        """For each scenario, coefficients for all of the region's variables, and a constant."""
+        return Shifter(region).shifted(self.costs)
+
     def cleaned(self, points: Floats) -> Floats:
         """Solutions from a solver's values for the items."""
         return points.round() + 0.0
@@ -94,15 +99,18 @@ class Instance:
 
     def infeasible(self, solutions: Floats) -> Mask:
         """Scenarios by solutions: where a solution breaks an uncertain constraint."""
-        broken = np.zeros((len(self), len(solutions)), dtype=bool)
+        return self._broken(solutions[:, None]).T
+
+    @property
+    def hopeless(self) -> Mask:
+        """The scenarios in which no solution keeps the uncertain constraints."""
+        return self._broken(self.own_solutions)
+
+    def _broken(self, solutions: Floats) -> Mask:
+        broken = np.zeros((*solutions.shape[:-2], len(self)), dtype=bool)
         for constraint in self.uncertain:
             broken |= constraint.broken(solutions)
         return broken
-
-    def infeasible_each(self, solutions: Floats) -> Mask:
-        """With one solution a scenario: the scenarios in which theirs is infeasible."""
-        distinct, which = distinct_rows(solutions)
-        return self.infeasible(distinct)[np.arange(len(self)), which]
 
     def solve(self, costs: Floats) -> Floats:
         self.solves += len(costs)
@@ -161,5 +169,7 @@ class ValuedInstance(Instance):
     """For problems whose solutions give their items values other than 0 and 1."""
 
     def solution(self, vector: Floats) -> Solution:
-        values = {self.items[place]: float(vector[place]) for place in np.flatnonzero(vector)}
+        values = {
+            self.items[place]: float(vector[place]) for place in np.flatnonzero(vector).tolist()
+        }
         return Solution(list(values), values)

@@ -134,7 +134,7 @@ def _check_feasible_alone(goal: Goal) -> None:
     instance = goal.instance
     if not instance.uncertain:
         return
-    hopeless = instance.infeasible_each(instance.own_solutions)
+    hopeless = instance.hopeless
     if instance.weights @ hopeless > goal.allowed:
         raise InvalidInput(
             f"row {instance.table.rows[hopeless].min() + 1}: no solution keeps this scenario's "

@@ -27,10 +27,10 @@ class UncertainConstraint:
     upper: Floats
 
     def broken(self, solutions: Floats) -> Mask:
-        """Scenarios by solutions."""
-        values = solutions[:, self.items].T
-        slack = FEASIBILITY_TOLERANCE * (np.abs(self.matrix) @ np.abs(values))
-        return self.matrix @ values > self.upper[:, None] + slack
+        """Where it is broken. The last axis but one pairs solutions with the scenarios."""
+        values, product = solutions[..., self.items], "...ji,ji->...j"
+        slack = FEASIBILITY_TOLERANCE * np.einsum(product, np.abs(values), np.abs(self.matrix))
+        return np.einsum(product, values, self.matrix) > self.upper + slack
 
 
 def check_columns(table: Table, understood: set[str]) -> None:

@@ -14,6 +14,8 @@ _MEAN_BREAKS_TIES = 1e-6
 
 
 class Cvar(Measure):
+    suits_cp_sat = False
+
     @property
     def tail(self) -> float:
         return 1 - (self.criterion.alpha or 0.0)
@@ -26,9 +28,10 @@ class Cvar(Measure):
         return (counted * worst_first).sum(axis=-1) / counted.sum(axis=-1)
 
     def formulate(self, program: Program, outcomes: Ints) -> list[Terms]:
-        # The bound keeps the level finite when the tail is all of the weight.
-        level = program.variables(1, lower=program.lower[outcomes].min())
-        excess = program.variables(len(outcomes), lower=0)
+        lowest, highest = program.lower[outcomes], program.upper[outcomes]
+        least = self._level(lowest, self.tail * (1 + 1e-9))
+        level = program.variables(1, least, highest.max())
+        excess = program.variables(len(outcomes), 0, np.maximum(highest - least, 0))
         program.require((excess[:, None], 1), (level, 1), (outcomes[:, None], -1), lower=0)
         return [(level, 1), (excess, self.weights / self.tail)]
 

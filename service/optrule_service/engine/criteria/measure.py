@@ -30,6 +30,8 @@ class Measure(ABC):
     monotone = True
     #: Twice the outcomes give two to this power times the value.
     degree = 1
+    #: Whether bounds on the outcomes pass straight to the value, as CP-SAT needs them to.
+    suits_cp_sat = True
 
     def __init__(self, criterion: Criterion, weights: Floats) -> None:
         self.criterion = criterion

@@ -10,6 +10,7 @@ from optrule_service.engine.mip.program import Program, Terms
 class Variance(Measure):
     monotone = False
     degree = 2
+    suits_cp_sat = False
 
     def value(self, outcomes: Floats) -> Floats:
         return _spread(outcomes, self.weights)

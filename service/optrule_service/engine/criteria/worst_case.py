@@ -14,7 +14,7 @@ class WorstCase(Measure):
         return outcomes.max(axis=-1)
 
     def formulate(self, program: Program, outcomes: Ints) -> list[Terms]:
-        worst = program.variables(1)
+        worst = program.variables(1, program.lower[outcomes].max(), program.upper[outcomes].max())
         program.require((worst, 1), (outcomes[:, None], -1), lower=0)
         return [(worst, 1)]
 

@@ -2,10 +2,12 @@
 
 import numpy as np
 
+from optrule import InvalidInput
 from optrule.options import Solver
 from optrule_service.engine.arrays import Floats, Ints
 from optrule_service.engine.budget import Budget
-from optrule_service.engine.mip.formulation import Formulation, LeafProgram
+from optrule_service.engine.mip.formulation import Formulation
+from optrule_service.engine.mip.leaf_program import LeafProgram
 from optrule_service.engine.mip.program import Answer
 
 _SHARE_FOR_THE_HINT = 0.25
@@ -19,13 +21,26 @@ class AssignmentProgram(LeafProgram):
     """
 
     def __init__(self, formulation: Formulation, leaf_count: int) -> None:
-        super().__init__(formulation, leaf_count)
+        super().__init__(formulation, leaf_count, bounded=True)
         rows = formulation.goal.everyone
         self.reaches = self.switches((len(rows), leaf_count))
+        self.branch_first = self.reaches.ravel()
+        whole = formulation.region.integer.all()
+        self.suits_cp_sat = bool(whole and formulation.goal.measure.suits_cp_sat)
         self.require((self.reaches, 1), lower=1, upper=1)
         for leaf in range(leaf_count):
             self.serve(leaf, rows, self.reaches[:, leaf])
             self.keep(leaf, rows, self.reaches[:, leaf])
+
+    def solver(self, chosen: Solver | None) -> Solver:
+        """The solver that the user chose, or else the quickest in `benchmarks.optimal`."""
+        if chosen not in (None, "scip") and self.needs_scip:
+            cause = "cannot take variables that the model leaves unbounded"
+        elif chosen == "cp-sat" and not self.formulation.region.integer.all():
+            cause = "cannot take continuous variables"
+        else:
+            return chosen or ("cp-sat" if self.suits_cp_sat and not self.needs_scip else "scip")
+        raise InvalidInput(f"the solver {chosen} {cause}; use the solver scip", "options.solver")
 
     def solve_from(
         self, leaves: Ints | None, solutions: Floats, solver: Solver, budget: Budget

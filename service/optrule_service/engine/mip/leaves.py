@@ -8,7 +8,8 @@ import numpy as np
 from optrule_service.engine.arrays import Floats, Ints, Mask
 from optrule_service.engine.budget import Budget
 from optrule_service.engine.goal import Standing
-from optrule_service.engine.mip.formulation import MOST_ENTRIES, Formulation, LeafProgram
+from optrule_service.engine.mip.formulation import MOST_ENTRIES, Formulation
+from optrule_service.engine.mip.leaf_program import LeafProgram
 from optrule_service.engine.mip.program import Terms
 
 

@@ -70,6 +70,8 @@ class Program:
 
     Attributes:
         conditional: Rows that hold where their switch is 1, and for which no big M exists.
+        branch_first: The variables that matter most to the bound.
+        suits_cp_sat: Whether propagation alone solves it quicker than linear relaxations do.
         squares: Pairs (t, d) of variables with t >= d * d.
     """
 
@@ -79,6 +81,8 @@ class Program:
         self.integer: Mask = np.empty(0, dtype=bool)
         self.blocks: list[Rows] = []
         self.conditional: list[tuple[Rows, Ints]] = []
+        self.branch_first: Ints = np.empty(0, dtype=int)
+        self.suits_cp_sat = False
         self.squares: list[tuple[int, int]] = []
 
     def __len__(self) -> int:

@@ -3,16 +3,15 @@
 import numpy as np
 
 from optrule import Options
-from optrule.options import Solver
-from optrule_service.engine.arrays import Floats
+from optrule_service.engine.arrays import Floats, Ints
 from optrule_service.engine.budget import Budget
 from optrule_service.engine.goal import Goal
-from optrule_service.engine.layout import Layout, answers_of
+from optrule_service.engine.layout import Layout
 from optrule_service.engine.mip.assignment import AssignmentProgram
 from optrule_service.engine.mip.formulation import Formulation, check_size
 from optrule_service.engine.mip.splits import Partitions, SingleSplits, leaves_under, sides_of
 from optrule_service.engine.mip.sums import MARGIN, Readings, SumSplit
-from optrule_service.engine.plan import Outcome, Plan
+from optrule_service.engine.plan import Fork, Outcome, Plan, sides
 from optrule_service.engine.splits.candidates import single_candidates
 from optrule_service.engine.splits.feature import Split
 from optrule_service.engine.splits.proposals import DEFAULT_TERMS
@@ -29,8 +28,10 @@ class TreeProgram(AssignmentProgram):
         candidates = single_candidates(instance, options)
         self.partitions = Partitions(candidates)
         self._single = SingleSplits(self, layout, self.partitions)
+        self.fix(self.reaches[0, 0], 1)
         self._sums: list[SumSplit] = []
         readings = Readings(instance.table, candidates) if options.splits == "linear" else None
+        self.suits_cp_sat &= readings is None
         for slot in range(layout.slot_count):
             no, yes = sides_of(self, layout, slot)
             instead = []
@@ -48,10 +49,18 @@ class TreeProgram(AssignmentProgram):
     def plan(self, values: Floats) -> Plan:
         """The rule in a solver's answer."""
         slots = [self._split(slot, values) for slot in range(self.layout.slot_count)]
-        taken = self.leaves(values)
-        reached = self.layout.leaves(answers_of(slots, len(taken)))
-        first_rows = np.unique(reached, return_index=True)[1]
-        return self.layout.plan(slots, self.solutions(values)[taken[first_rows]], len(taken))
+        solutions, taken = self.solutions(values), self.leaves(values)
+
+        def node(number: int, rows: Ints) -> Plan:
+            if number >= self.layout.leaf_count:
+                return solutions[number - self.layout.leaf_count]
+            split = slots[self.layout.slot_of[number]]
+            below = self.layout.depth - number.bit_length()
+            parts = [side for side in (sides(split, rows) if split else [rows]) if len(side)]
+            children = [node(2 * number + (int(taken[p[0]]) >> below & 1), p) for p in parts]
+            return Fork(split, *children) if split and len(children) == 2 else children[0]
+
+        return node(1, np.arange(len(taken)))
 
     def _split(self, slot: int, values: Floats) -> Split | None:
         if self._sums and values[self._sums[slot].used[0]] > 0.5:
@@ -80,7 +89,7 @@ def search_mip(
     goal, plan = form.goal, start
     budget.report("Solving the MIP")
     program = TreeProgram(form, options, depth)
-    solver = program.solver(options.solver, _preferred(options))
+    solver = program.solver(options.solver)
     leaves = leaves_under(start, program.layout, program.partitions, len(goal.instance))
     solutions = np.empty(goal.instance.costs.shape)
     for rows, solution in zip(*goal.parts(start), strict=True):
@@ -97,8 +106,3 @@ def search_mip(
         return Outcome(plan, "optimal", note=note * (options.splits == "linear"), solver=solver)
     note = "The solver's bound does not match the rule's value, so nothing is proven."
     return Outcome(plan, "heuristic", note=note, solver=solver)
-
-
-def _preferred(options: Options) -> Solver:
-    """The quickest in `benchmarks.optimal`, where the model allows it."""
-    return "scip"

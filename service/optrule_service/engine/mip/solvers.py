@@ -42,14 +42,16 @@ def solve(
     model = mathopt.Model.from_model_proto(_proto(program, costs, solver, steps))
     variables = list(model.variables())
     hints = [] if hint is None else [dict(zip(variables, (hint * steps).tolist(), strict=True))]
+    first = program.branch_first.tolist() if solver == "scip" else []
     try:
         with _silence() if solver == "highs" else nullcontext():
             result = mathopt.solve(
                 model,
                 _SOLVERS[solver],
-                params=_parameters(solver, seconds, nodes),
+                params=_parameters(program, solver, seconds, nodes),
                 model_params=mathopt.ModelSolveParameters(
-                    solution_hints=[mathopt.SolutionHint(values) for values in hints]
+                    solution_hints=[mathopt.SolutionHint(values) for values in hints],
+                    branching_priorities={variables[v]: 1 for v in first},
                 ),
             )
     except (AttributeError, RuntimeError, ValueError) as error:
@@ -71,7 +73,7 @@ def _which_of_the_two(without_objective: str) -> Answer:
     return Answer("unbounded" if without_objective == "optimal" else "stopped")
 
 
-def _parameters(solver: str, seconds: float, nodes: int | None) -> Any:
+def _parameters(program: Program, solver: str, seconds: float, nodes: int | None) -> Any:
     parameters = mathopt.SolveParameters(time_limit=timedelta(seconds=min(seconds, _LONGEST)))
     if solver == "relaxed":
         return parameters
@@ -82,6 +84,13 @@ def _parameters(solver: str, seconds: float, nodes: int | None) -> Any:
         parameters.cp_sat.catch_sigint_signal = False
     else:
         parameters.node_limit = nodes
+    parameters.gscip.real_params["numerics/feastol"] = 1e-8
+    parameters.gscip.int_params["separating/aggregation/freq"] = -1  # slow, and no help here
+    if len(program.branch_first) and solver == "scip":
+        # Until those are set, the relaxation says nothing, and work on it is wasted.
+        parameters.cuts = parameters.heuristics = mathopt.Emphasis.OFF
+    if program.suits_cp_sat:
+        parameters.cp_sat.linearization_level = 0
     return parameters
 
 

@@ -21,7 +21,7 @@ class Partitions:
     def __init__(self, candidates: Candidates) -> None:
         self.candidates = candidates
         self._numbers: dict[bytes, int] = {}
-        pairs = []
+        pairs: list[tuple[int, int]] = []
         for feature, size in enumerate(candidates.sizes):
             for cut in range(1, size):
                 key = _key(candidates.ranks[feature] >= cut)
@@ -38,17 +38,14 @@ class Partitions:
     def number(self, yes: Mask) -> int | None:
         return self._numbers.get(_key(yes))
 
-    def oriented(self, split: Split) -> Mask:
-        """A split's answers as the program has them. A sum answers no for the first row."""
-        number = self.number(split.yes)
-        return split.yes ^ split.yes[0] if number is None else self.split(number).yes
-
 
 class SingleSplits:
     """For each slot, switches `up_to[slot, p]`: it takes partition p, or an earlier one.
 
     A row answers yes to a feature's cuts up to its rank. So its answer takes two of these
     switches for each feature, and a branch on one of them halves the choice.
+
+    Swapping a split's sides changes nothing, so in the program "no" is the first row's side.
     """
 
     def __init__(self, program: AssignmentProgram, layout: Layout, partitions: Partitions) -> None:
@@ -59,16 +56,17 @@ class SingleSplits:
         program.require((self.up_to[:, 1:, None], 1), (self.up_to[:, :-1, None], -1), lower=0)
         if layout.shared:  # the order of the levels does not matter, so one order is enough
             program.require((self.up_to[:-1, :, None], 1), (self.up_to[1:, :, None], -1), lower=0)
-        features, self._starts = np.unique(partitions.features, return_index=True)
+        features, starts = np.unique(partitions.features, return_index=True)
         ranks = partitions.candidates.ranks
         self._ends = np.zeros((ranks.shape[1], len(features)), dtype=int)
-        for place, (feature, start) in enumerate(zip(features, self._starts, strict=True)):
+        for place, (feature, start) in enumerate(zip(features, starts, strict=True)):
             cuts = partitions.cuts[partitions.features == feature]
             self._ends[:, place] = start + np.searchsorted(cuts, ranks[feature], side="right")
 
     def yes(self, slot: int, sign: int) -> list[Terms]:
         """For each row, terms that sum to `sign` if it answers yes, and else to 0."""
-        return [(self.up_to[slot, self._ends], sign), (self.up_to[slot, self._starts], -sign)]
+        signs = sign * np.sign(self._ends - self._ends[0])
+        return [(self.up_to[slot, self._ends], signs), (self.up_to[slot, self._ends[0]], -signs)]
 
     def chosen(self, slot: int, values: Floats) -> Split | None:
         taken = values[self.up_to[slot, 1:]] > 0.5
@@ -96,13 +94,13 @@ def leaves_under(plan: Plan, layout: Layout, partitions: Partitions, row_count: 
         numbers = [partitions.number(split.yes) for split in distinct]
         order = np.argsort([len(partitions) if n is None else n for n in numbers])
         for slot, place in enumerate(order):
-            answers[slot] = partitions.oriented(list(distinct)[place])
+            answers[slot] = turned(list(distinct)[place].yes)
         return layout.leaves(answers)
 
     def place_at(node: int, plan: Plan) -> None:
         if isinstance(plan, Fork):
-            answers[node - 1] = partitions.oriented(plan.split)
-            flipped = int(answers[node - 1, 0] != plan.split.yes[0])
+            answers[node - 1] = turned(plan.split.yes)
+            flipped = int(plan.split.yes[0])
             place_at(2 * node + flipped, plan.no)
             place_at(2 * node + 1 - flipped, plan.yes)
 
@@ -110,5 +108,10 @@ def leaves_under(plan: Plan, layout: Layout, partitions: Partitions, row_count: 
     return layout.leaves(answers)
 
 
+def turned(yes: Mask) -> Mask:
+    """A split's answers as the program has them."""
+    return yes ^ yes[0]
+
+
 def _key(yes: Mask) -> bytes:
-    return np.packbits(yes ^ yes[0]).tobytes()
+    return np.packbits(turned(yes)).tobytes()

@@ -1,11 +1,9 @@
 """The fixed solution, greedy and refined, for any goal."""
 
-import numpy as np
-
 from optrule import Options
 from optrule_service.engine.arrays import Floats
 from optrule_service.engine.budget import Budget
-from optrule_service.engine.layout import Layout
+from optrule_service.engine.layout import Layout, answers_of
 from optrule_service.engine.mip.leaves import Effort
 from optrule_service.engine.plan import Outcome
 from optrule_service.engine.pooled.choice import Choice
@@ -72,8 +70,8 @@ def _refined(mover: Mover, empty: Draft, greedy: Draft) -> Draft:
     """The best of several starts, each improved one split at a time."""
     best = _polished(mover, greedy)
     roots = sorted(mover.rivals(empty, 0, any_value=True), key=lambda draft: draft.standing)
-    taken = greedy.slots[0]
-    roots = [r for r in roots if not (taken and np.array_equal(r.slots[0].yes, taken.yes))]
+    taken = answers_of(greedy.slots[:1], count := len(mover.pool.goal.instance))
+    roots = [root for root in roots if (answers_of(root.slots[:1], count) != taken).any()]
     for number, root in enumerate(roots[:_FURTHER_STARTS]):
         mover.budget.report("Refining the rule", (number + 1) / (_FURTHER_STARTS + 1))
         rival = _polished(mover, _grown(mover, root, 1))

@@ -27,7 +27,7 @@ class RouteInstance(Instance):
     closed: Mask
 
     def solution(self, vector: Floats) -> Solution:
-        unused = {self.items[place] for place in np.flatnonzero(vector)}
+        unused = {self.items[place] for place in np.flatnonzero(vector).tolist()}
         ways = exits(self.problem)
         node, route = self.problem.source, []
         while node != self.problem.target:
@@ -47,23 +47,36 @@ class RouteInstance(Instance):
     def region(self, *, strict: bool) -> Program:
         """A flow of one unit that leaves each node at most once."""
         arcs, region = self.solver.arcs, Program()
-        ways = np.bincount(arcs.columns, minlength=len(self.items))
-        edges = region.variables(len(ways), 0, ways > 0, integer=True)
-        flows, both = edges[arcs.columns], np.flatnonzero(ways[arcs.columns] == 2)
-        flows[both] = region.switches(len(both))
+        flows, edges = self._flows, np.arange(len(self.items))
+        both = np.flatnonzero(flows >= len(edges))
+        region.variables(len(edges), 0, np.isin(edges, arcs.columns), integer=True)
+        region.switches(len(both))
         pairs = both[np.argsort(arcs.columns[both], kind="stable")].reshape(-1, 2)
         region.require((flows[pairs], 1), (arcs.columns[pairs[:, :1]], -1), lower=0, upper=0)
         supply, ones = (arcs.nodes == SOURCE) - 1.0 * (arcs.nodes == TARGET), np.ones(len(arcs))
         ends = np.append(arcs.tails, arcs.heads)
         region.blocks.append(Rows(ends, np.tile(flows, 2), np.append(ones, -ones), supply, supply))
         if _has_cycle(self.problem):
-            count = len(supply)
+            count = len(arcs.nodes)
             region.blocks.append(Rows(arcs.tails, flows, ones, np.zeros(count), np.ones(count)))
             if strict:  # numbers that rise along the route leave no room for a detached cycle
                 order = region.variables((count, 1), 0, count - 1)
                 rise = (order[arcs.heads], 1), (order[arcs.tails], -1)
                 region.require(*rise, (flows[:, None], -count), lower=1 - count)
         return region
+
+    def costs_over(self, region: Program) -> tuple[Floats, Floats]:
+        """Each arc costs the time that taking it loses.
+
+        No loss is negative, so a solver can bound a route's cost from any part of it.
+        """
+        arcs, costs = self.solver.arcs, np.zeros((len(self), len(region)))
+        left = arcs.to_target(self.costs, arcs.nodes)
+        usable = np.isfinite(left[0, arcs.heads])
+        losses = left[:, arcs.heads[usable]] + self.costs[:, arcs.columns[usable]]
+        losses -= left[:, arcs.tails[usable]]
+        costs[:, self._flows[usable]] = losses * (losses > self.noise[:, None])
+        return costs, left[:, SOURCE]
 
     def cleaned(self, points: Floats) -> Floats:
         return self.solver.solve(1 - points.round())
@@ -84,6 +97,13 @@ class RouteInstance(Instance):
             if not unfinished:
                 return np.array([np.bincount(e, minlength=len(self.items)) for e in found], float)
         return None
+
+    @property
+    def _flows(self) -> Ints:
+        """Each arc's variable: that of its edge, or one of its own if the edge leads both ways."""
+        columns = self.solver.arcs.columns
+        both = np.bincount(columns)[columns] == 2
+        return np.where(both, len(self.items) + both.cumsum() - 1, columns)
 
 
 def bind(problem: ShortestPath, table: Table) -> Instance:
@@ -108,7 +128,7 @@ def _add_closures(instance: RouteInstance) -> None:
     instance.closed[:, places] = table.costs(instance.constraint_columns, "closure") != 0
     ones = np.ones((len(table), 1))
     instance.uncertain = [
-        UncertainConstraint(np.array([place]), ones, 1.0 - instance.closed[:, place])
+        UncertainConstraint(np.array([place]), ones, np.where(instance.closed[:, place], 0.0, 1.0))
         for place in places
     ]
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
@@ -12,10 +13,17 @@ from optrule_service.engine.instance import Instance, ValuedInstance
 from optrule_service.engine.mip.program import Program
 from optrule_service.engine.preparation import Preparation
 from optrule_service.engine.problems.linear_model.listing import integer_points
-from optrule_service.engine.problems.linear_model.solver import LinearSolver, region_of, tidied
+from optrule_service.engine.problems.linear_model.solver import (
+    LinearSolver,
+    region_of,
+    solver_for,
+    tidied,
+)
 from optrule_service.engine.problems.linear_model.varied import varied_constraints
 from optrule_service.engine.table import Table
 from optrule_service.engine.uncertain import check_columns
+
+_SOLVER_NOISE = 4096
 
 
 class LinearInstance(ValuedInstance):
@@ -43,9 +51,14 @@ class LinearInstance(ValuedInstance):
         self._certain = region_of(
             variables, [c for c in problem.constraints if c.name not in varied]
         )
-        self._bare = LinearSolver(self._certain)
-        stated = LinearSolver(region_of(variables, problem.constraints))
-        super().__init__(problem, table, items, sign * costs, stated if varied else self._bare)
+        solver = solver_for(region_of(variables, problem.constraints))
+        super().__init__(problem, table, items, sign * costs, solver)
+
+    @cached_property
+    def noise(self) -> Floats:
+        # A continuous variable's value is good to fewer digits than a cost is.
+        whole = self._certain.integer.all()
+        return super().noise * (1 if whole else _SOLVER_NOISE)
 
     def region(self, *, strict: bool) -> Program:
         return self._certain
@@ -75,6 +88,11 @@ class LinearInstance(ValuedInstance):
         loosened = {row.stated.name: row.admitting(solutions) for row in self._varied}
         rows = [loosened.get(row.name, row) for row in self.problem.constraints]
         return replace(self.problem, constraints=rows) if loosened else self.problem
+
+    @cached_property
+    def _bare(self) -> LinearSolver:
+        """For the model without its uncertain constraints."""
+        return LinearSolver(self._certain)
 
     def _best_within(self, rows: Ints) -> Floats:
         region, costs = self._certain.copy(), self.mean_costs(rows)

@@ -3,11 +3,29 @@
 import numpy as np
 
 from optrule_service.engine.arrays import Floats
+from optrule_service.engine.compiled import spans
 from optrule_service.engine.mip.program import Program, Rows
+from optrule_service.engine.nominal import NominalSolver
 
 _MOST_VARIABLES = 64
 _MOST_ROWS = 256
+_CELLS_A_STEP = 2**20
 _PARTIAL_A_POINT = 8  # how many more partial points than the limit are worth following
+
+
+class ListSolver(NominalSolver):
+    """Picks from all solutions, which is far quicker than starting a solver."""
+
+    fast = True
+
+    def __init__(self, solutions: Floats) -> None:
+        self._solutions = solutions
+        self._differences = (solutions - solutions[0]).T  # in which a common offset cancels
+
+    def solve(self, costs: Floats) -> Floats:
+        parts = spans(len(costs), 1 + _CELLS_A_STEP // len(self._solutions))
+        best = [(costs[part] @ self._differences).argmin(axis=1) for part in parts]
+        return self._solutions[np.concatenate(best)]
 
 
 def integer_points(region: Program, limit: int) -> Floats | None:

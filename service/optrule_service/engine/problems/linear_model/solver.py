@@ -10,8 +10,10 @@ from optrule_service.engine.arrays import Floats
 from optrule_service.engine.mip.program import Program
 from optrule_service.engine.mip.scaling import Shifter, unit_of
 from optrule_service.engine.nominal import NominalSolver
+from optrule_service.engine.problems.linear_model.listing import ListSolver, integer_points
 
 _DIGITS = 12
+_MOST_LISTED = 4096
 
 
 class LinearSolver(NominalSolver):
@@ -42,6 +44,11 @@ class LinearSolver(NominalSolver):
         if answer.status != "optimal" or answer.values is None:
             raise InvalidInput("the solver failed on the model; rescale its numbers", "problem")
         return tidied(part, answer.values)
+
+
+def solver_for(region: Program) -> NominalSolver:
+    solutions = integer_points(region, _MOST_LISTED)
+    return LinearSolver(region) if solutions is None else ListSolver(solutions)
 
 
 def region_of(variables: Sequence[Variable], constraints: Sequence[Constraint]) -> Program:
