@@ -95,13 +95,15 @@ def test_ctrl_c_cancels_the_trips_on_a_server(start, city_server):
 
 def test_code_that_swallows_the_interrupt_is_ended_with_its_children(start):
     script = """
-import contextlib, subprocess, time
+import subprocess, time
 from optrule_service.cli.interrupts import stop_on_signals
 stop_on_signals()
 subprocess.Popen(["sleep", "60"])
-with contextlib.suppress(KeyboardInterrupt):
-    print("ready", flush=True)
-    time.sleep(60)
+class Slow:
+    def __del__(self):
+        print("ready", flush=True)
+        time.sleep(60)
+Slow()
 time.sleep(60)
 """
     with start("", program=[sys.executable, "-c", script]) as command:

@@ -33,6 +33,8 @@ def _stop(number: int, _: object) -> None:
     if _received:  # a second KeyboardInterrupt would break off the tidying
         return
     _received.append(number)
+    # Within a finaliser, Python prints the interrupt and carries on. The timer covers that case.
+    sys.unraisablehook = lambda _: None
     timer = threading.Timer(GRACE_SECONDS, _end_now)
     timer.daemon = True
     timer.start()
