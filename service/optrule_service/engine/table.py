@@ -79,6 +79,9 @@ class Table:
         else:
             costs = np.column_stack([numeric_column(self.scenarios, n) for n in names])[self.rows]
         if costs.size and not max(costs.max(), -costs.min()) <= LARGEST_COST:
+            if (empty := np.isnan(costs)).any():
+                cause = "is an empty cost; read the file with --gaps drop or --gaps fill"
+                raise self.fault(empty, names, cause)
             cause = f"is no cost; a cost must be a finite number, of size {LARGEST_COST:g} at most"
             raise self.fault(~(np.abs(costs) <= LARGEST_COST), names, cause)
         return costs

@@ -4,7 +4,6 @@ In a few days of data, two jams may happen to come together every time, and a qu
 then seems to foretell both. Blends part them, while readings that always move together still do.
 """
 
-import os
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -20,7 +19,8 @@ from optrule_service.engine.splits.candidates import Candidates
 from optrule_service.engine.splits.feature import Feature
 from optrule_service.engine.table import Table
 
-_STRENGTH = float(os.environ.get("STRENGTH", 0.5))
+_STRENGTH = 0.5
+_ROWS_A_DAY = 8
 _MOST_COPIES = 3
 _ENOUGH_BLENDS = 4000
 
@@ -32,6 +32,14 @@ class Blended:
     table: Table
     candidates: Candidates
     regrets: Floats
+
+
+def repeats_its_days(table: Table) -> bool:
+    """Whether many rows come from each day, so that the same few events show up again and again."""
+    times = table.scenarios.timestamps
+    if times is None:
+        return False
+    return len(table) >= _ROWS_A_DAY * len(np.unique(times[table.rows].astype("datetime64[D]")))
 
 
 def blended(instance: Instance, features: Sequence[Feature], pool: Floats) -> Blended:
@@ -47,7 +55,6 @@ def blended(instance: Instance, features: Sequence[Feature], pool: Floats) -> Bl
     real = instance.costs[:, varied]
     costs = np.tile(real, (1 + copies, 1))
     costs[count:] += _STRENGTH * (real[partners] - np.median(real, axis=0))
-    costs = np.maximum(costs, real.min(axis=0))
     columns = dict(zip((instance.items[at] for at in varied), instance.sign * costs.T, strict=True))
     columns |= {name: np.tile(instance.table[name], 1 + copies) for name in sorted(asked - items)}
     table = _table(columns, np.tile(instance.weights, 1 + copies))

@@ -13,6 +13,7 @@ from optrule_service.engine.budget import Budget
 from optrule_service.engine.compiled import in_parallel, spans
 from optrule_service.engine.mean.layout import NO_SPLIT, Cut, Layout, State
 from optrule_service.engine.mean.pool_scan import best_cuts
+from optrule_service.engine.mean.relevance import with_surcharge
 from optrule_service.engine.splits.candidates import Candidates
 
 _WHOLE_NUMBER_SCALE = 2.0**44
@@ -20,7 +21,7 @@ _ROWS_A_TASK = 100_000
 
 
 class Descent:
-    """Lowers a state's score: its regret, times 1 plus the surcharges of its features."""
+    """Lowers a state's score: its regret, with the surcharges of its features."""
 
     def __init__(
         self,
@@ -69,7 +70,8 @@ class Descent:
 
     def score(self, state: State) -> float:
         landing = self.layout.landing(state, self.candidates.ranks)
-        return self._regret(landing, landing >= 0) * (1 + self._surcharge(state))
+        regret = self._regret(landing, landing >= 0)
+        return with_surcharge(regret, self._surcharge(state), _WHOLE_NUMBER_SCALE)
 
     def _options(self, state: State, slot: int) -> tuple[Floats, Ints]:
         """For each feature, its best cut in this slot, and the score with it."""
@@ -94,7 +96,8 @@ class Descent:
 
         chosen = np.flatnonzero(allowed)
         in_parallel(scan, [chosen[at] for at in spans(len(chosen), 1 + _ROWS_A_TASK // len(if_no))])
-        scores = (scores + rest) * (1 + self._surcharge(others) + self.surcharges)
+        surcharges = self._surcharge(others) + self.surcharges
+        scores = with_surcharge(scores + rest, surcharges, _WHOLE_NUMBER_SCALE)
         return np.where(cuts > 0, scores, np.inf), cuts
 
     def _regret(self, landing: Ints, counted: Mask) -> int:

@@ -1,6 +1,5 @@
 """The best solutions for given splits."""
 
-
 import numpy as np
 
 from optrule_service.engine.arrays import Floats, Ints, Mask, distinct_rows

@@ -1,6 +1,5 @@
 """Greedy, improved by local search, with a preference for questions that hold on unseen data."""
 
-import os
 from collections.abc import Sequence
 from itertools import combinations
 
@@ -10,7 +9,7 @@ from optrule import Options
 from optrule_service.engine.arrays import Floats, distinct_rows
 from optrule_service.engine.budget import Budget
 from optrule_service.engine.instance import Instance
-from optrule_service.engine.mean.blends import blended, carried_over
+from optrule_service.engine.mean.blends import blended, carried_over, repeats_its_days
 from optrule_service.engine.mean.descent import Descent
 from optrule_service.engine.mean.layout import Layout, State
 from optrule_service.engine.mean.leaves import mean_regret, solved
@@ -28,10 +27,10 @@ _ROUNDS = 3
 _MOST_TIES = 12
 # Starts are as many as fit into so many rows times features times splits.
 _WORK, _FEWEST_STARTS, _MOST_STARTS = 2_000_000, 4, 48
-# With fewer rows, many splits tie and margins decide. With more, coincidences must be guarded against.
+# With fewer rows, many splits tie and margins decide. With more, coincidences are the danger.
 _MANY_ROWS = 60
 # The rule from blends may leave this much more regret on the real scenarios.
-_BLEND_ALLOWANCE = float(os.environ.get("ALLOW", 0.3))
+_BLEND_ALLOWANCE = 0.5
 
 
 def refined(
@@ -50,7 +49,7 @@ def refined(
     search.shortlist(candidates, start)
     ranked = search.on_real_scenarios(start)
     plans = [search.plan(state) for score, state in ranked if score <= ranked[0][0] * (1 + 1e-9)]
-    if len(instance) >= _MANY_ROWS and not budget.spent():
+    if len(instance) >= _MANY_ROWS and repeats_its_days(instance.table) and not budget.spent():
         steadier = search.plan(search.on_blends([state for _, state in ranked[:_FEWEST_STARTS]]))
         allowed = (1 + _BLEND_ALLOWANCE) * mean_regret(instance, plans[0])
         plans = [steadier] if mean_regret(instance, steadier) <= allowed else plans

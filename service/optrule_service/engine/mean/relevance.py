@@ -5,6 +5,7 @@ days. It will not mark next week's. The cost of an item that the solutions diffe
 """
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
@@ -12,10 +13,9 @@ from optrule_service.engine.arrays import Floats
 from optrule_service.engine.instance import Instance
 from optrule_service.engine.splits.feature import Feature
 
-# A question on anything else must leave this much less regret to be chosen.
-_INDIRECT = 0.25
-# And of two that do about as well, the one with fewer readings wins.
-_EACH_READING = 0.001
+# Of two questions that do about as well, the one with fewer readings wins.
+_EACH_READING = 0.002
+_SHARE_OF_GAIN = 0.2
 
 
 def stakes(instance: Instance, pool: Floats) -> Floats:
@@ -31,13 +31,17 @@ def stakes(instance: Instance, pool: Floats) -> Floats:
 
 
 def surcharges(instance: Instance, features: Sequence[Feature], item_stakes: Floats) -> Floats:
+    """About 1 for each feature that has no stake, unless none has; and a little for each reading."""
     direct = {instance.items[place] for place in np.flatnonzero(item_stakes)}
-    return np.array(
-        [
-            _INDIRECT * direct.isdisjoint(feature.readings) + _EACH_READING * len(feature.readings)
-            for feature in features
-        ]
-    )
+    readings = [feature.readings for feature in features]
+    found = np.array([direct.isdisjoint(names) + _EACH_READING * len(names) for names in readings])
+    return found - found.min()
+
+
+def with_surcharge(regret: Any, surcharge: Any, without_rule: float) -> Any:
+    """To make up for a surcharge of 1, a rule must halve its regret, or gain a fifth more."""
+    discounted = (without_rule - regret) / (1 + _SHARE_OF_GAIN * surcharge)
+    return np.minimum(regret * (1 + surcharge), without_rule - discounted)
 
 
 def _spread(values: Floats, weights: Floats) -> Floats:

@@ -1,0 +1,113 @@
+"""The gap closed on days that training has not seen, beside the paper's greedy and other tools."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+
+from benchmarks import peers
+from benchmarks.common import CITIES, listed_trips, print_table, quick_mode, timed, train_and_test
+from benchmarks.trips import Case, other_cases
+from optrule import Options
+from optrule_service import engine
+
+
+@dataclass(frozen=True)
+class Result:
+    closed: float
+    seconds: float
+    readings: int
+
+
+def ours(options: Options, case: Case) -> Result:
+    rule, seconds = timed(lambda: engine.train(case.problem, case.train, options))
+    return Result(engine.evaluate(rule, case.test).gap_closed or 0.0, seconds, len(rule.readings))
+
+
+def theirs(peer: Callable[..., peers.Floats], case: Case) -> Result:
+    known, unseen = peers.bound(case.problem, case.train, case.test)
+    solutions, seconds = timed(lambda: peer(known, unseen))
+    return Result(peers.gap_closed(known, unseen, solutions), seconds, 0)
+
+
+WAYS = {
+    "The paper's greedy": partial(ours, Options(method="greedy", features="costs")),
+    "scikit-learn classifier": partial(theirs, peers.classifier),
+    "scikit-learn regressor": partial(theirs, peers.regressor),
+    "`refined`": partial(ours, Options()),
+    "`--splits compare`": partial(ours, Options(splits="compare")),
+    "`--depth auto`": partial(ours, Options(depth="auto")),
+}
+
+
+def main() -> None:
+    quick = quick_mode(__doc__)
+    listed = {
+        city: [Case(problem, *files) for problem, _ in listed_trips(city)[: 2 if quick else None]]
+        for city, files in zip(CITIES, map(train_and_test, CITIES), strict=True)
+    }
+    listed_table(listed)
+    beside_streed([case for cases in listed.values() for case in cases[: 1 if quick else 3]])
+    elsewhere(other_cases(2 if quick else 20))
+    shuffled([case for cases in listed.values() for case in cases], 5 if quick else 100)
+
+
+def listed_table(cities: dict[str, list[Case]]) -> None:
+    rows = []
+    for name, way in WAYS.items():
+        by_city = [list(map(way, cases)) for cases in cities.values()]
+        results = [result for found in by_city for result in found]
+        readings = np.median([result.readings for result in results])
+        scores = [*map(percent, by_city), percent(results), worse(results)]
+        rows.append([name, *scores, f"{readings:.0f}" if readings else "", seconds(results)])
+    header = ["Method", *cities, "All", "Worse than fixed", "Median readings", "Median time"]
+    print_table("The trips in pairs.csv", header, rows)
+
+
+def beside_streed(cases: Sequence[Case]) -> None:
+    ways = {"pystreed": partial(theirs, peers.streed), "`refined`": WAYS["`refined`"]}
+    ways["`--shape per-node`"] = partial(ours, Options(shape="per-node"))
+    found = {name: list(map(way, cases)) for name, way in ways.items()}
+    rows = [[name, percent(results), seconds(results)] for name, results in found.items()]
+    print_table(f"{len(cases)} of those trips", ["Method", "Gap closed", "Median time"], rows)
+
+
+def elsewhere(groups: dict[str, list[Case]]) -> None:
+    rows = []
+    for name, cases in groups.items():
+        found = [list(map(way, cases)) for way in WAYS.values()]
+        rows.append([name, len(cases), *(f"{percent(r)} ({worse(r)})" for r in found)])
+    title = "Other trips and data; in brackets, how many are worse than the fixed solution"
+    print_table(title, ["Data", "Problems", *WAYS], rows)
+
+
+def shuffled(cases: Sequence[Case], seeds: int) -> None:
+    """The only features are ten of the costs, with their rows shuffled."""
+    fixed = 0
+    for seed in range(seeds):
+        case, rng = cases[seed % len(cases)], np.random.default_rng(seed)
+        noise = rng.permutation(rng.choice(case.train.values, 10, replace=False, axis=1))
+        names = [f"noise{number}" for number in range(10)]
+        columns, values = [*case.train.columns, *names], np.hstack([case.train.values, noise])
+        scenarios = replace(case.train, columns=columns, values=values)
+        rule = engine.train(case.problem, scenarios, Options(depth="auto", features=names))
+        fixed += rule.depth == 0
+    title = "`--depth auto` on shuffled, meaningless features"
+    print_table(title, ["Seeds", "The fixed solution"], [[seeds, fixed]])
+
+
+def percent(results: Sequence[Result]) -> str:
+    return f"{np.mean([result.closed for result in results]):.1%}"
+
+
+def worse(results: Sequence[Result]) -> int:
+    return sum(result.closed < -1e-9 for result in results)
+
+
+def seconds(results: Sequence[Result]) -> str:
+    return f"{np.median([result.seconds for result in results]):.2f} s"
+
+
+if __name__ == "__main__":
+    main()
