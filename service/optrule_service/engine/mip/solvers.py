@@ -78,6 +78,10 @@ def _parameters(program: Program, solver: str, seconds: float, nodes: int | None
     if solver == "relaxed":
         return parameters
     parameters.relative_gap_tolerance = parameters.absolute_gap_tolerance = 0.0
+    if solver == "highs":
+        # With no gap, it passes off a tolerance's worth of violation as a gain, and then fails.
+        parameters.absolute_gap_tolerance = 1e-6
+        parameters.highs.double_options["mip_feasibility_tolerance"] = 1e-8
     if solver == "cp-sat":
         parameters.threads = 1  # with more, the choice among equal optima is a race
         parameters.cp_sat.mip_max_bound = 1e13

@@ -31,6 +31,7 @@ class Pool:
         self.solutions: Floats = np.empty((0, len(instance.items)))
         self.outcomes: Floats = np.empty((0, len(instance)))
         self.broken: Floats = np.empty((0, len(instance)))
+        self._served: set[bytes] = set()
         listed = instance.listed(min(_MOST_LISTED, 1 + _MOST_LISTED_OUTCOMES // len(instance)))
         self.complete = listed is not None
         if listed is not None:
@@ -63,6 +64,9 @@ class Pool:
 
     def add_nominal(self, groups: Sequence[Ints], deciding: Mask, budget: Budget) -> None:
         """Add the best on average for each group, and for the group's deciding rows."""
-        if not self.complete and not budget.spent():
-            parts = [rows[deciding[rows]] for rows in groups if not deciding[rows].all()]
-            self.add(self.goal.instance.best_on_average([*groups, *filter(len, parts)]))
+        if self.complete or budget.spent():
+            return
+        parts = {p.tobytes(): p for rows in groups for p in (rows, rows[deciding[rows]]) if len(p)}
+        if new := [rows for key, rows in parts.items() if key not in self._served]:
+            self._served.update(parts)
+            self.add(self.goal.instance.best_on_average(new))
