@@ -6,9 +6,8 @@ called `kind`, such as `Problem`, stands for whichever class it holds.
 """
 
 import dataclasses
-from collections.abc import Iterator
-from contextlib import contextmanager
 from datetime import UTC
+from functools import cache
 from typing import Any, TypeVar
 
 import numpy as np
@@ -35,14 +34,8 @@ def encode(value: object, message_type: type[M]) -> M:
 
 def decode(message: Message, path: str = "") -> Any:
     """The dataclass for a message. `path` is the message's place in a request, for errors."""
-    with _within(path):
-        return _read(message)
-
-
-@contextmanager
-def _within(path: str) -> Iterator[None]:
     try:
-        yield
+        return _read(message)
     except InvalidInput as error:
         error.field = ".".join(part for part in (path, error.field) if part)
         raise
@@ -151,6 +144,7 @@ def _read_time(message: Any) -> Any:
         raise InvalidInput(str(error)) from None
 
 
+@cache
 def _is_map(field: FieldDescriptor) -> bool:
     return field.message_type is not None and field.message_type.GetOptions().map_entry
 
@@ -162,8 +156,8 @@ def _prefix(enum: EnumDescriptor) -> str:
 def _fill_scenarios(message: scenarios_pb2.Scenarios, scenarios: Scenarios) -> None:
     message.numbers.columns.extend(scenarios.columns)
     # Packed doubles are the array's own bytes, so no Python float need be made for each cell.
-    cells = scenarios.values.astype("<f8", copy=False).tobytes()
-    message.numbers.MergeFromString(b"\x12" + _varint(len(cells)) + cells)
+    cells = scenarios.values.astype("<f8", copy=False).reshape(-1)
+    message.numbers.MergeFromString(b"".join([b"\x12", _varint(cells.nbytes), cells.data]))
     for name, values in scenarios.text.items():
         message.text.add(name=name, values=values)
     if scenarios.timestamps is not None:

@@ -88,6 +88,13 @@ def test_a_closed_edge_is_never_used():
     assert route({"n1": 4, "closed:n2": None}, closed=["ferry"]) == route({"n1": 4})
 
 
+def test_a_closed_edge_is_noticed_beside_a_timestamp():
+    north = o.Leaf(NORTH)
+    tree = o.Branch(o.Threshold("time_of_day", 0), north, north)
+    route = Router(o.Rule(TRIP, o.Branch(o.Threshold("weekday", 0), north, tree))).route
+    assert route({"timestamp": "2026-01-05", "closed:n1": 1}).solution == FERRY
+
+
 def test_closing_every_route_or_an_unknown_edge_is_an_error():
     with pytest.raises(o.FailedPrecondition, match="no open route leads from 's' to 't'"):
         route({"n1": 4}, closed=["n1", "s1", "ferry"])

@@ -2,8 +2,8 @@
 
 import math
 import time
-from collections.abc import Callable, Mapping
-from contextlib import suppress
+from collections.abc import Callable, Mapping, MutableMapping
+from contextlib import AsyncExitStack, suppress
 from datetime import timedelta
 from typing import Any, Literal
 
@@ -20,6 +20,7 @@ from optrule.problems.base import Problem
 from optrule.resources import Operation, ScenarioSet
 from optrule.results import Evaluation, Progress, Tradeoff
 from optrule.rule import Rule
+from optrule.scenarios import Scenarios
 from optrule.v1 import scenario_sets_pb2, training_pb2
 
 # The deadline of long work, unless the caller sets one. The server's own limit ends it sooner.
@@ -32,6 +33,9 @@ OnProgress = Callable[[Progress], None] | None
 
 class TrainingCalls(CatalogCalls):
     """`scenarios` are `Scenarios`, a pandas frame, or an uploaded set or its name."""
+
+    #: Where a server in this same process finds scenarios by name, which saves sending them.
+    _shelf: MutableMapping[str, Scenarios] | None = None
 
     async def train(
         self,
@@ -182,30 +186,37 @@ class TrainingCalls(CatalogCalls):
                 progress(wire.decode(state))
 
         report(Progress(stage="sending the scenarios"))
-        uploads = []
-        try:
+        async with AsyncExitStack() as tidy:
             for prefix, scenarios in data.items():
-                uploads += await self._attach(request, prefix, scenarios)
+                await self._attach(request, prefix, scenarios, tidy)
             seconds = LONG_SECONDS if timeout is None else timeout
             return await self._transport.call(method, request, seconds, poll)
-        finally:
-            for upload in uploads:
-                deletion = scenario_sets_pb2.DeleteScenarioSetRequest(name=upload.name)
-                await self._aside("DeleteScenarioSet", deletion)
 
-    async def _attach(self, request: Any, prefix: str, scenarios: Any) -> list[ScenarioSet]:
-        """Put scenarios into a request. Returns the temporary set that this took, if any."""
-        if isinstance(scenarios, ScenarioSet | str):
-            setattr(request, f"{prefix}scenario_set", name_of(scenarios))
-            return []
-        table = messages.as_scenarios(scenarios)
+    async def _attach(
+        self, request: Any, prefix: str, scenarios: Any, tidy: AsyncExitStack
+    ) -> None:
+        """Put scenarios into a request: by name if they are elsewhere or large, else whole."""
+        if not isinstance(scenarios, ScenarioSet | str):
+            table = messages.as_scenarios(scenarios)
+            if not (scenarios := await self._deposit(table, tidy)):
+                wire.fill(getattr(request, f"{prefix}scenarios"), table)
+                return
+        setattr(request, f"{prefix}scenario_set", name_of(scenarios))
+
+    async def _deposit(self, table: Scenarios, tidy: AsyncExitStack) -> str | None:
+        """The name under which the server finds the scenarios for as long as the call takes."""
+        if self._shelf is not None:
+            name = new_request_id()
+            self._shelf[name] = table
+            tidy.callback(self._shelf.pop, name)
+            return name
         if len(table) > messages.rows_within(table, self._chunk_bytes):
             with suppress(PermissionDenied):  # a read-only token may evaluate, but not upload
-                upload = await self._upload(table, temporary=True)
-                setattr(request, f"{prefix}scenario_set", upload.name)
-                return [upload]
-        wire.fill(getattr(request, f"{prefix}scenarios"), table)
-        return []
+                name = (await self._upload(table, temporary=True)).name
+                deletion = scenario_sets_pb2.DeleteScenarioSetRequest(name=name)
+                tidy.push_async_callback(self._aside, "DeleteScenarioSet", deletion)
+                return name
+        return None
 
     async def _aside(self, method: str, request: Any) -> Any:
         """A quick call whose failure must not hide how the main one ends."""

@@ -5,7 +5,7 @@ It is cheap to find for one scenario and for whole columns, and a rule has few o
 way's `Decision` is built once.
 """
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, get_args
 
@@ -18,7 +18,7 @@ from optrule.errors import InvalidInput, OptruleError
 from optrule.routing import readings as read
 from optrule.routing.fallback import Fallback
 from optrule.rule import Rule
-from optrule.scenarios import Scenarios
+from optrule.scenarios import WEEKDAY, Scenarios
 from optrule.tree import Branch, Leaf, Node, answer, categorical_features, leaves_of
 
 _CHOICES = get_args(OnMissing)
@@ -66,7 +66,8 @@ class Router:
         while type(node) is Branch and not (missing := self._look_up(node, readings, known)):
             yes, empty = answer(node, known)
             node, way = node.yes if yes else node.no, way * 4 + empty * 2 + yes
-        if len(readings) > len(known):
+        # Is any reading left over? The count misleads where one timestamp has stood for two.
+        if len(readings) > len(known) or WEEKDAY in known:
             closed = [*closed, *read.closed_by(readings)]
         if closed:
             self._check_closed(closed)
@@ -82,9 +83,16 @@ class Router:
         return self._fall_back(decision, leaves, readings, closed), known
 
     def decide_batch(
-        self, scenarios: Scenarios, on_missing: str, closed: Sequence[str]
+        self,
+        scenarios: Scenarios,
+        on_missing: str,
+        closed: Sequence[str],
+        check: Callable[[], None] = lambda: None,
     ) -> tuple[list[Decision], NDArray[np.intp]]:
-        """The distinct decisions, and for each row the position of its own."""
+        """The distinct decisions, and for each row the position of its own.
+
+        Fallbacks take long, so `check` is called before each, and may raise to stop.
+        """
         self._check_closed(closed)
         ways = self._ways(scenarios)
         for way in np.flatnonzero(np.bincount(ways)).tolist() if closed else ():
@@ -97,6 +105,7 @@ class Router:
                 by_way[way] = positions.setdefault(self._decision(way), len(positions))
         indexes = by_way[ways]
         for row in np.flatnonzero(ways == _NO_WAY).tolist():
+            check()
             decision = self._decide_row(scenarios, row, on_missing, closed)
             indexes[row] = positions.setdefault(decision, len(positions))
         return list(positions), indexes
@@ -144,13 +153,14 @@ class Router:
                 steps.append(Step(node.question, yes, empty))
                 leaf += len(leaves_of(node.no)) if yes else 0
                 node = node.yes if yes else node.no
-            self._decisions[way] = Decision(
+            decision = Decision(
                 leaves_of(node)[0].solution,
                 steps=tuple(steps),
                 rule=self.rule.name,
                 version=self.rule.version,
                 leaf=leaf if isinstance(node, Leaf) else None,
             )
+            self._decisions.setdefault(way, decision)  # another thread may have been quicker
         return self._decisions[way]
 
     def _fall_back(

@@ -46,6 +46,8 @@ def _die_with_parent() -> None:
 def _load_engine() -> None:
     """Before the first job comes, so that this overlaps with the caller's reading of files."""
     gc.disable()  # importing makes many objects and no garbage
+    # numba loads these where it finds them, slowly, for features that the engine does not use.
+    sys.modules.update(dict.fromkeys(["scipy", "cffi"]))  # type: ignore[arg-type]
     import numba.core.registry
 
     _ = engine.train

@@ -1,5 +1,6 @@
 """What the servicers share: the store, the cache and the jobs, and the steps that span them."""
 
+from collections.abc import Mapping
 from typing import Any
 
 from optrule import InvalidInput, LimitExceeded, Options, Scenarios, wire
@@ -15,9 +16,13 @@ from optrule_service.store import Store
 
 AUTO_DEPTH = 4
 
+#: Scenarios by name, which a client in the same process hands over without a copy.
+Shelf = Mapping[str, Scenarios]
+
 
 class Backend:
-    def __init__(self, settings: Settings, runner: Runner) -> None:
+    def __init__(self, settings: Settings, runner: Runner, shelf: Shelf) -> None:
+        self._shelf = shelf
         self.settings = settings
         self.store = Store(settings.store)
         self.cache = RuleCache(self.store.rules, settings.max_cached_rules)
@@ -47,7 +52,8 @@ class Backend:
         if field is None:
             raise InvalidInput("the request needs scenarios or a scenario_set", "scenarios")
         if field.endswith("_set"):
-            return self.store.scenario_sets.get(getattr(request, field), field)
+            name = getattr(request, field)
+            return self._shelf.get(name) or self.store.scenario_sets.get(name, field)
         return wire.decode(getattr(request, field), field)
 
     def add_rule(self, rule: rule_pb2.Rule, request_id: str) -> rule_pb2.Rule:

@@ -9,9 +9,6 @@ import optrule
 from optrule_service.rpc.runners import open_runner
 from optrule_service.rpc.settings import Settings
 
-# Uploading through the store would only slow things down, short of protobuf's limit of 2 GB.
-_WHOLE_BYTES = 1 << 29
-
 
 @contextmanager
 def embedded(store: str | None, *, warm: bool = False) -> Iterator["optrule.Client"]:
@@ -28,11 +25,13 @@ def embedded(store: str | None, *, warm: bool = False) -> Iterator["optrule.Clie
         max_job_seconds=math.inf,
         drain_seconds=0,
     )
+    shelf: dict[str, optrule.Scenarios] = {}
     with closing(open_runner(settings, warm=warm)) as runner:
         from optrule_service.rpc.server import running  # slow, so the worker goes first
 
         with (
-            running(settings, runner) as server,
-            optrule.Client(server.address, token=token, chunk_bytes=_WHOLE_BYTES) as client,
+            running(settings, runner, shelf) as server,
+            optrule.Client(server.address, token=token) as client,
         ):
+            client._calls._shelf = shelf
             yield client

@@ -17,9 +17,9 @@ from google.protobuf.descriptor import MethodDescriptor, ServiceDescriptor
 from google.protobuf.descriptor_pb2 import MethodOptions
 from google.protobuf.message import DecodeError
 from google.protobuf.message_factory import GetMessageClass
+from grpc_status import rpc_status
 
 from optrule import Cancelled, DeadlineExceeded, InvalidInput, LimitExceeded, OptruleError
-from optrule.client.transport import STATUS_TRAILER
 from optrule.status import to_status
 from optrule_service.rpc.auth import Tokens
 from optrule_service.rpc.metrics import Metrics
@@ -28,7 +28,6 @@ log = logging.getLogger("optrule")
 
 # Google's protos do not mark these as free of side effects.
 _READS = {"GetOperation", "ListOperations", "WaitOperation", "ServerReflectionInfo"}
-_CODES = {code.value[0]: code for code in grpc.StatusCode}
 _TYPES = {
     (False, False): ("unary", grpc.unary_unary_rpc_method_handler),
     (True, False): ("client_stream", grpc.stream_unary_rpc_method_handler),
@@ -149,18 +148,17 @@ class _Method:
             raise InvalidInput(f"the request is no {expected}, or is nested too deep") from None
 
     def _fail(self, error: Exception, context: grpc.ServicerContext, started: float) -> None:
-        status = to_status(error)
-        code = _CODES[status.code]
+        status = rpc_status.to_status(to_status(error))
         # The usual label values are Go's names for the codes.
-        label = code.name.title().replace("_", "").replace("Cancelled", "Canceled")
+        label = status.code.name.title().replace("_", "").replace("Cancelled", "Canceled")
         self._calls.record(label, perf_counter() - started)
         if not isinstance(error, OptruleError):
             self._log(logging.ERROR, label, started, error)
         else:
             self._log(logging.INFO if self._writes else logging.DEBUG, label, started, error)
-        context.set_code(code)
-        context.set_details(status.message)
-        context.set_trailing_metadata(((STATUS_TRAILER, status.SerializeToString()),))
+        context.set_code(status.code)
+        context.set_details(status.details)
+        context.set_trailing_metadata(status.trailing_metadata)
 
     def _log(self, level: int, code: str, started: float, error: Exception | None = None) -> None:
         fields = {"method": self._name, "code": code, "seconds": round(perf_counter() - started, 4)}

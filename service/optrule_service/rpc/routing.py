@@ -10,6 +10,7 @@ from optrule.checks import quoted
 from optrule.status import to_status
 from optrule.v1 import routing_pb2 as pb
 from optrule_service.rpc.cache import RuleCache
+from optrule_service.rpc.interceptor import check_caller
 
 _ON_MISSING = {
     pb.ON_MISSING_UNSPECIFIED: "error",
@@ -27,11 +28,13 @@ class RoutingServicer:
         return self._cache.get(request.rule).route(readings, _on_missing(request), request.closed)
 
     def route_batch(
-        self, request: pb.RouteBatchRequest, _: ServicerContext
+        self, request: pb.RouteBatchRequest, context: ServicerContext
     ) -> pb.RouteBatchResponse:
         served = self._cache.get(request.rule)
         scenarios = wire.decode(request.scenarios, "scenarios")
-        return served.route_batch(scenarios, _on_missing(request), request.closed)
+        return served.route_batch(
+            scenarios, _on_missing(request), request.closed, lambda: check_caller(context)
+        )
 
     def route_stream(
         self, requests: Iterator[pb.RouteRequest], context: ServicerContext

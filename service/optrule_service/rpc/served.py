@@ -4,7 +4,7 @@ import math
 import threading
 import time
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -43,9 +43,13 @@ class ServedRule:
         return self._serialize(decision)
 
     def route_batch(
-        self, scenarios: Scenarios, on_missing: str, closed: Sequence[str]
+        self,
+        scenarios: Scenarios,
+        on_missing: str,
+        closed: Sequence[str],
+        check: Callable[[], None],
     ) -> routing_pb2.RouteBatchResponse:
-        decisions, indexes = self._router.decide_batch(scenarios, on_missing, closed)
+        decisions, indexes = self._router.decide_batch(scenarios, on_missing, closed, check)
         response = routing_pb2.RouteBatchResponse(
             decision_indexes=indexes.tolist(), readings=list(self._ranges)
         )

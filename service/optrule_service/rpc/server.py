@@ -18,7 +18,7 @@ from optrule import FailedPrecondition
 from optrule.v1 import service_pb2
 from optrule_service.jobs.job import Runner
 from optrule_service.rpc.auth import Tokens, check_exposure, server_credentials, split_address
-from optrule_service.rpc.backend import Backend
+from optrule_service.rpc.backend import Backend, Shelf
 from optrule_service.rpc.catalog import CatalogServicer
 from optrule_service.rpc.interceptor import Streams, register
 from optrule_service.rpc.operations import OperationsServicer
@@ -45,11 +45,11 @@ class Addresses:
 
 
 @contextmanager
-def running(settings: Settings, runner: Runner) -> Iterator[Addresses]:
+def running(settings: Settings, runner: Runner, shelf: Shelf | None = None) -> Iterator[Addresses]:
     """Serve until the block ends. Then turn NOT_SERVING, and drain calls and operations."""
     check_exposure(settings)
     with ExitStack() as stack:
-        backend = Backend(settings, runner)
+        backend = Backend(settings, runner, {} if shelf is None else shelf)
         stack.enter_context(closing(backend.store))
         server = grpc_server(settings)
         operations = _add_services(server, backend)
