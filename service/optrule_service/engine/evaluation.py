@@ -47,7 +47,7 @@ def evaluate(
     criterion = Criterion.of(rule.training.options.criterion if rule.training else "mean")
     options = Options(depth=0, criterion=criterion, time_limit=time_limit)
     budget = Budget(options.time_limit, progress)
-    instance = bind(rule.problem, Table(scenarios))
+    instance = bind(rule.problem, Table(_with_meta(scenarios, rule)))
     if rule.fixed is None:
         fixed = Searcher(instance, options, 0, budget).fixed_solution
     else:
@@ -103,6 +103,13 @@ def _check_request(
             raise InvalidInput(f"{field} works only with min_sum_min", field)
     if solution_count is not None:
         check_whole(solution_count, "solution_count", 1, 2**MAX_DEPTH)
+
+
+def _with_meta(scenarios: Scenarios, rule: Rule) -> Scenarios:
+    """What a rule asks about needs no declaring as meta data: it is no misspelt cost."""
+    asked = {reading.name for reading in rule.readings}.intersection(scenarios.columns)
+    undeclared = asked - {*rule.problem.item_ids, *scenarios.meta}
+    return replace(scenarios, meta=[*scenarios.meta, *undeclared]) if undeclared else scenarios
 
 
 def _solutions(instance: Instance, tree: Node) -> Floats:

@@ -25,12 +25,14 @@ class Instance:
         costs: Scenarios by items; negated where the problem is maximised.
         offset: A constant in every scenario's cost, which only reports add. Negated likewise.
         solves: How many nominal problems have been solved.
+        discrete: Whether no item's value is continuous.
         uncertain: The constraints that vary by scenario.
         constraint_columns: The columns that vary them.
         preparation: The costs that are paid once. They are no part of `costs`.
     """
 
     offset = 0.0
+    discrete = True
     uncertain: Sequence[UncertainConstraint] = ()
     constraint_columns: Sequence[str] = ()
     preparation = Preparation.of_use({}, ())

@@ -95,6 +95,8 @@ class Searcher:
             form = self._pool.formulation if self._pool else formulation_for(self.goal)
             assert form is not None
             found = search_mip(form, options, depth, start.plan, budget)
+            if start.stop == "optimal" and found.stop != "optimal":
+                found = replace(start, solver=found.solver)
         elif start.stop == "optimal":
             found = start
         else:
@@ -108,18 +110,21 @@ class Searcher:
             return self.fixed
         fixed = self.fixed_solution
         found = search_pool(self._pool, options, self._depth, fixed, _part(budget, _FOR_THE_SEARCH))
-        plan = self._finished(found.plan, budget)
-        if options.method == "refined":
-            plan = widened(self._instance, candidates_for(self._instance, options), plan, options)
-        return replace(found, plan=plan)
+        return replace(found, plan=self._finished(found.plan, budget))
 
     def _finished(self, plan: Plan, budget: Budget) -> Plan:
-        """With the leaves that are best on average, of those that keep the value."""
+        """With the same value, and the leaves and margins that should do best elsewhere."""
+        instance, options = self._instance, self._options
         if self._pool is None:
-            return solved(self._instance, plan)
-        groups, solutions = self.goal.parts(plan)
-        solutions = sensible(self._pool, groups, solutions, budget, self._effort)
-        return simplified(with_leaves(plan, iter(solutions)), self.goal.everyone)
+            plan = solved(instance, plan)
+        else:
+            groups, solutions = self.goal.parts(plan)
+            solutions = sensible(self._pool, groups, solutions, budget, self._effort)
+            plan = with_leaves(plan, iter(solutions))
+        plan = simplified(plan, self.goal.everyone)
+        if options.method == "greedy" or not isinstance(plan, Fork):
+            return plan
+        return widened(instance, candidates_for(instance, options), plan, options)
 
 
 def _part(budget: Budget, fraction: float) -> Budget:

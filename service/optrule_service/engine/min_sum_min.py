@@ -91,7 +91,9 @@ def _by_program(goal: Goal, count: int, start: Floats, budget: Budget) -> Outcom
     instance, form = goal.instance, formulation_for(goal)
     if form is None:
         raise InvalidInput("this problem has no MIP; use the heuristic", "min_sum_min")
-    check_size(instance.costs.size * count, "the MIP for min-sum-min", "use the heuristic")
+    assignments = len(instance) * count
+    entries = assignments * len(instance.items)
+    check_size(entries, assignments, "use the heuristic", "min_sum_min", budget)
     budget.report("Solving the MIP for the best few solutions")
     program = AssignmentProgram(form, count)
     # The solutions have no order, so number them as the scenarios first take them.

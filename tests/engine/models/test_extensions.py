@@ -140,7 +140,7 @@ def test_a_second_item_is_prepared_only_if_it_pays(method, price, depth, total):
 
 @every_method
 def test_all_leaves_share_the_first_stage(method):
-    """Capacity costs 1 a unit beforehand. Selling pays 3 in one scenario, and loses in the other."""
+    """Capacity costs 1 a unit beforehand. Selling pays 3 on one day, and loses on the other."""
     variables = [Variable("capacity", upper=10, cost=-1, first_stage=True), Variable("sell")]
     model = LinearModel(
         variables, [Constraint("limit", {"sell": 1, "capacity": -1}, upper=0)], maximize=True

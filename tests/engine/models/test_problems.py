@@ -43,6 +43,15 @@ def test_a_hedge_is_no_scenario_s_optimum(method, criterion, share, value):
     assert rule.training.search.stop == "optimal"
 
 
+@pytest.mark.parametrize("method", ["refined", "exact", "mip"])
+def test_a_continuous_leaf_that_does_not_matter_is_best_on_average(method):
+    values = [[1, 4, 0], [3, 0, 0], [0, 1, 1], [1, 0.1, 1]]
+    scenarios = Scenarios(["a", "b", "calm"], values, meta=["calm"])
+    rule = train(BLEND, scenarios, method=method, criterion="worst-case", features="meta")
+    hedge, calm = (leaf.solution.values for leaf in rule.leaves)
+    assert (hedge, calm) == (pytest.approx({"a": 2 / 3, "b": 1 / 3}), {"a": 1})
+
+
 def test_variance_gains_nothing_from_a_detached_cycle(unlisted):
     ends = {"road": "st", "in": "sa", "out": "bt", "ab": "ab", "ba": "ba"}
     problem = ShortestPath([Edge(name, *pair) for name, pair in ends.items()], "s", "t")
@@ -90,6 +99,7 @@ def test_declared_meta_data_is_no_cost():
     scenarios = replace(instances.with_columns(TWO_DAYS, rain=[0, 100]), meta=["rain"])
     rule = train(BLEND, scenarios, features="meta")
     assert ([r.name for r in rule.readings], rule.training.search.objective) == (["rain"], 0.5)
+    assert engine.evaluate(rule, replace(scenarios, meta=())) == rule.training.scores
 
 
 def test_an_equation_can_vary():

@@ -22,11 +22,11 @@ class AssignmentProgram(LeafProgram):
 
     def __init__(self, formulation: Formulation, leaf_count: int) -> None:
         super().__init__(formulation, leaf_count, bounded=True)
-        rows = formulation.goal.everyone
+        goal = formulation.goal
+        rows = goal.everyone
         self.reaches = self.switches((len(rows), leaf_count))
         self.branch_first = self.reaches.ravel()
-        whole = formulation.region.integer.all()
-        self.suits_cp_sat = bool(whole and formulation.goal.measure.suits_cp_sat)
+        self.suits_cp_sat = goal.instance.discrete and goal.measure.suits_cp_sat
         self.require((self.reaches, 1), lower=1, upper=1)
         for leaf in range(leaf_count):
             self.serve(leaf, rows, self.reaches[:, leaf])
@@ -36,7 +36,7 @@ class AssignmentProgram(LeafProgram):
         """The solver that the user chose, or else the quickest in `benchmarks.optimal`."""
         if chosen not in (None, "scip") and self.needs_scip:
             cause = "cannot take variables that the model leaves unbounded"
-        elif chosen == "cp-sat" and not self.formulation.region.integer.all():
+        elif chosen == "cp-sat" and not self.formulation.goal.instance.discrete:
             cause = "cannot take continuous variables"
         else:
             return chosen or ("cp-sat" if self.suits_cp_sat and not self.needs_scip else "scip")

@@ -6,12 +6,16 @@ import numpy as np
 
 from optrule import LimitExceeded
 from optrule_service.engine.arrays import Floats
+from optrule_service.engine.budget import Budget
 from optrule_service.engine.goal import Goal, Standing
 from optrule_service.engine.instance import Instance
 from optrule_service.engine.mip.program import Program
 from optrule_service.engine.mip.scaling import unit_of
 
-MOST_ENTRIES = 10_000_000
+MOST_ENTRIES = 2_000_000
+# Scenarios times leaves, from which a proof seldom comes within minutes.
+_MANY_ASSIGNMENTS = 160
+_MOST_RELAXATIONS = 256
 # In the program's units, a solver's proof holds to about this.
 _PROOF_TOLERANCE = 2e-5
 _DEAREST = 2.0**14
@@ -68,7 +72,7 @@ class Formulation:
 
     def _least(self, costs: Floats) -> Floats:
         region = self.region
-        if np.isfinite([region.lower, region.upper]).all() and costs.size > 50_000:
+        if len(costs) > _MOST_RELAXATIONS or costs.size > 200 * _MOST_RELAXATIONS:
             return least_within_bounds(costs, region.lower, region.upper)  # weaker, but quick
         variables = np.arange(len(region))
         answers = [region.minimize([(variables, row)], "relaxed") for row in costs]
@@ -90,13 +94,17 @@ def _unit(instance: Instance, costs: Floats) -> float:
     return min(unit, unit_of(regrets)) if len(regrets) else unit
 
 
-def check_size(entries: int, what: str, instead: str) -> None:
+def check_size(entries: int, assignments: int, instead: str, field: str, budget: Budget) -> None:
+    """Refuse a program that is too large to build, and warn of one that is hard to solve."""
     if entries > MOST_ENTRIES:
         raise LimitExceeded(
-            f"{what} would have about {entries:,} coefficients, and the limit is "
+            f"the MIP would have about {entries:,} coefficients, and the limit is "
             f"{MOST_ENTRIES:,}; {instead}",
-            "options.method",
+            field,
         )
+    if assignments > _MANY_ASSIGNMENTS:
+        warning = f"A MIP of this size may take very long. Set a time limit, or {instead}."
+        budget.report("Building the MIP", warning=warning)
 
 
 def least_within_bounds(matrix: Floats, lower: Floats, upper: Floats) -> Floats:

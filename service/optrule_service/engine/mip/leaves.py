@@ -18,7 +18,7 @@ class Effort:
     """Limits on a solve. Unlike a time limit, they give the same answer on every machine."""
 
     nodes: int | None = None
-    entries: int = MOST_ENTRIES
+    entries: int = 4 * MOST_ENTRIES
 
 
 UNLIMITED = Effort()
@@ -64,7 +64,8 @@ def best_leaves(
         if not reached.excess and reached.value < standing.value:
             best, standing = solutions, reached
         deciding = goal.measure.deciding(goal.assigned(groups, solutions))
-        done = reached.value <= ceiling if by_mean else form.proves(bound, standing)
+        within = reached.value <= ceiling + goal.tolerance(ceiling)
+        done = within if by_mean else form.proves(bound, standing)
         if done or not (deciding & ~active).any():
             return Found(best, bound, done and answer.status == "optimal")
         active |= deciding

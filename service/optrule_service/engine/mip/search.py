@@ -16,9 +16,6 @@ from optrule_service.engine.splits.candidates import single_candidates
 from optrule_service.engine.splits.feature import Split
 from optrule_service.engine.splits.proposals import DEFAULT_TERMS
 
-# Scenarios times leaves, from which a proof seldom comes within minutes.
-_MANY_ASSIGNMENTS = 160
-
 
 class TreeProgram(AssignmentProgram):
     def __init__(self, formulation: Formulation, options: Options, depth: int) -> None:
@@ -69,18 +66,12 @@ class TreeProgram(AssignmentProgram):
 
 
 def check_mip(goal: Goal, options: Options, depth: int, budget: Budget) -> None:
-    """Refuse a program that is too large to build, and warn of one that is hard to solve."""
     instance, layout = goal.instance, Layout(depth, options.shape == "shared")
     features = len(single_candidates(instance, options))
     a_leaf = len(instance.items) + sum(len(c.items) for c in instance.uncertain)
     entries = len(instance) * (layout.leaf_count * a_leaf + 8 * layout.slot_count * features)
-    check_size(entries, "the MIP", "use the method greedy or refined, or fewer scenarios")
-    if depth and len(instance) * layout.leaf_count > _MANY_ASSIGNMENTS:
-        budget.report(
-            "Building the MIP",
-            warning=f"A MIP for {len(instance)} scenarios and {layout.leaf_count} leaves may take "
-            "very long. Set a time limit, or use the method exact or refined.",
-        )
+    assignments = len(instance) * layout.leaf_count * bool(depth)
+    check_size(entries, assignments, "use the method greedy or refined", "options.method", budget)
 
 
 def search_mip(

@@ -45,7 +45,8 @@ def sensible(
     """The best on average of the solutions that keep the value, and as few as ties allow."""
     goal = pool.goal
     standing = goal.standing(groups, solutions)
-    ceiling = standing.value + goal.tolerance(standing.value)
+    # A continuous variable would use up any allowance for rounding, and come out less round.
+    ceiling = standing.value + goal.tolerance(standing.value) * goal.instance.discrete
     found = settle(pool, groups, solutions, budget, effort, ceiling=ceiling, by_mean=True).solutions
     if found is not None and goal.better(reached := goal.standing(groups, found), standing):
         solutions, standing = found, reached

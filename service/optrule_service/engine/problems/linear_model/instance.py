@@ -45,6 +45,7 @@ class LinearInstance(ValuedInstance):
         prices = sign * costs[0, first] + sign * table.weights @ (costs[:, first] - costs[0, first])
         self.preparation = Preparation(first, prices, np.ones(len(first), dtype=bool))
         costs[:, first] = 0
+        self.discrete = all(variable.integer for variable in variables)
         self.offset = sign * problem.offset
 
         varied = {row.stated.name for row in self._varied}
@@ -57,8 +58,7 @@ class LinearInstance(ValuedInstance):
     @cached_property
     def noise(self) -> Floats:
         # A continuous variable's value is good to fewer digits than a cost is.
-        whole = self._certain.integer.all()
-        return super().noise * (1 if whole else _SOLVER_NOISE)
+        return super().noise * (1 if self.discrete else _SOLVER_NOISE)
 
     def region(self, *, strict: bool) -> Program:
         return self._certain

@@ -12,7 +12,7 @@ from optrule_service.engine.mip.scaling import Shifter, unit_of
 from optrule_service.engine.nominal import NominalSolver
 from optrule_service.engine.problems.linear_model.listing import ListSolver, integer_points
 
-_DIGITS = 12
+_DIGITS = 13
 _MOST_LISTED = 4096
 
 
