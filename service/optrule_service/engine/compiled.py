@@ -33,4 +33,5 @@ def spans(count: int, size: int) -> list[slice]:
 
 @cache
 def _threads() -> ThreadPoolExecutor:
-    return ThreadPoolExecutor(numba.config.NUMBA_NUM_THREADS, thread_name_prefix="optrule")
+    count = numba.config.NUMBA_NUM_THREADS  # type: ignore[attr-defined]
+    return ThreadPoolExecutor(count, thread_name_prefix="optrule")

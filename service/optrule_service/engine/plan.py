@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -62,14 +62,6 @@ def splits_of(plan: Plan) -> list[Split]:
 
 def readings_of(splits: Sequence[Split]) -> set[str]:
     return {name for split in splits for name in split.feature.readings}
-
-
-def shared_plan(splits: Sequence[Split], rows: Ints, solution: Callable[[Ints], Floats]) -> Plan:
-    """One split a level, with `solution` of its rows in each leaf. No leaf is without rows."""
-    if not splits:
-        return solution(rows)
-    children = [shared_plan(splits[1:], side, solution) for side in divide([rows], splits[0])]
-    return Fork(splits[0], *children) if len(children) == 2 else children[0]
 
 
 def with_leaves(plan: Plan, new: Iterator[Plan]) -> Plan:

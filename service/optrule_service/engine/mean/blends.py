@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from optrule import Scenarios
 from optrule_service.engine.arrays import Floats
 from optrule_service.engine.instance import Instance
-from optrule_service.engine.mean.layout import NO_SPLIT, State
+from optrule_service.engine.mean.states import NO_SPLIT, State
 from optrule_service.engine.splits.candidates import Candidates
 from optrule_service.engine.splits.feature import Feature
 from optrule_service.engine.table import Table

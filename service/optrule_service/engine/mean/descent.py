@@ -11,9 +11,10 @@ from optrule import Options
 from optrule_service.engine.arrays import Floats, Ints, Mask
 from optrule_service.engine.budget import Budget
 from optrule_service.engine.compiled import in_parallel, spans
-from optrule_service.engine.mean.layout import NO_SPLIT, Cut, Layout, State
+from optrule_service.engine.layout import Layout
 from optrule_service.engine.mean.pool_scan import best_cuts
 from optrule_service.engine.mean.relevance import with_surcharge
+from optrule_service.engine.mean.states import NO_SPLIT, State, answers_in, with_cut
 from optrule_service.engine.splits.candidates import Candidates
 
 _WHOLE_NUMBER_SCALE = 2.0**44
@@ -42,14 +43,14 @@ class Descent:
 
     def openings(self, count: int) -> Iterator[State]:
         """States with one split each: the best cuts of the most promising features."""
-        blank = self.layout.blank
+        blank = (NO_SPLIT,) * self.layout.slot_count
         scores, cuts = self._options(blank, 0)
-        seen = set()
+        seen: set[bytes] = set()
         for feature in np.argsort(scores, kind="stable"):
             yes = self.candidates.ranks[feature] >= cuts[feature]
             if len(seen) < count and np.isfinite(scores[feature]) and yes.tobytes() not in seen:
                 seen.add(yes.tobytes())
-                yield _with(blank, 0, (int(feature), int(cuts[feature])))
+                yield with_cut(blank, 0, (int(feature), int(cuts[feature])))
 
     def descend(self, state: State, budget: Budget) -> tuple[float, State]:
         """A state that no change of one split improves, and its score."""
@@ -58,10 +59,10 @@ class Descent:
             slot = (slot + 1) % len(state)
             scores, cuts = self._options(state, slot)
             feature = int(scores.argmin())
-            without = _with(state, slot, NO_SPLIT)
+            without = with_cut(state, slot, NO_SPLIT)
             tried = min(
                 (self.score(without), without),
-                (scores[feature], _with(state, slot, (feature, int(cuts[feature])))),
+                (scores[feature], with_cut(state, slot, (feature, int(cuts[feature])))),
             )
             if tried[0] < score * (1 - 1e-12):
                 (score, state), unchanged = tried, 0
@@ -69,20 +70,23 @@ class Descent:
         return score, state
 
     def score(self, state: State) -> float:
-        landing = self.layout.landing(state, self.candidates.ranks)
+        landing = self.layout.leaves(answers_in(state, self.candidates.ranks))
         regret = self._regret(landing, landing >= 0)
         return with_surcharge(regret, self._surcharge(state), _WHOLE_NUMBER_SCALE)
 
     def _options(self, state: State, slot: int) -> tuple[Floats, Ints]:
         """For each feature, its best cut in this slot, and the score with it."""
-        others = _with(state, slot, NO_SPLIT)
+        others = with_cut(state, slot, NO_SPLIT)
         if (slot, others) not in self._steps:
             self._steps[slot, others] = self._scan(others, slot)
         return self._steps[slot, others]
 
     def _scan(self, others: State, slot: int) -> tuple[Floats, Ints]:
         ranks = self.candidates.ranks
-        if_no, if_yes = (self.layout.landing(others, ranks, (slot, yes)) for yes in (False, True))
+        answers = answers_in(others, ranks)
+        if_yes = self.layout.leaves(answers)
+        answers[slot] = False
+        if_no = self.layout.leaves(answers)
         elsewhere = if_no == if_yes
         rest = self._regret(if_no, elsewhere)
         if_no[elsewhere] = if_yes[elsewhere] = -1
@@ -106,7 +110,3 @@ class Descent:
 
     def _surcharge(self, state: State) -> float:
         return float(sum(self.surcharges[feature] for feature, cut in state if cut))
-
-
-def _with(state: State, slot: int, cut: Cut) -> State:
-    return (*state[:slot], cut, *state[slot + 1 :])

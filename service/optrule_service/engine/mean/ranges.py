@@ -52,7 +52,8 @@ class Ranges:
         counts = np.minimum(self.high - self.low - 1, counts)
         owner = np.repeat(np.arange(len(counts)), counts)
         step = np.arange(len(owner)) - np.repeat(np.cumsum(counts) - counts, counts) + 1
-        return owner, self.low[owner] + (self.high - self.low)[owner] * step // (counts[owner] + 1)
+        offsets = (self.high - self.low)[owner] * step // (counts[owner] + 1)
+        return owner, self.low[owner] + offsets.astype(int)
 
     def divided(self, owner: Ints, cuts: Ints, regrets: Floats) -> Ranges:
         """The parts between these cuts that still hold a cut."""

@@ -9,12 +9,13 @@ from optrule import Options
 from optrule_service.engine.arrays import Floats, distinct_rows
 from optrule_service.engine.budget import Budget
 from optrule_service.engine.instance import Instance
+from optrule_service.engine.layout import Layout
 from optrule_service.engine.mean.blends import blended, carried_over, repeats_its_days
 from optrule_service.engine.mean.descent import Descent
-from optrule_service.engine.mean.layout import Layout, State
 from optrule_service.engine.mean.leaves import mean_regret, solved
 from optrule_service.engine.mean.pool import solution_pool
 from optrule_service.engine.mean.relevance import stakes, surcharges
+from optrule_service.engine.mean.states import State, plan_of, state_of
 from optrule_service.engine.plan import Plan, leaves, simplified, splits_of
 from optrule_service.engine.splits.candidates import Candidates
 from optrule_service.engine.splits.margins import narrowest_margin, widened
@@ -83,7 +84,7 @@ class _Refinement:
     def on_real_scenarios(self, start: Plan) -> list[tuple[float, State]]:
         """Local optima, best first. After each round, their leaves' solutions join the pool."""
         self._learn_from([start])
-        states = [self.layout.state(start, self.candidates)]
+        states = [state_of(start, self.layout, self.candidates)]
         for number in range(_ROUNDS):
             self.budget.report("Refining the splits", number / _ROUNDS)
             regrets = self.instance.regrets(self.pool) * self.instance.weights[:, None]
@@ -102,7 +103,7 @@ class _Refinement:
         return carried_over(ranked[0][1], mixed, real)
 
     def plan(self, state: State) -> Plan:
-        plan = solved(self.instance, self.layout.plan(state, self.candidates))
+        plan = solved(self.instance, plan_of(state, self.layout, self.candidates))
         return simplified(plan, np.arange(len(self.instance)))
 
     def _descend(
@@ -111,7 +112,7 @@ class _Refinement:
         extra = surcharges(self.instance, candidates.features, self.stakes)
         extra *= len(self.instance) >= _MANY_ROWS
         descent = Descent(self.layout, candidates, extra, regrets, self.options)
-        work = candidates.ranks.size * len(self.layout.blank)
+        work = candidates.ranks.size * self.layout.slot_count
         count = int(np.clip(_WORK // work, _FEWEST_STARTS, _MOST_STARTS))
         starts = [*states[:count], *descent.openings(count if open_anew else 0)]
         return sorted({descent.descend(state, self.budget) for state in starts})

@@ -21,7 +21,7 @@ _SHARE_OF_GAIN = 0.2
 def stakes(instance: Instance, pool: Floats) -> Floats:
     """For each item, how much its cost sways the choice within the pool; 0 if all agree on it."""
     regrets = instance.regrets(pool)
-    shares = np.bincount(regrets.argmin(axis=1), instance.weights, minlength=len(pool))
+    shares = instance.weights @ np.eye(len(pool))[regrets.argmin(axis=1)]
     disputed = np.flatnonzero(np.ptp(pool, axis=0))
     found = np.zeros(len(instance.items))
     found[disputed] = _spread(pool[:, disputed], shares) * _spread(
@@ -31,8 +31,8 @@ def stakes(instance: Instance, pool: Floats) -> Floats:
 
 
 def surcharges(instance: Instance, features: Sequence[Feature], item_stakes: Floats) -> Floats:
-    """About 1 for each feature that has no stake, unless none has; and a little for each reading."""
-    direct = {instance.items[place] for place in np.flatnonzero(item_stakes)}
+    """About 1 for a feature with no stake, unless none has one; and a little for each reading."""
+    direct = {instance.items[place] for place in np.flatnonzero(item_stakes).tolist()}
     readings = [feature.readings for feature in features]
     found = np.array([direct.isdisjoint(names) + _EACH_READING * len(names) for names in readings])
     return found - found.min()

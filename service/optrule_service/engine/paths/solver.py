@@ -1,6 +1,7 @@
 """The nominal solver for routes."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
@@ -71,7 +72,7 @@ def _form(arcs: Arcs, terms: Floats) -> RegretForm:
     if terms.size < _ROUGH_FROM or error > 0.01:
         return RegretForm(terms, regret)
     scale = terms.max() or 1.0
-    single = (terms / scale).astype(np.float32)
+    single: Any = (terms / scale).astype(np.float32)
     single[single < 1e-30] = 0  # nearer to underflow, rounding is coarser
     rough = RegretForm(single, lambda sums: regret(sums) * (scale * (1 - error)))
     return RegretForm(terms, regret, rough)

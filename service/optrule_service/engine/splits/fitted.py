@@ -67,7 +67,7 @@ def _stepwise(standard: Floats, target: Floats, weights: Floats, count: int) -> 
 
 def _least_squares(design: Floats, target: Floats, weights: Floats) -> Floats:
     root = np.sqrt(weights)
-    return np.linalg.lstsq(design * root[:, None], target * root)[0]
+    return np.linalg.lstsq(design * root[:, None], target * root)[0].astype(float)
 
 
 def _logistic(design: Floats, target: Floats, weights: Floats) -> Floats:

@@ -59,7 +59,7 @@ def _widest(
     flipped = at_yes.max(axis=1) < at_no.min(axis=1)
     parting = np.flatnonzero(allowed & (flipped | (at_no.max(axis=1) < at_yes.min(axis=1))))
     best, widest = None, -1.0
-    for place in parting:
+    for place in parting.tolist():
         feature = candidates.features[place]
         if len(feature.readings) > len(old.readings):
             continue
