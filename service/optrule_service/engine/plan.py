@@ -40,11 +40,6 @@ def sides(split: Split, rows: Ints) -> tuple[Ints, Ints]:
     return rows[~yes], rows[yes]
 
 
-def divide(groups: Sequence[Ints], split: Split) -> list[Ints]:
-    """The groups of rows after one more split. None is empty."""
-    return [side for rows in groups for side in sides(split, rows) if len(side)]
-
-
 def leaves(plan: Plan, rows: Ints) -> Iterator[tuple[Floats, Ints]]:
     """Each leaf's solution with the rows that reach it, "no" before "yes"."""
     if isinstance(plan, Fork):
