@@ -6,11 +6,10 @@ import urllib.parse
 from pathlib import Path
 
 import pytest
-import typer
 import yaml
 
 import optrule as o
-from optrule_service.cli.app import app
+from tests.rpc.test_start_up import serve_options
 from tests.servers import BIN, eventually, fetch, free_port, need
 from tests.town import TRIP, history
 
@@ -35,7 +34,7 @@ def test_each_file_passes_its_checker(command):
 
 @pytest.mark.parametrize("name", ["Dockerfile", "compose.yaml", "kubernetes/optrule.yaml"])
 def test_every_variable_is_one_that_serve_reads(name):
-    known = {option.envvar for option in typer.main.get_command(app).commands["serve"].params}
+    known = {option.envvar for option in serve_options()}
     used = set(re.findall(r"OPTRULE_[A-Z_]+", (DEPLOY / name).read_text()))
     assert used
     assert used <= known

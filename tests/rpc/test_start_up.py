@@ -25,10 +25,14 @@ def test_light_commands_import_no_solver(server, tmp_path, arguments):
     assert imported.isdisjoint({"numba", "ortools", "pandas", "alembic", "distributed"})
 
 
-def test_every_setting_is_an_option_and_an_environment_variable():
+def serve_options():
     app = typer.Typer(add_completion=False)
     app.command()(serve)
-    options = typer.main.get_command(app).params
+    return typer.main.get_command(app).params
+
+
+def test_every_setting_is_an_option_and_an_environment_variable():
+    options = serve_options()
     assert {option.name for option in options} == {f.name for f in fields(Settings)} | {"log_level"}
     for option in options:
         assert option.envvar == "OPTRULE_" + option.opts[0][2:].upper().replace("-", "_")

@@ -33,20 +33,23 @@ def _address(name: str, text: str) -> Any:
     return _option(name, "Addresses", text, metavar="ADDRESS")
 
 
-def _safety(name: str, text: str, **more: Any) -> Any:
-    return _option(name, "Safety", text, **more)
+def _safety(name: str, text: str) -> Any:
+    return _option(name, "Safety", text, metavar="TOKEN" if "token" in name else "PEM")
 
 
 def _limit(name: str, text: str, least: float = 1, **more: Any) -> Any:
-    return _option(name, "Limits", text, min=least, **more)
+    return _option(name, "Limits", text, metavar="N", min=least, **more)
 
 
 def _timing(name: str, text: str, least: float) -> Any:
-    return _option(name, "Timing", text, min=least)
+    return _option(name, "Timing", text, metavar="SECONDS", min=least)
 
 
 def serve(
-    store: Annotated[str | None, _address("store", "A SQLite path or a postgresql:// URL.")] = None,
+    store: Annotated[
+        str | None,
+        _option("store", "Store", "A SQLite path or a postgresql:// URL.", metavar="STORE"),
+    ] = None,
     listen: Annotated[str, _address("listen", "Where to serve gRPC.")] = _DEFAULT.listen,
     metrics_listen: Annotated[
         str, _address("metrics-listen", "Where to serve /metrics, or 'off'.")
@@ -69,7 +72,10 @@ def serve(
         list[str] | None, _safety("write-token", "A bearer token that may do all. Repeatable.")
     ] = None,
     allow_insecure: Annotated[
-        bool, _safety("allow-insecure", "Listen beyond loopback without TLS or authentication.")
+        bool,
+        _option(
+            "allow-insecure", "Safety", "Listen beyond loopback without TLS or authentication."
+        ),
     ] = False,
     workers: Annotated[int, _limit("workers", "Jobs that run at once.")] = _DEFAULT.workers,
     worker_niceness: Annotated[
