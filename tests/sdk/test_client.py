@@ -141,3 +141,12 @@ def test_only_what_is_safe_is_retried_and_every_call_has_a_deadline():
         mock.stop(0)
     assert len(deadlines) == 4
     assert max(deadlines) < 31
+
+
+def test_a_frames_headers_are_matched_as_a_files_are(client):
+    table = history(40)
+    frame = table.to_frame().rename(columns=lambda name: f" {name.upper()}")
+    rule = client.train("town", TRIP, frame, depth=1, method="greedy")
+    assert rule.depth == 1
+    assert client.evaluate("town", frame) == client.evaluate("town", table)
+    assert client.route_batch("town", frame) == rule.route_batch(frame) == rule.route_batch(table)

@@ -60,10 +60,19 @@ def _decision(serialized: bytes) -> Decision:
     return wire.decode(routing_pb2.Decision.FromString(serialized))
 
 
+def is_frame(table: Any) -> bool:
+    return hasattr(table, "iloc")
+
+
+def read_for(problem: Problem | None, table: Any) -> Any:
+    """A frame as the scenarios of this problem. Anything else stays as it is."""
+    return Scenarios.from_frame(table, problem=problem) if is_frame(table) else table
+
+
 def as_scenarios(table: Any) -> Scenarios:
     if isinstance(table, Scenarios):
         return table
-    if not hasattr(table, "iloc"):
+    if not is_frame(table):
         raise InvalidInput(
             f"expected Scenarios or a pandas frame, not {type(table).__name__}", "scenarios"
         )

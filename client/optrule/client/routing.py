@@ -43,6 +43,9 @@ class RoutingCalls(CatalogCalls):
         closed: Iterable[str] = (),
     ) -> Sequence[Decision]:
         """A decision for each row of `Scenarios` or of a pandas frame, all by one version."""
+        if messages.is_frame(scenarios):
+            rule = await self.get_rule(rule)  # its items and categories say how to read it
+            scenarios = Scenarios.from_frame(scenarios, rule=rule, gaps="keep")
         table = messages.as_scenarios(scenarios)
         fields = messages.routing_fields(rule, on_missing, closed)
         if len(table) <= messages.rows_within(table, min(WHOLE_BATCH_BYTES, self._chunk_bytes)):

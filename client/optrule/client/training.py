@@ -57,7 +57,8 @@ class TrainingCalls(CatalogCalls):
             request_id=request_id,
         )
         wire.fill(request.problem, problem)
-        return wire.decode(await self._run("Train", request, {"": scenarios}, timeout, progress))
+        data = {"": messages.read_for(problem, scenarios)}
+        return wire.decode(await self._run("Train", request, data, timeout, progress))
 
     async def evaluate(
         self,
@@ -75,6 +76,9 @@ class TrainingCalls(CatalogCalls):
             check_choice(min_sum_min, ("heuristic", "mip"), "min_sum_min")
         if solution_count is not None:
             check_whole(solution_count, "solution_count", 1)
+        if messages.is_frame(scenarios):
+            rule = await self.get_rule(rule)  # its items and categories say how to read it
+            scenarios = Scenarios.from_frame(scenarios, rule=rule)
         request = training_pb2.EvaluateRequest(
             rule=messages.reference(rule),
             min_sum_min=f"MIN_SUM_MIN_METHOD_{(min_sum_min or 'unspecified').upper()}",
@@ -101,6 +105,7 @@ class TrainingCalls(CatalogCalls):
         )
         wire.fill(request.problem, problem)
         data = {"": scenarios} if test is None else {"": scenarios, "test_": test}
+        data = {prefix: messages.read_for(problem, table) for prefix, table in data.items()}
         return wire.decode(await self._run("ComputeTradeoff", request, data, timeout, progress))
 
     async def start_training(
@@ -117,7 +122,12 @@ class TrainingCalls(CatalogCalls):
         request = messages.targets_request(problems)
         request.options.CopyFrom(messages.options_message(options, option_values))
         request.request_id = request_id or ""
-        started = await self._run("StartTraining", request, {"": scenarios}, None, None)
+        # Trips on one graph have the same items, and other problems need not.
+        alike = all(target.HasField("trip") for target in request.targets) or len(problems) == 1
+        data = {
+            "": messages.read_for(next(iter(problems.values()), None) if alike else None, scenarios)
+        }
+        started = await self._run("StartTraining", request, data, None, None)
         return messages.operation_of(started)
 
     async def get_operation(self, operation: Operation | str) -> Operation:

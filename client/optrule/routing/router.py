@@ -53,7 +53,7 @@ class Router:
         """A decision for each row of `Scenarios` or of a pandas frame."""
         check_choice(on_missing, _CHOICES, "on_missing")
         if not isinstance(scenarios, Scenarios):
-            scenarios = Scenarios.from_frame(scenarios)
+            scenarios = Scenarios.from_frame(scenarios, rule=self.rule, gaps="keep")
         decisions, indexes = self.decide_batch(scenarios, on_missing, read.closed_ids(closed))
         return [decisions[index] for index in indexes.tolist()]
 
