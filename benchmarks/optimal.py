@@ -17,7 +17,7 @@ from optrule_service import engine
 
 SOLVERS: tuple[Solver, ...] = ("cp-sat", "scip", "highs")
 # The printed model gets this many times what ours took, which is enough to show the targets.
-CAP_OVER_MIP, CAP_OVER_EXACT = 12, 120
+CAP_OVER_MIP, CAP_OVER_EXACT = 30, 300
 
 
 def run(problem: Problem, scenarios: Scenarios, **options: Any) -> tuple[Rule, Search]:
@@ -57,6 +57,7 @@ def models(seed: int) -> Iterator[tuple[str, Problem, Scenarios, dict[str, Any]]
     for criterion in ("mean", "max-regret", "cvar:0.5"):
         yield f"Grid, {criterion}", grid, costs, {"criterion": criterion}
     yield "Grid, linear splits, depth 1", grid, costs, {"splits": "linear", "depth": 1}
+    yield "7×7 grid (too many routes to list), mean", *grid_instance(7, 10, seed)[:2], {}
     items = list(costs.columns[:12])
     gains = Scenarios(items, costs.values[:, :12])
     sizes = dict(zip(items, np.random.default_rng(seed).integers(3, 20, 12).tolist(), strict=True))

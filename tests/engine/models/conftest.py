@@ -1,5 +1,6 @@
 import pytest
 
+from optrule_service.engine.mip import assignment
 from optrule_service.engine.pooled import pool
 from optrule_service.engine.problems.linear_model import solver
 
@@ -7,5 +8,11 @@ from optrule_service.engine.problems.linear_model import solver
 @pytest.fixture
 def unlisted(monkeypatch):
     """Treats every problem as one with too many solutions to list, as most real ones are."""
-    monkeypatch.setattr(pool, "_MOST_LISTED", 0)
-    monkeypatch.setattr(solver, "_MOST_LISTED", 0)
+    for module in (assignment, pool, solver):
+        monkeypatch.setattr(module, "_MOST_LISTED", 0)
+
+
+@pytest.fixture(params=["listed", "unlisted"])
+def either_way(request):
+    if request.param == "unlisted":
+        request.getfixturevalue("unlisted")

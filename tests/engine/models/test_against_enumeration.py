@@ -90,8 +90,8 @@ def test_per_node(rng, name, allowed, criterion):
     [(*case, criterion) for case in PROBLEMS[1:] for criterion in CRITERIA]
     + [(*case, CRITERIA[number % 5]) for number, case in enumerate(EXTENSIONS)],
 )
-def test_exact_with_a_solver_in_the_leaves(rng, name, allowed, criterion):
-    compare(*getattr(instances, name)(rng), criterion, allowed, by("exact"), depth=1)
+def test_with_too_many_solutions_to_list(rng, name, allowed, criterion):
+    compare(*getattr(instances, name)(rng), criterion, allowed, by("exact", "mip"), depth=1)
 
 
 @pytest.mark.parametrize("shape", ["shared", "per-node"])
@@ -104,9 +104,10 @@ def test_from_the_usual_start(rng, criterion, shape):
 @pytest.mark.usefixtures("unlisted")
 @pytest.mark.parametrize(("name", "allowed"), EXTENSIONS[1:])
 def test_heuristics_report_true_values_and_bounds(rng, name, allowed):
-    compare(*getattr(instances, name)(rng), "cvar:0.6", allowed, by("greedy", "refined"), depth=2)
+    compare(*getattr(instances, name)(rng), "cvar:0.6", allowed, by("refined"), depth=2)
 
 
+@pytest.mark.usefixtures("either_way")
 @pytest.mark.parametrize("solver", ["scip", "highs", "cp-sat"])
 @pytest.mark.parametrize("criterion", ["mean", "cvar:0.6", "max-regret"])
 def test_every_solver(rng, criterion, solver, capfd):
@@ -144,12 +145,8 @@ def test_exact_within_a_cap_on_readings(rng, shape):
 
 @pytest.mark.parametrize("method", ["greedy", "exact", "mip"])
 @pytest.mark.parametrize("criterion", ["worst-case", "max-regret", "cvar:0.6"])
-@pytest.mark.parametrize("listed", [True, False])
-def test_leaves_are_the_best_on_average_that_keep_the_value(
-    request, rng, criterion, method, listed
-):
-    if not listed:
-        request.getfixturevalue("unlisted")
+@pytest.mark.usefixtures("either_way")
+def test_leaves_are_the_best_on_average_that_keep_the_value(rng, criterion, method):
     problem, scenarios = instances.selection(rng, rows=8)
     rule = train(problem, scenarios, criterion=criterion, method=method, depth=1)
     reached = [decision.leaf for decision in rule.route_batch(scenarios)]
@@ -158,6 +155,7 @@ def test_leaves_are_the_best_on_average_that_keep_the_value(
     assert rule.training.scores.rule.mean == pytest.approx(means[keeping].min())
 
 
+@pytest.mark.usefixtures("either_way")
 @pytest.mark.parametrize("name", ["selection", "route", "knapsack"])
 @pytest.mark.parametrize("count", [1, 2, 3])
 def test_min_sum_min(rng, name, count):

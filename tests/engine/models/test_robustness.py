@@ -39,9 +39,9 @@ def test_the_order_of_rows_and_columns_does_not_matter(name, method):
     assert (solutions(one), one.readings) == (solutions(other), other.readings)
 
 
-@pytest.mark.usefixtures("unlisted")
+@pytest.mark.usefixtures("either_way")
 @pytest.mark.parametrize(
-    ("method", "criterion"), [("mip", c) for c in CRITERIA] + [("exact", "cvar:0.6")]
+    ("method", "criterion"), [("mip", c) for c in CRITERIA] + [("exact", "worst-case")]
 )
 @pytest.mark.parametrize(("factor", "offset"), [(1e-12, 0), (1e15, 0), (1, 1e9)])
 def test_the_size_of_the_costs_does_not_matter(method, criterion, factor, offset):
@@ -54,6 +54,7 @@ def test_the_size_of_the_costs_does_not_matter(method, criterion, factor, offset
     assert (search.stop, value) == ("optimal", pytest.approx(usual.objective, abs=1e-5))
 
 
+@pytest.mark.usefixtures("either_way")
 def test_one_huge_cost_does_not_hide_the_others():
     problem, scenarios = instances.selection(np.random.default_rng(5), rows=8)
     scenarios.values[0, 0] = 1e10

@@ -11,6 +11,9 @@ from optrule_service.engine.mip.leaf_program import LeafProgram
 from optrule_service.engine.mip.program import Answer
 
 _SHARE_FOR_THE_HINT = 0.25
+# Up to these sizes, a program picks from a list of all solutions.
+_MOST_LISTED = 512
+_MOST_LINKS = 40_000
 
 
 class AssignmentProgram(LeafProgram):
@@ -25,12 +28,45 @@ class AssignmentProgram(LeafProgram):
         goal = formulation.goal
         rows = goal.everyone
         self.reaches = self.switches((len(rows), leaf_count))
+        self.require((self.reaches, 1), lower=1, upper=1)
         self.branch_first = self.reaches.ravel()
         self.suits_cp_sat = goal.instance.discrete and goal.measure.suits_cp_sat
-        self.require((self.reaches, 1), lower=1, upper=1)
+        limit = min(_MOST_LISTED, _MOST_LINKS // self.reaches.size)
+        # A variance's relaxation is 0 either way, so there the smaller program wins.
+        listed = goal.instance.listed(limit) if goal.measure.monotone else None
+        if listed is not None:
+            self._pick_from(listed)
         for leaf in range(leaf_count):
-            self.serve(leaf, rows, self.reaches[:, leaf])
+            if listed is None:
+                self.serve(leaf, rows, self.reaches[:, leaf])
             self.keep(leaf, rows, self.reaches[:, leaf])
+
+    def _pick_from(self, listed: Floats) -> None:
+        """Each leaf picks one of all solutions, and each scenario takes its leaf's pick.
+
+        This needs no big M, and its relaxation is that of a facility location problem, whose
+        bound is nearly min-sum-min.
+        """
+        count, leaf_count = self.reaches.shape
+        picks, takes = (self.switches((n, len(listed))) for n in (leaf_count, count))
+        used = self.switches((len(listed), 1))
+        self.tight = self.suits_cp_sat = True
+        for choices in (picks, takes):
+            self.require((choices, 1), lower=1, upper=1)
+            self.require((choices[..., None], 1), (used, -1), upper=0)
+        self.require((used, 1), (picks.T, -1), upper=0)
+        self.require((used[:, 0], 1), upper=leaf_count)
+        reaches = self.reaches[:, :, None, None]
+        self.require((reaches, 1), (picks[..., None], 1), (takes[:, None, :, None], -1), upper=1)
+        items = self.points[:, : listed.shape[1], None]
+        self.require((picks[:, None], listed.T), (items, -1), lower=0, upper=0)
+        outcomes = self.formulation.outcomes(listed).T
+        self.require((takes, outcomes), (self.outcomes[:, None], -1), upper=0)
+        # Where the objective is a sum of outcomes, solvers do better with it on the switches.
+        self.objective = [
+            (takes.ravel(), (outcomes.T * by).T.ravel()) if of is self.outcomes else (of, by)
+            for of, by in self.objective
+        ]
 
     def solver(self, chosen: Solver | None) -> Solver:
         """The solver that the user chose, or else the quickest in `benchmarks.optimal`."""

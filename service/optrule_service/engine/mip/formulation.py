@@ -51,6 +51,10 @@ class Formulation:
     def scaled(self, value: float) -> float:
         return (value - self._value_level) / self.value_unit
 
+    def outcomes(self, solutions: Floats) -> Floats:
+        """Solutions by scenarios, in the program's units, with outliers lowered as in `costs`."""
+        return np.minimum((self.goal.outcomes(solutions) - self.level) / self.unit, self.ceilings)
+
     def slack(self, value: float) -> float:
         """How far from a bound a value may be, and still count as proven."""
         precision = _PROOF_TOLERANCE + 1e-7 * abs(self.scaled(value))

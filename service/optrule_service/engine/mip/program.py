@@ -71,7 +71,8 @@ class Program:
     Attributes:
         conditional: Rows that hold where their switch is 1, and for which no big M exists.
         branch_first: The variables that matter most to the bound.
-        suits_cp_sat: Whether propagation alone solves it quicker than linear relaxations do.
+        suits_cp_sat: Whether CP-SAT is the quickest solver for it.
+        tight: Whether its linear relaxation gives a useful bound before any branching.
         squares: Pairs (t, d) of variables with t >= d * d.
     """
 
@@ -82,7 +83,7 @@ class Program:
         self.blocks: list[Rows] = []
         self.conditional: list[tuple[Rows, Ints]] = []
         self.branch_first: Ints = np.empty(0, dtype=int)
-        self.suits_cp_sat = False
+        self.suits_cp_sat = self.tight = False
         self.squares: list[tuple[int, int]] = []
 
     def __len__(self) -> int:

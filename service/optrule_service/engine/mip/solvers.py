@@ -93,7 +93,10 @@ def _parameters(program: Program, solver: str, seconds: float, nodes: int | None
     if len(program.branch_first) and solver == "scip":
         # Until those are set, the relaxation says nothing, and work on it is wasted.
         parameters.cuts = parameters.heuristics = mathopt.Emphasis.OFF
-    if program.suits_cp_sat:
+    if program.tight:
+        parameters.cp_sat.linearization_level = 2
+        parameters.cp_sat.cp_model_probing_level = parameters.cp_sat.symmetry_level = 0
+    elif program.suits_cp_sat:
         parameters.cp_sat.linearization_level = 0
     return parameters
 
