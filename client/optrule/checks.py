@@ -4,6 +4,7 @@ import math
 import re
 from collections import Counter
 from collections.abc import Collection, Iterable
+from functools import lru_cache
 from numbers import Integral, Real
 
 from optrule.errors import InvalidInput
@@ -20,9 +21,10 @@ def listed(names: Iterable[str], limit: int = 5) -> str:
     return ", ".join(map(quoted, names[:limit])) + rest
 
 
-def natural_order(name: str) -> tuple[list[str], str]:
+@lru_cache(maxsize=1 << 16)
+def natural_order(name: str) -> tuple[tuple[str, ...], str]:
     """A sort key that puts `e2` before `e10`."""
-    return [part.zfill(20) for part in re.split(r"([0-9]+)", name)], name
+    return tuple(part.zfill(20) for part in re.split(r"([0-9]+)", name)), name
 
 
 def check_ids(ids: Collection[str], what: str, field: str) -> None:

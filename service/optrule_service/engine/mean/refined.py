@@ -14,7 +14,7 @@ from optrule_service.engine.mean.blends import blended, carried_over, repeats_it
 from optrule_service.engine.mean.descent import Descent
 from optrule_service.engine.mean.leaves import mean_regret, solved
 from optrule_service.engine.mean.pool import solution_pool
-from optrule_service.engine.mean.relevance import stakes, surcharges
+from optrule_service.engine.mean.relevance import has_stake, stakes, surcharges
 from optrule_service.engine.mean.states import State, plan_of, state_of
 from optrule_service.engine.plan import Plan, leaves, simplified, splits_of
 from optrule_service.engine.splits.candidates import Candidates
@@ -23,11 +23,11 @@ from optrule_service.engine.splits.proposals import with_proposals
 from optrule_service.engine.splits.single import Column
 
 _POOL = 16
-_COSTS_KEPT = 64
+_COSTS_KEPT = 48
 _ROUNDS = 3
 _MOST_TIES = 12
 # Starts are as many as fit into so many rows times features times splits.
-_WORK, _FEWEST_STARTS, _MOST_STARTS = 2_000_000, 4, 48
+_WORK, _FEWEST_STARTS, _MOST_STARTS = 500_000, 4, 48
 # With fewer rows, many splits tie and margins decide. With more, coincidences are the danger.
 _MANY_ROWS = 60
 # The rule from blends may leave this much more regret on the real scenarios.
@@ -95,12 +95,17 @@ class _Refinement:
         return ranked
 
     def on_blends(self, states: Sequence[State]) -> State:
+        """Besides the states' own features, only those with a stake get a second chance."""
         self.budget.report("Trying the splits on blends of scenarios")
-        blend = blended(self.instance, self.candidates.features, self.pool)
-        real, mixed = (self.instance.table, self.candidates), (blend.table, blend.candidates)
-        starts = [carried_over(state, real, mixed) for state in states]
-        ranked = self._descend(blend.candidates, blend.regrets, starts, open_anew=True)
-        return carried_over(ranked[0][1], mixed, real)
+        kept = has_stake(self.instance, self.candidates.features, self.stakes)
+        kept[[feature for state in states for feature, _ in state]] = True
+        places, chosen = np.flatnonzero(kept).tolist(), self.candidates.only(kept)
+        blend = blended(self.instance, chosen.features, self.pool)
+        real, mixed = (self.instance.table, chosen), (blend.table, blend.candidates)
+        starts = [tuple((places.index(f), cut) for f, cut in state) for state in states]
+        starts = [carried_over(state, real, mixed) for state in starts]
+        _, best = self._descend(blend.candidates, blend.regrets, starts, open_anew=True)[0]
+        return tuple((places[f], cut) for f, cut in carried_over(best, mixed, real))
 
     def plan(self, state: State) -> Plan:
         plan = solved(self.instance, plan_of(state, self.layout, self.candidates))

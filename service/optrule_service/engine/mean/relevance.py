@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from optrule_service.engine.arrays import Floats
+from optrule_service.engine.arrays import Floats, Mask
 from optrule_service.engine.instance import Instance
 from optrule_service.engine.splits.feature import Feature
 
@@ -30,11 +30,15 @@ def stakes(instance: Instance, pool: Floats) -> Floats:
     return found
 
 
+def has_stake(instance: Instance, features: Sequence[Feature], item_stakes: Floats) -> Mask:
+    direct = {instance.items[place] for place in np.flatnonzero(item_stakes).tolist()}
+    return np.array([not direct.isdisjoint(feature.readings) for feature in features])
+
+
 def surcharges(instance: Instance, features: Sequence[Feature], item_stakes: Floats) -> Floats:
     """About 1 for a feature with no stake, unless none has one; and a little for each reading."""
-    direct = {instance.items[place] for place in np.flatnonzero(item_stakes).tolist()}
-    readings = [feature.readings for feature in features]
-    found = np.array([direct.isdisjoint(names) + _EACH_READING * len(names) for names in readings])
+    counts = np.array([len(feature.readings) for feature in features])
+    found = ~has_stake(instance, features, item_stakes) + _EACH_READING * counts
     return found - found.min()
 
 
