@@ -34,6 +34,10 @@ class Layout:
         nodes = range(self.leaf_count)
         return np.array([(node.bit_length() if self.shared else node) - 1 for node in nodes])
 
+    def above(self, slot: int) -> int:
+        """The slot that comes before this one on the way from the root."""
+        return slot - 1 if self.shared else (slot - 1) // 2
+
     def leaves(self, answers: Mask) -> Ints:
         """Each row's leaf, counted from 0, given its answer in each slot (slots by rows)."""
         slot_of, rows = self.slot_of, np.arange(answers.shape[1])

@@ -106,6 +106,18 @@ def test_a_long_search_warns_and_stops_at_the_time_limit(method, criterion, shap
     assert search.gap == pytest.approx(1 - search.bound / search.objective)
 
 
+@pytest.mark.parametrize(("features", "value"), [("period", 1), ("flat", 1.5), ("gappy", 7 / 6)])
+def test_linear_splits_with_no_reading_to_add_up(features, value):
+    values = [[1, 2, 0, 1], [2, 1, 0, 2], [1, 2, 0, np.nan], [2, 1, 0, 2], [1, 2, 0, 1]]
+    scenarios = Scenarios(
+        ["a", "b", "flat", "gappy"], values, text={"period": [*"xyxyx"]}, weights=[2, 3, 2, 3, 2]
+    )
+    options = {"method": "mip", "splits": "linear", "features": features, "depth": 1}
+    search = train(Selection(1, ["a", "b"]), scenarios, **options).training.search
+    assert search.stop == "optimal"
+    assert search.objective == pytest.approx(value)
+
+
 def test_a_mip_too_large_to_build_suggests_greedy():
     with pytest.raises(LimitExceeded, match="use the method greedy"):
         train(Selection(5), wide(1000, 200), method="mip", depth=6)

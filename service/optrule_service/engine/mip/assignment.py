@@ -30,7 +30,9 @@ class AssignmentProgram(LeafProgram):
         self.reaches = self.switches((len(rows), leaf_count))
         self.require((self.reaches, 1), lower=1, upper=1)
         self.branch_first = self.reaches.ravel()
-        self.suits_cp_sat = goal.instance.discrete and goal.measure.suits_cp_sat
+        region = formulation.region
+        binary = region.integer.all() and (region.upper - region.lower <= 1).all()
+        self.suits_cp_sat = bool(binary) and goal.measure.suits_cp_sat
         limit = min(_MOST_LISTED, _MOST_LINKS // self.reaches.size)
         # A variance's relaxation is 0 either way, so there the smaller program wins.
         listed = goal.instance.listed(limit) if goal.measure.monotone else None
@@ -64,7 +66,9 @@ class AssignmentProgram(LeafProgram):
         self.require((takes, outcomes), (self.outcomes[:, None], -1), upper=0)
         # Where the objective is a sum of outcomes, solvers do better with it on the switches.
         self.objective = [
-            (takes.ravel(), (outcomes.T * by).T.ravel()) if of is self.outcomes else (of, by)
+            (takes.ravel(), (outcomes.T * np.asarray(by)).T.ravel())
+            if of is self.outcomes
+            else (of, by)
             for of, by in self.objective
         ]
 

@@ -64,7 +64,9 @@ def solve(
         return _which_of_the_two(feasible.status if feasible else "infeasible")
     found = result.has_primal_feasible_solution()
     values = np.array(result.variable_values(variables)) / steps if found else None
-    return Answer(_ENDS.get(reason, "stopped"), values, result.best_objective_bound())
+    # Stopped before it has read the model, CP-SAT reports a bound of 0.
+    bound = result.best_objective_bound() if found or solver != "cp-sat" else -np.inf
+    return Answer(_ENDS.get(reason, "stopped"), values, bound)
 
 
 def _which_of_the_two(without_objective: str) -> Answer:

@@ -21,10 +21,12 @@ from optrule_service.engine.splits.feature import Split
 
 _SPLITS_A_STAND_IN = 3
 _OPTIONS_A_STAND_IN = 4
-_STEPS_A_LEAF = 100
+_SPARE_STEPS = 300
+_MOST_LOOKS = 12
 # Up to this many splits and outcomes, every split is tried with every solution.
 _FEW_SPLITS = 1000
 _FEW_OUTCOMES = 30_000
+_FEW_LEAVES = 4
 # A program is solved within the search only if it is small, unless the pool is no guide.
 _QUICK = Effort(nodes=50, entries=2000)
 _FIRST_STAGE = Effort(nodes=50, entries=100_000)
@@ -78,7 +80,7 @@ class Mover:
 
     def improved(self, draft: Draft, slot: int, *, thorough: bool = False) -> Draft:
         """With the best split found for a slot; the same draft if none is better."""
-        while True:
+        for _ in range(_MOST_LOOKS):
             best = draft
             for rival in self.rivals(draft, slot, thorough=thorough):
                 if self._goal.better(rival.standing, best.standing):
@@ -86,6 +88,7 @@ class Mover:
             if best is draft or (thorough and self._few):
                 return best
             draft = self._with_program(best)  # the stand-ins move with it, so look again
+        return draft
 
     def rivals(
         self, draft: Draft, slot: int, *, thorough: bool = False, any_value: bool = False
@@ -128,8 +131,8 @@ class Mover:
             pool.add_nominal(groups, deciding, self.budget)
         if self._first_stage:  # solutions found apart seldom agree in the first stage
             self._by_program(groups, pool.solutions[old.inherited(groups)])
-        options = None if self._small else self._shortlists(old, groups)
-        steps = _STEPS_A_LEAF * len(groups) * (100 if self._few and len(groups) <= 2 else 1)
+        options = self._options(old, groups)
+        steps = _SPARE_STEPS + len(pool) + len(groups)  # enough for every pair of solutions
         choice = Choice(pool, groups, self.budget, options=options, steps=steps, lenient=True)
         chosen = choice.best(bar)
         self.exhaustive &= choice.finished
@@ -139,6 +142,15 @@ class Mover:
         on_average = choice.best(value + goal.tolerance(value), by_mean=True)
         chosen = chosen if on_average is None else on_average
         return Draft(slots, groups, chosen, goal.standing(groups, pool.solutions[chosen]))
+
+    def _options(self, old: Draft, groups: list[Ints]) -> list[Ints]:
+        """The solutions to try in each leaf. In a large tree, untouched leaves keep theirs."""
+        every: list[Ints] = [np.arange(len(self.pool))] * len(groups)
+        options = every if self._small else self._shortlists(old, groups)
+        if len(groups) <= _FEW_LEAVES or self._first_stage:
+            return options
+        kept = {rows.tobytes(): n for rows, n in zip(old.groups, old.numbers[:, None], strict=True)}
+        return [kept.get(rows.tobytes(), own) for rows, own in zip(groups, options, strict=True)]
 
     def _shortlists(self, old: Draft, groups: list[Ints]) -> list[Ints]:
         lists = [set(old.numbers.tolist()) for _ in groups]

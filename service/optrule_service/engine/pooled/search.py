@@ -59,6 +59,8 @@ def search_pool(pool: Pool, options: Options, depth: int, fixed: Floats, budget:
 def _grown(mover: Mover, draft: Draft, first: int, *, thorough: bool = False) -> Draft:
     """With the best split in each slot from `first` on, from the root down."""
     for slot in range(first, mover.layout.slot_count):
+        if slot and not draft.slots[slot] and not draft.slots[mover.layout.above(slot)]:
+            continue  # the same rows have just found no split
         if thorough:
             count = mover.layout.slot_count
             mover.budget.report(f"Searching for split {slot + 1} of {count}", slot / count)
