@@ -90,7 +90,7 @@ class Searcher:
         start = self._heuristic(
             replace(options, method="refined"), _part(self._budget, _FOR_THE_START)
         )
-        budget = _part(self._budget, _FOR_THE_SEARCH)
+        budget = _part(self._budget, _FOR_THE_SEARCH if self._pool else 1.0)
         if options.method == "mip":
             form = self._pool.formulation if self._pool else formulation_for(self.goal)
             assert form is not None
