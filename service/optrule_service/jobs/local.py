@@ -1,5 +1,6 @@
 """Jobs in worker processes on this machine. Stopping a job kills its worker, whatever it does."""
 
+import os
 import socket
 import subprocess
 import sys
@@ -16,6 +17,8 @@ from optrule_service.jobs.pipe import Pipe
 
 # An idle worker that holds more than this share of the memory limit is not worth keeping.
 _SPENT = 0.5
+# The engine's threads already use every core, and idle BLAS threads would spin beside them.
+_ENVIRONMENT = {"OPENBLAS_NUM_THREADS": "1"}
 
 
 class Worker:
@@ -30,6 +33,7 @@ class Worker:
                 stdin=subprocess.PIPE,
                 stdout=subprocess.DEVNULL,  # solvers chatter, and ours is for results
                 pass_fds=[theirs.fileno()],
+                env={**_ENVIRONMENT, **os.environ},
                 process_group=0,  # Ctrl-C is for the parent, which then ends the worker
             )
         self._pipe = Pipe(ours)
