@@ -4,7 +4,7 @@ import argparse
 import csv
 import os
 import time
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import TypeVar
 
@@ -18,9 +18,22 @@ CITIES = ("aarhus", "la-freeways")
 
 
 def quick_mode(description: str | None) -> bool:
+    return _parser(description).parse_args().quick
+
+
+def run_parts(description: str | None, parts: Mapping[str, Callable[[bool], None]]) -> None:
+    """Run every part, or those named on the command line. Each is told whether to be quick."""
+    parser = _parser(description)
+    parser.add_argument("--only", choices=parts, nargs="+", help="the parts to run")
+    arguments = parser.parse_args()
+    for name in arguments.only or parts:
+        parts[name](arguments.quick)
+
+
+def _parser(description: str | None) -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(description=description)
     parser.add_argument("--quick", action="store_true", help="a small run, to see that it works")
-    return parser.parse_args().quick
+    return parser
 
 
 def data_folder(name: str) -> Path:

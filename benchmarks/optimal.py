@@ -1,6 +1,5 @@
 """Proven optima and other criteria: mip and exact against the printed model, and their reach."""
 
-import argparse
 from collections.abc import Iterator
 from functools import partial
 from statistics import median
@@ -8,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from benchmarks.common import listed_trips, print_table, timed, train_and_test
+from benchmarks.common import listed_trips, print_table, run_parts, timed, train_and_test
 from benchmarks.grids import grid_instance
 from benchmarks.printed_model import solve_printed
 from optrule import Constraint, LinearModel, Options, Problem, Rule, Scenarios, Search, Variable
@@ -136,16 +135,11 @@ PARTS = {
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--quick", action="store_true", help="a small run, to see that it works")
-    parser.add_argument("--only", choices=PARTS, help="run one part")
-    arguments = parser.parse_args()
     warm = grid_instance(4, 12, 0)[:2]  # so that no timing includes loading or compiling
     for method in ("exact", "mip"):
         for criterion in ("mean", "worst-case"):
             run(*warm, method=method, criterion=criterion)
-    for name in [arguments.only] if arguments.only else PARTS:
-        PARTS[name](arguments.quick)
+    run_parts(__doc__, PARTS)
 
 
 if __name__ == "__main__":

@@ -22,9 +22,11 @@ def bound(problem: Problem, train: Scenarios, test: Scenarios) -> tuple[Instance
 
 
 def gap_closed(known: Instance, unseen: Instance, solutions: Floats) -> float:
+    """0 where there is no gap to close."""
     fixed = unseen.costs @ known.best_on_average([np.arange(len(known))])[0]
     costs = (unseen.costs * solutions).sum(axis=1)
-    return float((fixed - costs).sum() / (fixed - unseen.optima).sum())
+    gap = (fixed - unseen.optima).sum()
+    return float((fixed - costs).sum() / gap) if gap > unseen.noise.sum() else 0.0
 
 
 def classifier(known: Instance, unseen: Instance) -> Floats:

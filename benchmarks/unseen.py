@@ -3,11 +3,12 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
+from itertools import chain
 
 import numpy as np
 
 from benchmarks import peers
-from benchmarks.common import CITIES, listed_trips, print_table, quick_mode, timed, train_and_test
+from benchmarks.common import CITIES, listed_trips, print_table, run_parts, timed, train_and_test
 from benchmarks.trips import Case, other_cases
 from optrule import Options
 from optrule_service import engine
@@ -41,20 +42,16 @@ WAYS = {
 }
 
 
-def main() -> None:
-    quick = quick_mode(__doc__)
-    listed = {
-        city: [Case(problem, *files) for problem, _ in listed_trips(city)[: 2 if quick else None]]
+def listed_cases(count: int) -> dict[str, list[Case]]:
+    """The first trips of each city's pairs.csv."""
+    return {
+        city: [Case(problem, *files) for problem, _ in listed_trips(city)[:count]]
         for city, files in zip(CITIES, map(train_and_test, CITIES), strict=True)
     }
-    listed_table(listed)
-    beside_streed([case for cases in listed.values() for case in cases[: 1 if quick else 3]])
-    elsewhere(other_cases(2 if quick else 20))
-    shuffled([case for cases in listed.values() for case in cases], 5 if quick else 100)
 
 
-def listed_table(cities: dict[str, list[Case]]) -> None:
-    rows = []
+def listed(quick: bool) -> None:
+    cities, rows = listed_cases(2 if quick else 20), []
     for name, way in WAYS.items():
         by_city = [list(map(way, cases)) for cases in cities.values()]
         results = [result for found in by_city for result in found]
@@ -65,7 +62,8 @@ def listed_table(cities: dict[str, list[Case]]) -> None:
     print_table("The trips in pairs.csv", header, rows)
 
 
-def beside_streed(cases: Sequence[Case]) -> None:
+def beside_streed(quick: bool) -> None:
+    cases = list(chain(*listed_cases(2).values()))[: 1 if quick else None]
     ways = {"pystreed": partial(theirs, peers.streed), "`refined`": WAYS["`refined`"]}
     ways["`--shape per-node`"] = partial(ours, Options(shape="per-node"))
     found = {name: list(map(way, cases)) for name, way in ways.items()}
@@ -73,18 +71,18 @@ def beside_streed(cases: Sequence[Case]) -> None:
     print_table(f"{len(cases)} of those trips", ["Method", "Gap closed", "Median time"], rows)
 
 
-def elsewhere(groups: dict[str, list[Case]]) -> None:
+def elsewhere(quick: bool) -> None:
     rows = []
-    for name, cases in groups.items():
+    for name, cases in other_cases(2 if quick else 20).items():
         found = [list(map(way, cases)) for way in WAYS.values()]
         rows.append([name, len(cases), *(f"{percent(r)} ({worse(r)})" for r in found)])
     title = "Other trips and data; in brackets, how many are worse than the fixed solution"
     print_table(title, ["Data", "Problems", *WAYS], rows)
 
 
-def shuffled(cases: Sequence[Case], seeds: int) -> None:
+def shuffled(quick: bool) -> None:
     """The only features are ten of the costs, with their rows shuffled."""
-    fixed = 0
+    cases, seeds, fixed = list(chain(*listed_cases(20).values())), 5 if quick else 100, 0
     for seed in range(seeds):
         case, rng = cases[seed % len(cases)], np.random.default_rng(seed)
         noise = rng.permutation(rng.choice(case.train.values, 10, replace=False, axis=1))
@@ -109,5 +107,7 @@ def seconds(results: Sequence[Result]) -> str:
     return f"{np.median([result.seconds for result in results]):.2f} s"
 
 
+PARTS = {"listed": listed, "pystreed": beside_streed, "elsewhere": elsewhere, "shuffled": shuffled}
+
 if __name__ == "__main__":
-    main()
+    run_parts(__doc__, PARTS)
