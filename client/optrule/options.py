@@ -14,6 +14,7 @@ MAX_DEPTH = 8
 Method = Literal["greedy", "refined", "exact", "mip"]
 Shape = Literal["shared", "per-node"]
 Splits = Literal["single", "compare", "linear"]
+MinSumMinMethod = Literal["heuristic", "mip"]
 Solver = Literal["scip", "highs", "cp-sat"]
 
 

@@ -5,7 +5,7 @@ import time
 from collections.abc import Callable, Mapping, MutableMapping
 from contextlib import AsyncExitStack, suppress
 from datetime import timedelta
-from typing import Any, Literal
+from typing import Any, get_args
 
 from google.longrunning import operations_pb2
 
@@ -15,7 +15,7 @@ from optrule.client import messages
 from optrule.client.catalog import CatalogCalls, name_of, new_request_id
 from optrule.client.messages import RuleRef
 from optrule.errors import DeadlineExceeded, OptruleError, PermissionDenied
-from optrule.options import Options
+from optrule.options import MinSumMinMethod, Options
 from optrule.problems.base import Problem
 from optrule.resources import Operation, ScenarioSet
 from optrule.results import Evaluation, Progress, Tradeoff
@@ -65,7 +65,7 @@ class TrainingCalls(CatalogCalls):
         rule: RuleRef,
         scenarios: Any,
         *,
-        min_sum_min: Literal["heuristic", "mip"] | None = None,
+        min_sum_min: MinSumMinMethod | None = None,
         solution_count: int | None = None,
         time_limit: float | None = None,
         timeout: float | None = None,
@@ -73,7 +73,7 @@ class TrainingCalls(CatalogCalls):
     ) -> Evaluation:
         """Score a rule. `solution_count` and `time_limit` are for `min_sum_min`."""
         if min_sum_min is not None:
-            check_choice(min_sum_min, ("heuristic", "mip"), "min_sum_min")
+            check_choice(min_sum_min, get_args(MinSumMinMethod), "min_sum_min")
         if solution_count is not None:
             check_whole(solution_count, "solution_count", 1)
         if messages.is_frame(scenarios):

@@ -41,13 +41,18 @@ class Variable:
 
 @dataclass(frozen=True)
 class Constraint:
-    """lower <= the sum of coefficient times variable <= upper."""
+    """lower <= the sum of coefficient times variable <= upper.
+
+    Scenarios vary an `uncertain` one, so a solution need not keep the numbers stated here.
+    Training sets this wherever it finds a column `rhs:NAME` or `coef:NAME:VARIABLE`.
+    """
 
     name: str
     coefficients: Mapping[str, float] = field(hash=False)
     _: KW_ONLY
     lower: float = -math.inf
     upper: float = math.inf
+    uncertain: bool = False
 
     def __post_init__(self) -> None:
         settle(self, coefficients=dict(self.coefficients))
@@ -118,7 +123,7 @@ class LinearModel(Problem):
             _check_within([value], variable, "variable")
             if variable.integer and abs(value - round(value)) > FEASIBILITY_TOLERANCE:
                 raise InvalidInput(f"variable {quoted(variable.name)} must be whole", "values")
-        for row in self.constraints:
+        for row in (row for row in self.constraints if not row.uncertain):
             terms = [c * solution.values.get(name, 0.0) for name, c in row.coefficients.items()]
             _check_within(terms, row, "constraint")
 

@@ -95,7 +95,7 @@ class Variable(_message.Message):
     def __init__(self, name: _Optional[str] = ..., lower: _Optional[float] = ..., upper: _Optional[float] = ..., integer: _Optional[bool] = ..., cost: _Optional[float] = ..., first_stage: _Optional[bool] = ...) -> None: ...
 
 class Constraint(_message.Message):
-    __slots__ = ("name", "coefficients", "lower", "upper")
+    __slots__ = ("name", "coefficients", "lower", "upper", "uncertain")
     class CoefficientsEntry(_message.Message):
         __slots__ = ("key", "value")
         KEY_FIELD_NUMBER: _ClassVar[int]
@@ -107,11 +107,13 @@ class Constraint(_message.Message):
     COEFFICIENTS_FIELD_NUMBER: _ClassVar[int]
     LOWER_FIELD_NUMBER: _ClassVar[int]
     UPPER_FIELD_NUMBER: _ClassVar[int]
+    UNCERTAIN_FIELD_NUMBER: _ClassVar[int]
     name: str
     coefficients: _containers.ScalarMap[str, float]
     lower: float
     upper: float
-    def __init__(self, name: _Optional[str] = ..., coefficients: _Optional[_Mapping[str, float]] = ..., lower: _Optional[float] = ..., upper: _Optional[float] = ...) -> None: ...
+    uncertain: bool
+    def __init__(self, name: _Optional[str] = ..., coefficients: _Optional[_Mapping[str, float]] = ..., lower: _Optional[float] = ..., upper: _Optional[float] = ..., uncertain: _Optional[bool] = ...) -> None: ...
 
 class Solution(_message.Message):
     __slots__ = ("items", "values")

@@ -1,10 +1,11 @@
 """`optrule evaluate` and `optrule tradeoff`."""
 
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated
 
 import typer
 
+from optrule.options import MinSumMinMethod
 from optrule.v1 import results_pb2
 from optrule.wording.outline import Outline
 from optrule_service.cli import console, flags
@@ -21,7 +22,7 @@ def evaluate(
     path: flags.ScenarioFile = None,
     set_name: flags.SetName = None,
     min_sum_min: Annotated[
-        Literal["heuristic", "mip"] | None,
+        MinSumMinMethod | None,
         typer.Option(help="Also find the best few solutions with no rule to choose among them."),
     ] = None,
     solution_count: Annotated[

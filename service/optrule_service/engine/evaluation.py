@@ -1,14 +1,12 @@
 """A rule beside the fixed solution and each scenario's optimum."""
 
 from dataclasses import replace
-from typing import get_args
 
 import numpy as np
 
 from optrule import (
     Criterion,
     Evaluation,
-    InvalidInput,
     LeafScore,
     MinSumMin,
     Options,
@@ -16,16 +14,16 @@ from optrule import (
     Scenarios,
     Score,
 )
-from optrule.checks import check_choice, check_whole
-from optrule.options import MAX_DEPTH
+from optrule.options import MinSumMinMethod
 from optrule.tree import Node, leaf_numbers, leaves_of
 from optrule_service.engine.arrays import Floats, Ints, distinct_rows
 from optrule_service.engine.budget import Budget, OnProgress
 from optrule_service.engine.goal import Goal
 from optrule_service.engine.instance import Instance
 from optrule_service.engine.methods import Searcher
-from optrule_service.engine.min_sum_min import FewMethod, best_few
+from optrule_service.engine.min_sum_min import best_few
 from optrule_service.engine.problems import bind
+from optrule_service.engine.support import check_evaluation
 from optrule_service.engine.table import Table
 
 
@@ -33,7 +31,7 @@ def evaluate(
     rule: Rule,
     scenarios: Scenarios,
     *,
-    min_sum_min: FewMethod | None = None,
+    min_sum_min: MinSumMinMethod | None = None,
     solution_count: int | None = None,
     time_limit: float | None = None,
     progress: OnProgress | None = None,
@@ -43,7 +41,7 @@ def evaluate(
     With `min_sum_min`, also find the best `solution_count` solutions for these scenarios, by
     default as many as the rule has. `time_limit` is for that search.
     """
-    _check_request(min_sum_min, solution_count, time_limit)
+    check_evaluation(min_sum_min, solution_count, time_limit)
     criterion = Criterion.of(rule.training.options.criterion if rule.training else "mean")
     options = Options(depth=0, criterion=criterion, time_limit=time_limit)
     budget = Budget(options.time_limit, progress)
@@ -91,18 +89,6 @@ def scores(instance: Instance, tree: Node, fixed: Floats, criterion: Criterion) 
             for number, solution in enumerate(solutions)
         ),
     )
-
-
-def _check_request(
-    method: str | None, solution_count: int | None, time_limit: float | None
-) -> None:
-    if method is not None:
-        check_choice(method, get_args(FewMethod), "min_sum_min")
-    for field, value in (("solution_count", solution_count), ("time_limit", time_limit)):
-        if value is not None and method is None:
-            raise InvalidInput(f"{field} works only with min_sum_min", field)
-    if solution_count is not None:
-        check_whole(solution_count, "solution_count", 1, 2**MAX_DEPTH)
 
 
 def _with_meta(scenarios: Scenarios, rule: Rule) -> Scenarios:

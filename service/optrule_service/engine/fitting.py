@@ -2,8 +2,6 @@
 
 from dataclasses import replace
 
-import numpy as np
-
 from optrule import Criterion, Options, Rule, Training
 from optrule_service.engine.budget import Budget
 from optrule_service.engine.evaluation import scores
@@ -23,7 +21,7 @@ def fit(instance: Instance, options: Options, depth: int, budget: Budget) -> Rul
     search = search_record(goal, outcome, scored.rule.value, budget)
     fingerprint = instance.table.scenarios.fingerprint
     return Rule(
-        instance.problem_for(np.vstack([fixed, goal.parts(outcome.plan)[1]])),
+        instance.problem,
         tree,
         fixed=instance.solution(fixed),
         readings=readings_seen(instance.table, tree),

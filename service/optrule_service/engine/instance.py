@@ -75,10 +75,6 @@ class Instance:
             vector[self.places[item]] = solution.values.get(item, 1.0)
         return vector
 
-    def problem_for(self, solutions: Floats) -> Problem:
-        """The problem to store in a rule with these solutions."""
-        return self.problem
-
     def region(self, *, strict: bool) -> Program | None:
         """The solutions as a program that starts with one variable an item, if there is one.
 

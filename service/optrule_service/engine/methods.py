@@ -31,11 +31,6 @@ _FOR_THE_START = 0.5
 _FOR_THE_SEARCH = 0.9
 
 
-def search(instance: Instance, options: Options, depth: int, budget: Budget) -> Outcome:
-    """The best plan of this depth that the method finds. Depth 0 gives the fixed solution."""
-    return Searcher(instance, options, depth, budget).outcome()
-
-
 class Searcher:
     """The fixed solution and the rule of one request, which share a goal, a pool and the time."""
 

@@ -1,10 +1,9 @@
 """The best few solutions when each scenario simply takes its best, with no rule to say which."""
 
-from typing import Literal
-
 import numpy as np
 
 from optrule import InvalidInput, Search
+from optrule.options import MinSumMinMethod
 from optrule_service.engine.arrays import Floats, distinct_rows
 from optrule_service.engine.budget import Budget
 from optrule_service.engine.goal import Goal
@@ -16,13 +15,11 @@ from optrule_service.engine.mip.formulation import check_size, formulation_for
 from optrule_service.engine.plan import Outcome
 from optrule_service.engine.record import search_record
 
-FewMethod = Literal["heuristic", "mip"]
-
 _POOL = 64
 
 
 def best_few(
-    instance: Instance, count: int, method: FewMethod, budget: Budget
+    instance: Instance, count: int, method: MinSumMinMethod, budget: Budget
 ) -> tuple[Floats, Search]:
     """At most `count` distinct solutions with the least mean cost, and how the search ended."""
     goal = Goal(instance, "mean")

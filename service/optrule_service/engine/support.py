@@ -2,13 +2,19 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, get_args
 
 from optrule import Criterion, InvalidInput, Options
+from optrule.checks import check_choice, check_whole
+from optrule.options import MAX_DEPTH, MinSumMinMethod
 
 if TYPE_CHECKING:  # a server checks options without loading the engine
     from optrule_service.engine.instance import Instance
+
+#: The depths that `auto` and the trade-off try.
+AUTO_DEPTHS = (0, 1, 2, 3, 4)
 
 _Refusals = Iterator[tuple[str, str]]
 
@@ -22,6 +28,20 @@ def check_options(options: Options) -> None:
 def check_problem(instance: Instance, options: Options) -> None:
     """Refuse what this problem and its scenarios do not support."""
     _raise_first(_unsuited(instance, options))
+
+
+def check_evaluation(
+    min_sum_min: str | None, solution_count: int | None, time_limit: float | None
+) -> None:
+    if min_sum_min is not None:
+        check_choice(min_sum_min, get_args(MinSumMinMethod), "min_sum_min")
+    for field, value in (("solution_count", solution_count), ("time_limit", time_limit)):
+        if value is not None and not 0 < value < math.inf:
+            raise InvalidInput(f"{field} must be positive, not {value}", field)
+        if value is not None and min_sum_min is None:
+            raise InvalidInput(f"{field} works only with min_sum_min", field)
+    if solution_count is not None:
+        check_whole(solution_count, "solution_count", 1, 2**MAX_DEPTH)
 
 
 def _raise_first(refusals: _Refusals) -> None:

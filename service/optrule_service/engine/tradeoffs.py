@@ -15,10 +15,9 @@ from optrule_service.engine.held_out import BLOCKS, NO_BLOCKS, Tally, blocks, fo
 from optrule_service.engine.instance import Instance
 from optrule_service.engine.min_sum_min import best_few
 from optrule_service.engine.problems import bind
-from optrule_service.engine.support import check_options
+from optrule_service.engine.support import AUTO_DEPTHS, check_options
 from optrule_service.engine.table import Table
 from optrule_service.engine.training import DEFAULTS
-from optrule_service.engine.validation import AUTO_DEPTHS
 
 _WAYS: Sequence[tuple[Approach, int]] = [
     ("fixed", 0),

@@ -10,9 +10,8 @@ from optrule_service.engine.budget import Budget
 from optrule_service.engine.fitting import fit
 from optrule_service.engine.held_out import BLOCKS, NO_BLOCKS, Tally, folds
 from optrule_service.engine.instance import Instance
-from optrule_service.engine.support import check_problem
+from optrule_service.engine.support import AUTO_DEPTHS, check_problem
 
-AUTO_DEPTHS = (0, 1, 2, 3, 4)
 # A rule beats the fixed solution reliably when it does so by this many standard errors.
 _RELIABLE = 1.5
 

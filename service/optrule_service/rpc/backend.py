@@ -5,7 +5,7 @@ from typing import Any
 
 from optrule import InvalidInput, LimitExceeded, Options, Scenarios, wire
 from optrule.v1 import options_pb2, rule_pb2
-from optrule_service.engine.support import check_options
+from optrule_service.engine.support import AUTO_DEPTHS, check_options
 from optrule_service.jobs.job import Runner
 from optrule_service.jobs.queue import JobQueue
 from optrule_service.rpc.cache import RuleCache
@@ -13,8 +13,6 @@ from optrule_service.rpc.drift import Drift
 from optrule_service.rpc.metrics import Metrics
 from optrule_service.rpc.settings import Settings
 from optrule_service.store import Store
-
-AUTO_DEPTH = 4
 
 #: Scenarios by name, which a client in the same process hands over without a copy.
 Shelf = Mapping[str, Scenarios]
@@ -36,7 +34,8 @@ class Backend:
     def options(self, message: options_pb2.Options) -> Options:
         options: Options = wire.decode(message, "options")
         check_options(options)
-        self.check_depth(AUTO_DEPTH if options.depth == "auto" else options.depth, "options.depth")
+        depth = max(AUTO_DEPTHS) if options.depth == "auto" else options.depth
+        self.check_depth(depth, "options.depth")
         return options
 
     def check_depth(self, depth: int, field: str) -> None:

@@ -1,6 +1,5 @@
 """The methods that run the engine while the caller waits."""
 
-import math
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
@@ -9,9 +8,10 @@ from grpc import ServicerContext
 
 from optrule import InvalidInput, OptruleError, Progress, wire
 from optrule.v1 import results_pb2, rule_pb2, training_pb2
+from optrule_service.engine.support import AUTO_DEPTHS, check_evaluation
 from optrule_service.jobs import tasks
 from optrule_service.jobs.job import Job, Task, Watch
-from optrule_service.rpc.backend import AUTO_DEPTH, Backend
+from optrule_service.rpc.backend import Backend
 from optrule_service.rpc.interceptor import check_caller
 from optrule_service.store.names import check_request_id
 
@@ -45,7 +45,7 @@ class TrainingServicer:
     def compute_tradeoff(
         self, request: training_pb2.ComputeTradeoffRequest, context: ServicerContext
     ) -> bytes:
-        self._backend.check_depth(AUTO_DEPTH, "options.depth")
+        self._backend.check_depth(max(AUTO_DEPTHS), "options.depth")
         options = self._backend.options(request.options)
         problem = wire.decode(request.problem, "problem")
 
@@ -101,13 +101,8 @@ def keep_warning(before: Progress | None, now: Progress) -> Progress:
 def _min_sum_min(request: training_pb2.EvaluateRequest) -> dict[str, Any]:
     if request.min_sum_min not in _MIN_SUM_MIN:
         raise InvalidInput(f"{request.min_sum_min} is no known min_sum_min", "min_sum_min")
-    method = _MIN_SUM_MIN[request.min_sum_min]
-    arguments: dict[str, Any] = {"min_sum_min": method} if method else {}
+    arguments: dict[str, Any] = {"min_sum_min": _MIN_SUM_MIN[request.min_sum_min]}
     for field in ("solution_count", "time_limit"):
-        if request.HasField(field):
-            arguments[field] = getattr(request, field)
-            if not 0 < arguments[field] < math.inf:
-                raise InvalidInput(f"{field} must be positive, not {arguments[field]}", field)
-            if not method:
-                raise InvalidInput(f"{field} works only with min_sum_min", field)
+        arguments[field] = getattr(request, field) if request.HasField(field) else None
+    check_evaluation(**arguments)
     return arguments

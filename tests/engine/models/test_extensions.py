@@ -92,6 +92,9 @@ def test_a_right_hand_side_replaces_the_stated_one(method, integer):
     assert [leaf.solution.values for leaf in rule.leaves] == [{"make": 3}, {"make": 9}]
     later = Scenarios(["make", "rhs:need"], [[1, 1], [1, 4], [1, 10], [1, 7]])
     assert engine.evaluate(rule, later).rule.infeasible_share == 0.5
+    assert rule.problem.constraints == (Constraint("need", {"make": 1}, lower=5, uncertain=True),)
+    with pytest.raises(InvalidInput, match="'need' is uncertain"):
+        engine.evaluate(rule, Scenarios(["make"], [[1]]))
 
 
 @every_method

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from optrule import InvalidInput, LinearModel, Problem
+from optrule import InvalidInput, LinearModel
 from optrule.checks import listed, natural_order
 from optrule_service.engine.arrays import Floats, Ints
 from optrule_service.engine.instance import Instance, ValuedInstance
@@ -32,9 +32,9 @@ class LinearInstance(ValuedInstance):
     def __init__(self, problem: LinearModel, table: Table) -> None:
         variables = sorted(problem.variables, key=lambda variable: natural_order(variable.name))
         items = [variable.name for variable in variables]
-        self._varied = varied_constraints(problem, table, items)
-        self.constraint_columns = [name for row in self._varied for name in row.columns]
-        self.uncertain = [side for row in self._varied for side in row.sides()]
+        varied = varied_constraints(problem, table, items)
+        self.constraint_columns = [name for row in varied for name in row.columns]
+        self.uncertain = [side for row in varied for side in row.sides()]
         _check_names(table, {*items, *self.constraint_columns})
 
         sign = -1.0 if problem.maximize else 1.0
@@ -48,10 +48,8 @@ class LinearInstance(ValuedInstance):
         self.discrete = all(variable.integer for variable in variables)
         self.offset = sign * problem.offset
 
-        varied = {row.stated.name for row in self._varied}
-        self._certain = region_of(
-            variables, [c for c in problem.constraints if c.name not in varied]
-        )
+        problem = _with_uncertain(problem, {row.name for row in varied})
+        self._certain = region_of(variables, [c for c in problem.constraints if not c.uncertain])
         solver = solver_for(region_of(variables, problem.constraints))
         super().__init__(problem, table, items, sign * costs, solver)
 
@@ -84,11 +82,6 @@ class LinearInstance(ValuedInstance):
             cause = "where violations are allowed, its uncertain constraints do not bound it"
             raise InvalidInput(f"{error}; {cause}", error.field) from None
 
-    def problem_for(self, solutions: Floats) -> Problem:
-        loosened = {row.stated.name: row.admitting(solutions) for row in self._varied}
-        rows = [loosened.get(row.name, row) for row in self.problem.constraints]
-        return replace(self.problem, constraints=rows) if loosened else self.problem
-
     @cached_property
     def _bare(self) -> LinearSolver:
         """For the model without its uncertain constraints."""
@@ -106,6 +99,11 @@ class LinearInstance(ValuedInstance):
 
 def bind(problem: LinearModel, table: Table) -> Instance:
     return LinearInstance(problem, table)
+
+
+def _with_uncertain(problem: LinearModel, names: set[str]) -> LinearModel:
+    rows = [replace(row, uncertain=row.name in names) for row in problem.constraints]
+    return replace(problem, constraints=rows) if names else problem
 
 
 def _check_names(table: Table, understood: set[str]) -> None:

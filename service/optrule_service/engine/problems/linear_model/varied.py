@@ -2,13 +2,11 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 
 from optrule import Constraint, InvalidInput, LinearModel
 from optrule.checks import natural_order, quoted
-from optrule_service.engine.arrays import Floats
 from optrule_service.engine.table import Table
 from optrule_service.engine.uncertain import COEF, RHS, UncertainConstraint
 
@@ -23,22 +21,21 @@ class VariedConstraint:
     def __init__(
         self, stated: Constraint, table: Table, places: dict[str, int], varied: Sequence[str]
     ) -> None:
-        self.stated = stated
-        self._names = sorted({*stated.coefficients, *varied}, key=places.__getitem__)
-        self._items = np.array([places[name] for name in self._names], dtype=int)
-        self._varied = np.isin(self._names, varied)
-        self._has_rhs = RHS + stated.name in table.scenarios.features
-        self.columns = [f"{COEF}{stated.name}:{name}" for name in self._names if name in varied]
-        self._coefficients = np.array([stated.coefficients.get(n, 0) for n in self._names], float)
-        self._matrix = np.tile(self._coefficients, (len(table), 1))
-        self._matrix[:, self._varied] = table.costs(self.columns, "coefficient")
+        self.name = stated.name
+        names = sorted({*stated.coefficients, *varied}, key=places.__getitem__)
+        self._items = np.array([places[name] for name in names], dtype=int)
+        has_rhs = RHS + stated.name in table.scenarios.features
+        self.columns = [f"{COEF}{stated.name}:{name}" for name in names if name in varied]
+        coefficients = np.array([stated.coefficients.get(name, 0) for name in names], float)
+        self._matrix = np.tile(coefficients, (len(table), 1))
+        self._matrix[:, np.isin(names, varied)] = table.costs(self.columns, "coefficient")
         self._limits = {-1: np.full(len(table), stated.lower), 1: np.full(len(table), stated.upper)}
         finite = [side for side, limit in self._limits.items() if np.isfinite(limit[0])]
-        self._sides = finite or [-1, 1] * self._has_rhs
-        if self._has_rhs:
+        self._sides = finite or [-1, 1] * has_rhs
+        if has_rhs:
             self.columns.append(RHS + stated.name)
             self._limits = dict.fromkeys(self._sides, table.costs(self.columns[-1:], "bound")[:, 0])
-        if len(finite) == 2 and not (self._has_rhs and stated.lower == stated.upper):
+        if len(finite) == 2 and not (has_rhs and stated.lower == stated.upper):
             raise InvalidInput(
                 f"the column {quoted(self.columns[-1])} varies a constraint with two bounds; "
                 "state it as two constraints, with one bound each",
@@ -53,30 +50,6 @@ class VariedConstraint:
             UncertainConstraint(self._items, s * scale * self._matrix, s * scale * self._limits[s])
             for s in self._sides
         ]
-
-    def admitting(self, solutions: Floats) -> Constraint:
-        """The stated constraint, loosened if need be until these solutions keep it.
-
-        A rule's solutions must be feasible for its problem, yet each was made for the numbers in
-        its own scenarios. What is loosened are numbers that the scenarios replace anyway.
-        """
-        row, values = self.stated, solutions[:, self._items]
-        sums = values @ self._coefficients
-        if ((row.lower <= sums) & (sums <= row.upper)).all():
-            return row
-        if len(self._sides) == 2:
-            return replace(row, lower=-math.inf, upper=math.inf)
-        [side] = self._sides
-        if not self._has_rhs:
-            excess = np.maximum(sums - row.upper, row.lower - sums)
-            direction = self._varied * np.where(values.min(axis=0) < 0, -1, 1)
-            reach = values @ direction
-            step = (excess[reach > 0] / reach[reach > 0]).max(initial=0)
-            moved = self._coefficients - side * step * direction
-            row = replace(row, coefficients=dict(zip(self._names, moved.tolist(), strict=True)))
-            sums = (values @ moved)[reach <= 0]
-        lower, upper = sums.min(initial=row.lower), sums.max(initial=row.upper)
-        return replace(row, lower=float(lower), upper=float(upper))
 
 
 def varied_constraints(
@@ -95,4 +68,11 @@ def varied_constraints(
                 if (variable := ":".join(parts[end:])) in places:
                     varied.setdefault(":".join(parts[1:end]), []).append(variable)
     rows = sorted(problem.constraints, key=lambda row: natural_order(row.name))
+    if unvaried := [row.name for row in rows if row.uncertain and row.name not in varied]:
+        name = unvaried[0]
+        raise InvalidInput(
+            f"the constraint {quoted(name)} is uncertain, and the scenarios have no column "
+            f"{quoted(RHS + name)} or {quoted(f'{COEF}{name}:VARIABLE')}",
+            "scenarios",
+        )
     return [VariedConstraint(r, table, places, varied[r.name]) for r in rows if r.name in varied]
