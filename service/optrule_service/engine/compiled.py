@@ -6,10 +6,15 @@ from functools import cache
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
+
+from optrule_service.engine.arrays import Floats
 
 F = TypeVar("F", bound=Callable[..., Any])
 T = TypeVar("T")
 R = TypeVar("R")
+
+ROWS_A_TASK = 256
 
 
 def compiled(function: F) -> F:
@@ -24,6 +29,17 @@ def in_parallel(function: Callable[[T], R], parts: Iterable[T]) -> list[R]:
     """Map over the parts on NUMBA_NUM_THREADS threads, by default one a core."""
     parts = list(parts)
     return list(map(function, parts) if len(parts) < 2 else _threads().map(function, parts))
+
+
+def by_rows(function: Callable[[slice], Floats], *shape: int) -> Floats:
+    """An array filled a few rows at a time, as whole temporaries cost more than the arithmetic."""
+    found = np.empty(shape)
+
+    def fill(rows: slice) -> None:
+        found[rows] = function(rows)
+
+    in_parallel(fill, spans(shape[0], ROWS_A_TASK))
+    return found
 
 
 def spans(count: int, size: int) -> list[slice]:

@@ -18,6 +18,7 @@ from optrule.options import MinSumMinMethod
 from optrule.tree import Node, leaf_numbers, leaves_of
 from optrule_service.engine.arrays import Floats, Ints, distinct_rows
 from optrule_service.engine.budget import Budget, OnProgress
+from optrule_service.engine.compiled import by_rows
 from optrule_service.engine.goal import Goal
 from optrule_service.engine.instance import Instance
 from optrule_service.engine.methods import Searcher
@@ -103,7 +104,8 @@ def _solutions(instance: Instance, tree: Node) -> Floats:
 
 
 def _gaps(instance: Instance, fixed: Floats) -> Floats:
-    return np.einsum("ij,ij->i", instance.costs, fixed - instance.own_solutions)
+    costs, own = instance.costs, instance.own_solutions
+    return by_rows(lambda rows: np.einsum("ij,ij->i", costs[rows], fixed - own[rows]), len(costs))
 
 
 def _gap_closed(instance: Instance, savings: Floats, gaps: Floats) -> float | None:

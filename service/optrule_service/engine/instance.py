@@ -7,6 +7,7 @@ import numpy as np
 
 from optrule import Problem, Solution
 from optrule_service.engine.arrays import Floats, Ints, Mask
+from optrule_service.engine.compiled import by_rows
 from optrule_service.engine.mip.program import Program
 from optrule_service.engine.mip.scaling import Shifter
 from optrule_service.engine.nominal import NominalSolver, RegretForm
@@ -155,7 +156,8 @@ class Instance:
     @cached_property
     def noise(self) -> Floats:
         """For each scenario, the difference in cost that rounding alone can cause."""
-        sizes = np.einsum("ij,ij->i", np.abs(self.costs), np.abs(self.own_solutions))
+        own = self.own_solutions
+        sizes = by_rows(lambda rows: np.abs(self.costs[rows] * own[rows]).sum(axis=1), len(self))
         return 4 * np.finfo(float).eps * sizes
 
     def tolerance(self, regret: float) -> float:

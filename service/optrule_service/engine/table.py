@@ -11,6 +11,7 @@ from optrule import InvalidInput, Scenarios
 from optrule.checks import listed, quoted
 from optrule.scenarios import numeric_column
 from optrule_service.engine.arrays import Floats, Ints
+from optrule_service.engine.compiled import by_rows
 
 # Sums and squares of larger costs could overflow.
 LARGEST_COST = 1e150
@@ -75,7 +76,8 @@ class Table:
     def _checked_costs(self, names: Sequence[str]) -> Floats:
         if all(name in self._places for name in names):
             places = np.array([self._places[name] for name in names], dtype=np.intp)
-            costs = self.scenarios.values[self.rows].take(places, axis=1)
+            values, size = self.scenarios.values, (len(self), len(places))
+            costs = by_rows(lambda part: values[self.rows[part]].take(places, axis=1), *size)
         else:
             costs = np.column_stack([numeric_column(self.scenarios, n) for n in names])[self.rows]
         if costs.size and not max(costs.max(), -costs.min()) <= LARGEST_COST:

@@ -4,6 +4,7 @@ import pytest
 
 import optrule as o
 from optrule_service import engine
+from optrule_service.engine.mean import sides
 from tests.engine.search import plain
 
 
@@ -21,6 +22,14 @@ def test_pruning_changes_nothing(seed, shape):
     assert scores.rule.total == pytest.approx(plain.plain_greedy(problem, scenarios, depth, shape))
     assert scores.fixed.total == pytest.approx(costs.sum(axis=0).min())
     assert scores.optimum.total == pytest.approx(costs.min(axis=1).sum())
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_summing_in_blocks_changes_nothing(seed, monkeypatch):
+    monkeypatch.setattr(sides, "_BLOCK_BYTES", 100 * seed)
+    problem, scenarios = plain.random_case(seed, rows=60)
+    found = greedy(problem, scenarios).training.scores.rule.total
+    assert found == pytest.approx(plain.plain_greedy(problem, scenarios, 2))
 
 
 @pytest.mark.parametrize("seed", range(4))

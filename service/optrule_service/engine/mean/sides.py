@@ -6,6 +6,8 @@ from optrule_service.engine.arrays import Floats, Ints
 from optrule_service.engine.compiled import compiled
 from optrule_service.engine.nominal import RegretForm
 
+_BLOCK_BYTES = 2**21
+
 
 def side_regrets(
     form: RegretForm, ranks: Ints, rows: Ints, features: Ints, cuts: Ints
@@ -14,71 +16,96 @@ def side_regrets(
 
     The pairs must be sorted. Also returns the number of nominal solves.
     """
-    sums, places = _side_sums(form.terms, ranks, rows, features, cuts)
+    block = 1 + _BLOCK_BYTES // max(1, form.terms[0].nbytes)
+    sums, places = _side_sums(form.terms, ranks, rows, features, cuts, block)
     return np.append(form.regret(sums), 0.0)[places], len(sums)
 
 
 @compiled
 def _side_sums(
-    terms: Floats, ranks: Ints, rows: Ints, features: Ints, cuts: Ints
+    terms: Floats, ranks: Ints, rows: Ints, features: Ints, cuts: Ints, block: int
 ) -> tuple[Floats, Ints]:
-    """The distinct sums of terms, and for each side of each cut its sum's row, or -1 for none."""
-    feature_count = 1 + np.count_nonzero(features[1:] != features[:-1])
-    sums = np.empty((2 * len(cuts) + feature_count, terms.shape[1]), dtype=terms.dtype)
+    """The distinct sums of terms, and for each side of each cut its sum's row, or -1 for none.
+
+    A feature with k bins that have rows gets 2k - 1 sums, which start as those of the bins.
+    """
+    count = 1 + np.count_nonzero(features[1:] != features[:-1])
+    binned = np.empty(count * len(rows), dtype=np.int32)
+    sizes = np.zeros(2 * len(cuts) + count, dtype=np.int64)  # for each sum, the rows of its bin
+    firsts = np.zeros(count + 1, dtype=np.int64)  # for each feature, its first sum
     places = np.empty((len(cuts), 2), dtype=np.int64)
-    used = start = 0
-    while start < len(cuts):
-        end = start
+    end = 0
+    for number in range(count):
+        start, used = end, firsts[number]
         while end < len(cuts) and features[end] == features[start]:
             end += 1
-        binned, limits = _by_bin(ranks[features[start]], rows, cuts[start:end])
-        below = np.cumsum(limits[1:] > limits[:-1])  # how many bins with rows lie below each cut
-        filled = below[-1]
-        _running_sums(terms, binned, limits, sums[used : used + 2 * filled - 1])
-        for cut in range(end - start):
-            places[start + cut, 0] = used + below[cut] - 1 if below[cut] else -1
-            places[start + cut, 1] = used + filled - 1 + below[cut] if below[cut] < filled else -1
-        used, start = used + 2 * filled - 1, end
-    return sums[:used], places
+        bins = _by_bin(ranks[features[start]], rows, cuts[start:end], binned[number * len(rows) :])
+        filled = 0
+        for at in range(len(bins)):
+            sizes[used + filled] = bins[at]
+            filled += bins[at] > 0
+        below = 0  # how many bins with rows lie below the cut
+        for cut in range(start, end):
+            below += bins[cut - start] > 0
+            places[cut, 0] = used + below - 1 if below else -1
+            places[cut, 1] = used + filled - 1 + below if below < filled else -1
+        firsts[number + 1] = used + 2 * filled - 1
+    sums = _bin_sums(terms, binned, sizes[: firsts[-1]], block)
+    for number in range(count):
+        _run_up(sums[firsts[number] : firsts[number + 1]])
+    return sums, places
 
 
 @compiled
-def _by_bin(ranks: Ints, rows: Ints, cuts: Ints) -> tuple[Ints, Ints]:
-    """A counting sort of the rows by the bin between cuts that they fall in."""
+def _by_bin(ranks: Ints, rows: Ints, cuts: Ints, binned: Ints) -> Ints:
+    """A counting sort of the rows by the bin between cuts that they fall in. Gives the counts."""
     bin_of = np.zeros(cuts[-1] + 1, dtype=np.int32)
     for number in range(len(cuts)):
         bin_of[cuts[number] : cuts[min(number + 1, len(cuts) - 1)] + 1] = number + 1
-    limits = np.zeros(len(cuts) + 3, dtype=np.int64)
+    counts = np.zeros(len(cuts) + 1, dtype=np.int64)
     for row in rows:
-        limits[bin_of[min(ranks[row], cuts[-1])] + 2] += 1
-    limits = np.cumsum(limits)
-    binned = np.empty_like(rows)
+        counts[bin_of[min(ranks[row], cuts[-1])]] += 1
+    free = np.cumsum(counts) - counts
     for row in rows:
-        after = bin_of[min(ranks[row], cuts[-1])] + 1
-        binned[limits[after]] = row
-        limits[after] += 1
-    return binned, limits[:-1]
+        number = bin_of[min(ranks[row], cuts[-1])]
+        binned[free[number]] = row
+        free[number] += 1
+    return counts
 
 
 @compiled
-def _running_sums(terms: Floats, binned: Ints, limits: Ints, out: Floats) -> None:
-    """With k bins that have rows: the sums of the first 1 to k, then of the last k - 1 to 1.
+def _bin_sums(terms: Floats, binned: Ints, sizes: Ints, block: int) -> Floats:
+    """All bins take their rows from one block of terms at a time, which so stays in the cache."""
+    sums = np.empty((len(sizes), terms.shape[1]), dtype=terms.dtype)
+    ends = np.cumsum(sizes)
+    done = ends - sizes
+    for stop in range(block, len(terms) + block, block):
+        for number in range(len(sizes)):
+            first = last = done[number]
+            if stop == block and sizes[number]:
+                sums[number] = 0.0
+            while last < ends[number] and binned[last] < stop:
+                last += 1
+            _add_up(terms, binned[first:last], sums[number])
+            done[number] = last
+    return sums
+
+
+@compiled
+def _run_up(sums: Floats) -> None:
+    """From the sums of k bins, those of the first 1 to k, then of the last k - 1 to 1.
 
     Subtracting from the total would be quicker, but would lose the digits of a small side.
     """
-    filled = 0
-    for number in range(len(limits) - 1):
-        if limits[number + 1] > limits[number]:
-            _add_up(terms, binned[limits[number] : limits[number + 1]], out[filled])
-            filled += 1
-    for column in range(out.shape[1]):
-        out[-1, column] = out[filled - 1, column]
+    filled = (len(sums) + 1) // 2
+    for column in range(sums.shape[1]):
+        sums[-1, column] = sums[filled - 1, column]
     for number in range(filled - 2, 0, -1):
-        suffix, own, later = out[filled - 1 + number], out[number], out[filled + number]
+        suffix, own, later = sums[filled - 1 + number], sums[number], sums[filled + number]
         for column in range(len(own)):
             suffix[column] = own[column] + later[column]
     for number in range(1, filled):
-        prefix, earlier = out[number], out[number - 1]
+        prefix, earlier = sums[number], sums[number - 1]
         for column in range(len(prefix)):
             prefix[column] += earlier[column]
 
@@ -86,7 +113,6 @@ def _running_sums(terms: Floats, binned: Ints, limits: Ints, out: Floats) -> Non
 @compiled
 def _add_up(terms: Floats, rows: Ints, total: Floats) -> None:
     # Four rows at a time, as writing the total back costs more than the additions.
-    total[:] = 0.0
     whole = len(rows) - len(rows) % 4
     for at in range(0, whole, 4):
         a, b, c, d = terms[rows[at]], terms[rows[at + 1]], terms[rows[at + 2]], terms[rows[at + 3]]

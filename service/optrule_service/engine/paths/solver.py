@@ -7,12 +7,11 @@ import numpy as np
 
 from optrule import ShortestPath
 from optrule_service.engine.arrays import Floats, Ints, Mask
-from optrule_service.engine.compiled import compiled, in_parallel, spans
+from optrule_service.engine.compiled import ROWS_A_TASK, by_rows, compiled, in_parallel, spans
 from optrule_service.engine.nominal import NominalSolver, RegretForm
 from optrule_service.engine.paths import kernels
 from optrule_service.engine.paths.arcs import Arcs, merge_chains, usable_arcs
 
-_ROWS_A_TASK = 256
 _ROUGH_FROM = 10_000  # terms; with fewer, a second look costs more than the first one saves
 
 
@@ -30,7 +29,7 @@ class PathSolver(NominalSolver):
             block = np.ascontiguousarray(costs[rows])
             return kernels.routes(self.arcs.tails, self.arcs.heads, self.arcs.columns, block)
 
-        return np.concatenate(in_parallel(part, spans(len(costs), _ROWS_A_TASK)))
+        return by_rows(part, *costs.shape)
 
     def regret_form(self, costs: Floats, optima: Floats, weights: Floats) -> RegretForm:
         """A smaller graph whose arcs cost the time that taking them loses.
@@ -38,7 +37,7 @@ class PathSolver(NominalSolver):
         Those losses are never negative, and a route's add up to its regret.
         """
         usual = costs @ self.solve(self.typical[None])[0]
-        tasks = spans(len(costs), _ROWS_A_TASK)
+        tasks = spans(len(costs), ROWS_A_TASK)
         parts = in_parallel(lambda rows: self._distances_left(costs[rows], usual[rows]), tasks)
         arcs = self.arcs[np.any([useful for _, useful in parts], axis=0)]
         merged, members = merge_chains(arcs)
@@ -72,7 +71,7 @@ def _form(arcs: Arcs, terms: Floats) -> RegretForm:
     if terms.size < _ROUGH_FROM or error > 0.01:
         return RegretForm(terms, regret)
     scale = terms.max() or 1.0
-    single: Any = (terms / scale).astype(np.float32)
+    single: Any = np.divide(terms, scale, out=np.empty(terms.shape, dtype=np.float32))
     single[single < 1e-30] = 0  # nearer to underflow, rounding is coarser
     rough = RegretForm(single, lambda sums: regret(sums) * (scale * (1 - error)))
     return RegretForm(terms, regret, rough)
