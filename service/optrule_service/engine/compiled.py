@@ -1,5 +1,6 @@
 """Compiled loops, and threads to run them on."""
 
+import os
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache
@@ -51,3 +52,7 @@ def spans(count: int, size: int) -> list[slice]:
 def _threads() -> ThreadPoolExecutor:
     count = numba.config.NUMBA_NUM_THREADS  # type: ignore[attr-defined]
     return ThreadPoolExecutor(count, thread_name_prefix="optrule")
+
+
+# A forked process has none of the threads, and would wait for them for ever.
+os.register_at_fork(after_in_child=_threads.cache_clear)

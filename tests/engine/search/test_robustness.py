@@ -92,3 +92,19 @@ def test_neither_the_threads_nor_the_lack_of_a_cache_change_the_rule():
     settings = {"NUMBA_NUM_THREADS": "1", "NUMBA_CACHE_LOCATOR_CLASSES": "IPythonCacheLocator"}
     printed = subprocess.check_output([sys.executable, "-c", script], env=os.environ | settings)
     assert printed.decode().strip() == repr(engine.train(*plain.random_case(1, rows=700)).tree)
+
+
+def test_a_process_forked_after_training_can_train():
+    script = """
+import multiprocessing, numpy, optrule
+from optrule_service import engine
+
+def depth():
+    costs = numpy.random.default_rng(0).random((600, 3))
+    return engine.train(optrule.Selection(1), optrule.Scenarios(["a", "b", "c"], costs)).depth
+
+before = depth()
+with multiprocessing.get_context("fork").Pool(1) as pool:
+    assert pool.apply_async(depth).get(timeout=60) == before
+"""
+    subprocess.run([sys.executable, "-c", script], check=True)
