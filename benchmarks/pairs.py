@@ -3,17 +3,14 @@
 import csv
 import random
 import statistics
-import subprocess
-import sys
 import tempfile
-import time
-from contextlib import suppress
+from functools import partial
 from pathlib import Path
 
 import networkx as nx
-import psutil
 
 from benchmarks import chicago
+from benchmarks.command import train_command
 from benchmarks.common import print_table, quick_mode
 
 Trip = tuple[str, str]
@@ -27,32 +24,16 @@ def random_trips(folder: Path, count: int) -> list[Trip]:
     return random.Random(0).sample([(a, b) for a in nodes for b in nodes if a != b], count)
 
 
-def train(folder: Path, *arguments: str) -> tuple[float, float]:
-    """The command's seconds, and the peak megabytes of it and its workers together."""
-    command = [sys.executable, "-m", "optrule_service.cli", "train", "trips", *arguments]
-    command += ["--store=store.db", "--scenarios=train.csv", "--edges=edges.csv"]
-    start, peak = time.perf_counter(), 0
-    process = psutil.Popen(command, cwd=folder, stdout=subprocess.DEVNULL)
-    while process.poll() is None:
-        with suppress(psutil.NoSuchProcess):
-            peak = max(peak, sum(p.memory_info().rss for p in [process, *process.children()]))
-        time.sleep(0.05)
-    if process.returncode:
-        raise SystemExit("optrule train failed")
-    return time.perf_counter() - start, peak / 2**20
-
-
 def measure(folder: Path, trips: list[Trip], method: str) -> list[list[object]]:
+    train = partial(train_command, folder, folder / "store.db")
     alone = [[f"--method={method}", f"--from={a}", f"--to={b}"] for a, b in trips[:7]]
-    train(folder, *alone[0])  # compiles, and makes the store
-    one, memory = map(
-        statistics.mean, zip(*(train(folder, *flags) for flags in alone), strict=True)
-    )
+    train(*alone[0])  # compiles, and makes the store
+    one, memory = map(statistics.mean, zip(*(train(*flags) for flags in alone), strict=True))
     rows: list[list[object]] = [[method, 1, f"{one:.1f}", "1.0", f"{memory:.0f}"]]
     for count in (len(trips) // 5, len(trips)):
         with (folder / "pairs.csv").open("w", newline="") as file:
             csv.writer(file).writerows([("source", "target"), *trips[:count]])
-        seconds, memory = train(folder, f"--method={method}", "--pairs=pairs.csv")
+        seconds, memory = train(f"--method={method}", "--pairs=pairs.csv")
         rows.append([method, count, f"{seconds:.1f}", f"{seconds / one:.1f}", f"{memory:.0f}"])
     return rows
 

@@ -1,22 +1,17 @@
 """Training speed and memory, beside a compiled plain sweep and scikit-learn's regression tree."""
 
-import os
 import re
-import subprocess
-import sys
 import tempfile
-import time
 from concurrent.futures import ProcessPoolExecutor
-from contextlib import suppress
 from functools import partial
 from multiprocessing import get_context
 from pathlib import Path
 
 import numpy as np
-import psutil
 from sklearn.tree import DecisionTreeRegressor
 
 from benchmarks import chicago
+from benchmarks.command import train_command
 from benchmarks.common import CITIES, data_folder, listed_trips, print_table, quick_mode, timed
 from benchmarks.plain_sweep import depth_one_total, sweep_seconds
 from optrule import Options, Scenarios, ShortestPath
@@ -63,14 +58,15 @@ def compare(
     sweep = sweep_seconds(problem, scenarios, rule, every=200 if quick else 25)
     costs = np.column_stack([scenarios.features[edge] for edge in problem.item_ids])
     _, tree = timed(lambda: DecisionTreeRegressor(max_depth=2).fit(costs, costs))
-    command, memory = sorted(whole_command(folder, problem, store) for _ in range(3))[1]
+    flags = ["--method=greedy", "--json", f"--from={source}", f"--to={target}"]
+    command, memory = sorted(train_command(folder, store, *flags) for _ in range(3))[1]
     return [
         f"{name} {source}→{target}",
         f"{greedy:.2f} s",
         f"{sweep:.0f} s, {sweep / greedy:.0f}×",
         f"{tree:.1f} s, {tree / greedy:.1f}×",
         f"{command:.2f} s, {sweep / command:.0f}× faster than the sweep",
-        f"{memory / 1e6:.0f} MB",
+        f"{memory:.0f} MB",
         f"{refined / greedy:.1f}× greedy",
         f"{comparing / greedy:.1f}× greedy",
     ]
@@ -80,25 +76,6 @@ def training_seconds(problem: ShortestPath, scenarios: Scenarios, options: Optio
     """The median of three runs, each on a copy of the scenarios that has nothing cached."""
     copies = (scenarios.take(slice(None)) for _ in range(3))
     return float(np.median([timed(partial(engine.train, problem, c, options))[1] for c in copies]))
-
-
-def whole_command(folder: Path, problem: ShortestPath, store: Path) -> tuple[float, int]:
-    """The time of `optrule train`, and the peak of its processes' summed resident memory."""
-    command = [
-        *(Path(sys.executable).parent / "optrule", "train", "trip", "--method", "greedy", "--json"),
-        *("--edges", folder / "edges.csv", "--scenarios", folder / "train.csv"),
-        *("--from", problem.source, "--to", problem.target),
-    ]
-    environment = os.environ | {"OPTRULE_STORE": str(store), "OPTRULE_SERVER": ""}
-    start, peak = time.perf_counter(), 0
-    process = psutil.Popen(command, env=environment, stdout=subprocess.DEVNULL)
-    while process.poll() is None:
-        with suppress(psutil.NoSuchProcess):
-            family = [process, *process.children(recursive=True)]
-            peak = max(peak, sum(member.memory_info().rss for member in family))
-        time.sleep(0.03)
-    assert process.returncode == 0
-    return time.perf_counter() - start, peak
 
 
 def growth(smaller: Path, larger: Path) -> None:
