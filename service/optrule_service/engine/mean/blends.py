@@ -19,7 +19,6 @@ from optrule_service.engine.splits.candidates import Candidates
 from optrule_service.engine.splits.feature import Feature
 from optrule_service.engine.table import Table
 
-_STRENGTH = 0.5
 _ROWS_A_DAY = 8
 _MOST_COPIES = 3
 _ENOUGH_BLENDS = 4000
@@ -42,8 +41,8 @@ def repeats_its_days(table: Table) -> bool:
     return len(table) >= _ROWS_A_DAY * len(np.unique(times[table.rows].astype("datetime64[D]")))
 
 
-def blended(instance: Instance, features: Sequence[Feature], pool: Floats) -> Blended:
-    """Each blend is one scenario, plus half of how another's costs stray from their medians."""
+def blended(instance: Instance, features: Sequence[Feature], pool: Floats, share: float) -> Blended:
+    """Each blend is one scenario, plus a share of how another's costs stray from their medians."""
     count = len(instance)
     copies = min(_MOST_COPIES, -(-_ENOUGH_BLENDS // count))
     rng = np.random.default_rng(0)
@@ -54,7 +53,7 @@ def blended(instance: Instance, features: Sequence[Feature], pool: Floats) -> Bl
     varied = np.union1d(disputed, [instance.places[item] for item in items]).astype(int)
     real = instance.costs[:, varied]
     costs = np.tile(real, (1 + copies, 1))
-    costs[count:] += _STRENGTH * (real[partners] - np.median(real, axis=0))
+    costs[count:] += share * (real[partners] - np.median(real, axis=0))
     columns = dict(zip((instance.items[at] for at in varied), instance.sign * costs.T, strict=True))
     columns |= {name: np.tile(instance.table[name], 1 + copies) for name in sorted(asked - items)}
     table = _table(columns, np.tile(instance.weights, 1 + copies))

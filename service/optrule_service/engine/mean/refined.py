@@ -32,6 +32,8 @@ _WORK, _FEWEST_STARTS, _MOST_STARTS = 500_000, 4, 48
 _MANY_ROWS = 60
 # The rule from blends may leave this much more regret on the real scenarios.
 _BLEND_ALLOWANCE = 0.5
+# A comparison reads whole stretches, so it can follow jams that lie further from the real ones.
+_BLEND_SHARE = {"single": 0.5, "linear": 0.5, "compare": 1.0}
 
 
 def refined(
@@ -100,7 +102,9 @@ class _Refinement:
         kept = has_stake(self.instance, self.candidates.features, self.stakes)
         kept[[feature for state in states for feature, _ in state]] = True
         places, chosen = np.flatnonzero(kept).tolist(), self.candidates.only(kept)
-        blend = blended(self.instance, chosen.features, self.pool)
+        blend = blended(
+            self.instance, chosen.features, self.pool, _BLEND_SHARE[self.options.splits]
+        )
         real, mixed = (self.instance.table, chosen), (blend.table, blend.candidates)
         starts = [tuple((places.index(f), cut) for f, cut in state) for state in states]
         starts = [carried_over(state, real, mixed) for state in starts]
