@@ -56,7 +56,7 @@ def listed(quick: bool) -> None:
         by_city = [list(map(way, cases)) for cases in cities.values()]
         results = [result for found in by_city for result in found]
         readings = np.median([result.readings for result in results])
-        scores = [*map(percent, by_city), percent(results), worse(results)]
+        scores = [*map(percent, by_city), percent(results, 2), worse(results)]
         rows.append([name, *scores, f"{readings:.0f}" if readings else "", seconds(results)])
     header = ["Method", *cities, "All", "Worse than fixed", "Median readings", "Median time"]
     print_table("The trips in pairs.csv", header, rows)
@@ -95,8 +95,8 @@ def shuffled(quick: bool) -> None:
     print_table(title, ["Seeds", "The fixed solution"], [[seeds, fixed]])
 
 
-def percent(results: Sequence[Result]) -> str:
-    return f"{np.mean([result.closed for result in results]):.1%}"
+def percent(results: Sequence[Result], digits: int = 1) -> str:
+    return f"{np.mean([result.closed for result in results]):.{digits}%}"
 
 
 def worse(results: Sequence[Result]) -> int:
