@@ -6,6 +6,7 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field, replace
 from functools import cached_property
+from graphlib import CycleError, TopologicalSorter
 from os import PathLike
 from typing import TYPE_CHECKING, Any, Self
 
@@ -160,3 +161,12 @@ def nodes_on(problem: ShortestPath, route: Solution) -> list[str]:
                 f"edge {quoted(edge.id)} does not start at {quoted(nodes[-1])}", "items"
             )
     return nodes
+
+
+def has_cycle(problem: ShortestPath) -> bool:
+    graph = {node: [head for _, head in ways] for node, ways in exits(problem).items()}
+    try:
+        TopologicalSorter(graph).prepare()
+    except CycleError:
+        return True
+    return False

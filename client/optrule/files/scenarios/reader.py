@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Collection
-from graphlib import CycleError, TopologicalSorter
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -25,7 +24,7 @@ from optrule.files.scenarios.speeds import convert_speeds, seconds_at_unit_speed
 from optrule.files.scenarios.times import Times, find_time_column, take_times
 from optrule.files.tables.formats import read_table
 from optrule.files.tables.table import Table, spelled
-from optrule.problems.shortest_path import ShortestPath, exits
+from optrule.problems.shortest_path import ShortestPath, has_cycle
 from optrule.scenarios import TIME_OF_DAY, WEEKDAY, Scenarios
 
 if TYPE_CHECKING:
@@ -138,20 +137,11 @@ def _check_signs(table: Table, request: Request) -> None:
     if request.rule or not isinstance(request.problem, ShortestPath):
         return
     names = [name for name in table.columns_with(table.values < 0) if name in request.items]
-    if names and _has_cycle(request.problem):
+    if names and has_cycle(request.problem):
         costs = table.numbers(names[0])
         row = int((costs < 0).argmax())
         cost = spelled(float(costs[row]))
         raise table.error(f"the cost {cost} is negative, and the graph has cycles", row, names[0])
-
-
-def _has_cycle(problem: ShortestPath) -> bool:
-    ways = {node: {end for _, end in out} - {node} for node, out in exits(problem).items()}
-    try:
-        TopologicalSorter(ways).prepare()
-    except CycleError:
-        return True
-    return False
 
 
 def _compact(table: Table, names: list[str], kept: NDArray[np.bool_]) -> NDArray[np.float64]:

@@ -2,13 +2,12 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from graphlib import CycleError, TopologicalSorter
 
 import numpy as np
 
 from optrule import ShortestPath, Solution
 from optrule.checks import natural_order
-from optrule.problems.shortest_path import exits
+from optrule.problems.shortest_path import exits, has_cycle
 from optrule_service.engine.arrays import Floats, Ints, Mask
 from optrule_service.engine.instance import Instance
 from optrule_service.engine.mip.program import Program, Rows
@@ -56,7 +55,7 @@ class RouteInstance(Instance):
         supply, ones = (arcs.nodes == SOURCE) - 1.0 * (arcs.nodes == TARGET), np.ones(len(arcs))
         ends = np.append(arcs.tails, arcs.heads)
         region.blocks.append(Rows(ends, np.tile(flows, 2), np.append(ones, -ones), supply, supply))
-        if _has_cycle(self.problem):
+        if has_cycle(self.problem):
             count = len(arcs.nodes)
             region.blocks.append(Rows(arcs.tails, flows, ones, np.zeros(count), np.ones(count)))
             if strict:  # numbers that rise along the route leave no room for a detached cycle
@@ -109,7 +108,7 @@ class RouteInstance(Instance):
 def bind(problem: ShortestPath, table: Table) -> Instance:
     items = sorted(problem.item_ids, key=natural_order)
     costs = table.costs(items, "edge")
-    if costs.min() < 0 and _has_cycle(problem):
+    if costs.min() < 0 and has_cycle(problem):
         raise table.fault(costs < 0, items, "is negative, and the graph has cycles")
     solver = PathSolver(problem, items, table.weights @ costs)
     instance = RouteInstance(problem, table, items, costs, solver)
@@ -131,12 +130,3 @@ def _add_closures(instance: RouteInstance) -> None:
         UncertainConstraint(np.array([place]), ones, np.where(instance.closed[:, place], 0.0, 1.0))
         for place in places
     ]
-
-
-def _has_cycle(problem: ShortestPath) -> bool:
-    graph = {node: [head for _, head in ways] for node, ways in exits(problem).items()}
-    try:
-        TopologicalSorter(graph).prepare()
-    except CycleError:
-        return True
-    return False
