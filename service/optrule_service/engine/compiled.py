@@ -28,8 +28,15 @@ def compiled(function: F) -> F:
 
 def in_parallel(function: Callable[[T], R], parts: Iterable[T]) -> list[R]:
     """Map over the parts on NUMBA_NUM_THREADS threads, by default one a core."""
+
+    def run(part: T) -> R:
+        # However low our priority, a call that waits for this core would wait until the next tick.
+        if os.getpriority(os.PRIO_PROCESS, 0) > 0:
+            os.sched_yield()
+        return function(part)
+
     parts = list(parts)
-    return list(map(function, parts) if len(parts) < 2 else _threads().map(function, parts))
+    return list(map(run, parts) if len(parts) < 2 else _threads().map(run, parts))
 
 
 def by_rows(function: Callable[[slice], Floats], *shape: int) -> Floats:

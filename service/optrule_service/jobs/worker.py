@@ -19,10 +19,12 @@ from optrule_service import engine
 from optrule_service.jobs.job import TICK_SECONDS, Job
 from optrule_service.jobs.pipe import Pipe
 
+_NICEST = 19
+
 
 def main() -> None:
     _die_with_parent()
-    os.nice(int(sys.argv[2]))
+    _give_way(int(sys.argv[2]))
     pipe = Pipe(socket.socket(fileno=int(sys.argv[1])))
     _load_engine()
     with suppress(ConnectionError):
@@ -41,6 +43,13 @@ def _die_with_parent() -> None:
         os._exit(1)
 
     threading.Thread(target=await_end, daemon=True).start()
+
+
+def _give_way(niceness: int) -> None:
+    """The nicest level still gets a share of a busy core, so on Linux go below it."""
+    if os.nice(niceness) >= _NICEST and sys.platform == "linux":
+        with suppress(OSError):  # some sandboxes do not offer it
+            os.sched_setscheduler(0, os.SCHED_IDLE, os.sched_param(0))
 
 
 def _load_engine() -> None:
