@@ -36,12 +36,12 @@ def check_evaluation(
     if min_sum_min is not None:
         check_choice(min_sum_min, get_args(MinSumMinMethod), "min_sum_min")
     for field, value in (("solution_count", solution_count), ("time_limit", time_limit)):
-        if value is not None and not 0 < value < math.inf:
-            raise InvalidInput(f"{field} must be positive, not {value}", field)
         if value is not None and min_sum_min is None:
             raise InvalidInput(f"{field} works only with min_sum_min", field)
     if solution_count is not None:
         check_whole(solution_count, "solution_count", 1, 2**MAX_DEPTH)
+    if time_limit is not None and not 0 < time_limit < math.inf:
+        raise InvalidInput(f"time_limit must be positive, not {time_limit}", "time_limit")
 
 
 def _raise_first(refusals: _Refusals) -> None:
