@@ -1,6 +1,7 @@
 """Goerigk and Hartisch's three experiments. Run as `python -m benchmarks.paper 1`, 2 or 3.
 
-Scores are the paper's: the gap closed, averaged by scenario. Plots go to benchmarks/out.
+Scores are the paper's, the gap closed averaged by scenario, with that on totals in brackets.
+Plots go to benchmarks/out.
 """
 
 import argparse
@@ -19,8 +20,9 @@ from optrule_service import engine
 from optrule_service.engine.budget import Budget
 from optrule_service.engine.min_sum_min import best_few
 
-#: From a problem with its training and test scenarios: both scores, and the seconds taken.
-Method = Callable[[Problem, Scenarios, Scenarios], tuple[float, float, float]]
+#: From a problem with its training and test scenarios: the SCORES, and the seconds taken.
+Method = Callable[[Problem, Scenarios, Scenarios], tuple[float, ...]]
+SCORES = ("Training, by scenario", "Test, by scenario", "Training, on totals", "Test, on totals")
 
 
 def rule(
@@ -28,9 +30,8 @@ def rule(
 ) -> tuple[float, ...]:
     found, seconds = timed(lambda: engine.train(problem, train, Options(**options)))
     scores = found.training.scores, engine.evaluate(found, test)
-    return *(
-        np.nan if (s := score.gap_closed_by_scenario) is None else s for score in scores
-    ), seconds
+    closed = [s.gap_closed_by_scenario for s in scores] + [s.gap_closed for s in scores]
+    return *np.array(closed, dtype=float), seconds
 
 
 def min_sum_min(
@@ -39,12 +40,18 @@ def min_sum_min(
     known, unseen = peers.bound(problem, train, test)
     (solutions, _), seconds = timed(lambda: best_few(known, count, "heuristic", Budget()))
     fixed = known.best_on_average([np.arange(len(known))])
-    scores = []
+    scores, totals = [], []
     for instance in (known, unseen):
         gaps, left = instance.regrets(fixed)[:, 0], instance.regrets(solutions).min(axis=1)
         counted = gaps > 1e-9
         scores.append(np.mean(1 - left[counted] / gaps[counted]) if counted.any() else np.nan)
-    return *scores, seconds
+        totals.append(1 - left.sum() / gaps.sum() if counted.any() else np.nan)
+    return *scores, *totals, seconds
+
+
+def both(means: Sequence[float], part: int) -> str:
+    """The two scores in training (0) or in the test (1)."""
+    return f"{means[part]:.1%} ({means[part + 2]:.1%})"
 
 
 GREEDY = {
@@ -78,19 +85,19 @@ def on_grids(
         instances = [grid_instance(side, size, seed, test_count=1000) for seed in range(count)]
         for label, method in methods.items():
             found = np.array([method(*instance) for instance in instances])
-            curves[label].append([*100 * np.nanmean(found[:, :2], axis=0), np.median(found[:, 2])])
-    figure, panels = plt.subplots(1, 3, figsize=(13, 4), layout="constrained")
-    titles = ["Training, % by scenario", "Test, % by scenario", "Median seconds"]
+            curves[label].append([*np.nanmean(found[:, :-1], axis=0), np.median(found[:, -1])])
+    figure, panels = plt.subplots(1, 5, figsize=(20, 4), layout="constrained")
+    titles = [*SCORES, "Median seconds"]
     for column, (panel, title) in enumerate(zip(panels, titles, strict=True)):
         for label, points in curves.items():
             panel.plot(sizes, np.array(points)[:, column], marker="o", label=label)
         panel.set(title=title, xlabel="Training scenarios")
-    panels[2].set_yscale("log")
+    panels[-1].set_yscale("log")
     panels[0].legend()
     figure.savefig(OUT / f"{name}.png", dpi=90)
     ends = [f"{what}, {sizes[at]} scenarios" for at in (0, -1) for what in ("Training", "Test")]
     rows = [
-        [label, *(f"{score:.1f}%" for score in p[0][:2] + p[-1][:2]), f"{1000 * p[-1][2]:.0f} ms"]
+        [label, *(both(p[at], part) for at in (0, -1) for part in (0, 1)), f"{p[-1][-1]:.3f} s"]
         for label, p in curves.items()
     ]
     print_table(name, ["Method", *ends, f"Median time, {sizes[-1]} scenarios"], rows)
@@ -111,9 +118,9 @@ def third(quick: bool) -> None:
         found = [[method(trip, *files) for trip, _ in trips] for method in methods.values()]
         means = np.nanmean(found, axis=1).T
         for at, part in enumerate(("training", "test")):
-            rows.append([f"{city}, {part}", *(f"{score:.1%}" for score in means[at])])
+            rows.append([f"{city}, {part}", *(both(scores, at) for scores in means.T)])
             panel.bar(np.arange(len(methods)) + 0.4 * at - 0.2, 100 * means[at], 0.4, label=part)
-        rows.append([f"{city}, median time", *(f"{s:.2f} s" for s in np.median(found, 1)[:, 2])])
+        rows.append([f"{city}, median time", *(f"{s:.2f} s" for s in np.median(found, 1)[:, -1])])
         panel.set(title=city, xticks=range(len(methods)), xticklabels=methods)
     panels[0].set_ylabel("% by scenario")
     panels[0].legend()
