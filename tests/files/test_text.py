@@ -46,6 +46,7 @@ SAVED_AS = {
     "trailing separators": TEXT.replace("\n", ",\n"),
     "trailing separators below the header": LINES[0] + "".join(LINES[1:]).replace("\n", ",\n"),
     "totals": TEXT + "Total,1.5,,3.5,1304.75,153,19800.1\n",
+    "totals and means": TEXT + "Total,1.5,,3.5,1304.75,153,19800.1\nAverage,0.5,,1,435,51,6600\n",
     "reversed columns": as_csv([row[::-1] for row in ROWS]),
     "special names in capitals": TEXT.replace("timestamp", "TimeStamp").replace("wei", "Wei"),
     "pandas index": as_csv([[at, *row] for at, row in zip(["", 0, 1, 2], ROWS, strict=True)]),

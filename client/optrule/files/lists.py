@@ -13,7 +13,6 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from optrule.checks import listed, quoted
-from optrule.files.names import keyword, lookalikes
 from optrule.files.networks import (
     edges_of,
     edges_with_data,
@@ -26,6 +25,7 @@ from optrule.files.opening import FilePath, open_bytes
 from optrule.files.origin import Origin
 from optrule.files.tables.formats import is_xml, read_table
 from optrule.files.tables.table import Expected, Notation, Table
+from optrule.names import keyword, lookalikes
 from optrule.problems.shortest_path import Edge
 
 if TYPE_CHECKING:

@@ -13,8 +13,8 @@ from xml.etree.ElementTree import ParseError
 
 from optrule.checks import listed, natural_order, quoted
 from optrule.errors import InvalidInput
-from optrule.files.names import tidy
 from optrule.files.origin import Origin
+from optrule.names import tidy
 from optrule.problems.shortest_path import Edge
 
 if TYPE_CHECKING:

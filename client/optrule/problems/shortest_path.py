@@ -57,7 +57,11 @@ class ShortestPath(Problem):
         nodes = self._nodes()
         for end, node in (("source", self.source), ("target", self.target)):
             if node not in nodes:
-                hint = "" if isinstance(node, str) else " (node ids are text)"
+                hint = (
+                    ""
+                    if isinstance(node, str)
+                    else f" as a number; node ids are text, so write {str(node)!r}"
+                )
                 raise InvalidInput(f"the graph has no node {quoted(str(node))}{hint}", end)
         if self.source == self.target:
             raise InvalidInput(f"the trip starts and ends at {quoted(self.source)}", "target")

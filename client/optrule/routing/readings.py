@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from optrule.checks import quoted
 from optrule.errors import InvalidInput
-from optrule.scenarios import TIME_OF_DAY, WEEKDAY, Scenarios
+from optrule.scenarios import SECONDS_A_DAY, TIME_OF_DAY, WEEKDAY, Scenarios
 from optrule.tree import as_category
 
 TIMESTAMP = "timestamp"
@@ -21,6 +21,10 @@ CLOSED = "closed:"
 _DAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 _WEEKDAYS = {day[:length]: n for n, day in enumerate(_DAYS, start=1) for length in (3, None)}
 _CLOCK = re.compile(r"([01]?[0-9]|2[0-3]):([0-5][0-9])(?::([0-5][0-9]))?")
+_FORMS = {
+    WEEKDAY: "a number from 1 for Monday to 7, or a name such as Monday",
+    TIME_OF_DAY: "a number of seconds since midnight, or a time such as 19:30",
+}
 _TRUTH = {"true": 1.0, "yes": 1.0, "false": 0.0, "no": 0.0}
 
 
@@ -50,6 +54,32 @@ def number(name: str, value: Any) -> float:
     return value
 
 
+def time(name: str, value: Any, *, on_clock: bool) -> float:
+    """`weekday` or `time_of_day`. Unless it is `on_clock`, training counted it in its own way."""
+    found = number(name, value)
+    if on_clock and off_the_clock(name, found):
+        raise InvalidInput(
+            f"the reading {quoted(name)} must be {_FORMS[name]}, not {found:g}", "readings"
+        )
+    if (
+        not on_clock
+        and isinstance(value, str)
+        and (":" in value or value.strip().lower() in _WEEKDAYS)
+    ):
+        raise InvalidInput(
+            f"the rule was trained on a {quoted(name)} in units of its own; give a number in "
+            f"those, not {quoted(value)}",
+            "readings",
+        )
+    return found
+
+
+def off_the_clock(name: str, value: Any) -> Any:
+    """For one value or a column: whether it is no weekday, or no time of day."""
+    low, high = (1, len(_DAYS)) if name == WEEKDAY else (0, SECONDS_A_DAY)
+    return (value < low) | (value > high)
+
+
 def category(name: str, value: Any) -> str:
     """A categorical reading; "" if it is empty."""
     value = str(value) if isinstance(value, bool | np.bool_) else plain(name, value)
@@ -73,10 +103,14 @@ def from_timestamp(name: str, readings: Mapping[str, Any]) -> float | None:
     return float(time.isoweekday() if name == WEEKDAY else seconds)
 
 
+def is_closure(name: object) -> bool:
+    return isinstance(name, str) and name[: len(CLOSED)].lower() == CLOSED
+
+
 def closed_by(readings: Mapping[str, Any]) -> list[str]:
     """The edges that `closed:EDGE` readings close. An empty one closes nothing."""
-    marks = [name for name in readings if isinstance(name, str) and name.startswith(CLOSED)]
-    return [name.removeprefix(CLOSED) for name in marks if abs(number(name, readings[name])) > 0]
+    marks = [name for name in readings if is_closure(name)]
+    return [name[len(CLOSED) :] for name in marks if abs(number(name, readings[name])) > 0]
 
 
 def closed_ids(closed: Iterable[str]) -> list[str]:
@@ -108,6 +142,7 @@ def _parse(name: str, text: str) -> float:
     try:
         return _TRUTH[word] if word in _TRUTH else float(word or "nan")
     except ValueError:
+        form = _FORMS.get(name, "a number")
         raise InvalidInput(
-            f"the reading {quoted(name)} must be a number, not {quoted(text)}", "readings"
+            f"the reading {quoted(name)} must be {form}, not {quoted(text)}", "readings"
         ) from None

@@ -16,10 +16,12 @@ from optrule.checks import check_choice, listed
 from optrule.decisions import Decision, OnMissing, Step
 from optrule.errors import InvalidInput, OptruleError
 from optrule.routing import readings as read
+from optrule.routing.categories import Spellings
 from optrule.routing.fallback import Fallback
 from optrule.rule import Rule
-from optrule.scenarios import WEEKDAY, Scenarios
+from optrule.scenarios import TIME_OF_DAY, WEEKDAY, Scenarios
 from optrule.tree import Branch, Leaf, Node, answer, categorical_features, leaves_of
+from optrule.wording.values import is_clock, is_weekday
 
 _CHOICES = get_args(OnMissing)
 _ROOT = 1
@@ -32,6 +34,8 @@ class Router:
     def __init__(self, rule: Rule) -> None:
         self.rule = rule
         self._categorical = categorical_features(rule.tree)
+        self._spellings = Spellings(rule)
+        self._clocks = {r.name for r in rule.readings if is_clock(r) or is_weekday(r)}
         self._items = frozenset(rule.problem.item_ids)
         self._decisions: dict[int, Decision] = {}
         self._fallback = Fallback(rule)
@@ -112,11 +116,14 @@ class Router:
 
     def columns(self, scenarios: Scenarios) -> dict[str, NDArray[Any]]:
         """The columns that the rule asks about, as far as they are there."""
-        return {
+        columns = {
             name: read.column(scenarios, name, categorical=name in self._categorical)
             for name in (reading.name for reading in self.rule.readings)
             if name in scenarios.features
         }
+        for name in self._categorical & columns.keys():
+            columns[name] = self._spellings.column(name, columns[name])
+        return columns
 
     def _look_up(
         self, branch: Branch, readings: Mapping[str, Any], known: dict[str, Any]
@@ -130,7 +137,12 @@ class Router:
                 if (value := read.from_timestamp(name, readings)) is None:
                     missing.append(name)
                     continue
-            known[name] = (read.category if name in self._categorical else read.number)(name, value)
+            if name in self._categorical:
+                known[name] = self._spellings.of(name, read.category(name, value))
+            elif name in (WEEKDAY, TIME_OF_DAY):
+                known[name] = read.time(name, value, on_clock=name in self._clocks)
+            else:
+                known[name] = read.number(name, value)
         return missing
 
     def _reachable(
@@ -202,8 +214,10 @@ class Router:
             descend(self.rule.tree, np.arange(len(scenarios)))
         for name in columns.keys() - self._categorical:
             ways[np.isinf(columns[name])] = _NO_WAY
+        for name in self._clocks & columns.keys():
+            ways[read.off_the_clock(name, columns[name])] = _NO_WAY
         for name in scenarios.features:
-            if name.startswith(read.CLOSED):
+            if read.is_closure(name):
                 ways[abs(read.column(scenarios, name)) > 0] = _NO_WAY
         return ways
 

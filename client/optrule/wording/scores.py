@@ -64,7 +64,9 @@ def _training_scores(scores: Evaluation, terms: Terms) -> str:
     if scores.gap_closed is None:
         gap = "There is no gap to close"
     else:
-        gap = f"Gap closed in training: {percent(scores.gap_closed)}"
+        mean = criterion_name(Criterion.of("mean"), terms)
+        measure = "" if scores.criterion.kind == "mean" else f", by the {mean}"
+        gap = f"Gap closed in training{measure}: {percent(scores.gap_closed)}"
     return (
         f"Training scores, on {counted(scores.scenario_count, 'scenario')}: "
         f"{criterion_name(scores.criterion, terms)} {rule}, against {fixed} for the fixed "

@@ -15,6 +15,7 @@ from optrule import (
     Score,
 )
 from optrule.options import MinSumMinMethod
+from optrule.routing.categories import Spellings
 from optrule.tree import Node, leaf_numbers, leaves_of
 from optrule_service.engine.arrays import Floats, Ints, distinct_rows
 from optrule_service.engine.budget import Budget, OnProgress
@@ -46,7 +47,7 @@ def evaluate(
     criterion = Criterion.of(rule.training.options.criterion if rule.training else "mean")
     options = Options(depth=0, criterion=criterion, time_limit=time_limit)
     budget = Budget(options.time_limit, progress)
-    instance = bind(rule.problem, Table(_with_meta(scenarios, rule)))
+    instance = bind(rule.problem, Table(_with_meta(Spellings(rule).applied_to(scenarios), rule)))
     if rule.fixed is None:
         fixed = Searcher(instance, options, 0, budget).fixed_solution
     else:

@@ -92,6 +92,13 @@ def folds(instance: Instance) -> Iterator[tuple[Instance, Instance]]:
 
 
 def blocks(instance: Instance) -> list[Instance]:
+    """Test scenarios in blocks of time, from which a score gets its interval."""
+    if len(instance) < FEWEST_ROWS:
+        raise InvalidInput(
+            f"too few test scenarios for an interval: it needs at least {FEWEST_ROWS} rows with "
+            f"weight, and there are {len(instance)}. Train a rule and evaluate it on them",
+            "test",
+        )
     return [
         _part(instance, rows) for rows in np.array_split(_in_time_order(instance.table), BLOCKS)
     ]

@@ -55,6 +55,11 @@ def score_notes(outline: Outline, scores: Evaluation) -> list[str]:
         f"out {counted(scores.scenarios_without_gap, 'scenario')} where the fixed {terms.noun} "
         "is optimal.",
     ]
+    if scores.rule.infeasible_share or scores.fixed.infeasible_share:
+        notes.append(
+            f"An infeasible {terms.noun} is scored as if it could be used, so these figures "
+            "flatter it and may pass 100%."
+        )
     if scores.min_sum_min:
         notes.append(f"Min-sum-min: {search_end(scores.min_sum_min.search, terms.unit)}")
     return notes

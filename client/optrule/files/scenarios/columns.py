@@ -8,13 +8,14 @@ from numpy.typing import NDArray
 
 from optrule.checks import listed, quoted
 from optrule.errors import InvalidInput
-from optrule.files.names import keyword, lookalikes, match_names
 from optrule.files.origin import counted
 from optrule.files.scenarios.request import Request
 from optrule.files.tables.dates import parse_clock, parse_weekday
 from optrule.files.tables.numbers import EMPTY, LEADING_ZERO, is_number
 from optrule.files.tables.table import Table, spelled
+from optrule.names import keyword, lookalikes, match_names
 from optrule.scenarios import TIME_OF_DAY, WEEKDAY
+from optrule.wording.values import is_clock
 
 WEIGHT = "weight"
 CLOSED = "closed:"
@@ -147,6 +148,10 @@ def _settle_clock(table: Table, name: str, request: Request) -> None:
     if name in table.text:
         parse = parse_weekday if name == WEEKDAY else parse_clock
         known = {cell: str(at) for cell in set(table.text[name]) if (at := parse(cell)) is not None}
+        if known and name == TIME_OF_DAY and _has_own_unit(request):
+            raise table.origin.error(
+                "the rule was trained on units of its own; give numbers in those", column=name
+            )
         table.text[name] = [known.get(cell, cell) for cell in table.text[name]]
         _settle_unknown(table, name, request)
     if name == WEEKDAY and name not in table.text:
@@ -155,6 +160,11 @@ def _settle_clock(table: Table, name: str, request: Request) -> None:
             raise table.error(
                 "weekdays run from 1 for Monday to 7; renumber or rename the column", row, name
             )
+
+
+def _has_own_unit(request: Request) -> bool:
+    readings = request.rule.readings if request.rule else ()
+    return any(at.name == TIME_OF_DAY and not is_clock(at) for at in readings)
 
 
 def _settle_unknown(table: Table, name: str, request: Request) -> None:

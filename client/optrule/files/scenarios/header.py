@@ -1,12 +1,12 @@
 """The header of a scenario table: what it may hold, and what it must."""
 
 from optrule.checks import listed, quoted
-from optrule.files.names import fold, keyword, match_names
 from optrule.files.scenarios.columns import CONSTRAINT_PREFIXES, SCENARIO_NAMES, WEIGHT
 from optrule.files.scenarios.long_table import COST_NAMES, ITEM_NAMES
 from optrule.files.scenarios.request import Request
 from optrule.files.scenarios.times import TIME_NAMES, TIMESTAMP
 from optrule.files.tables.table import Expected, Table
+from optrule.names import fold, keyword, match_names
 from optrule.problems.linear_model import LinearModel
 from optrule.problems.shortest_path import ShortestPath
 from optrule.scenarios import TIME_OF_DAY, WEEKDAY
@@ -26,7 +26,9 @@ def expected_columns(request: Request) -> Expected:
         return fold(name) in text or keyword(name) in _TEXT_KEYWORDS
 
     names = {*map(fold, request.wanted), *_TEXT_KEYWORDS, *_SPECIAL, *COST_NAMES}
-    return Expected(names, is_text, may_hold_codes=not items)
+    return Expected(
+        names, is_text, may_hold_codes=not items, keeps_empty_rows=request.gaps == "keep"
+    )
 
 
 def match_header(table: Table, request: Request, edges: list[str]) -> None:

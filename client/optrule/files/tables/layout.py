@@ -3,22 +3,23 @@
 A record is a row's place in the file and its cells, joined by `SEPARATOR`. Nothing is quoted.
 """
 
-from collections import Counter
+from collections import Counter, deque
 from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass, field
 from statistics import median_low
 
 from optrule.checks import quoted
-from optrule.files.names import fold, keyword, tidy
 from optrule.files.origin import Origin, counted
 from optrule.files.tables.dates import is_date
 from optrule.files.tables.numbers import is_number
+from optrule.names import fold, keyword, tidy
 
 SEPARATOR = "\x1f"  # white space to `str.strip`, so a row of bare separators is blank
 Record = tuple[int, str]
 
 _HEAD_ROWS = 40
 _HEAD_CHARACTERS = 24_000
+_MOST_TOTALS = 6
 _TOTALS = {"total", "totals", "grand total", "sum", "average", "mean", "summe", "gesamt", "i alt"}
 
 
@@ -36,20 +37,20 @@ class Layout:
     header_line: int
     sample: list[list[str]]
     skipped: dict[int, str] = field(default_factory=dict)
+    keeps_empty_rows: bool = False
 
     def body(self, records: Iterable[Record]) -> Iterator[Record]:
-        """The rows below the header, each with one cell a column, and without a row of totals."""
-        rows = self._rows(records)
-        last = next(rows, None)
-        if last is None:
+        """The rows below the header, each with one cell a column, and without rows of totals."""
+        last: deque[Record] = deque()
+        for record in self._rows(records):
+            last.append(record)
+            if len(last) > _MOST_TOTALS:
+                yield self._fitted(*last.popleft())
+        if not last:
             raise self.origin.error("there are no rows below the header")
-        for record in rows:
-            yield self._fitted(*last)
-            last = record
-        if self._is_total(last[1]):
-            self.skipped[last[0]] = "totals"
-        else:
-            yield self._fitted(*last)
+        while len(last) > 1 and self._is_total(last[-1][1]):
+            self.skipped[last.pop()[0]] = "totals"
+        yield from (self._fitted(*record) for record in last)
 
     def report_skipped(self) -> None:
         for what, count in Counter(self.skipped.values()).items():
@@ -68,9 +69,11 @@ class Layout:
             elif line == self.header_line + 1 and "-" in row and not row.strip("- " + SEPARATOR):
                 self.skipped[line] = "dashes"
             else:
-                if hollow:
+                if self.keeps_empty_rows:  # a NUL keeps a row of one cell from being blank
+                    yield from ((at, SEPARATOR * (len(self.header) - 1) or "\0") for at in hollow)
+                elif hollow:
                     self.skipped.update(dict.fromkeys(hollow, "empty cells"))
-                    hollow = []
+                hollow = []
                 yield line, row
 
     def _fitted(self, line: int, row: str) -> Record:

@@ -4,6 +4,7 @@ import re
 from array import array
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
+from dataclasses import replace
 from itertools import chain, islice
 from sys import intern
 
@@ -12,11 +13,11 @@ import pyarrow as pa
 from numpy.typing import NDArray
 from pyarrow import csv
 
-from optrule.files.names import tidy
 from optrule.files.origin import Origin
 from optrule.files.tables.layout import SEPARATOR, Layout, Record, find_layout
 from optrule.files.tables.numbers import EMPTY, decimal_mark
 from optrule.files.tables.table import Expected, Table, slots_of
+from optrule.names import tidy
 
 _BATCH_CHARACTERS = 1 << 22
 _SAMPLE_CELLS = 2000
@@ -37,6 +38,7 @@ def table_of(
 ) -> Table:
     """`records` starts from the top at each call."""
     layout = find_layout(records(), origin, expected.names)
+    layout = replace(layout, keeps_empty_rows=expected.keeps_empty_rows)
     slots = slots_of(layout.header, origin, layout.header_line)
     sample = islice(chain.from_iterable(layout.sample), _SAMPLE_CELLS)
     decimal = decimal or decimal_mark(sample, points_are_decimal=points_are_decimal)

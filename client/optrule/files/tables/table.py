@@ -13,9 +13,9 @@ from numpy.typing import NDArray
 
 from optrule.checks import check_choice, listed, quoted, settle
 from optrule.errors import InvalidInput
-from optrule.files.names import keyword
 from optrule.files.origin import Origin
 from optrule.files.tables.numbers import decimal_mark, is_number, parse_number
+from optrule.names import keyword
 
 UNNAMED = "Unnamed: "
 
@@ -49,11 +49,13 @@ class Expected:
         names: Folded names that mark the header.
         is_text: Whether a column must be kept as it is written.
         may_hold_codes: Whether `007` in any other column makes that column text too.
+        keeps_empty_rows: Whether a row of empty cells among the others counts as a row.
     """
 
     names: Collection[str]
     is_text: Callable[[str], bool] = lambda name: True
     may_hold_codes: bool = False
+    keeps_empty_rows: bool = False
 
 
 @dataclass

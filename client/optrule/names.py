@@ -1,4 +1,4 @@
-"""Matching the names in a file to the names that are expected."""
+"""Matching the names that people write to the names that are expected."""
 
 import re
 import unicodedata

@@ -1,0 +1,44 @@
+"""Categories as a rule spells them: `Dry` is the `dry` that it was trained on."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from optrule.names import match_names
+from optrule.questions import Category
+from optrule.rule import Rule
+from optrule.scenarios import Scenarios
+from optrule.tree import questions_of
+
+
+class Spellings:
+    """Letter case and stray spaces do not count, unless they tell two known categories apart."""
+
+    def __init__(self, rule: Rule) -> None:
+        seen = {reading.name: reading.categories for reading in rule.readings}
+        self._known: dict[str, set[str]] = {}
+        for asked in questions_of(rule.tree):
+            if isinstance(asked, Category):
+                self._known.setdefault(asked.feature, {*seen[asked.feature]}).add(asked.category)
+
+    def of(self, name: str, category: str) -> str:
+        known = self._known[name]
+        return (
+            category
+            if category in known
+            else match_names([category], known).get(category, category)
+        )
+
+    def column(self, name: str, cells: NDArray[Any]) -> NDArray[Any]:
+        spelled = {cell: self.of(name, cell) for cell in set(cells)}
+        if all(cell == category for cell, category in spelled.items()):
+            return cells
+        return np.array([spelled[cell] for cell in cells], dtype=object)
+
+    def applied_to(self, scenarios: Scenarios) -> Scenarios:
+        names = self._known.keys() & scenarios.text.keys()
+        text = {name: tuple(self.column(name, scenarios.features[name])) for name in names}
+        same = all(cells == scenarios.text[name] for name, cells in text.items())
+        return scenarios if same else replace(scenarios, text={**scenarios.text, **text})
