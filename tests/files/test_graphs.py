@@ -95,7 +95,7 @@ def test_graphml_keeps_its_own_ids_as_text(write):
         <node id="01"/><node id="1"/>
         <edge id="007" source="01" target="1"/><edge id="7" source="01" target="1"/>
     </graph></graphml>"""
-    edges = read_edges(write(gzip.compress(text.encode())))
+    edges = read_edges(write(gzip.compress(text.encode(), mtime=0)))
     assert edges == [Edge("007", "01", "1"), Edge("7", "01", "1")]
 
 
