@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from optrule.names import match_names
-from optrule.questions import Category
+from optrule.names import fold, match_names
+from optrule.questions import Category, Question
 from optrule.rule import Rule
 from optrule.scenarios import Scenarios
 from optrule.tree import questions_of
@@ -30,6 +30,12 @@ class Spellings:
             if category in known
             else match_names([category], known).get(category, category)
         )
+
+    def is_loose(self, question: Question) -> bool:
+        """Whether it asks for a category that may be spelled in any letter case."""
+        if not isinstance(question, Category):
+            return False
+        return [*map(fold, self._known[question.feature])].count(fold(question.category)) == 1
 
     def column(self, name: str, cells: NDArray[Any]) -> NDArray[Any]:
         spelled = {cell: self.of(name, cell) for cell in set(cells)}

@@ -10,6 +10,7 @@ from typing import Any
 import jinja2
 
 from optrule import Evaluation, Reading, Rule
+from optrule.routing.categories import Spellings
 from optrule.tree import categorical_features, leaves_of
 from optrule.wording.outline import Fork, Outcome, Outline
 from optrule.wording.questions import Sum
@@ -76,7 +77,7 @@ def as_page(
         score_notes=scores and score_notes(outline, scores),
         record=training_record(rule.training, outline.terms) if rule.training else [],
         days=DAYS,
-        tree=_as_data(outline.root),
+        tree=_as_data(outline.root, Spellings(rule)),
         style=_asset("page.css"),
         script=script,
         script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
@@ -105,7 +106,7 @@ def _field(reading: Reading, outline: Outline) -> Field:
     return Field(name, label, kind, hint, typical, tuple(reading.categories))
 
 
-def _as_data(node: Fork | Outcome) -> dict[str, Any]:
+def _as_data(node: Fork | Outcome, spellings: Spellings) -> dict[str, Any]:
     """The tree for the page's script."""
     if isinstance(node, Outcome):
         choice = node.choice
@@ -115,8 +116,8 @@ def _as_data(node: Fork | Outcome) -> dict[str, Any]:
     return {
         "number": node.number,
         "kind": type(question).__name__,
-        "question": asdict(question),
+        "question": asdict(question) | {"loose": spellings.is_loose(question)},
         "emptyIsYes": node.branch.empty_is_yes,
-        "no": _as_data(node.no),
-        "yes": _as_data(node.yes),
+        "no": _as_data(node.no, spellings),
+        "yes": _as_data(node.yes, spellings),
     }

@@ -6,6 +6,7 @@ from typing import Literal
 
 from optrule import Branch, Category, InvalidInput, Linear, Rule, Threshold, Window
 from optrule.checks import quoted
+from optrule.routing.categories import Spellings
 from optrule.wording.outline import Fork, Outcome, Outline
 from optrule.wording.values import exact
 
@@ -15,12 +16,13 @@ Returns = Literal["solution", "leaf"]
 def as_sql(rule: Rule, *, returns: Returns = "solution", table: str = "") -> str:
     """The expression. It gives the leaf's number, or its solution as JSON. NULL is empty."""
     prefix = f"{_quote(table, chr(34))}." if table else ""
+    spellings = Spellings(rule)
 
     def lines(node: Fork | Outcome) -> Iterator[str]:
         if isinstance(node, Outcome):
             yield str(node.number) if returns == "leaf" else _solution(node)
             return
-        yield f"CASE WHEN {_condition(node.branch, prefix)}"
+        yield f"CASE WHEN {_condition(node.branch, prefix, spellings)}"
         for keyword, child in (("THEN", node.yes), ("ELSE", node.no)):
             first, *rest = lines(child)
             yield f"  {keyword} {first}"
@@ -30,7 +32,7 @@ def as_sql(rule: Rule, *, returns: Returns = "solution", table: str = "") -> str
     return "\n".join(lines(Outline(rule).root))
 
 
-def _condition(branch: Branch, prefix: str) -> str:
+def _condition(branch: Branch, prefix: str, spellings: Spellings) -> str:
     question = branch.question
     columns = {name: prefix + _quote(name, '"') for name in question.features}
     empty = [f"{column} IS NULL" for column in columns.values()]
@@ -38,7 +40,8 @@ def _condition(branch: Branch, prefix: str) -> str:
     numbers = {name: f"CAST({column} AS DOUBLE PRECISION)" for name, column in columns.items()}
     if isinstance(question, Category):
         text = f"CAST({columns[question.feature]} AS VARCHAR)"
-        test = f"{text} = {_quote(question.category)}"
+        form = "LOWER(TRIM({}))" if spellings.is_loose(question) else "{}"
+        test = f"{form.format(text)} = {form.format(_quote(question.category))}"
         empty.append(f"{text} = ''")
     elif isinstance(question, Window):
         number = numbers[question.feature]

@@ -20,10 +20,13 @@ const readers = {
 };
 const advice = { number: "a number such as 71.5", clock: "a time such as 07:30" };
 
+const fold = (text) => text.normalize().trim().toLowerCase().replace(/\s+/g, " ");
+
 const tests = {
   Threshold: (question, [value]) => value > question.threshold,
   Window: (question, [value]) => value >= question.start && value < question.end,
-  Category: (question, [value]) => value === question.category,
+  Category: (question, [value]) =>
+    question.loose ? fold(value) === fold(question.category) : value === question.category,
   Linear: (question, values) =>
     question.terms.reduce((sum, term, at) => sum + term.coefficient * values[at], 0) >
     question.threshold,
