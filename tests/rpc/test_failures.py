@@ -1,6 +1,7 @@
 """What goes wrong with real processes, and what survives it."""
 
 import json
+import os
 import queue
 import random
 import resource
@@ -91,6 +92,16 @@ def test_sigterm_drains_calls_and_leaves_no_worker(serve, tmp_path):
     assert "hunter" not in str(log)
     with o.Client(serve().address) as client:
         assert "shut down" in client.get_operation(operation).error.message
+
+
+def test_sigterm_is_heard_whichever_thread_gets_it(tmp_path):
+    with ServerProcess(tmp_path / "store.db") as server:
+        time.sleep(0.2)  # until the main thread waits
+        others = [
+            thread.id for thread in server.process.threads() if thread.id != server.process.pid
+        ]
+        os.kill(others[-1], signal.SIGTERM)  # Linux prefers the thread that is named
+        assert server.process.wait(60) == 0
 
 
 def test_a_disk_that_takes_no_more_gives_a_clear_error_and_a_store_that_opens(serve, tmp_path):

@@ -2,7 +2,7 @@
 
 import logging
 import signal
-import threading
+import time
 from contextlib import closing
 from dataclasses import asdict
 from enum import StrEnum
@@ -134,10 +134,12 @@ def _serve(settings: Settings, log_level: str) -> None:
 
     configure_logging(log_level)
     log = logging.getLogger("optrule")
-    terminated = threading.Event()
-    signal.signal(signal.SIGTERM, lambda *_: terminated.set())
+    received: list[int] = []
+    signal.signal(signal.SIGTERM, lambda number, _: received.append(number))
     with closing(open_runner(settings, warm=False)) as runner, running(settings, runner) as where:
         log.info("listening", extra={"fields": asdict(where)})
-        terminated.wait()
+        # The kernel may give the signal to any thread, and then no endless wait here would wake.
+        while not received:
+            time.sleep(0.1)
         log.info("draining")
     log.info("stopped")
