@@ -11,7 +11,7 @@ from benchmarks.common import listed_trips, print_table, run_parts, timed, train
 from benchmarks.grids import grid_instance
 from benchmarks.printed_model import solve_printed
 from optrule import Constraint, LinearModel, Options, Problem, Rule, Scenarios, Search, Variable
-from optrule.options import Solver
+from optrule.model.options import Solver
 from optrule_service import engine
 
 SOLVERS: tuple[Solver, ...] = ("cp-sat", "scip", "highs")

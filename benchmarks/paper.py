@@ -17,8 +17,8 @@ from benchmarks.common import CITIES, OUT, listed_trips, print_table, timed, tra
 from benchmarks.grids import grid_instance
 from optrule import Options, Problem, Scenarios
 from optrule_service import engine
-from optrule_service.engine.budget import Budget
-from optrule_service.engine.min_sum_min import best_few
+from optrule_service.engine.search.min_sum_min import best_few
+from optrule_service.engine.util.budget import Budget
 
 #: From a problem with its training and test scenarios: the SCORES, and the seconds taken.
 Method = Callable[[Problem, Scenarios, Scenarios], tuple[float, ...]]

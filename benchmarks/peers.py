@@ -5,10 +5,10 @@ from numpy.typing import NDArray
 from sklearn.tree import DecisionTreeClassifier, DecisionTreeRegressor
 
 from optrule import Problem, Scenarios
-from optrule_service.engine.instance import Instance
-from optrule_service.engine.mean.pool import solution_pool
-from optrule_service.engine.problems import bind
-from optrule_service.engine.table import Table
+from optrule_service.engine.leaves.good_solutions import solution_pool
+from optrule_service.engine.problems.binding import bind
+from optrule_service.engine.problems.instance import Instance
+from optrule_service.engine.problems.table import Table
 
 Floats = NDArray[np.float64]
 

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from optrule import Rule, Scenarios, ShortestPath
-from optrule.tree import Branch, leaf_numbers
+from optrule.model.tree import Branch, leaf_numbers
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]

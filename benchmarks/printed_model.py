@@ -3,10 +3,10 @@
 import numpy as np
 
 from optrule import Scenarios, ShortestPath
-from optrule.options import Solver
-from optrule_service.engine.mip.program import Answer, Program
-from optrule_service.engine.problems import bind
-from optrule_service.engine.table import Table
+from optrule.model.options import Solver
+from optrule_service.engine.problems.binding import bind
+from optrule_service.engine.problems.table import Table
+from optrule_service.engine.solvers.milp.program import Answer, Program
 
 
 def solve_printed(

@@ -3,8 +3,6 @@
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from optrule.criteria import Criterion
-from optrule.decisions import Decision, Step
 from optrule.errors import (
     Cancelled,
     DeadlineExceeded,
@@ -17,14 +15,14 @@ from optrule.errors import (
     Unauthenticated,
     Unavailable,
 )
-from optrule.options import Options
-from optrule.problems.base import Problem, Solution
-from optrule.problems.linear_model import Constraint, LinearModel, Variable
-from optrule.problems.selection import Selection
-from optrule.problems.shortest_path import Edge, ShortestPath
-from optrule.questions import Category, Linear, Question, Term, Threshold, Window
-from optrule.resources import Alias, Operation, RuleSummary, ScenarioSet, TrainingResult
-from optrule.results import (
+from optrule.model import problems as _problems
+from optrule.model.criteria import Criterion
+from optrule.model.decisions import Decision, Step
+from optrule.model.options import Options
+from optrule.model.problems import *  # noqa: F403
+from optrule.model.questions import AnyQuestion, Category, Linear, Question, Term, Threshold, Window
+from optrule.model.resources import Alias, Operation, RuleSummary, ScenarioSet, TrainingResult
+from optrule.model.results import (
     Estimate,
     Evaluation,
     LeafScore,
@@ -35,24 +33,23 @@ from optrule.results import (
     Tradeoff,
     TradeoffRow,
 )
-from optrule.rule import Reading, Rule, Training
-from optrule.scenarios import Scenarios
-from optrule.tree import Branch, Leaf
+from optrule.model.rule import Reading, Rule, Training
+from optrule.model.scenarios import Scenarios
+from optrule.model.tree import Branch, Leaf
 
 __version__ = "0.1.0"
 
 __all__ = [
     "Alias",
+    "AnyQuestion",
     "AsyncClient",
     "Branch",
     "Cancelled",
     "Category",
     "Client",
-    "Constraint",
     "Criterion",
     "DeadlineExceeded",
     "Decision",
-    "Edge",
     "Estimate",
     "Evaluation",
     "FailedPrecondition",
@@ -61,14 +58,12 @@ __all__ = [
     "LeafScore",
     "LimitExceeded",
     "Linear",
-    "LinearModel",
     "MinSumMin",
     "NotFound",
     "Operation",
     "Options",
     "OptruleError",
     "PermissionDenied",
-    "Problem",
     "Progress",
     "Question",
     "Reading",
@@ -78,9 +73,6 @@ __all__ = [
     "Scenarios",
     "Score",
     "Search",
-    "Selection",
-    "ShortestPath",
-    "Solution",
     "Step",
     "Term",
     "Threshold",
@@ -91,9 +83,9 @@ __all__ = [
     "TrainingResult",
     "Unauthenticated",
     "Unavailable",
-    "Variable",
     "Window",
 ]
+__all__ += _problems.__all__
 
 # Loaded on first use: workers and offline routing have no need of gRPC.
 _LAZY = {"AsyncClient": "clients", "Client": "clients", "Tls": "channel"}

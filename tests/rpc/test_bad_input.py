@@ -8,7 +8,7 @@ from google.rpc import error_details_pb2
 from grpc_status import rpc_status
 
 import optrule as o
-from optrule import wire
+from optrule.proto import wire
 from optrule.v1 import catalog_pb2, routing_pb2, rule_pb2, scenario_sets_pb2, training_pb2
 from tests.town import RULE
 

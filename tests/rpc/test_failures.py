@@ -16,7 +16,7 @@ import grpc
 import pytest
 
 import optrule as o
-from optrule import wire
+from optrule.proto import wire
 from optrule.v1 import catalog_pb2, rule_pb2, scenario_sets_pb2, scenarios_pb2
 from optrule.v1.service_pb2_grpc import RuleServiceStub
 from optrule_service.store import Store

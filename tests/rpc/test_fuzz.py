@@ -11,7 +11,7 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 import optrule as o
-from optrule import wire
+from optrule.proto import wire
 from optrule.v1 import problems_pb2, rule_pb2, scenarios_pb2
 from tests.rpc.methods import METHODS, outcome
 from tests.town import RULE, TRIP, history

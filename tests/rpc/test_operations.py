@@ -4,7 +4,7 @@ from google.longrunning.operations_pb2 import WaitOperationRequest
 from google.longrunning.operations_pb2_grpc import OperationsStub
 
 import optrule as o
-from optrule import wire
+from optrule.proto import wire
 from optrule.v1 import training_pb2
 from tests.town import EDGES, TRIP, endless, history
 

@@ -11,7 +11,7 @@ from google.longrunning.operations_pb2 import ListOperationsRequest, Operation
 from google.rpc import code_pb2
 
 import optrule as o
-from optrule import wire
+from optrule.proto import wire
 from optrule.v1 import catalog_pb2, rule_pb2, scenario_sets_pb2, scenarios_pb2
 from optrule_service.store import Store, scenario_sets, schema
 from optrule_service.store.operations import operation_name

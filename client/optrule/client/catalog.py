@@ -4,12 +4,12 @@ import uuid
 from collections.abc import Iterator
 from typing import Any
 
-from optrule import wire
 from optrule.client.messages import RuleRef, as_scenarios, chunks, reference
 from optrule.client.transport import Transport
-from optrule.resources import Alias, RuleSummary, ScenarioSet
-from optrule.rule import Rule
-from optrule.scenarios import Scenarios
+from optrule.model.resources import Alias, RuleSummary, ScenarioSet
+from optrule.model.rule import Rule
+from optrule.model.scenarios import Scenarios
+from optrule.proto import wire
 from optrule.v1 import catalog_pb2, scenario_sets_pb2
 
 UPLOAD_SECONDS = 3600.0

@@ -19,7 +19,7 @@ from optrule.client.messages import RuleRef, routing_fields
 from optrule.client.routing import RoutingCalls
 from optrule.client.training import TrainingCalls
 from optrule.client.transport import AsyncTransport, BlockingTransport
-from optrule.decisions import OnMissing
+from optrule.model.decisions import OnMissing
 
 P = ParamSpec("P")
 R = TypeVar("R")

@@ -8,9 +8,9 @@ import grpc
 
 from optrule.client.messages import decision_of, route_request
 from optrule.client.transport import Transport
-from optrule.decisions import Decision
 from optrule.errors import OptruleError
-from optrule.status import from_status
+from optrule.model.decisions import Decision
+from optrule.proto.status import from_status
 
 Readings = Mapping[str, Any]
 

@@ -6,18 +6,18 @@ from datetime import UTC
 from functools import lru_cache
 from typing import Any, get_args
 
-from optrule import wire
-from optrule.checks import check_choice
-from optrule.decisions import Decision, OnMissing
 from optrule.errors import InvalidInput
-from optrule.options import Options
-from optrule.problems.base import Problem
-from optrule.problems.shortest_path import ShortestPath
-from optrule.resources import Operation, RuleSummary
+from optrule.model.decisions import Decision, OnMissing
+from optrule.model.options import Options
+from optrule.model.problems.base import Problem
+from optrule.model.problems.shortest_path import ShortestPath
+from optrule.model.resources import Operation, RuleSummary
+from optrule.model.rule import Rule
+from optrule.model.scenarios import Scenarios
+from optrule.proto import wire
+from optrule.proto.status import from_status
 from optrule.routing.readings import closed_ids, plain
-from optrule.rule import Rule
-from optrule.scenarios import Scenarios
-from optrule.status import from_status
+from optrule.util.checks import check_choice
 from optrule.v1 import options_pb2, routing_pb2, training_pb2
 
 RuleRef = str | Rule | RuleSummary

@@ -6,14 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from optrule import wire
 from optrule.client import messages
 from optrule.client.catalog import CatalogCalls
 from optrule.client.messages import RuleRef
-from optrule.decisions import Decision, OnMissing
 from optrule.errors import OptruleError
+from optrule.model.decisions import Decision, OnMissing
+from optrule.model.scenarios import Scenarios
+from optrule.proto import wire
 from optrule.routing.readings import CLOSED
-from optrule.scenarios import Scenarios
 from optrule.v1 import routing_pb2
 
 # A batch up to this size is cheaper to send whole than to ask which columns are needed.

@@ -9,18 +9,18 @@ from typing import Any, get_args
 
 from google.longrunning import operations_pb2
 
-from optrule import wire
-from optrule.checks import check_choice, check_whole
 from optrule.client import messages
 from optrule.client.catalog import CatalogCalls, name_of, new_request_id
 from optrule.client.messages import RuleRef
 from optrule.errors import DeadlineExceeded, OptruleError, PermissionDenied
-from optrule.options import MinSumMinMethod, Options
-from optrule.problems.base import Problem
-from optrule.resources import Operation, ScenarioSet
-from optrule.results import Evaluation, Progress, Tradeoff
-from optrule.rule import Rule
-from optrule.scenarios import Scenarios
+from optrule.model.options import MinSumMinMethod, Options
+from optrule.model.problems.base import Problem
+from optrule.model.resources import Operation, ScenarioSet
+from optrule.model.results import Evaluation, Progress, Tradeoff
+from optrule.model.rule import Rule
+from optrule.model.scenarios import Scenarios
+from optrule.proto import wire
+from optrule.util.checks import check_choice, check_whole
 from optrule.v1 import scenario_sets_pb2, training_pb2
 
 # The deadline of long work, unless the caller sets one. The server's own limit ends it sooner.

@@ -11,7 +11,7 @@ from google.longrunning.operations_pb2_grpc import OperationsStub
 from google.rpc import status_pb2
 
 from optrule.errors import InvalidInput, LimitExceeded, OptruleError, Unavailable
-from optrule.status import from_status
+from optrule.proto.status import from_status
 from optrule.v1.service_pb2_grpc import RuleServiceStub
 
 POLL_SECONDS = 0.2

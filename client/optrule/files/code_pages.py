@@ -4,9 +4,9 @@ import codecs
 import re
 from typing import IO
 
-from optrule.checks import quoted
 from optrule.errors import InvalidInput
 from optrule.files.origin import Origin
+from optrule.util.checks import quoted
 
 _MARKS = {
     codecs.BOM_UTF8: "utf-8-sig",

@@ -12,7 +12,6 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from optrule.checks import listed, quoted
 from optrule.files.networks import (
     edges_of,
     edges_with_data,
@@ -25,8 +24,9 @@ from optrule.files.opening import FilePath, open_bytes
 from optrule.files.origin import Origin
 from optrule.files.tables.formats import is_xml, read_table
 from optrule.files.tables.table import Expected, Notation, Table
-from optrule.names import keyword, lookalikes
-from optrule.problems.shortest_path import Edge
+from optrule.model.problems.network import Edge
+from optrule.util.checks import listed, quoted
+from optrule.util.names import keyword, lookalikes
 
 if TYPE_CHECKING:
     import networkx as nx

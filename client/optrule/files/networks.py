@@ -11,11 +11,11 @@ from contextlib import suppress
 from typing import IO, TYPE_CHECKING, Any
 from xml.etree.ElementTree import ParseError
 
-from optrule.checks import listed, natural_order, quoted
 from optrule.errors import InvalidInput
 from optrule.files.origin import Origin
-from optrule.names import tidy
-from optrule.problems.shortest_path import Edge
+from optrule.model.problems.network import Edge
+from optrule.util.checks import listed, natural_order, quoted
+from optrule.util.names import tidy
 
 if TYPE_CHECKING:
     import networkx as nx

@@ -3,8 +3,8 @@
 import logging
 from dataclasses import dataclass
 
-from optrule.checks import quoted
 from optrule.errors import InvalidInput
+from optrule.util.checks import quoted
 
 _log = logging.getLogger("optrule")
 

@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from optrule.names import fold, match_names
-from optrule.questions import Category, Question
-from optrule.rule import Rule
-from optrule.scenarios import Scenarios
-from optrule.tree import questions_of
+from optrule.model.questions import Category, Question
+from optrule.model.rule import Rule
+from optrule.model.scenarios import Scenarios
+from optrule.model.tree import questions_of
+from optrule.util.names import fold, match_names
 
 
 class Spellings:

@@ -2,20 +2,16 @@
 
 import math
 from collections.abc import Mapping, Sequence, Set
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from optrule.checks import listed
 from optrule.errors import FailedPrecondition
-from optrule.problems.base import Solution
-from optrule.problems.selection import Selection
-from optrule.problems.shortest_path import ShortestPath
-from optrule.routing.paths import Roads
+from optrule.model.problems.base import Solution
+from optrule.model.rule import Rule
+from optrule.model.tree import Leaf
 from optrule.routing.readings import number
-from optrule.rule import Rule
-from optrule.tree import Leaf
+from optrule.util.checks import listed
 
 
 class Fallback:
@@ -40,7 +36,7 @@ class Fallback:
         )
         if solution is None:
             raise FailedPrecondition(
-                f"{self._dead_end()} with {listed(sorted(closed))} closed", "closed"
+                f"{self._problem.words.dead_end} with {listed(sorted(closed))} closed", "closed"
             )
         return solution
 
@@ -81,22 +77,4 @@ class Fallback:
     def _solve_afresh(self, costs: Mapping[str, float], closed: Set[str]) -> Solution | None:
         """None if nothing is open, or if the problem needs a solver, which the SDK has not."""
         usable = {item: cost for item, cost in costs.items() if item not in closed}
-        if isinstance(self._problem, ShortestPath):
-            return self._roads.cheapest_route(usable)
-        if isinstance(self._problem, Selection) and len(usable) >= self._problem.count:
-            chosen = set(sorted(usable, key=usable.__getitem__)[: self._problem.count])
-            return Solution([item for item in self._problem.items if item in chosen])
-        return None
-
-    @cached_property
-    def _roads(self) -> Roads:
-        assert isinstance(self._problem, ShortestPath)
-        return Roads(self._problem)
-
-    def _dead_end(self) -> str:
-        if isinstance(self._problem, ShortestPath):
-            ends = [listed([node]) for node in (self._problem.source, self._problem.target)]
-            return f"no open route leads from {ends[0]} to {ends[1]}"
-        if isinstance(self._problem, Selection):
-            return f"fewer than {self._problem.count} items are left"
-        return "none of the rule's solutions is left"
+        return self._problem.cheapest(usable)

@@ -10,10 +10,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from optrule.checks import quoted
 from optrule.errors import InvalidInput
-from optrule.scenarios import SECONDS_A_DAY, TIME_OF_DAY, WEEKDAY, Scenarios
-from optrule.tree import as_category
+from optrule.model.scenarios import SECONDS_A_DAY, TIME_OF_DAY, WEEKDAY, Scenarios
+from optrule.model.tree import as_category
+from optrule.util.checks import quoted
 
 TIMESTAMP = "timestamp"
 CLOSED = "closed:"

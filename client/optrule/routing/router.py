@@ -12,15 +12,15 @@ from typing import Any, get_args
 import numpy as np
 from numpy.typing import NDArray
 
-from optrule.checks import check_choice, listed
-from optrule.decisions import Decision, OnMissing, Step
 from optrule.errors import InvalidInput, OptruleError
+from optrule.model.decisions import Decision, OnMissing, Step
+from optrule.model.rule import Rule
+from optrule.model.scenarios import TIME_OF_DAY, WEEKDAY, Scenarios
+from optrule.model.tree import Branch, Leaf, Node, answer, categorical_features, leaves_of
 from optrule.routing import readings as read
 from optrule.routing.categories import Spellings
 from optrule.routing.fallback import Fallback
-from optrule.rule import Rule
-from optrule.scenarios import TIME_OF_DAY, WEEKDAY, Scenarios
-from optrule.tree import Branch, Leaf, Node, answer, categorical_features, leaves_of
+from optrule.util.checks import check_choice, listed
 from optrule.wording.values import is_clock, is_weekday
 
 _CHOICES = get_args(OnMissing)

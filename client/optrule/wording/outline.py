@@ -6,9 +6,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from string import ascii_uppercase
 
-from optrule.problems.base import Solution
-from optrule.rule import Rule
-from optrule.tree import Branch, Leaf, Node
+from optrule.model.problems.base import Solution
+from optrule.model.rule import Rule
+from optrule.model.tree import Branch, Leaf, Node
 from optrule.wording.questions import Phrase, phrase
 from optrule.wording.terms import Terms
 from optrule.wording.values import counted, percent, plain, rounded

@@ -4,8 +4,8 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from optrule.questions import Category, Linear, Question, Threshold, Window
-from optrule.scenarios import SECONDS_A_DAY
+from optrule.model.questions import Category, Linear, Question, Threshold, Window
+from optrule.model.scenarios import SECONDS_A_DAY
 from optrule.wording.terms import Terms
 from optrule.wording.values import DAYS, capital, clock, exact, is_clock, is_weekday, joined, plain
 
@@ -94,7 +94,7 @@ def _side(own: list[str], other: list[str], place: str, terms: Terms) -> Sum | s
     """One side of a comparison: a name that needs no more words, or a sum to spell out."""
     if len(own) <= 1 or (not terms.is_trip and len(own) <= MOST_NAMES_IN_A_QUESTION):
         return " + ".join(map(terms.name, own))
-    kind = "stretch" if terms.is_trip else "group"
+    kind = terms.group
     here, there = (
         Counter(street for edge in side for street in terms.streets.get(edge, ()))
         for side in (own, other)

@@ -1,8 +1,8 @@
 """Scores, estimates and the end of a search, in words."""
 
-from optrule.criteria import Criterion
-from optrule.results import Estimate, Evaluation, Score, Search
-from optrule.rule import Training
+from optrule.model.criteria import Criterion
+from optrule.model.results import Estimate, Evaluation, Score, Search
+from optrule.model.rule import Training
 from optrule.wording.terms import Terms
 from optrule.wording.values import counted, exact, percent, plain, rounded
 

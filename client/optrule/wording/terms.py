@@ -5,10 +5,9 @@ from collections.abc import Sequence
 from functools import cache
 from itertools import groupby
 
-from optrule.problems.base import Solution
-from optrule.problems.selection import Selection
-from optrule.problems.shortest_path import Edge, ShortestPath
-from optrule.rule import Rule
+from optrule.model.problems.base import Solution
+from optrule.model.problems.network import Edge, OnNetwork
+from optrule.model.rule import Rule
 from optrule.wording.values import exact, plain
 
 
@@ -21,21 +20,13 @@ class Terms:
         self.items = frozenset(problem.item_ids)
         self.readings = {reading.name: reading for reading in rule.readings}
         self.maximize = problem.maximize
-        self.is_trip = isinstance(problem, ShortestPath)
+        self.is_trip = isinstance(problem, OnNetwork)
         self._outline = cache(self._joined)  # each solution is held against all the others
-        self.labels: dict[str, str] = {}
-        self.streets: dict[str, list[str]] = {}
-        if isinstance(problem, ShortestPath):
-            self.labels = {edge.id: plain(edge.label) for edge in problem.edges if edge.label}
-            self.streets = _streets(problem.edges)
-            self.noun, self.verb, self.more, self.less = "route", "take", "slower", "faster"
-            self.task = f"a route from {plain(problem.source)} to {plain(problem.target)}"
-        elif isinstance(problem, Selection):
-            self.noun, self.verb, self.more, self.less = "set", "choose", "dearer", "cheaper"
-            self.task = f"a set of {problem.count} of {len(self.items)} items"
-        else:
-            self.noun, self.verb, self.more, self.less = "plan", "follow", "higher", "lower"
-            self.task = f"a plan for {'the most gain' if self.maximize else 'the least cost'}"
+        words, edges = problem.words, problem.edges if isinstance(problem, OnNetwork) else ()
+        self.labels = {edge.id: plain(edge.label) for edge in edges if edge.label}
+        self.streets = _streets(edges)
+        self.noun, self.verb, self.more, self.less = words.noun, words.verb, words.more, words.less
+        self.group, self.task = words.group, plain(words.task)
 
     def name(self, feature: str) -> str:
         """A reading's name. Streets have many edges, so an edge keeps its id."""

@@ -15,7 +15,8 @@ from typing import Any
 from google.protobuf import json_format
 from google.protobuf.message import Message
 
-from optrule import Progress, wire
+from optrule import Progress
+from optrule.proto import wire
 from optrule.wording.values import plain
 
 

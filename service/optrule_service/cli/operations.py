@@ -95,7 +95,7 @@ def _json_fields(operation: Operation) -> dict[str, Any]:
     from google.longrunning import operations_pb2
     from google.protobuf.json_format import MessageToDict
 
-    from optrule import wire
+    from optrule.proto import wire
 
     message = operations_pb2.Operation(name=operation.name, done=operation.done)
     results = [wire.encode(result, training_pb2.TrainingResult) for result in operation.results]

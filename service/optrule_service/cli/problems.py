@@ -7,7 +7,7 @@ from typing import Annotated
 from typer import Option
 
 from optrule import InvalidInput, LinearModel, Problem, Scenarios, Selection, ShortestPath
-from optrule.checks import quoted
+from optrule.util.checks import quoted
 from optrule_service.cli.flags import UsageError, names, need_one, refuse
 from optrule_service.cli.reading import Reader
 

@@ -6,7 +6,7 @@ from typing import Annotated, Literal
 
 import typer
 
-from optrule.rule_file import rule_text
+from optrule.proto.rule_file import rule_text
 from optrule.v1 import rule_pb2
 from optrule.wording.outline import Outline
 from optrule.wording.text import in_words

@@ -8,7 +8,7 @@ from typing import Annotated, Any, Literal, TypeVar
 from typer import Option
 
 from optrule import InvalidInput, Scenarios
-from optrule.scenarios import DateOrder, LengthUnit, SpeedUnit
+from optrule.model.scenarios import DateOrder, LengthUnit, SpeedUnit
 from optrule_service.cli.flags import names, refuse
 
 T = TypeVar("T")

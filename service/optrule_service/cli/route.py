@@ -8,8 +8,8 @@ from typing import Annotated
 import typer
 
 from optrule import Decision, Rule
-from optrule.checks import quoted
-from optrule.decisions import OnMissing
+from optrule.model.decisions import OnMissing
+from optrule.util.checks import quoted
 from optrule.v1 import routing_pb2
 from optrule.wording.outline import Outline
 from optrule_service.cli import console, flags

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from optrule.options import MinSumMinMethod
+from optrule.model.options import MinSumMinMethod
 from optrule.v1 import results_pb2
 from optrule.wording.outline import Outline
 from optrule_service.cli import console, flags

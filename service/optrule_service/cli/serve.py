@@ -11,7 +11,7 @@ from typing import Annotated, Any
 
 import typer
 
-from optrule.options import MAX_DEPTH
+from optrule.model.options import MAX_DEPTH
 from optrule_service.rpc.settings import Settings
 
 _DEFAULT = Settings()

@@ -6,8 +6,8 @@ from typing import Annotated, Any
 from typer import Option
 
 from optrule import Options
-from optrule.checks import quoted
-from optrule.options import MAX_DEPTH, Method, Shape, Solver, Splits
+from optrule.model.options import MAX_DEPTH, Method, Shape, Solver, Splits
+from optrule.util.checks import quoted
 from optrule_service.cli.flags import UsageError, names
 
 _DEFAULT = Options()

@@ -4,19 +4,19 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from optrule_service.engine.evaluation import evaluate
+    from optrule_service.engine.api.evaluation import evaluate
+    from optrule_service.engine.api.tradeoffs import tradeoff
+    from optrule_service.engine.api.training import train, train_many
     from optrule_service.engine.problems.custom import CustomProblem
-    from optrule_service.engine.tradeoffs import tradeoff
-    from optrule_service.engine.training import train, train_many
 
 __all__ = ["CustomProblem", "evaluate", "tradeoff", "train", "train_many"]
 
 _HOMES = {
     "CustomProblem": "problems.custom",
-    "evaluate": "evaluation",
-    "tradeoff": "tradeoffs",
-    "train": "training",
-    "train_many": "training",
+    "evaluate": "api.evaluation",
+    "tradeoff": "api.tradeoffs",
+    "train": "api.training",
+    "train_many": "api.training",
 }
 
 

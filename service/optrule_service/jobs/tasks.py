@@ -4,7 +4,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from optrule import Options, OptruleError, Problem, Rule, Scenarios, ShortestPath, wire
+from optrule import Options, OptruleError, Problem, Rule, Scenarios, ShortestPath
+from optrule.proto import wire
 from optrule.v1 import results_pb2, rule_pb2
 from optrule_service import engine
 from optrule_service.jobs.job import Report, Result

@@ -10,8 +10,8 @@ from typing import Any
 import jinja2
 
 from optrule import Evaluation, Reading, Rule
+from optrule.model.tree import categorical_features, leaves_of
 from optrule.routing.categories import Spellings
-from optrule.tree import categorical_features, leaves_of
 from optrule.wording.outline import Fork, Outcome, Outline
 from optrule.wording.questions import Sum
 from optrule.wording.scores import training_record

@@ -7,9 +7,9 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
-from optrule import InvalidInput, ShortestPath
-from optrule.checks import listed
-from optrule.problems.shortest_path import nodes_on
+from optrule import InvalidInput
+from optrule.model.problems.network import OnNetwork
+from optrule.util.checks import listed
 from optrule.wording.outline import Outline
 from optrule.wording.values import plain
 
@@ -41,18 +41,18 @@ class RouteMap:
 
     def __init__(self, outline: Outline, coordinates: Mapping[str, tuple[float, float]]) -> None:
         problem = outline.rule.problem
-        if not isinstance(problem, ShortestPath):
+        if not isinstance(problem, OnNetwork):
             raise InvalidInput("only a rule for routes has a map; leave out the nodes", "nodes")
         self._outline = outline
         self._ends = {edge.id: (edge.source, edge.target) for edge in problem.edges}
-        ways = {c.letter: nodes_on(problem, c.solution) for c in outline.choices.values()}
+        ways = {c.letter: problem.nodes_on(c.solution) for c in outline.choices.values()}
         asked = self._asked_edges()
         shown = {node for way in ways.values() for node in way}
         shown |= {node for edge in asked for node in self._ends[edge]}
         if unknown := sorted(shown - coordinates.keys()):
             raise InvalidInput(f"the node file lacks the node {listed(unknown)}", "nodes")
         self._at, self.size = _fitted(coordinates, shown)
-        self.ends = [self._at[problem.source], self._at[problem.target]]
+        self.ends = [self._at[node] for node in problem.landmarks]
         self._taken = list(self.ends)
         self.network = self._path(self._visible_edges())
         self.asked = self._questions(asked)
@@ -63,7 +63,7 @@ class RouteMap:
             for edge in choice.solution.items
             for at in _spots(*self._segment(edge))
         ]
-        self.end_names = [self._end_name(problem.source), self._end_name(problem.target)]
+        self.end_names = list(map(self._end_name, problem.landmarks))
         self.streets = self._streets()
 
     def _asked_edges(self) -> dict[str, list[int]]:

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from typing import Literal
 
 from optrule import Branch, Category, InvalidInput, Linear, Rule, Threshold, Window
-from optrule.checks import quoted
 from optrule.routing.categories import Spellings
+from optrule.util.checks import quoted
 from optrule.wording.outline import Fork, Outcome, Outline
 from optrule.wording.values import exact
 

@@ -8,8 +8,8 @@ from collections.abc import Iterable
 import grpc
 
 from optrule import InvalidInput, PermissionDenied, Unauthenticated
-from optrule.checks import quoted
 from optrule.client.channel import read_pem
+from optrule.util.checks import quoted
 from optrule_service.rpc.settings import Settings
 
 

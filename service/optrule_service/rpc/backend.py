@@ -3,9 +3,10 @@
 from collections.abc import Mapping
 from typing import Any
 
-from optrule import InvalidInput, LimitExceeded, Options, Scenarios, wire
+from optrule import InvalidInput, LimitExceeded, Options, Scenarios
+from optrule.proto import wire
 from optrule.v1 import options_pb2, rule_pb2
-from optrule_service.engine.support import AUTO_DEPTHS, check_options
+from optrule_service.engine.compatibility import AUTO_DEPTHS, check_options
 from optrule_service.jobs.job import Runner
 from optrule_service.jobs.queue import JobQueue
 from optrule_service.rpc.cache import RuleCache

@@ -8,8 +8,9 @@ from dataclasses import replace
 
 from google.longrunning.operations_pb2 import Operation
 
-from optrule import Cancelled, OptruleError, Progress, wire
-from optrule.status import to_status
+from optrule import Cancelled, OptruleError, Progress
+from optrule.proto import wire
+from optrule.proto.status import to_status
 from optrule.v1 import training_pb2
 from optrule_service.jobs.job import Job, Result, Watch
 from optrule_service.rpc.backend import Backend

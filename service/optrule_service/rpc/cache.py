@@ -3,7 +3,8 @@
 import threading
 from contextlib import suppress
 
-from optrule import NotFound, Unavailable, wire
+from optrule import NotFound, Unavailable
+from optrule.proto import wire
 from optrule_service.rpc.served import ServedRule
 from optrule_service.store.rules import Rules
 

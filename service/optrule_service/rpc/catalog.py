@@ -5,7 +5,8 @@ from collections.abc import Iterator
 from google.protobuf.empty_pb2 import Empty
 from grpc import ServicerContext
 
-from optrule import InvalidInput, LimitExceeded, wire
+from optrule import InvalidInput, LimitExceeded
+from optrule.proto import wire
 from optrule.v1 import catalog_pb2, rule_pb2
 from optrule.v1 import scenario_sets_pb2 as sets_pb2
 from optrule_service.rpc.backend import Backend

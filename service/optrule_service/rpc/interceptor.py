@@ -20,7 +20,7 @@ from google.protobuf.message_factory import GetMessageClass
 from grpc_status import rpc_status
 
 from optrule import Cancelled, DeadlineExceeded, InvalidInput, LimitExceeded, OptruleError
-from optrule.status import to_status
+from optrule.proto.status import to_status
 from optrule_service.rpc.auth import Tokens
 from optrule_service.rpc.metrics import Metrics
 

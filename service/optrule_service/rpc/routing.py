@@ -5,9 +5,10 @@ from typing import Any
 
 from grpc import ServicerContext
 
-from optrule import InvalidInput, OptruleError, wire
-from optrule.checks import quoted
-from optrule.status import to_status
+from optrule import InvalidInput, OptruleError
+from optrule.proto import wire
+from optrule.proto.status import to_status
+from optrule.util.checks import quoted
 from optrule.v1 import routing_pb2 as pb
 from optrule_service.rpc.cache import RuleCache
 from optrule_service.rpc.interceptor import check_caller

@@ -9,7 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from optrule import Decision, Rule, Scenarios, wire
+from optrule import Decision, Rule, Scenarios
+from optrule.proto import wire
 from optrule.routing import Router
 from optrule.v1 import routing_pb2
 

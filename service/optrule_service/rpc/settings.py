@@ -6,7 +6,7 @@ from pathlib import Path
 
 import psutil
 
-from optrule.options import MAX_DEPTH
+from optrule.model.options import MAX_DEPTH
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -3,8 +3,9 @@
 from dataclasses import replace
 from functools import cached_property
 
-from optrule import InvalidInput, OptruleError, Problem, ShortestPath, wire
-from optrule.checks import check_ids
+from optrule import InvalidInput, OptruleError, Problem, ShortestPath
+from optrule.proto import wire
+from optrule.util.checks import check_ids
 from optrule.v1 import problems_pb2, training_pb2
 from optrule_service.jobs.tasks import Trip
 from optrule_service.store.names import check_name

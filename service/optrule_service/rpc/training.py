@@ -6,9 +6,10 @@ from typing import Any
 
 from grpc import ServicerContext
 
-from optrule import InvalidInput, OptruleError, Progress, wire
+from optrule import InvalidInput, OptruleError, Progress
+from optrule.proto import wire
 from optrule.v1 import results_pb2, rule_pb2, training_pb2
-from optrule_service.engine.support import AUTO_DEPTHS, check_evaluation
+from optrule_service.engine.compatibility import AUTO_DEPTHS, check_evaluation
 from optrule_service.jobs import tasks
 from optrule_service.jobs.job import Job, Task, Watch
 from optrule_service.rpc.backend import Backend

@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 
 from optrule import InvalidInput
-from optrule.checks import quoted
+from optrule.util.checks import quoted
 
 MAX_NAME = 200
 MAX_REQUEST_ID = 128

@@ -13,8 +13,8 @@ from google.longrunning.operations_pb2 import (
 )
 
 from optrule import FailedPrecondition, InvalidInput, NotFound, OptruleError
-from optrule.checks import quoted
-from optrule.status import to_status
+from optrule.proto.status import to_status
+from optrule.util.checks import quoted
 from optrule_service.store.database import Database
 from optrule_service.store.names import check_request_id
 from optrule_service.store.pages import page

@@ -8,7 +8,7 @@ from typing import TypeVar
 import sqlalchemy as sa
 
 from optrule import FailedPrecondition, NotFound
-from optrule.checks import quoted
+from optrule.util.checks import quoted
 from optrule.v1 import catalog_pb2, rule_pb2
 from optrule_service.store.database import Database
 from optrule_service.store.names import Reference, check_alias, check_name, check_request_id

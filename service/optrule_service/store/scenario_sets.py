@@ -10,8 +10,9 @@ from typing import Any
 import numpy as np
 import sqlalchemy as sa
 
-from optrule import InvalidInput, NotFound, Scenarios, wire
-from optrule.checks import quoted
+from optrule import InvalidInput, NotFound, Scenarios
+from optrule.proto import wire
+from optrule.util.checks import quoted
 from optrule.v1 import scenario_sets_pb2, scenarios_pb2
 from optrule_service.store.database import Database
 from optrule_service.store.pages import page

@@ -1,6 +1,7 @@
 """What a list shows of a rule, kept beside it so that listing loads no graphs."""
 
-from optrule.v1 import catalog_pb2, problems_pb2, rule_pb2, tree_pb2
+from optrule.proto import wire
+from optrule.v1 import catalog_pb2, rule_pb2, tree_pb2
 
 
 def summarize(rule: rule_pb2.Rule) -> catalog_pb2.RuleSummary:
@@ -9,7 +10,7 @@ def summarize(rule: rule_pb2.Rule) -> catalog_pb2.RuleSummary:
         name=rule.name,
         version=rule.version,
         create_time=rule.create_time,
-        subject=_subject(rule.problem),
+        subject=wire.decode(rule.problem).words.summary,
         depth=max(depths),
         leaf_count=len(depths),
         reading_count=len(rule.readings),
@@ -21,11 +22,3 @@ def _leaf_depths(node: tree_pb2.Node) -> list[int]:
     if not node.HasField("branch"):
         return [0]
     return [1 + depth for side in (node.branch.no, node.branch.yes) for depth in _leaf_depths(side)]
-
-
-def _subject(problem: problems_pb2.Problem) -> str:
-    if problem.HasField("shortest_path"):
-        return f"{problem.shortest_path.source} to {problem.shortest_path.target}"
-    if problem.HasField("selection"):
-        return f"{problem.selection.count} of {len(problem.selection.items)} items"
-    return f"a model of {len(problem.linear_model.variables)} variables"

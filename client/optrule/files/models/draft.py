@@ -4,10 +4,10 @@ import math
 from dataclasses import dataclass, field
 from typing import Any
 
-from optrule.checks import quoted
 from optrule.errors import InvalidInput
 from optrule.files.origin import Origin
-from optrule.problems.linear_model import Constraint, LinearModel, Variable
+from optrule.model.problems.linear_model import Constraint, LinearModel, Variable
+from optrule.util.checks import quoted
 
 _INFINITY = 1e20  # solvers write "no bound" as this, or more
 

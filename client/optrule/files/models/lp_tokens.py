@@ -5,8 +5,8 @@ from collections import deque
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from optrule.checks import quoted
 from optrule.files.models.draft import Fault
+from optrule.util.checks import quoted
 
 OBJECTIVE = re.compile(r"\s*(?:(?P<max>max)|(?P<min>min))(?:imi[sz]e|imum)?\b", re.IGNORECASE)
 # A heading's word may also be a name, and then a colon, an operator or "free" follows it.

@@ -3,7 +3,7 @@
 from typing import Any
 
 from optrule.errors import InvalidInput
-from optrule.problems.linear_model import Constraint, LinearModel, Variable
+from optrule.model.problems.linear_model import Constraint, LinearModel, Variable
 
 _LINEAR_PARTS = {"name", "variables", "objective", "linear_constraints", "linear_constraint_matrix"}
 

@@ -8,7 +8,7 @@ from optrule.files.models.lp import read_lp
 from optrule.files.models.lp_tokens import OBJECTIVE, without_comments
 from optrule.files.models.mps import read_mps
 from optrule.files.opening import FilePath, as_text, open_bytes
-from optrule.problems.linear_model import LinearModel
+from optrule.model.problems.linear_model import LinearModel
 
 _MPS_START = re.compile(r"\*|(NAME|OBJSENSE|OBJNAME|ROWS)\b", re.IGNORECASE)
 

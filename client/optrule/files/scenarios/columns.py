@@ -6,15 +6,15 @@ from collections import Counter
 import numpy as np
 from numpy.typing import NDArray
 
-from optrule.checks import listed, quoted
 from optrule.errors import InvalidInput
 from optrule.files.origin import counted
 from optrule.files.scenarios.request import Request
 from optrule.files.tables.dates import parse_clock, parse_weekday
 from optrule.files.tables.numbers import EMPTY, LEADING_ZERO, is_number
 from optrule.files.tables.table import Table, spelled
-from optrule.names import keyword, lookalikes, match_names
-from optrule.scenarios import TIME_OF_DAY, WEEKDAY
+from optrule.model.scenarios import TIME_OF_DAY, WEEKDAY
+from optrule.util.checks import listed, quoted
+from optrule.util.names import keyword, lookalikes, match_names
 from optrule.wording.values import is_clock
 
 WEIGHT = "weight"

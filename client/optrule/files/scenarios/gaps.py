@@ -5,13 +5,13 @@ from collections.abc import Collection
 import numpy as np
 from numpy.typing import NDArray
 
-from optrule.checks import listed, natural_order, quoted
 from optrule.files.origin import counted
 from optrule.files.scenarios.request import Request
 from optrule.files.scenarios.times import Times
 from optrule.files.tables.table import Table
-from optrule.problems.linear_model import LinearModel
-from optrule.problems.shortest_path import ShortestPath, exits
+from optrule.model.problems.linear_model import LinearModel
+from optrule.model.problems.shortest_path import ShortestPath
+from optrule.util.checks import listed, natural_order, quoted
 
 Mask = NDArray[np.bool_]
 
@@ -58,10 +58,10 @@ def _can_spare(items: list[str], request: Request) -> bool:
         return False
     if not isinstance(problem, ShortestPath):
         return True
-    ways, gone = exits(problem), set(items)
+    ways, gone = problem.network.exits, set(items)
     reached, frontier = {problem.source}, [problem.source]
     while frontier:
-        for edge, node in ways[frontier.pop()]:
+        for edge, node in ways.get(frontier.pop(), ()):
             if edge.id not in gone and node not in reached:
                 reached.add(node)
                 frontier.append(node)

@@ -1,15 +1,14 @@
 """The header of a scenario table: what it may hold, and what it must."""
 
-from optrule.checks import listed, quoted
 from optrule.files.scenarios.columns import CONSTRAINT_PREFIXES, SCENARIO_NAMES, WEIGHT
 from optrule.files.scenarios.long_table import COST_NAMES, ITEM_NAMES
 from optrule.files.scenarios.request import Request
 from optrule.files.scenarios.times import TIME_NAMES, TIMESTAMP
 from optrule.files.tables.table import Expected, Table
-from optrule.names import fold, keyword, match_names
-from optrule.problems.linear_model import LinearModel
-from optrule.problems.shortest_path import ShortestPath
-from optrule.scenarios import TIME_OF_DAY, WEEKDAY
+from optrule.model.problems.linear_model import LinearModel
+from optrule.model.scenarios import TIME_OF_DAY, WEEKDAY
+from optrule.util.checks import listed, quoted
+from optrule.util.names import fold, keyword, match_names
 
 _SPECIAL = (TIMESTAMP, WEIGHT, WEEKDAY, TIME_OF_DAY)
 _TEXT_KEYWORDS = frozenset([*TIME_NAMES, *ITEM_NAMES, *SCENARIO_NAMES])
@@ -73,7 +72,7 @@ def check_items(table: Table, request: Request) -> None:
     if request.rule or isinstance(request.problem, LinearModel) or not request.problem:
         return
     if missing := [item for item in request.problem.item_ids if item not in table.slots]:
-        what = "edge" if isinstance(request.problem, ShortestPath) else "item"
+        what = request.problem.words.item
         others = [name for name in table.names if name not in request.items]
         message = f"there is no column for {what} {listed(missing)}"
         if others:

@@ -7,14 +7,14 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from optrule.checks import listed, natural_order, quoted
 from optrule.files.origin import counted
 from optrule.files.scenarios.columns import SCENARIO_NAMES
 from optrule.files.scenarios.request import Request
 from optrule.files.scenarios.times import Times
 from optrule.files.tables.numbers import is_number
 from optrule.files.tables.table import Table, slots_of, spelled
-from optrule.names import keyword, match_names
+from optrule.util.checks import listed, natural_order, quoted
+from optrule.util.names import keyword, match_names
 
 ITEM_NAMES = (
     *("edge", "edge_id", "item", "item_id", "variable"),

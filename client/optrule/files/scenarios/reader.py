@@ -24,8 +24,8 @@ from optrule.files.scenarios.speeds import convert_speeds, seconds_at_unit_speed
 from optrule.files.scenarios.times import Times, find_time_column, take_times
 from optrule.files.tables.formats import read_table
 from optrule.files.tables.table import Table, spelled
-from optrule.problems.shortest_path import ShortestPath, has_cycle
-from optrule.scenarios import TIME_OF_DAY, WEEKDAY, Scenarios
+from optrule.model.problems.network import OnNetwork
+from optrule.model.scenarios import TIME_OF_DAY, WEEKDAY, Scenarios
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -134,10 +134,10 @@ def _check_no_totals(table: Table, costs: list[str]) -> None:
 
 
 def _check_signs(table: Table, request: Request) -> None:
-    if request.rule or not isinstance(request.problem, ShortestPath):
+    if request.rule or not isinstance(request.problem, OnNetwork):
         return
     names = [name for name in table.columns_with(table.values < 0) if name in request.items]
-    if names and has_cycle(request.problem):
+    if names and request.problem.network.has_cycle:
         costs = table.numbers(names[0])
         row = int((costs < 0).argmax())
         cost = spelled(float(costs[row]))

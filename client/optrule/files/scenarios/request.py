@@ -6,14 +6,14 @@ from functools import cached_property
 from typing import get_args
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
-from optrule.checks import check_choice, quoted, settle
 from optrule.errors import InvalidInput
 from optrule.files.opening import FilePath
 from optrule.files.tables.table import Notation
-from optrule.problems.base import Problem
-from optrule.rule import Rule
-from optrule.scenarios import DateOrder, Gaps, LengthUnit, SpeedUnit
-from optrule.tree import categorical_features
+from optrule.model.problems.base import Problem
+from optrule.model.rule import Rule
+from optrule.model.scenarios import DateOrder, Gaps, LengthUnit, SpeedUnit
+from optrule.model.tree import categorical_features
+from optrule.util.checks import check_choice, quoted, set_fields
 
 _CHOICES = {
     "gaps": Gaps,
@@ -46,9 +46,9 @@ class Request(Notation):
         for name, choices in _CHOICES.items():
             if getattr(self, name) is not None:
                 check_choice(getattr(self, name), get_args(choices), name)
-        settle(self, meta=_names(self.meta), categories=_names(self.categories))
+        set_fields(self, meta=_names(self.meta), categories=_names(self.categories))
         if self.rule is not None:
-            settle(self, problem=self.rule.problem)
+            set_fields(self, problem=self.rule.problem)
         if self.speed_unit and self.lengths is None:
             raise InvalidInput("--speed-unit needs the edges' lengths: use --lengths", "lengths")
         if not self.speed_unit and (self.lengths is not None or self.length_unit):

@@ -5,13 +5,13 @@ from typing import cast
 
 import numpy as np
 
-from optrule.checks import check_finite, listed, quoted
 from optrule.errors import InvalidInput
 from optrule.files.lists import read_lengths
 from optrule.files.opening import FilePath
 from optrule.files.origin import counted
 from optrule.files.scenarios.request import Request
 from optrule.files.tables.table import Notation, Table
+from optrule.util.checks import check_finite, listed, quoted
 
 _METRES = {"m": 1.0, "km": 1000.0, "mi": 1609.344, "ft": 0.3048}
 _METRES_AN_HOUR = {"km/h": 1000.0, "mph": 1609.344, "m/s": 3600.0}

@@ -8,11 +8,11 @@ from zoneinfo import ZoneInfo
 import numpy as np
 from numpy.typing import NDArray
 
-from optrule.checks import listed, quoted
 from optrule.files.scenarios.request import Request
 from optrule.files.tables.dates import ORDERS, is_date, parse_clock, parse_date
 from optrule.files.tables.numbers import EMPTY, parse_number
 from optrule.files.tables.table import Table
+from optrule.util.checks import listed, quoted
 
 TIMESTAMP = "timestamp"
 TIME_NAMES = (TIMESTAMP, "measurement_tstamp", "datetime", "date_time", "date", "time")

@@ -9,7 +9,7 @@ import pyarrow as pa
 from optrule.errors import InvalidInput
 from optrule.files.origin import Origin
 from optrule.files.tables.table import Table, slots_of, spelled
-from optrule.names import tidy
+from optrule.util.names import tidy
 
 
 def read_parquet(file: IO[bytes], origin: Origin, decimal: str | None) -> Table:

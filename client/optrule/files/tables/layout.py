@@ -8,11 +8,11 @@ from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass, field
 from statistics import median_low
 
-from optrule.checks import quoted
 from optrule.files.origin import Origin, counted
 from optrule.files.tables.dates import is_date
 from optrule.files.tables.numbers import is_number
-from optrule.names import fold, keyword, tidy
+from optrule.util.checks import quoted
+from optrule.util.names import fold, keyword, tidy
 
 SEPARATOR = "\x1f"  # white space to `str.strip`, so a row of bare separators is blank
 Record = tuple[int, str]

@@ -17,7 +17,7 @@ from optrule.files.origin import Origin
 from optrule.files.tables.layout import SEPARATOR, Layout, Record, find_layout
 from optrule.files.tables.numbers import EMPTY, decimal_mark
 from optrule.files.tables.table import Expected, Table, slots_of
-from optrule.names import tidy
+from optrule.util.names import tidy
 
 _BATCH_CHARACTERS = 1 << 22
 _SAMPLE_CELLS = 2000

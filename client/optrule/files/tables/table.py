@@ -11,11 +11,11 @@ from typing import SupportsIndex
 import numpy as np
 from numpy.typing import NDArray
 
-from optrule.checks import check_choice, listed, quoted, settle
 from optrule.errors import InvalidInput
 from optrule.files.origin import Origin
 from optrule.files.tables.numbers import decimal_mark, is_number, parse_number
-from optrule.names import keyword
+from optrule.util.checks import check_choice, listed, quoted, set_fields
+from optrule.util.names import keyword
 
 UNNAMED = "Unnamed: "
 
@@ -33,7 +33,7 @@ class Notation:
         if self.decimal is not None:
             check_choice(self.decimal, (".", ","), "decimal")
         if self.delimiter in ("tab", r"\t"):
-            settle(self, delimiter="\t")
+            set_fields(self, delimiter="\t")
         if self.delimiter is not None and (len(self.delimiter) != 1 or self.delimiter in '"\r\n'):
             raise InvalidInput(
                 f"--delimiter must be one character or 'tab', not {quoted(self.delimiter)}",

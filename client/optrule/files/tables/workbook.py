@@ -8,13 +8,13 @@ from typing import IO, Any
 
 import openpyxl
 
-from optrule.checks import listed, quoted
 from optrule.errors import InvalidInput
 from optrule.files.origin import Origin
 from optrule.files.tables.layout import record_of
 from optrule.files.tables.records import table_of
 from optrule.files.tables.table import Expected, Notation, Table, spelled
-from optrule.names import fold
+from optrule.util.checks import listed, quoted
+from optrule.util.names import fold
 
 
 def read_workbook(file: IO[bytes], origin: Origin, notation: Notation, expected: Expected) -> Table:

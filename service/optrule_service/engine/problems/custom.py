@@ -7,12 +7,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from optrule import InvalidInput, Problem, Solution
-from optrule.checks import check_ids, settle
-from optrule.problems.base import check_items
-from optrule_service.engine.arrays import Floats
-from optrule_service.engine.instance import Instance, ValuedInstance
-from optrule_service.engine.nominal import NominalSolver
-from optrule_service.engine.table import Table
+from optrule.model.problems.base import check_items
+from optrule.util.checks import check_ids, set_fields
+from optrule_service.engine.problems.instance import Instance, ValuedInstance
+from optrule_service.engine.problems.table import Table
+from optrule_service.engine.solvers.nominal import NominalSolver
+from optrule_service.engine.util.arrays import Floats
 
 
 @dataclass(frozen=True)
@@ -29,7 +29,7 @@ class CustomProblem(Problem):
     maximize: bool = False
 
     def __post_init__(self) -> None:
-        settle(self, items=tuple(self.items))
+        set_fields(self, items=tuple(self.items))
         if not self.items:
             raise InvalidInput("the problem has no items", "items")
         check_ids(self.items, "item", "items")

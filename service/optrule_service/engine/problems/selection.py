@@ -9,14 +9,14 @@ from itertools import combinations
 import numpy as np
 
 from optrule import InvalidInput, Scenarios, Selection
-from optrule.checks import natural_order
-from optrule_service.engine.arrays import Floats
-from optrule_service.engine.instance import Instance
-from optrule_service.engine.mip.program import Program
-from optrule_service.engine.nominal import NominalSolver, RegretForm
-from optrule_service.engine.preparation import Preparation
-from optrule_service.engine.table import Table
-from optrule_service.engine.uncertain import check_columns
+from optrule.util.checks import natural_order
+from optrule_service.engine.problems.instance import Instance
+from optrule_service.engine.problems.preparation import Preparation
+from optrule_service.engine.problems.table import Table
+from optrule_service.engine.problems.uncertain import check_columns
+from optrule_service.engine.solvers.milp.program import Program
+from optrule_service.engine.solvers.nominal import NominalSolver, RegretForm
+from optrule_service.engine.util.arrays import Floats
 
 
 class SelectionSolver(NominalSolver):

@@ -6,16 +6,15 @@ from collections.abc import Sequence
 import numpy as np
 
 from optrule import ShortestPath, Solution
-from optrule.checks import natural_order
-from optrule.problems.shortest_path import exits, has_cycle
-from optrule_service.engine.arrays import Floats, Ints, Mask
-from optrule_service.engine.instance import Instance
-from optrule_service.engine.mip.program import Program, Rows
-from optrule_service.engine.paths.kernels import SOURCE, TARGET
-from optrule_service.engine.paths.solver import PathSolver
-from optrule_service.engine.preparation import Preparation
-from optrule_service.engine.table import Table
-from optrule_service.engine.uncertain import CLOSED, UncertainConstraint
+from optrule.util.checks import natural_order
+from optrule_service.engine.problems.instance import Instance
+from optrule_service.engine.problems.preparation import Preparation
+from optrule_service.engine.problems.table import Table
+from optrule_service.engine.problems.uncertain import CLOSED, UncertainConstraint
+from optrule_service.engine.solvers.milp.program import Program, Rows
+from optrule_service.engine.solvers.paths.kernels import SOURCE, TARGET
+from optrule_service.engine.solvers.paths.solver import PathSolver
+from optrule_service.engine.util.arrays import Floats, Ints, Mask
 
 _STEPS_A_ROUTE = 30  # a listing that takes more has lost itself in dead ends
 
@@ -27,7 +26,7 @@ class RouteInstance(Instance):
 
     def solution(self, vector: Floats) -> Solution:
         unused = {self.items[place] for place in np.flatnonzero(vector).tolist()}
-        ways = exits(self.problem)
+        ways = self.problem.network.exits
         node, route = self.problem.source, []
         while node != self.problem.target:
             edge, node = next(way for way in ways[node] if way[0].id in unused)
@@ -55,7 +54,7 @@ class RouteInstance(Instance):
         supply, ones = (arcs.nodes == SOURCE) - 1.0 * (arcs.nodes == TARGET), np.ones(len(arcs))
         ends = np.append(arcs.tails, arcs.heads)
         region.blocks.append(Rows(ends, np.tile(flows, 2), np.append(ones, -ones), supply, supply))
-        if has_cycle(self.problem):
+        if self.problem.network.has_cycle:
             count = len(arcs.nodes)
             region.blocks.append(Rows(arcs.tails, flows, ones, np.zeros(count), np.ones(count)))
             if strict:  # numbers that rise along the route leave no room for a detached cycle
@@ -108,7 +107,7 @@ class RouteInstance(Instance):
 def bind(problem: ShortestPath, table: Table) -> Instance:
     items = sorted(problem.item_ids, key=natural_order)
     costs = table.costs(items, "edge")
-    if costs.min() < 0 and has_cycle(problem):
+    if costs.min() < 0 and problem.network.has_cycle:
         raise table.fault(costs < 0, items, "is negative, and the graph has cycles")
     solver = PathSolver(problem, items, table.weights @ costs)
     instance = RouteInstance(problem, table, items, costs, solver)

@@ -8,16 +8,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from optrule import InvalidInput, Options
-from optrule.checks import natural_order, quoted
-from optrule.scenarios import TIME_OF_DAY
-from optrule_service.engine.arrays import Floats, Ints, Mask
-from optrule_service.engine.compiled import compiled, in_parallel, spans
-from optrule_service.engine.instance import Instance
+from optrule.model.scenarios import TIME_OF_DAY
+from optrule.util.checks import natural_order, quoted
+from optrule_service.engine.problems.instance import Instance
+from optrule_service.engine.problems.table import Table
 from optrule_service.engine.splits.category import categories_of
 from optrule_service.engine.splits.feature import Feature, Split
 from optrule_service.engine.splits.single import Column
 from optrule_service.engine.splits.window import windows_of
-from optrule_service.engine.table import Table
+from optrule_service.engine.util.arrays import Floats, Ints, Mask
+from optrule_service.engine.util.compiled import compiled, in_parallel, spans
 
 
 @dataclass(frozen=True)

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from optrule import Category, Question
-from optrule_service.engine.arrays import Floats, Mask
+from optrule import AnyQuestion, Category
+from optrule_service.engine.problems.table import Table
 from optrule_service.engine.splits.feature import Feature
-from optrule_service.engine.table import Table
+from optrule_service.engine.util.arrays import Floats, Mask
 
 
 @dataclass(frozen=True)
@@ -24,7 +24,7 @@ class IsCategory(Feature):
         cells = table[self.name]
         return np.where(cells == "", np.nan, cells == self.category)
 
-    def question(self, table: Table, no: Mask, yes: Mask) -> Question:
+    def question(self, table: Table, no: Mask, yes: Mask) -> AnyQuestion:
         return Category(self.name, self.category)
 
 

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from optrule import Question
-from optrule_service.engine.arrays import Floats, Mask
-from optrule_service.engine.table import Table
+from optrule import AnyQuestion
+from optrule_service.engine.problems.table import Table
+from optrule_service.engine.util.arrays import Floats, Mask
 
 
 class Feature(ABC):
@@ -24,7 +24,7 @@ class Feature(ABC):
         """Its value in each row; NaN where a reading is empty."""
 
     @abstractmethod
-    def question(self, table: Table, no: Mask, yes: Mask) -> Question:
+    def question(self, table: Table, no: Mask, yes: Mask) -> AnyQuestion:
         """A question that tells these rows apart. Both sides have rows, and none is empty."""
 
 

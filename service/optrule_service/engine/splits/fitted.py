@@ -5,10 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from optrule import Term
-from optrule_service.engine.arrays import Floats
-from optrule_service.engine.instance import Instance
+from optrule_service.engine.problems.instance import Instance
 from optrule_service.engine.splits.feature import Feature
 from optrule_service.engine.splits.linear import WeightedSum
+from optrule_service.engine.util.arrays import Floats
 
 _NEWTON_STEPS = 12
 _RIDGE = 1e-7

@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from optrule import Linear, Question, Term
-from optrule.questions import weighted_sum
-from optrule_service.engine.arrays import Floats, Mask
+from optrule import AnyQuestion, Linear, Term
+from optrule.model.questions import weighted_sum
+from optrule_service.engine.problems.table import Table
 from optrule_service.engine.splits.feature import Feature, gap
 from optrule_service.engine.splits.round_numbers import shortest_decimal
-from optrule_service.engine.table import Table
+from optrule_service.engine.util.arrays import Floats, Mask
 
 
 @dataclass(frozen=True)
@@ -22,5 +22,5 @@ class WeightedSum(Feature):
     def values(self, table: Table) -> Floats:
         return weighted_sum(self.terms, {name: table[name] for name in self.readings})
 
-    def question(self, table: Table, no: Mask, yes: Mask) -> Question:
+    def question(self, table: Table, no: Mask, yes: Mask) -> AnyQuestion:
         return Linear(self.terms, shortest_decimal(*gap(self.values(table), no, yes)))

@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from optrule import Question, Threshold
-from optrule.scenarios import TIME_OF_DAY
-from optrule_service.engine.arrays import Floats, Mask
+from optrule import AnyQuestion, Threshold
+from optrule.model.scenarios import TIME_OF_DAY
+from optrule_service.engine.problems.table import Table
 from optrule_service.engine.splits.feature import Feature, gap
 from optrule_service.engine.splits.round_numbers import roundest_time, shortest_decimal
-from optrule_service.engine.table import Table
+from optrule_service.engine.util.arrays import Floats, Mask
 
 
 @dataclass(frozen=True)
@@ -22,6 +22,6 @@ class Column(Feature):
     def values(self, table: Table) -> Floats:
         return table[self.name]
 
-    def question(self, table: Table, no: Mask, yes: Mask) -> Question:
+    def question(self, table: Table, no: Mask, yes: Mask) -> AnyQuestion:
         between = roundest_time if self.name == TIME_OF_DAY else shortest_decimal
         return Threshold(self.name, between(*gap(self.values(table), no, yes)))

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from optrule import Question, Window
-from optrule.scenarios import SECONDS_A_DAY, TIME_OF_DAY
-from optrule_service.engine.arrays import Floats, Mask
+from optrule import AnyQuestion, Window
+from optrule.model.scenarios import SECONDS_A_DAY, TIME_OF_DAY
+from optrule_service.engine.problems.table import Table
 from optrule_service.engine.splits.feature import Feature
 from optrule_service.engine.splits.round_numbers import roundest_boundary
-from optrule_service.engine.table import Table
+from optrule_service.engine.util.arrays import Floats, Mask
 
 _QUARTER_HOUR = 900
 
@@ -29,7 +29,7 @@ class WindowFrom(Feature):
         quarters = table[TIME_OF_DAY] // _QUARTER_HOUR
         return np.where(quarters < self.first, -SECONDS_A_DAY, -quarters)
 
-    def question(self, table: Table, no: Mask, yes: Mask) -> Question:
+    def question(self, table: Table, no: Mask, yes: Mask) -> AnyQuestion:
         times = table[TIME_OF_DAY]
         first, last = times[yes].min(), times[yes].max()
         before, after = times[no & (times < first)], times[no & (times > last)]

@@ -7,11 +7,8 @@ from functools import cached_property
 import numpy as np
 
 from optrule import InvalidInput, LinearModel
-from optrule.checks import listed, natural_order
-from optrule_service.engine.arrays import Floats, Ints
-from optrule_service.engine.instance import Instance, ValuedInstance
-from optrule_service.engine.mip.program import Program
-from optrule_service.engine.preparation import Preparation
+from optrule.util.checks import listed, natural_order
+from optrule_service.engine.problems.instance import Instance, ValuedInstance
 from optrule_service.engine.problems.linear_model.listing import integer_points
 from optrule_service.engine.problems.linear_model.solver import (
     LinearSolver,
@@ -20,8 +17,11 @@ from optrule_service.engine.problems.linear_model.solver import (
     tidied,
 )
 from optrule_service.engine.problems.linear_model.varied import varied_constraints
-from optrule_service.engine.table import Table
-from optrule_service.engine.uncertain import check_columns
+from optrule_service.engine.problems.preparation import Preparation
+from optrule_service.engine.problems.table import Table
+from optrule_service.engine.problems.uncertain import check_columns
+from optrule_service.engine.solvers.milp.program import Program
+from optrule_service.engine.util.arrays import Floats, Ints
 
 _SOLVER_NOISE = 4096
 

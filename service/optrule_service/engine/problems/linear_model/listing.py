@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from optrule_service.engine.arrays import Floats
-from optrule_service.engine.compiled import spans
-from optrule_service.engine.mip.program import Program, Rows
-from optrule_service.engine.nominal import NominalSolver
+from optrule_service.engine.solvers.milp.program import Program, Rows
+from optrule_service.engine.solvers.nominal import NominalSolver
+from optrule_service.engine.util.arrays import Floats
+from optrule_service.engine.util.compiled import spans
 
 _MOST_VARIABLES = 64
 _MOST_ROWS = 256

@@ -5,12 +5,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from optrule import Constraint, InvalidInput, Variable
-from optrule.checks import natural_order
-from optrule_service.engine.arrays import Floats
-from optrule_service.engine.mip.program import Program
-from optrule_service.engine.mip.scaling import Shifter, unit_of
-from optrule_service.engine.nominal import NominalSolver
+from optrule.util.checks import natural_order
 from optrule_service.engine.problems.linear_model.listing import ListSolver, integer_points
+from optrule_service.engine.solvers.milp.program import Program
+from optrule_service.engine.solvers.milp.scaling import Shifter, unit_of
+from optrule_service.engine.solvers.nominal import NominalSolver
+from optrule_service.engine.util.arrays import Floats
 
 _DIGITS = 13
 _MOST_LISTED = 4096

@@ -6,9 +6,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from optrule import Constraint, InvalidInput, LinearModel
-from optrule.checks import natural_order, quoted
-from optrule_service.engine.table import Table
-from optrule_service.engine.uncertain import COEF, RHS, UncertainConstraint
+from optrule.util.checks import natural_order, quoted
+from optrule_service.engine.problems.table import Table
+from optrule_service.engine.problems.uncertain import COEF, RHS, UncertainConstraint
 
 
 class VariedConstraint:

@@ -1,0 +1,1 @@
+"""Problems, scenarios, rules and results, as frozen dataclasses that check themselves."""

@@ -1,0 +1,23 @@
+"""What is to be decided, one kind of problem a file. `optrule` exports all that is named here."""
+
+from optrule.model.problems.base import Problem, Solution
+from optrule.model.problems.linear_model import Constraint, LinearModel, Variable
+from optrule.model.problems.network import Edge, Network
+from optrule.model.problems.selection import Selection
+from optrule.model.problems.shortest_path import ShortestPath
+
+#: The kinds of problem that can be sent and stored. mypy checks that a `match` covers them all.
+AnyProblem = ShortestPath | Selection | LinearModel
+
+__all__ = [
+    "AnyProblem",
+    "Constraint",
+    "Edge",
+    "LinearModel",
+    "Network",
+    "Problem",
+    "Selection",
+    "ShortestPath",
+    "Solution",
+    "Variable",
+]

@@ -1,0 +1,145 @@
+"""Road networks, and what all problems on one have in common."""
+
+from __future__ import annotations
+
+from abc import abstractmethod
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass
+from functools import cached_property
+from graphlib import CycleError, TopologicalSorter
+from typing import Any, Self
+
+from optrule.errors import InvalidInput
+from optrule.model.problems.base import Problem, Solution
+from optrule.util.checks import check_ids, quoted
+
+
+@dataclass(frozen=True)
+class Edge:
+    """A piece of road between two nodes.
+
+    Attributes:
+        id: Unique in the network, and the name of the edge's cost column.
+        source: The node where it starts.
+        target: The node where it ends.
+        label: A street name to print.
+        two_way: Whether it can also be driven from `target` to `source`, at the same cost.
+    """
+
+    id: str
+    source: str
+    target: str
+    _: KW_ONLY
+    label: str = ""
+    two_way: bool = False
+
+
+class Network(tuple[Edge, ...]):
+    """A tuple of edges that any number of trips can share, so that it is checked and indexed once.
+
+    Args:
+        edges: The edges. Loops and parallel edges are allowed.
+    """
+
+    def __new__(cls, edges: Iterable[Edge] = ()) -> Self:
+        return super().__new__(cls, edges)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {}  # the indexes are quicker to rebuild than to send
+
+    @cached_property
+    def ids(self) -> Sequence[str]:
+        """The edges' ids, in order."""
+        ids = tuple(edge.id for edge in self)
+        check_ids(ids, "edge", "edges")
+        return ids
+
+    @cached_property
+    def by_id(self) -> Mapping[str, Edge]:
+        """Each edge under its id."""
+        return dict(zip(self.ids, self, strict=True))
+
+    @cached_property
+    def nodes(self) -> frozenset[str]:
+        """The nodes at the ends of the edges."""
+        for edge in self:
+            if not all(isinstance(node, str) and node for node in (edge.source, edge.target)):
+                raise InvalidInput(f"edge {quoted(edge.id)} needs two node ids as text", "edges")
+        return frozenset(node for edge in self for node in (edge.source, edge.target))
+
+    @cached_property
+    def exits(self) -> Mapping[str, Sequence[tuple[Edge, str]]]:
+        """For each node that can be left, the edges that leave it and the node each leads to."""
+        found = defaultdict(list)
+        for edge in self:
+            found[edge.source].append((edge, edge.target))
+            if edge.two_way:
+                found[edge.target].append((edge, edge.source))
+        return dict(found)
+
+    @cached_property
+    def has_cycle(self) -> bool:
+        """Whether some way leads from a node back to it."""
+        graph = {node: [head for _, head in ways] for node, ways in self.exits.items()}
+        try:
+            TopologicalSorter(graph).prepare()
+        except CycleError:
+            return True
+        return False
+
+
+class OnNetwork(Problem):
+    """A problem whose items are edges, and whose solutions lead from node to node."""
+
+    edges: Sequence[Edge]
+
+    @property
+    def network(self) -> Network:
+        """The edges, with their indexes."""
+        assert isinstance(self.edges, Network)
+        return self.edges
+
+    @property
+    def item_ids(self) -> Sequence[str]:
+        return self.network.ids
+
+    @property
+    @abstractmethod
+    def landmarks(self) -> Sequence[str]:
+        """The nodes that a map marks: first where a solution starts, and last where it ends."""
+
+    def nodes_on(self, solution: Solution) -> list[str]:
+        """List the nodes that a solution passes.
+
+        Args:
+            solution: Edges in travel order.
+
+        Returns:
+            The nodes from the start on, one more than the edges.
+
+        Raises:
+            InvalidInput: An edge does not start where the one before it ends.
+        """
+        nodes = [self.landmarks[0]]
+        for edge in map(self.network.by_id.__getitem__, solution.items):
+            if edge.source == nodes[-1]:
+                nodes.append(edge.target)
+            elif edge.two_way and edge.target == nodes[-1]:
+                nodes.append(edge.source)
+            else:
+                raise InvalidInput(
+                    f"edge {quoted(edge.id)} does not start at {quoted(nodes[-1])}", "items"
+                )
+        return nodes
+
+
+def as_network(edges: Iterable[Edge]) -> Network:
+    return edges if isinstance(edges, Network) else Network(edges)
+
+
+def check_node(network: Network, node: object, field: str) -> None:
+    if node not in network.nodes:
+        as_text = f" as a number; node ids are text, so write {str(node)!r}"
+        hint = "" if isinstance(node, str) else as_text
+        raise InvalidInput(f"the graph has no node {quoted(str(node))}{hint}", field)

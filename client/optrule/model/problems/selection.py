@@ -1,0 +1,76 @@
+"""Choosing p of n items."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, field, replace
+from typing import Self
+
+from optrule.errors import InvalidInput
+from optrule.model.problems.base import (
+    Problem,
+    Solution,
+    Words,
+    check_plain_items,
+    check_preparation_costs,
+    preparation_costs_of,
+)
+from optrule.model.scenarios import Scenarios
+from optrule.util.checks import check_ids, check_whole, set_fields
+
+
+@dataclass(frozen=True)
+class Selection(Problem):
+    """The cheapest `count` of the `items`.
+
+    Without `items`, training takes the numeric columns that are not declared to be meta data.
+    `preparation_costs` are paid once for each item that any leaf of the rule uses.
+    """
+
+    count: int
+    items: Sequence[str] = ()
+    _: KW_ONLY
+    preparation_costs: Mapping[str, float] = field(default_factory=dict, hash=False)
+
+    def __post_init__(self) -> None:
+        set_fields(self, items=tuple(self.items), preparation_costs=dict(self.preparation_costs))
+        check_whole(self.count, "count", 1)
+        check_ids(self.items, "item", "items")
+        check_preparation_costs(self.preparation_costs, self.items)
+        if self.items and self.count > len(self.items):
+            raise InvalidInput(f"cannot choose {self.count} of {len(self.items)} items", "count")
+
+    @property
+    def item_ids(self) -> Sequence[str]:
+        return self.items
+
+    def limited_to(self, scenarios: Scenarios) -> Self:
+        items = [item for item in self.items if item in scenarios.features]
+        if not items:
+            return self
+        costs = preparation_costs_of(self.preparation_costs, items)
+        return replace(self, items=items, preparation_costs=costs)
+
+    def check(self, solution: Solution) -> None:
+        check_plain_items(self, solution)
+        if len(solution.items) != self.count:
+            raise InvalidInput(
+                f"the solution has {len(solution.items)} items, not {self.count}", "items"
+            )
+
+    @property
+    def words(self) -> Words:
+        summary = f"{self.count} of {len(self.items)} items"
+        return Words(
+            noun="set",
+            verb="choose",
+            more="dearer",
+            less="cheaper",
+            task=f"a set of {summary}",
+            summary=summary,
+            dead_end=f"fewer than {self.count} items are left",
+        )
+
+    def cheapest(self, costs: Mapping[str, float]) -> Solution | None:
+        if len(costs) < self.count:
+            return None
+        chosen = set(sorted(costs, key=costs.__getitem__)[: self.count])
+        return Solution([item for item in self.items if item in chosen])

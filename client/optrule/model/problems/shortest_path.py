@@ -1,0 +1,138 @@
+"""Routes through a graph."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, field, replace
+from functools import cached_property
+from os import PathLike
+from typing import TYPE_CHECKING, Any, Self
+
+from optrule.errors import InvalidInput
+from optrule.model.problems.base import (
+    Solution,
+    Words,
+    check_plain_items,
+    check_preparation_costs,
+    preparation_costs_of,
+)
+from optrule.model.problems.network import Edge, OnNetwork, as_network, check_node
+from optrule.model.problems.roads import Roads
+from optrule.model.scenarios import Scenarios
+from optrule.util.checks import quoted, set_fields
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+
+@dataclass(frozen=True, repr=False)
+class ShortestPath(OnNetwork):
+    """The cheapest simple path from `source` to `target`.
+
+    `preparation_costs` are paid once for each edge that any leaf of the rule uses.
+    """
+
+    edges: Sequence[Edge]
+    source: str
+    target: str
+    _: KW_ONLY
+    preparation_costs: Mapping[str, float] = field(default_factory=dict, hash=False)
+
+    def __post_init__(self) -> None:
+        set_fields(
+            self, edges=as_network(self.edges), preparation_costs=dict(self.preparation_costs)
+        )
+        check_preparation_costs(self.preparation_costs, self.item_ids)
+        check_node(self.network, self.source, "source")
+        check_node(self.network, self.target, "target")
+        if self.source == self.target:
+            raise InvalidInput(f"the trip starts and ends at {quoted(self.source)}", "target")
+
+    @classmethod
+    def from_file(
+        cls,
+        path: str | PathLike[str],
+        *,
+        source: str,
+        target: str,
+        undirected: bool = False,
+        preparation_costs: Mapping[str, float] | None = None,
+        encoding: str | None = None,
+        delimiter: str | None = None,
+        sheet: str | None = None,
+    ) -> Self:
+        """Read a GraphML file, or a table with the columns `edge`, `source`, `target`, `label`.
+
+        With `undirected`, every edge can be used both ways. `encoding`, `delimiter` and `sheet`
+        are those of `Scenarios.from_file`.
+        """
+        from optrule.files import read_edges
+
+        edges = read_edges(
+            path, undirected=undirected, encoding=encoding, delimiter=delimiter, sheet=sheet
+        )
+        return cls(edges, source, target, preparation_costs=preparation_costs or {})
+
+    @classmethod
+    def from_networkx(
+        cls,
+        graph: nx.Graph[Any],
+        *,
+        source: object,
+        target: object,
+        preparation_costs: Mapping[str, float] | None = None,
+    ) -> Self:
+        """Take any networkx graph. Its nodes become text.
+
+        An edge's id is its attribute `edge` or `id`, or else `SOURCE-TARGET`, with `-KEY` added
+        for a parallel edge. Its label is its attribute `label` or `name`.
+        """
+        from optrule.files.networks import edges_of
+
+        costs = preparation_costs or {}
+        return cls(edges_of(graph), str(source), str(target), preparation_costs=costs)
+
+    def __repr__(self) -> str:
+        return f"<ShortestPath: {self.source} to {self.target}, {len(self.edges)} edges>"
+
+    def limited_to(self, scenarios: Scenarios) -> Self:
+        edges = [edge for edge in self.edges if edge.id in scenarios.features]
+        if len(edges) == len(self.edges):
+            return self
+        costs = preparation_costs_of(self.preparation_costs, [edge.id for edge in edges])
+        return replace(self, edges=edges, preparation_costs=costs)
+
+    def check(self, solution: Solution) -> None:
+        check_plain_items(self, solution)
+        nodes = self.nodes_on(solution)
+        if nodes[-1] != self.target:
+            raise InvalidInput(
+                f"the route ends at {quoted(nodes[-1])}, not at {quoted(self.target)}", "items"
+            )
+        if len(set(nodes)) < len(nodes):
+            raise InvalidInput("the route passes a node twice", "items")
+
+    @property
+    def words(self) -> Words:
+        return Words(
+            noun="route",
+            verb="take",
+            more="slower",
+            less="faster",
+            item="edge",
+            group="stretch",
+            task=f"a route from {self.source} to {self.target}",
+            summary=f"{self.source} to {self.target}",
+            dead_end=f"no open route leads from {quoted(self.source)} to {quoted(self.target)}",
+        )
+
+    @property
+    def landmarks(self) -> Sequence[str]:
+        return self.source, self.target
+
+    def cheapest(self, costs: Mapping[str, float]) -> Solution | None:
+        return self._roads.cheapest_route(costs)
+
+    @cached_property
+    def _roads(self) -> Roads:
+        return Roads(self.network, self.source, self.target)

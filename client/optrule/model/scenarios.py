@@ -1,0 +1,269 @@
+"""Past situations as a table: the input of training and evaluation."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+from collections.abc import Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, field, replace
+from functools import cached_property
+from os import PathLike
+from typing import TYPE_CHECKING, Any, Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from optrule.errors import InvalidInput
+from optrule.util.checks import check_ids, listed, quoted, set_fields
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from optrule.model.problems.base import Problem
+    from optrule.model.rule import Rule
+
+Gaps = Literal["error", "drop", "fill", "keep"]
+DateOrder = Literal["dmy", "mdy", "ymd"]
+SpeedUnit = Literal["km/h", "mph", "m/s"]
+LengthUnit = Literal["m", "km", "mi", "ft"]
+
+WEEKDAY = "weekday"
+TIME_OF_DAY = "time_of_day"
+SECONDS_A_DAY = 86_400
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Scenarios:
+    """One scenario a row. A column named after an item holds its cost; any other is meta data.
+
+    Attributes:
+        columns: The names of the numeric columns.
+        values: Their cells, rows by columns. NaN is an empty cell.
+        text: Categorical columns by name. "" is an empty cell.
+        timestamps: Local times, which yield the features `weekday` and `time_of_day`.
+        weights: Each row's weight. Without them, every row weighs 1.
+        meta: Columns that selections and linear models must not take for costs.
+    """
+
+    columns: Sequence[str]
+    values: NDArray[np.float64]
+    _: KW_ONLY
+    text: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    timestamps: NDArray[np.datetime64] | None = None
+    weights: NDArray[np.float64] | None = None
+    meta: Sequence[str] = ()
+
+    def __post_init__(self) -> None:
+        set_fields(self, columns=tuple(self.columns), meta=tuple(self.meta))
+        check_ids([*self.columns, *self.text], "column", "columns")
+        set_fields(
+            self,
+            values=_matrix(self.values, self.columns),
+            text={name: _categories(cells) for name, cells in self.text.items()},
+            timestamps=_vector(self.timestamps, "datetime64[s]", "timestamps"),
+            weights=_vector(self.weights, "float64", "weights"),
+        )
+        self._check_lengths()
+        self._check_weights()
+        if unknown := [name for name in self.meta if name not in self.features]:
+            raise InvalidInput(f"no column {listed(unknown)} to take as meta data", "meta")
+
+    @staticmethod
+    def from_file(
+        path: str | PathLike[str],
+        *,
+        problem: Problem | None = None,
+        rule: Rule | None = None,
+        meta: Sequence[str] = (),
+        categories: Sequence[str] = (),
+        gaps: Gaps = "error",
+        time_column: str | None = None,
+        item_column: str | None = None,
+        value_column: str | None = None,
+        date_order: DateOrder | None = None,
+        time_zone: str | None = None,
+        speed_unit: SpeedUnit | None = None,
+        lengths: str | PathLike[str] | Mapping[str, float] | None = None,
+        length_unit: LengthUnit | None = None,
+        encoding: str | None = None,
+        delimiter: str | None = None,
+        decimal: str | None = None,
+        sheet: str | None = None,
+    ) -> Scenarios:
+        """Read a CSV, Excel or Parquet file. What is assumed or changed is logged as a warning.
+
+        Args:
+            problem: The problem to train on. It tells the reader which columns are costs, so
+                that headers are matched to ids and a bad cost is named by line and column.
+            rule: In place of `problem`, the rule to apply or evaluate.
+            meta: Numeric columns that are not costs.
+            categories: Columns to keep as text, even if they hold numbers.
+            gaps: What to do with empty costs; "keep" is for routing. "drop" and "fill" leave
+                out items with too few readings, so train on `problem.limited_to(scenarios)`.
+            time_column: The column of timestamps, if it is not found by itself.
+            item_column: In a table with one reading a row, the column of item ids.
+            value_column: In such a table, the column of costs or speeds.
+            date_order: How to read a date such as 01/02/2024.
+            time_zone: The zone, such as "Europe/Copenhagen", to convert zoned times to.
+            speed_unit: Says that the costs are speeds, to be turned into seconds.
+            lengths: For speeds, the edge file with the lengths, or lengths by edge id.
+            length_unit: Their unit, unless the column's name states it, as `length_m` does.
+            encoding: The code page of a text file that is not Unicode.
+            delimiter: The character between the cells of a text file.
+            decimal: The decimal mark, "." or ",".
+            sheet: The name of the sheet, in a workbook with several.
+        """
+        from optrule.files.scenarios.reader import scenarios_from_file
+        from optrule.files.scenarios.request import Request
+
+        request = Request(
+            problem=problem,
+            rule=rule,
+            meta=meta,
+            categories=categories,
+            gaps=gaps,
+            time_column=time_column,
+            item_column=item_column,
+            value_column=value_column,
+            date_order=date_order,
+            time_zone=time_zone,
+            speed_unit=speed_unit,
+            lengths=lengths,
+            length_unit=length_unit,
+            encoding=encoding,
+            delimiter=delimiter,
+            decimal=decimal,
+            sheet=sheet,
+        )
+        return scenarios_from_file(path, request)
+
+    @staticmethod
+    def from_frame(frame: pd.DataFrame, **options: Any) -> Scenarios:
+        """Read a pandas frame, with the keywords of `from_file`."""
+        from optrule.files.scenarios.reader import scenarios_from_frame
+        from optrule.files.scenarios.request import Request
+
+        return scenarios_from_frame(frame, Request(**options))
+
+    def to_frame(self) -> pd.DataFrame:
+        """The table as a pandas frame, with the columns of a scenario file."""
+        import pandas as pd
+
+        special = {"timestamp": self.timestamps, "weight": self.weights}
+        first: dict[str, Any] = {name: at for name, at in special.items() if at is not None}
+        for name, cells in self.text.items():
+            first[name] = pd.Categorical([cell or None for cell in cells])
+        numbers = pd.DataFrame(self.values, columns=list(self.columns))
+        return pd.concat([pd.DataFrame(first, index=numbers.index), numbers], axis=1)
+
+    def __len__(self) -> int:
+        return len(self.values)
+
+    def __repr__(self) -> str:
+        return f"<Scenarios: {len(self)} rows, {len(self.columns) + len(self.text)} columns>"
+
+    @cached_property
+    def features(self) -> Mapping[str, NDArray[Any]]:
+        """Every column by name, with `weekday` and `time_of_day` if there are timestamps."""
+        found: dict[str, NDArray[Any]] = dict(zip(self.columns, self.values.T, strict=True))
+        found |= {name: np.array(cells, dtype=object) for name, cells in self.text.items()}
+        if self.timestamps is not None:
+            found = clock_features(self.timestamps) | found
+        return found
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """A SHA-256 digest of the content, in hexadecimal."""
+        arrays = [self.values, self.timestamps, self.weights]
+        layout = [self.columns, sorted(self.text.items()), sorted(self.meta), len(self)]
+        digest = hashlib.sha256(json.dumps([layout, [a is None for a in arrays]]).encode())
+        for array in arrays:
+            if array is not None:
+                digest.update(array.reshape(-1).view(np.uint8).data)
+        return digest.hexdigest()
+
+    def take(self, rows: NDArray[np.integer] | NDArray[np.bool_] | slice) -> Scenarios:
+        """The scenarios in some rows."""
+        return replace(
+            self,
+            values=self.values[rows],
+            text={name: self.features[name][rows].tolist() for name in self.text},
+            timestamps=None if self.timestamps is None else self.timestamps[rows],
+            weights=None if self.weights is None else self.weights[rows],
+        )
+
+    def __getstate__(self) -> dict[str, Any]:
+        # The cached views would each be pickled as a copy.
+        return {name: value for name, value in vars(self).items() if name != "features"}
+
+    def _check_lengths(self) -> None:
+        if not len(self):
+            raise InvalidInput("the scenarios have no rows", "values")
+        others = [(f"column {quoted(name)}", "text", cells) for name, cells in self.text.items()]
+        extras = [(name, name, getattr(self, name)) for name in ("timestamps", "weights")]
+        for what, place, cells in others + extras:
+            if cells is not None and len(cells) != len(self):
+                raise InvalidInput(f"{what}: {len(cells)} values for {len(self)} rows", place)
+
+    def _check_weights(self) -> None:
+        if self.weights is None:
+            return
+        for row in np.flatnonzero(~np.isfinite(self.weights) | (self.weights < 0)):
+            raise InvalidInput(
+                f"row {row + 1}: a weight must be a number of 0 or more, not {self.weights[row]}",
+                "weights",
+            )
+
+
+def clock_features(timestamps: NDArray[np.datetime64]) -> dict[str, NDArray[np.float64]]:
+    seconds = np.where(np.isnat(timestamps), np.nan, timestamps.astype(np.int64))
+    days, time_of_day = np.divmod(seconds, SECONDS_A_DAY)
+    return {WEEKDAY: (days + 3) % 7 + 1, TIME_OF_DAY: time_of_day}  # day 0 was a Thursday
+
+
+def numeric_column(scenarios: Scenarios, name: str) -> NDArray[np.float64]:
+    """A column that must hold numbers. If it holds text, the error names the first such cell."""
+    cells = scenarios.features[name]
+    if name not in scenarios.text:
+        return cells
+    return _matrix([[cell or np.nan] for cell in cells], [name])[:, 0]
+
+
+def _matrix(cells: Any, columns: Sequence[str]) -> NDArray[np.float64]:
+    try:
+        values = np.ascontiguousarray(cells, dtype=np.float64)
+    except (TypeError, ValueError):
+        raise InvalidInput(_first_fault(cells, columns), "values") from None
+    if values.shape == (0,):
+        return values.reshape(0, len(columns))
+    if values.ndim != 2 or values.shape[1] != len(columns):
+        raise InvalidInput(
+            f"expected rows of {len(columns)} values, one a column, not the shape {values.shape}",
+            "values",
+        )
+    return values
+
+
+def _first_fault(rows: Any, columns: Sequence[str]) -> str:
+    for number, row in enumerate(rows, start=1):
+        if np.size(row) != len(columns):
+            return f"row {number} has {np.size(row)} values for {len(columns)} columns"
+        for name, cell in zip(columns, row, strict=True):
+            try:
+                float(cell)
+            except (TypeError, ValueError):
+                return f"row {number}, column {quoted(name)}: {quoted(str(cell))} is not a number"
+    return "the values are not a table of numbers"
+
+
+def _categories(cells: Sequence[Any]) -> tuple[str, ...]:
+    return tuple("" if cell is None or cell != cell else str(cell) for cell in cells)
+
+
+def _vector(cells: Any, dtype: str, place: str) -> NDArray[Any] | None:
+    if cells is None:
+        return None
+    try:
+        return np.ascontiguousarray(cells, dtype=dtype).reshape(-1)
+    except (TypeError, ValueError, OverflowError) as error:
+        raise InvalidInput(f"{place}: {str(error)[:200]}", place) from None

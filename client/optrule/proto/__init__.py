@@ -1,0 +1,1 @@
+"""The model as protobuf messages: on the wire, and in rule files."""

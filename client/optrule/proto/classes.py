@@ -1,0 +1,33 @@
+"""The table of which dataclass stands for which message: the one of the same name."""
+
+from dataclasses import is_dataclass
+from typing import Any
+
+from optrule.model import (
+    criteria,
+    decisions,
+    options,
+    problems,
+    questions,
+    resources,
+    results,
+    rule,
+    tree,
+)
+
+CLASSES: dict[str, Any] = {
+    name: value
+    for module in (
+        criteria,
+        decisions,
+        options,
+        problems,
+        questions,
+        resources,
+        results,
+        rule,
+        tree,
+    )
+    for name, value in vars(module).items()
+    if is_dataclass(value)
+}

@@ -1,0 +1,1 @@
+"""Checks of input and matching of names, for all of the SDK."""

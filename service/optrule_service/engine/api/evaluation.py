@@ -1,0 +1,152 @@
+"""A rule beside the fixed solution and each scenario's optimum."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from optrule import (
+    Criterion,
+    Evaluation,
+    LeafScore,
+    MinSumMin,
+    Options,
+    Rule,
+    Scenarios,
+    Score,
+)
+from optrule.model.options import MinSumMinMethod
+from optrule.model.tree import Node, leaf_numbers, leaves_of
+from optrule.routing.categories import Spellings
+from optrule_service.engine.compatibility import check_evaluation
+from optrule_service.engine.objective.goal import Goal
+from optrule_service.engine.problems.binding import bind
+from optrule_service.engine.problems.instance import Instance
+from optrule_service.engine.problems.table import Table
+from optrule_service.engine.search.dispatch import Searcher
+from optrule_service.engine.search.min_sum_min import best_few
+from optrule_service.engine.util.arrays import Floats, Ints, distinct_rows
+from optrule_service.engine.util.budget import Budget, OnProgress
+from optrule_service.engine.util.compiled import by_rows
+
+
+def evaluate(
+    rule: Rule,
+    scenarios: Scenarios,
+    *,
+    min_sum_min: MinSumMinMethod | None = None,
+    solution_count: int | None = None,
+    time_limit: float | None = None,
+    progress: OnProgress | None = None,
+) -> Evaluation:
+    """Score a rule on scenarios, which need a cost for every item.
+
+    With `min_sum_min`, also find the best `solution_count` solutions for these scenarios, by
+    default as many as the rule has. `time_limit` is for that search.
+    """
+    check_evaluation(min_sum_min, solution_count, time_limit)
+    criterion = Criterion.of(rule.training.options.criterion if rule.training else "mean")
+    options = Options(depth=0, criterion=criterion, time_limit=time_limit)
+    budget = Budget(options.time_limit, progress)
+    instance = bind(rule.problem, Table(_with_meta(Spellings(rule).applied_to(scenarios), rule)))
+    if rule.fixed is None:
+        fixed = Searcher(instance, options, 0, budget).fixed_solution
+    else:
+        fixed = instance.vector(rule.fixed)
+    scored = scores(instance, rule.tree, fixed, criterion)
+    if min_sum_min is None:
+        return scored
+    count = solution_count or len(distinct_rows(_solutions(instance, rule.tree))[0])
+    few, search = best_few(instance, count, min_sum_min, budget)
+    savings = (instance.costs @ (fixed - few).T).max(axis=1)
+    best = MinSumMin(
+        solutions=tuple(map(instance.solution, few)),
+        mean=search.objective,
+        gap_closed=_gap_closed(instance, savings, _gaps(instance, fixed)),
+        search=search,
+    )
+    return replace(scored, min_sum_min=best)
+
+
+def scores(instance: Instance, tree: Node, fixed: Floats, criterion: Criterion) -> Evaluation:
+    goal = Goal(instance, criterion)
+    reached = leaf_numbers(tree, instance.table.scenarios)[instance.table.rows]
+    solutions = _solutions(instance, tree)
+    # From differences of solutions, so that a large common cost cancels before it is summed.
+    savings = (instance.costs @ (fixed - solutions).T)[goal.everyone, reached]
+    gaps = _gaps(instance, fixed)
+    has_gap = gaps > instance.noise
+    fixed_costs = instance.costs @ fixed
+    hopeless = float(instance.weights @ instance.hopeless)
+    return Evaluation(
+        criterion=criterion,
+        scenario_count=len(instance),
+        rule=_score(goal, solutions, reached),
+        fixed=_score(goal, fixed[None], np.zeros_like(reached)),
+        optimum=_summary(goal, instance.optima, 0.0, hopeless),
+        gap_closed=_gap_closed(instance, savings, gaps),
+        gap_closed_by_scenario=_mean(savings[has_gap] / gaps[has_gap], instance.weights[has_gap]),
+        scenarios_without_gap=int((~has_gap).sum()),
+        leaves=tuple(
+            _leaf_score(instance, np.flatnonzero(reached == number), solution, fixed_costs)
+            for number, solution in enumerate(solutions)
+        ),
+    )
+
+
+def _with_meta(scenarios: Scenarios, rule: Rule) -> Scenarios:
+    """What a rule asks about needs no declaring as meta data: it is no misspelt cost."""
+    asked = {reading.name for reading in rule.readings}.intersection(scenarios.columns)
+    undeclared = asked - {*rule.problem.item_ids, *scenarios.meta}
+    return replace(scenarios, meta=[*scenarios.meta, *undeclared]) if undeclared else scenarios
+
+
+def _solutions(instance: Instance, tree: Node) -> Floats:
+    return np.array([instance.vector(leaf.solution) for leaf in leaves_of(tree)])
+
+
+def _gaps(instance: Instance, fixed: Floats) -> Floats:
+    costs, own = instance.costs, instance.own_solutions
+    return by_rows(lambda rows: np.einsum("ij,ij->i", costs[rows], fixed - own[rows]), len(costs))
+
+
+def _gap_closed(instance: Instance, savings: Floats, gaps: Floats) -> float | None:
+    # Where the fixed solution is infeasible it can undercut the optimum, so gaps may cancel.
+    gap = instance.weights @ gaps
+    has_gap = gap > 0 and (gaps > instance.noise).any()
+    return float(instance.weights @ savings / gap) if has_gap else None
+
+
+def _score(goal: Goal, solutions: Floats, reached: Ints) -> Score:
+    instance, own = goal.instance, (goal.everyone, reached)
+    infeasible = float(instance.weights @ instance.infeasible(solutions)[own])
+    costs = (instance.costs @ solutions.T)[own]
+    return _summary(goal, costs, instance.preparation.cost(solutions), infeasible)
+
+
+def _summary(goal: Goal, costs: Floats, preparation: float, infeasible: float) -> Score:
+    instance = goal.instance
+    mean = instance.sign * (float(instance.weights @ costs) + instance.offset) + 0.0
+    return Score(
+        value=goal.reported(float(goal.measure.value(costs - goal.baseline)) + preparation),
+        mean=mean,
+        total=mean * instance.table.total_weight,
+        preparation_cost=preparation,
+        infeasible_share=min(1.0, infeasible),
+    )
+
+
+def _leaf_score(instance: Instance, rows: Ints, solution: Floats, fixed: Floats) -> LeafScore:
+    def mean(costs: Floats) -> float | None:
+        return _mean(instance.sign * (costs[rows] + instance.offset), instance.weights[rows])
+
+    return LeafScore(
+        scenario_count=len(rows),
+        weight=float(instance.weights[rows].sum()),
+        mean=mean(instance.costs @ solution),
+        fixed_mean=mean(fixed),
+        optimum_mean=mean(instance.optima),
+    )
+
+
+def _mean(values: Floats, weights: Floats) -> float | None:
+    return float(np.average(values, weights=weights)) if len(values) else None

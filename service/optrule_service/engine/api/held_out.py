@@ -1,0 +1,119 @@
+"""Scores on blocks of time that training has not seen.
+
+Neighbouring rows are near copies. So whole blocks are held out, the rows beside a block are not
+trained on either, and an interval counts blocks, not rows.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from optrule import Estimate, InvalidInput, Rule
+from optrule.model.tree import leaf_numbers
+from optrule_service.engine.problems.binding import bind
+from optrule_service.engine.problems.instance import Instance
+from optrule_service.engine.problems.table import Table
+from optrule_service.engine.util.arrays import Floats, Ints
+
+BLOCKS = 6
+FEWEST_ROWS = 5 * BLOCKS
+_STUDENT_T_95 = 2.015  # with BLOCKS - 1 degrees of freedom
+
+
+@dataclass(frozen=True)
+class Tally:
+    """For each block, what a way to decide saved on the fixed solution, and what it could have."""
+
+    saved: Floats
+    gap: Floats
+
+    @classmethod
+    def of(cls, block: Instance, fixed: Floats, solutions: Floats, choices: Ints) -> Tally:
+        """One block, in which each scenario takes the solution of its choice."""
+        savings = (block.costs @ (fixed - solutions).T)[np.arange(len(block)), choices]
+        gaps = block.regrets(fixed[None])[:, 0]
+        weights = block.weights * block.table.total_weight
+        return cls(
+            np.array([weights @ savings]), np.array([weights @ (gaps * (gaps > block.noise))])
+        )
+
+    @classmethod
+    def of_rule(cls, block: Instance, rule: Rule, fixed: Floats | None = None) -> Tally:
+        """Against the rule's own fixed solution, unless another is given."""
+        assert rule.fixed is not None
+        fixed = block.vector(rule.fixed) if fixed is None else fixed
+        solutions = np.array([block.vector(leaf.solution) for leaf in rule.leaves])
+        reached = leaf_numbers(rule.tree, block.table.scenarios)[block.table.rows]
+        return cls.of(block, fixed, solutions, reached)
+
+    def __add__(self, later: Tally) -> Tally:
+        return Tally(np.append(self.saved, later.saved), np.append(self.gap, later.gap))
+
+    def lead_over(self, other: Tally) -> Tally:
+        return Tally(self.saved - other.saved, self.gap)
+
+    @property
+    def closed(self) -> float:
+        return float(self.saved.sum() / self.gap.sum()) if self.gap.any() else 0.0
+
+    @property
+    def error(self) -> float:
+        """The standard error of `closed`, a ratio of two sums over blocks."""
+        if not self.gap.any():
+            return 0.0
+        residuals = (self.saved - self.closed * self.gap) / self.gap.mean()
+        return float(np.std(residuals, ddof=1) / np.sqrt(len(residuals)))
+
+    def estimate(self) -> Estimate:
+        if not self.gap.any():
+            return Estimate(block_count=len(self.gap))
+        reach = _STUDENT_T_95 * self.error
+        return Estimate(
+            gap_closed=self.closed,
+            low=self.closed - reach,
+            high=min(1.0, self.closed + reach),
+            block_count=len(self.gap),
+        )
+
+
+NO_BLOCKS = Tally(np.empty(0), np.empty(0))
+
+
+def folds(instance: Instance) -> Iterator[tuple[Instance, Instance]]:
+    """For each block of time, the scenarios to train on, and the block."""
+    order = _in_time_order(instance.table)
+    margin = len(order) // (10 * BLOCKS)
+    for block in np.array_split(np.arange(len(order)), BLOCKS):
+        apart = np.r_[: max(0, block[0] - margin), block[-1] + 1 + margin : len(order)]
+        yield _part(instance, order[apart]), _part(instance, order[block])
+
+
+def blocks(instance: Instance) -> list[Instance]:
+    """Test scenarios in blocks of time, from which a score gets its interval."""
+    if len(instance) < FEWEST_ROWS:
+        raise InvalidInput(
+            f"too few test scenarios for an interval: it needs at least {FEWEST_ROWS} rows with "
+            f"weight, and there are {len(instance)}. Train a rule and evaluate it on them",
+            "test",
+        )
+    return [
+        _part(instance, rows) for rows in np.array_split(_in_time_order(instance.table), BLOCKS)
+    ]
+
+
+def _in_time_order(table: Table) -> Ints:
+    if len(table) < FEWEST_ROWS:
+        raise InvalidInput(
+            f"too few scenarios to validate: {BLOCKS} held-out blocks need at least {FEWEST_ROWS} "
+            f"rows with weight, and there are {len(table)}. Train at a set depth, without estimate",
+            "scenarios",
+        )
+    times = table.scenarios.timestamps
+    return np.sort(table.rows) if times is None or np.isnat(times).all() else table.rows
+
+
+def _part(instance: Instance, rows: Ints) -> Instance:
+    return bind(instance.problem, Table(instance.table.scenarios.take(rows)))

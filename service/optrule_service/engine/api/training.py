@@ -1,0 +1,50 @@
+"""The engine's way in: problems and scenarios to rules."""
+
+from collections.abc import Iterable, Iterator
+
+from optrule import Options, OptruleError, Problem, Rule, Scenarios
+from optrule_service.engine.api.cross_validation import fit_validated
+from optrule_service.engine.api.fitting import fit
+from optrule_service.engine.compatibility import check_options
+from optrule_service.engine.problems.binding import bind
+from optrule_service.engine.problems.table import Table
+from optrule_service.engine.util.budget import Budget, OnProgress
+
+DEFAULTS = Options()
+
+
+def train(
+    problem: Problem,
+    scenarios: Scenarios,
+    options: Options = DEFAULTS,
+    *,
+    progress: OnProgress | None = None,
+) -> Rule:
+    """Learn a rule for a problem from past scenarios."""
+    check_options(options)
+    return _train(problem, Table(scenarios), options, progress)
+
+
+def train_many(
+    problems: Iterable[Problem],
+    scenarios: Scenarios,
+    options: Options = DEFAULTS,
+    *,
+    progress: OnProgress | None = None,
+) -> Iterator[Rule | OptruleError]:
+    """For each problem in turn, its rule or its error. The scenarios are prepared only once."""
+    check_options(options)
+    table = Table(scenarios)
+    for problem in problems:
+        try:
+            yield _train(problem, table, options, progress)
+        except OptruleError as error:
+            yield error
+
+
+def _train(problem: Problem, table: Table, options: Options, progress: OnProgress | None) -> Rule:
+    budget = Budget(options.time_limit, progress)
+    instance = bind(problem, table)
+    if options.depth == "auto" or options.estimate:
+        return fit_validated(instance, options, budget)
+    return fit(instance, options, options.depth, budget)

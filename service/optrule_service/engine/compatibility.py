@@ -1,0 +1,100 @@
+"""Which options can be combined. Each refusal names a combination that works."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, get_args
+
+from optrule import Criterion, InvalidInput, Options
+from optrule.model.options import MAX_DEPTH, MinSumMinMethod
+from optrule.util.checks import check_choice, check_whole
+
+if TYPE_CHECKING:  # a server checks options without loading the engine
+    from optrule_service.engine.problems.instance import Instance
+
+#: The depths that `auto` and the trade-off try.
+AUTO_DEPTHS = (0, 1, 2, 3, 4)
+
+_Refusals = Iterator[tuple[str, str]]
+
+
+def check_options(options: Options) -> None:
+    """Refuse what no problem supports."""
+    _raise_first(_ignored(options))
+    _raise_first(_unsupported(options))
+
+
+def check_problem(instance: Instance, options: Options) -> None:
+    """Refuse what this problem and its scenarios do not support."""
+    _raise_first(_unsuited(instance, options))
+
+
+def check_evaluation(
+    min_sum_min: str | None, solution_count: int | None, time_limit: float | None
+) -> None:
+    if min_sum_min is not None:
+        check_choice(min_sum_min, get_args(MinSumMinMethod), "min_sum_min")
+    for field, value in (("solution_count", solution_count), ("time_limit", time_limit)):
+        if value is not None and min_sum_min is None:
+            raise InvalidInput(f"{field} works only with min_sum_min", field)
+    if solution_count is not None:
+        check_whole(solution_count, "solution_count", 1, 2**MAX_DEPTH)
+    if time_limit is not None and not 0 < time_limit < math.inf:
+        raise InvalidInput(f"time_limit must be positive, not {time_limit}", "time_limit")
+
+
+def _raise_first(refusals: _Refusals) -> None:
+    for field, message in refusals:
+        raise InvalidInput(message, f"options.{field}")
+
+
+def _ignored(options: Options) -> _Refusals:
+    if options.max_terms is not None and options.splits != "linear":
+        yield "max_terms", "max_terms works only with linear splits; choose those, or leave it out"
+    if options.solver is not None and options.method != "mip":
+        yield "solver", f"the method {options.method} takes no solver; use the method mip"
+
+
+def _unsupported(options: Options) -> _Refusals:
+    method, kind = options.method, Criterion.of(options.criterion).kind
+    if method in ("exact", "mip") and options.splits == "compare":
+        yield "splits", f"the method {method} has no comparison splits; use the method refined"
+    if method == "exact" and options.splits == "linear":
+        yield "splits", "the method exact has no linear splits; use the method mip or refined"
+    if method == "mip" and options.max_readings is not None:
+        yield "max_readings", "the method mip cannot cap readings; use the method exact or refined"
+    if kind == "variance" and options.solver not in (None, "scip"):
+        yield "solver", f"{options.solver} cannot minimise a variance; use the solver scip"
+    if kind != "mean":
+        yield from _validated(options, f"the criterion {kind}", "the criterion mean")
+
+
+def _unsuited(instance: Instance, options: Options) -> _Refusals:
+    if options.allowed_violations and not instance.uncertain:
+        yield (
+            "allowed_violations",
+            "allowed_violations needs uncertain constraints; add a column closed:EDGE, "
+            "rhs:CONSTRAINT or coef:CONSTRAINT:VARIABLE, or leave it out",
+        )
+    if instance.uncertain:
+        yield from _validated(options, "uncertain constraints", "certain ones")
+    if instance.preparation:
+        yield from _validated(options, "preparation costs", "a problem without them")
+    mean = Criterion.of(options.criterion).kind == "mean"
+    needs_region = options.method == "mip" or (options.method == "exact" and not mean)
+    if needs_region and instance.region(strict=False) is None:
+        yield (
+            "method",
+            f"the method {options.method} needs more of this problem than its solver; use the "
+            "method refined, or exact with the criterion mean, or state it as a LinearModel",
+        )
+
+
+def _validated(options: Options, misfit: str, instead: str) -> _Refusals:
+    """Validation scores by the gap closed in mean cost, which says nothing of anything else."""
+    cause = f"is scored by mean cost alone, which does not suit {misfit}"
+    if options.depth == "auto":
+        yield "depth", f"depth auto {cause}; give a depth such as 2, or use {instead}"
+    if options.estimate:
+        yield "estimate", f"an estimate {cause}; evaluate on held-out scenarios, or use {instead}"

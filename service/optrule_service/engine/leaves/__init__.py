@@ -1,0 +1,1 @@
+"""The best solutions for given groups of scenarios: by nominal solves, from a pool, or by MIP."""

@@ -1,0 +1,38 @@
+"""The best solutions for given splits."""
+
+import numpy as np
+
+from optrule_service.engine.problems.instance import Instance
+from optrule_service.engine.tree.plan import Plan, leaves, with_leaves
+from optrule_service.engine.util.arrays import Floats, Ints, Mask, distinct_rows
+
+UNSOLVED = np.empty(0)
+
+
+def solved(instance: Instance, plan: Plan) -> Plan:
+    """The plan with each leaf's best solution, and as few different ones as ties allow.
+
+    Every leaf must have rows.
+    """
+    groups = [rows for _, rows in leaves(plan, np.arange(len(instance)))]
+    solutions, _ = distinct_rows(instance.best_on_average(groups))
+    regrets = instance.regrets(solutions) * instance.weights[:, None]
+    noise = instance.noise * instance.weights
+    serves = np.array(
+        [_nearly_least(regrets[rows].sum(axis=0), noise[rows].sum()) for rows in groups]
+    )
+    choice: Ints = np.full(len(groups), -1)
+    while (waiting := choice < 0).any():
+        popular = serves[waiting].sum(axis=0).argmax()
+        choice[waiting & serves[:, popular]] = popular
+    return with_leaves(plan, iter(solutions[choice]))
+
+
+def mean_regret(instance: Instance, plan: Plan) -> float:
+    solutions, groups = zip(*leaves(plan, np.arange(len(instance))), strict=True)
+    regrets = instance.regrets(np.array(solutions)) * instance.weights[:, None]
+    return float(sum(regrets[rows, leaf].sum() for leaf, rows in enumerate(groups)))
+
+
+def _nearly_least(regrets: Floats, noise: float) -> Mask:
+    return regrets <= regrets.min() + noise + 1e-12 * abs(regrets.min())

@@ -1,1 +1,0 @@
-"""Mixed-integer programs. Only `solvers` imports OR-Tools, and only a solve imports that."""

@@ -1,0 +1,1 @@
+"""What makes one rule better than another."""

@@ -1,0 +1,1 @@
+"""The searches for a rule's splits. `dispatch` picks the one that the options ask for."""

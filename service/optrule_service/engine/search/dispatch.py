@@ -1,0 +1,155 @@
+"""Which search answers which options."""
+
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from optrule import InvalidInput, Options
+from optrule_service.engine.compatibility import check_problem
+from optrule_service.engine.leaves.best import MODEST, sensible
+from optrule_service.engine.leaves.by_program import UNLIMITED
+from optrule_service.engine.leaves.formulation import formulation_for
+from optrule_service.engine.leaves.nominal import solved
+from optrule_service.engine.leaves.pool import Pool
+from optrule_service.engine.objective.goal import Goal
+from optrule_service.engine.problems.instance import Instance
+from optrule_service.engine.search.exact.search import search_exact, warn_if_long
+from optrule_service.engine.search.general.search import best_single, search_pool
+from optrule_service.engine.search.mean.search import search_mean
+from optrule_service.engine.search.mip.search import check_mip, search_mip
+from optrule_service.engine.search.proposals import candidates_for
+from optrule_service.engine.splits.candidates import allowed_readings
+from optrule_service.engine.tree.margins import widened
+from optrule_service.engine.tree.plan import Fork, Outcome, Plan, simplified, with_leaves
+from optrule_service.engine.util.arrays import Floats
+from optrule_service.engine.util.budget import Budget
+
+# Shares of the time that is left.
+_FOR_THE_FIXED = 0.3
+_FOR_THE_START = 0.5
+_FOR_THE_SEARCH = 0.9
+
+
+class Searcher:
+    """The fixed solution and the rule of one request, which share a goal, a pool and the time."""
+
+    def __init__(self, instance: Instance, options: Options, depth: int, budget: Budget) -> None:
+        allowed_readings(instance, options)
+        check_problem(instance, options)
+        self.goal = Goal(instance, options.criterion, options.allowed_violations)
+        self._instance, self._options, self._depth, self._budget = instance, options, depth, budget
+        self._proving = options.method in ("exact", "mip")
+        self._effort = UNLIMITED if self._proving else MODEST
+        if options.method == "mip":
+            check_mip(self.goal, options, depth, budget)
+        _check_feasible_alone(self.goal)
+        self._pool = None if self.goal.plain else Pool(self.goal)
+        if options.method == "exact" and depth:
+            warn_if_long(self.goal, self._pool, options, depth, budget)
+
+    @cached_property
+    def fixed(self) -> Outcome:
+        """The best single solution. If none is feasible often enough, one that comes close."""
+        if self._pool is None:
+            return Outcome(self._instance.best_on_average([self.goal.everyone])[0], "optimal")
+        self._budget.report("Finding the fixed solution")
+        budget = _part(self._budget, _FOR_THE_FIXED if self._depth else 1.0)
+        found = best_single(self._pool, budget.share(_FOR_THE_SEARCH), self._effort)
+        return replace(found, plan=self._finished(found.plan, budget))
+
+    @property
+    def fixed_solution(self) -> Floats:
+        assert not isinstance(self.fixed.plan, Fork)
+        return self.fixed.plan
+
+    def outcome(self) -> Outcome:
+        """The rule, with the best bound that is known."""
+        goal, found = self.goal, self._found()
+        standing = goal.standing_of(found.plan)
+        if standing.excess:
+            raise _no_rule(self._options, self._depth, found, standing.excess + goal.allowed)
+        bound = max(goal.least, -np.inf if found.bound is None else found.bound)
+        if found.stop == "optimal" or goal.to_beat(standing) <= goal.least:
+            note = found.note if found.stop == "optimal" else ""
+            return replace(found, stop="optimal", bound=standing.value, note=note)
+        return replace(found, bound=min(bound, standing.value) if bound > -np.inf else None)
+
+    def _found(self) -> Outcome:
+        options, depth = self._options, self._depth
+        if not depth and options.method != "mip":
+            return self.fixed
+        if not self._proving:
+            return self._heuristic(options, self._budget)
+        # Under exact and mip, refined is only a start, and may take part of the time.
+        start = self._heuristic(
+            replace(options, method="refined"), _part(self._budget, _FOR_THE_START)
+        )
+        budget = _part(self._budget, _FOR_THE_SEARCH if self._pool else 1.0)
+        if options.method == "mip":
+            form = self._pool.formulation if self._pool else formulation_for(self.goal)
+            assert form is not None
+            found = search_mip(form, options, depth, start.plan, budget)
+            if start.stop == "optimal" and found.stop != "optimal":
+                found = replace(start, solver=found.solver)
+        elif start.stop == "optimal":
+            found = start
+        else:
+            found = search_exact(self.goal, self._pool, options, depth, start.plan, budget)
+        return replace(found, plan=self._finished(found.plan, self._budget))
+
+    def _heuristic(self, options: Options, budget: Budget) -> Outcome:
+        if self._pool is None:
+            return search_mean(self._instance, options, self._depth, budget)
+        if not self._depth:
+            return self.fixed
+        fixed = self.fixed_solution
+        found = search_pool(self._pool, options, self._depth, fixed, _part(budget, _FOR_THE_SEARCH))
+        return replace(found, plan=self._finished(found.plan, budget))
+
+    def _finished(self, plan: Plan, budget: Budget) -> Plan:
+        """With the same value, and the leaves and margins that should do best elsewhere."""
+        instance, options = self._instance, self._options
+        if self._pool is None:
+            plan = solved(instance, plan)
+        else:
+            groups, solutions = self.goal.parts(plan)
+            solutions = sensible(self._pool, groups, solutions, budget, self._effort)
+            plan = with_leaves(plan, iter(solutions))
+        plan = simplified(plan, self.goal.everyone)
+        if options.method == "greedy" or not isinstance(plan, Fork):
+            return plan
+        return widened(instance, candidates_for(instance, options), plan, options)
+
+
+def _part(budget: Budget, fraction: float) -> Budget:
+    """A share of the time left, for a step whose progress is worth showing."""
+    return Budget(
+        budget.remaining * fraction, lambda p: budget.report(p.stage, p.fraction, p.warning)
+    )
+
+
+def _check_feasible_alone(goal: Goal) -> None:
+    """Refuse scenarios in which nothing is feasible, if they weigh more than may be violated."""
+    instance = goal.instance
+    if not instance.uncertain:
+        return
+    hopeless = instance.hopeless
+    if instance.weights @ hopeless > goal.allowed:
+        raise InvalidInput(
+            f"row {instance.table.rows[hopeless].min() + 1}: no solution keeps this scenario's "
+            f"constraints; such rows have {instance.weights @ hopeless:.3g} of the weight, so "
+            "remove them, or set allowed_violations at least that high",
+            "scenarios",
+        )
+
+
+def _no_rule(options: Options, depth: int, found: Outcome, violated: float) -> InvalidInput:
+    proven = found.stop == "optimal"
+    what = "exists" if proven else "was found"
+    further = "" if proven else ", allow more time, or use the method exact"
+    return InvalidInput(
+        f"no rule of depth {depth} {what} that keeps the uncertain constraints; one breaks them on "
+        f"{violated:.3g} of the weight, so raise allowed_violations or the depth{further}",
+        "options.allowed_violations",
+    )

@@ -1,0 +1,116 @@
+"""The best of all thresholds on all features, without solving for each.
+
+The least regret R(S) of one solution on a set S of scenarios never falls as S grows. So no cut
+between the cuts a and b can beat R(below a) + R(from b on). The scan solves at a few cuts, drops
+the ranges between them that cannot beat the best so far, and divides the others.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from optrule_service.engine.problems.instance import Instance
+from optrule_service.engine.search.mean.ranges import Ranges
+from optrule_service.engine.search.mean.sides import side_regrets
+from optrule_service.engine.solvers.nominal import RegretForm
+from optrule_service.engine.splits.candidates import Candidates
+from optrule_service.engine.splits.feature import Split
+from optrule_service.engine.util.arrays import Floats, Ints, Mask
+from optrule_service.engine.util.budget import Budget
+from optrule_service.engine.util.compiled import in_parallel, spans
+
+# A round costs a pass over the scenarios for each feature, which many quick solves can share.
+_MOST_CUTS_A_RANGE = 31
+_CUTS_A_TASK = 8 * _MOST_CUTS_A_RANGE
+# Later rounds are small, and full precision lets them rule out ties.
+_ROUGH_ROUNDS = 2
+
+
+def least_regrets(instance: Instance, groups: Sequence[Ints]) -> Floats:
+    """For each group of rows, the least weighted regret of one solution."""
+    form = instance.regret_form
+    instance.solves += len(groups)
+    return form.regret(np.array([form.terms[rows].sum(axis=0) for rows in groups]))
+
+
+def best_split(
+    instance: Instance,
+    candidates: Candidates,
+    allowed: Mask,
+    groups: Sequence[Ints],
+    budget: Budget,
+) -> Split | None:
+    """The split of all groups at once that leaves the least regret; None if none lowers it.
+
+    Of equal splits it is the first feature's lowest. When time is up, it is the best so far.
+    """
+    return _Scan(instance, candidates, groups, budget).run(allowed)
+
+
+class _Scan:
+    def __init__(
+        self, instance: Instance, candidates: Candidates, groups: Sequence[Ints], budget: Budget
+    ) -> None:
+        self.instance, self.candidates, self.budget = instance, candidates, budget
+        before = least_regrets(instance, groups)
+        self.groups = [rows for rows, regret in zip(groups, before, strict=True) if regret > 0]
+        self.best, self.winner = float(before.sum()), (-1, 0)
+        self.tolerance = instance.tolerance(self.best)
+
+    def run(self, allowed: Mask) -> Split | None:
+        sizes = self.candidates.sizes
+        chosen = np.flatnonzero(allowed & (sizes > 1) & (self.best > self.tolerance))
+        ranges = Ranges.whole(chosen, sizes[chosen], self.best)
+        most, rounds = _MOST_CUTS_A_RANGE if self.instance.solver.fast else 1, 0
+        while len(ranges) and not self.budget.spent():
+            owner, cuts = ranges.spread(ranges.cuts_needed(self.best, most))
+            regrets = self._try(ranges.feature[owner], cuts, rough=rounds < _ROUGH_ROUNDS)
+            if self.budget.cut_short:
+                break
+            ranges = ranges.divided(owner, cuts, regrets)
+            ranges = ranges[self._could_win(ranges.bounds, ranges.feature, ranges.low + 1)]
+            rounds += 1
+        return self.candidates.split(*self.winner) if self.winner[0] >= 0 else None
+
+    def _could_win(self, regrets: Floats, features: Ints, cuts: Ints) -> Mask:
+        feature, cut = self.winner
+        earlier = (features < feature) | (features == feature) & (cuts < cut)
+        return regrets < self.best + np.where(earlier, self.tolerance, -self.tolerance)
+
+    def _try(self, features: Ints, cuts: Ints, *, rough: bool) -> Floats:
+        """Crown the best of these cuts, and return a lower bound on each one's two regrets."""
+        form = self.instance.regret_form
+        if not rough or form.rough is None:
+            regrets = self._solve(form, features, cuts)
+            totals = regrets.sum(axis=1)
+            first = int(np.argmax(totals <= totals.min() + self.tolerance))
+            if self._could_win(totals, features, cuts)[first]:
+                self.best, self.winner = totals[first], (int(features[first]), int(cuts[first]))
+            return regrets
+        regrets = self._solve(form.rough, features, cuts)
+        lead = [regrets.sum(axis=1).argmin()]
+        regrets[lead] = self._try(features[lead], cuts[lead], rough=False)
+        if (close := self._could_win(regrets.sum(axis=1), features, cuts)).any():
+            regrets[close] = self._try(features[close], cuts[close], rough=False)
+        return regrets
+
+    def _solve(self, form: RegretForm, features: Ints, cuts: Ints) -> Floats:
+        """The regrets below and from each cut, over all groups. Infinite once time is up."""
+        regrets, ranks = np.zeros((len(cuts), 2)), self.candidates.ranks
+
+        def solve(part: slice) -> int:
+            solves = 0
+            for rows in self.groups:
+                if self.budget.spent():
+                    regrets[part] = np.inf
+                    break
+                found, count = side_regrets(form, ranks, rows, features[part], cuts[part])
+                regrets[part] += found
+                solves += count
+            return solves
+
+        if self.instance.solver.fast:
+            self.instance.solves += sum(in_parallel(solve, spans(len(cuts), _CUTS_A_TASK)))
+        else:
+            self.instance.solves += sum(map(solve, spans(len(cuts), 1)))
+        return regrets

@@ -1,0 +1,1 @@
+"""The method `mip`: a whole rule as one mixed-integer program."""

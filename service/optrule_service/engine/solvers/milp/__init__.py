@@ -1,0 +1,1 @@
+"""Mixed-integer programs. Only `backends` imports OR-Tools, and only a solve imports that."""

@@ -1,0 +1,43 @@
+"""The one interface through which the searches for the mean reach a problem."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from optrule_service.engine.util.arrays import Floats
+
+
+@dataclass(frozen=True)
+class RegretForm:
+    """Scenarios as rows of terms that add up.
+
+    `regret` maps sums of rows, one sum a row, to the least total regret that one solution has on
+    the scenarios in each sum. `rough` is an optional quicker form that never gives more regret.
+    """
+
+    terms: Floats
+    regret: Callable[[Floats], Floats]
+    rough: RegretForm | None = None
+
+
+class NominalSolver(ABC):
+    """Here are costs; solve. A solution is a vector with one entry an item."""
+
+    #: Whether a solve takes microseconds and is safe on threads, so that large batches pay.
+    fast = False
+
+    @abstractmethod
+    def solve(self, costs: Floats) -> Floats:
+        """For each row of costs, a solution that minimises it exactly."""
+
+    def regret_form(self, costs: Floats, optima: Floats, weights: Floats) -> RegretForm:
+        """Override this where a problem has fewer terms, or can value a sum without solving it."""
+
+        def regret(sums: Floats) -> Floats:
+            return np.einsum("ij,ij->i", sums[:, :-1], self.solve(sums[:, :-1])) - sums[:, -1]
+
+        return RegretForm(np.column_stack([costs, optima]) * weights[:, None], regret)

@@ -1,0 +1,96 @@
+"""A graph as arrays of arcs."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from optrule import InvalidInput, ShortestPath
+from optrule.util.checks import quoted
+from optrule_service.engine.solvers.paths import kernels
+from optrule_service.engine.solvers.paths.kernels import SOURCE, TARGET
+from optrule_service.engine.util.arrays import Floats, Ints, Mask
+
+
+@dataclass(frozen=True)
+class Arcs:
+    """Arc i leads from node `tails[i]` to `heads[i]`, at the cost in column `columns[i]`."""
+
+    tails: Ints
+    heads: Ints
+    columns: Ints
+
+    def __len__(self) -> int:
+        return len(self.tails)
+
+    def __getitem__(self, which: Ints | Mask | slice) -> Arcs:
+        return Arcs(self.tails[which].copy(), self.heads[which].copy(), self.columns[which].copy())
+
+    @property
+    def nodes(self) -> Ints:
+        return np.arange(max(self.tails.max(), self.heads.max()) + 1)
+
+    def from_source(self, costs: Floats, wanted: Ints) -> Floats:
+        return kernels.distances(self.tails, self.heads, self.columns, costs, SOURCE, wanted)
+
+    def to_target(self, costs: Floats, wanted: Ints) -> Floats:
+        back = self[::-1]
+        return kernels.distances(back.heads, back.tails, back.columns, costs, TARGET, wanted)
+
+    def sorted_for(self, typical: Floats) -> Arcs:
+        """The arcs in the order in which a search from the source meets them."""
+        reach = self.from_source(typical[None], self.nodes)[0]
+        return self[np.argsort(reach[self.tails], kind="stable")]
+
+
+def usable_arcs(problem: ShortestPath, items: Sequence[str]) -> Arcs:
+    """The arcs that lie on some way from the source to the target. Columns follow `items`."""
+    numbers = {problem.source: SOURCE, problem.target: TARGET}
+    edges = dict(zip(problem.item_ids, problem.edges, strict=True))
+    listed = []
+    for column, edge in enumerate(edges[item] for item in items):
+        tail, head = (numbers.setdefault(end, len(numbers)) for end in (edge.source, edge.target))
+        listed += [(tail, head, column), (head, tail, column)][: 1 + edge.two_way]
+    arcs = Arcs(*np.array(listed).T.copy())
+    free = np.zeros((1, len(items)))
+    reached = np.isfinite(arcs.from_source(free, arcs.nodes)[0])
+    if not reached[TARGET]:
+        raise InvalidInput(
+            f"there is no path from {quoted(problem.source)} to {quoted(problem.target)}", "problem"
+        )
+    leads_on = np.isfinite(arcs.to_target(free, arcs.nodes)[0])
+    simple = (arcs.tails != arcs.heads) & (arcs.heads != SOURCE) & (arcs.tails != TARGET)
+    return arcs[simple & reached[arcs.tails] & leads_on[arcs.heads]]
+
+
+def merge_chains(arcs: Arcs) -> tuple[Arcs, list[list[int]]]:
+    """Bypass each node whose bypass takes fewer arcs, such as a bend in a road or a dead end.
+
+    Returns the new arcs, each with a column of its own, and the old arcs that make up each.
+    Distances stay the same as long as no cost is negative.
+    """
+    ends = list(zip(arcs.tails.tolist(), arcs.heads.tolist(), strict=True))
+    parts = {arc: [arc] for arc in range(len(ends))}
+    entering, leaving = defaultdict(list), defaultdict(list)
+    for arc, (tail, head) in enumerate(ends):
+        leaving[tail].append(arc)
+        entering[head].append(arc)
+    for node in [*range(TARGET + 1, len(arcs.nodes))] * 2:  # one bypass may open the way to more
+        ins, outs = ([arc for arc in at[node] if arc in parts] for at in (entering, leaving))
+        pairs = [(a, b) for a in ins for b in outs if ends[a][0] != ends[b][1]]
+        if len(pairs) < len(ins) + len(outs):
+            for a, b in pairs:
+                leaving[ends[a][0]].append(len(ends))
+                entering[ends[b][1]].append(len(ends))
+                parts[len(ends)] = parts[a] + parts[b]
+                ends.append((ends[a][0], ends[b][1]))
+            for arc in ins + outs:
+                del parts[arc]
+    kept = sorted(parts, key=lambda arc: parts[arc][0])
+    # Numbering the remaining nodes anew keeps the source and the target first.
+    renumbered = np.unique([ends[arc] for arc in kept], return_inverse=True)[1].reshape(-1, 2)
+    tails, heads = renumbered.T.copy()
+    return Arcs(tails, heads, np.arange(len(kept))), [parts[arc] for arc in kept]

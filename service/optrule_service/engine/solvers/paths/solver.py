@@ -1,0 +1,112 @@
+"""The nominal solver for routes."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from optrule import ShortestPath
+from optrule_service.engine.solvers.nominal import NominalSolver, RegretForm
+from optrule_service.engine.solvers.paths import kernels
+from optrule_service.engine.solvers.paths.arcs import Arcs, merge_chains, usable_arcs
+from optrule_service.engine.util.arrays import Floats, Ints, Mask
+from optrule_service.engine.util.compiled import ROWS_A_TASK, by_rows, compiled, in_parallel, spans
+
+_ROUGH_FROM = 10_000  # terms; with fewer, a second look costs more than the first one saves
+
+
+class PathSolver(NominalSolver):
+    """Tuned for cost vectors that resemble `typical`, and exact for any."""
+
+    fast = True
+
+    def __init__(self, problem: ShortestPath, items: Sequence[str], typical: Floats) -> None:
+        self.typical = typical
+        self.arcs = usable_arcs(problem, items).sorted_for(typical)
+
+    def solve(self, costs: Floats) -> Floats:
+        def part(rows: slice) -> Floats:
+            block = np.ascontiguousarray(costs[rows])
+            return kernels.routes(self.arcs.tails, self.arcs.heads, self.arcs.columns, block)
+
+        return by_rows(part, *costs.shape)
+
+    def regret_form(self, costs: Floats, optima: Floats, weights: Floats) -> RegretForm:
+        """A smaller graph whose arcs cost the time that taking them loses.
+
+        Those losses are never negative, and a route's add up to its regret.
+        """
+        usual = costs @ self.solve(self.typical[None])[0]
+        tasks = spans(len(costs), ROWS_A_TASK)
+        parts = in_parallel(lambda rows: self._distances_left(costs[rows], usual[rows]), tasks)
+        arcs = self.arcs[np.any([useful for _, useful in parts], axis=0)]
+        merged, members = merge_chains(arcs)
+        owners = np.repeat(np.arange(len(merged)), [len(part) for part in members])
+        steps = arcs[np.concatenate(members)]
+        terms = np.zeros((len(costs), len(merged)))
+        for rows, (left, _) in zip(tasks, parts, strict=True):
+            _add_losses(
+                terms[rows], owners, steps.tails, steps.heads, steps.columns, costs[rows], left
+            )
+        terms *= weights[:, None]
+        return _form(merged, terms)
+
+    def _distances_left(self, costs: Floats, usual: Floats) -> tuple[Floats, Mask]:
+        """Each node's distance to the target in each scenario, and the arcs that may be of use.
+
+        An arc is of no use if every route over it is worse than the usual one in every scenario.
+        """
+        arcs = self.arcs
+        done, left = arcs.from_source(costs, arcs.nodes), arcs.to_target(costs, arcs.nodes)
+        limits = usual + 1e-9 * np.abs(costs).sum(axis=1)
+        return left, _within(arcs.tails, arcs.heads, arcs.columns, costs, done, left, limits)
+
+
+def _form(arcs: Arcs, terms: Floats) -> RegretForm:
+    def regret(sums: Floats) -> Floats:
+        return arcs.from_source(sums, np.array([kernels.TARGET]))[:, 0]
+
+    # No term is negative, so single precision errs by at most one rounding an addition.
+    error = (sum(terms.shape) + 8) * 2.0**-24
+    if terms.size < _ROUGH_FROM or error > 0.01:
+        return RegretForm(terms, regret)
+    scale = terms.max() or 1.0
+    single: Any = np.divide(terms, scale, out=np.empty(terms.shape, dtype=np.float32))
+    single[single < 1e-30] = 0  # nearer to underflow, rounding is coarser
+    rough = RegretForm(single, lambda sums: regret(sums) * (scale * (1 - error)))
+    return RegretForm(terms, regret, rough)
+
+
+@compiled
+def _within(
+    tails: Ints,
+    heads: Ints,
+    columns: Ints,
+    costs: Floats,
+    done: Floats,
+    left: Floats,
+    limits: Floats,
+) -> Mask:
+    """The arcs that lie, in some scenario, on a route within that scenario's limit."""
+    found = np.zeros(len(tails), dtype=np.bool_)
+    for row in range(len(costs)):
+        for arc in range(len(tails)):
+            through = done[row, tails[arc]] + costs[row, columns[arc]] + left[row, heads[arc]]
+            found[arc] |= through <= limits[row]
+    return found
+
+
+@compiled
+def _add_losses(
+    terms: Floats,
+    owners: Ints,
+    tails: Ints,
+    heads: Ints,
+    columns: Ints,
+    costs: Floats,
+    left: Floats,
+) -> None:
+    for row in range(len(terms)):
+        for step in range(len(owners)):
+            loss = left[row, heads[step]] + costs[row, columns[step]] - left[row, tails[step]]
+            terms[row, owners[step]] += max(loss, 0.0)

@@ -1,0 +1,1 @@
+"""A rule as the searches hold it: splits of the training rows, and solution vectors."""

@@ -1,0 +1,89 @@
+"""A rule as the searches see it: splits of the training rows, and solution vectors."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from optrule.model.options import Solver
+from optrule.model.results import Stop
+from optrule_service.engine.splits.feature import Split
+from optrule_service.engine.util.arrays import Floats, Ints
+
+
+@dataclass(frozen=True, eq=False)
+class Fork:
+    split: Split
+    no: Plan
+    yes: Plan
+
+
+Plan = Fork | Floats
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """What a search returns. `bound` is in the engine's terms: minimised, and without offset."""
+
+    plan: Plan
+    stop: Stop
+    bound: float | None = None
+    note: str = ""
+    solver: Solver | None = None
+
+
+def sides(split: Split, rows: Ints) -> tuple[Ints, Ints]:
+    """The rows that answer no, and those that answer yes."""
+    yes = split.yes[rows]
+    return rows[~yes], rows[yes]
+
+
+def leaves(plan: Plan, rows: Ints) -> Iterator[tuple[Floats, Ints]]:
+    """Each leaf's solution with the rows that reach it, "no" before "yes"."""
+    if isinstance(plan, Fork):
+        for child, side in zip((plan.no, plan.yes), sides(plan.split, rows), strict=True):
+            yield from leaves(child, side)
+    else:
+        yield plan, rows
+
+
+def splits_of(plan: Plan) -> list[Split]:
+    if isinstance(plan, Fork):
+        return [plan.split, *splits_of(plan.no), *splits_of(plan.yes)]
+    return []
+
+
+def readings_of(splits: Sequence[Split]) -> set[str]:
+    return {name for split in splits for name in split.feature.readings}
+
+
+def with_leaves(plan: Plan, new: Iterator[Plan]) -> Plan:
+    """The same splits, with these plans or solutions in place of the leaves, in turn."""
+    if isinstance(plan, Fork):
+        no = with_leaves(plan.no, new)
+        return Fork(plan.split, no, with_leaves(plan.yes, new))
+    return next(new)
+
+
+def simplified(plan: Plan, rows: Ints) -> Plan:
+    """The same answers for these rows, without the splits that change none of them."""
+    if not isinstance(plan, Fork):
+        return plan
+    no_rows, yes_rows = sides(plan.split, rows)
+    if not len(no_rows) or not len(yes_rows):
+        return simplified(plan.no if len(no_rows) else plan.yes, rows)
+    no, yes = simplified(plan.no, no_rows), simplified(plan.yes, yes_rows)
+    if _agree(no, yes, yes_rows):
+        return no
+    return yes if _agree(no, yes, no_rows) else Fork(plan.split, no, yes)
+
+
+def _agree(one: Plan, other: Plan, rows: Ints) -> bool:
+    return all(
+        np.array_equal(first, second)
+        for first, reached in leaves(one, rows)
+        for second, both in leaves(other, reached)
+        if len(both)
+    )

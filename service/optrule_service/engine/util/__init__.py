@@ -1,0 +1,1 @@
+"""Arrays, compiled loops, clocks and tolerances, for all of the engine."""

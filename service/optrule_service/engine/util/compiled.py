@@ -1,0 +1,65 @@
+"""Compiled loops, and threads to run them on."""
+
+import os
+from collections.abc import Callable, Iterable
+from concurrent.futures import ThreadPoolExecutor
+from functools import cache
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+
+from optrule_service.engine.util.arrays import Floats
+
+F = TypeVar("F", bound=Callable[..., Any])
+T = TypeVar("T")
+R = TypeVar("R")
+
+ROWS_A_TASK = 256
+
+
+def compiled(function: F) -> F:
+    """Compile a loop that releases the GIL, cached on disk wherever a cache can be written."""
+    try:
+        return cast(F, numba.njit(function, nogil=True, cache=True))
+    except RuntimeError:  # numba's word for "no writable cache folder"
+        return cast(F, numba.njit(function, nogil=True))
+
+
+def in_parallel(function: Callable[[T], R], parts: Iterable[T]) -> list[R]:
+    """Map over the parts on NUMBA_NUM_THREADS threads, by default one a core."""
+
+    def run(part: T) -> R:
+        # However low our priority, a call that waits for this core would wait until the next tick.
+        if os.getpriority(os.PRIO_PROCESS, 0) > 0:
+            os.sched_yield()
+        return function(part)
+
+    parts = list(parts)
+    return list(map(run, parts) if len(parts) < 2 else _threads().map(run, parts))
+
+
+def by_rows(function: Callable[[slice], Floats], *shape: int) -> Floats:
+    """An array filled a few rows at a time, as whole temporaries cost more than the arithmetic."""
+    found = np.empty(shape)
+
+    def fill(rows: slice) -> None:
+        found[rows] = function(rows)
+
+    in_parallel(fill, spans(shape[0], ROWS_A_TASK))
+    return found
+
+
+def spans(count: int, size: int) -> list[slice]:
+    """Slices of at most `size` that cover `range(count)`."""
+    return [slice(start, start + size) for start in range(0, count, size)]
+
+
+@cache
+def _threads() -> ThreadPoolExecutor:
+    count = numba.config.NUMBA_NUM_THREADS  # type: ignore[attr-defined]
+    return ThreadPoolExecutor(count, thread_name_prefix="optrule")
+
+
+# A forked process has none of the threads, and would wait for them for ever.
+os.register_at_fork(after_in_child=_threads.cache_clear)
