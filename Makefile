@@ -1,10 +1,10 @@
 # Every target sets up what it needs in .venv.
 PYTHON ?= python3
 BIN := .venv/bin
-# `make lint` holds the protos against those of this git revision.
-AGAINST ?= HEAD
+# `make lint` holds the protos against those of this git revision: the newest release.
+AGAINST ?= $(shell tail -n 1 tests/releases/releases.txt)
 
-.PHONY: demo test lint stubs
+.PHONY: demo test lint docs stubs
 
 demo: .venv/.product
 	$(BIN)/optrule demo
@@ -21,10 +21,10 @@ lint: .venv/.dev
 	$(BIN)/lint-imports
 	$(BIN)/python scripts/stubs.py --check
 	$(BIN)/buf lint protos
-	rm -rf build/against && mkdir -p build/against/build
-	git archive $(AGAINST) buf.yaml protos | tar -x -C build/against
-	cp -R build/googleapis build/against/build/
-	$(BIN)/buf breaking protos --against build/against/protos
+	scripts/breaking.sh $(BIN)/buf $(AGAINST)
+
+docs: .venv/.dev
+	$(BIN)/mkdocs build --strict --site-dir build/site
 
 stubs: .venv/.dev
 	$(BIN)/python scripts/stubs.py

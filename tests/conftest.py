@@ -57,3 +57,11 @@ def stub(server):
 def postgres():
     with closing(Postgres()) as postgres:
         yield postgres
+
+
+@pytest.fixture(params=["sqlite", "postgres"])
+def location(request, tmp_path):
+    """Where a new store of either kind can be made."""
+    if request.param == "sqlite":
+        return str(tmp_path / "new folder" / "store.db")
+    return request.getfixturevalue("postgres").new_database()

@@ -5,7 +5,8 @@ import typer
 
 from optrule_service.cli.app import application
 
-REFERENCE = (Path(__file__).parents[2] / "docs" / "cli.md").read_text(encoding="utf-8")
+DOCS = Path(__file__).parents[2] / "docs"
+REFERENCE, FILES = ((DOCS / name).read_text(encoding="utf-8") for name in ("cli.md", "files.md"))
 FLAG = r"(?<![\w-])--[a-z][a-z-]*"
 
 
@@ -25,4 +26,4 @@ def test_the_reference_names_every_command():
 def test_the_reference_names_every_flag_and_no_other():
     parameters = [parameter for command in COMMANDS.values() for parameter in command.params]
     flags = " ".join(name for p in parameters for name in [*p.opts, *p.secondary_opts])
-    assert set(re.findall(FLAG, REFERENCE)) == {"--help", *re.findall(FLAG, flags)}
+    assert set(re.findall(FLAG, REFERENCE + FILES)) == {"--help", *re.findall(FLAG, flags)}

@@ -18,13 +18,6 @@ from optrule_service.store.operations import operation_name
 from tests.town import RULE, history
 
 
-@pytest.fixture(params=["sqlite", "postgres"])
-def location(request, tmp_path):
-    if request.param == "sqlite":
-        return str(tmp_path / "new folder" / "store.db")
-    return request.getfixturevalue("postgres").new_database()
-
-
 @pytest.fixture
 def store(location):
     with closing(Store(location)) as store:

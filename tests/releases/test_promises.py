@@ -1,0 +1,97 @@
+"""What was written against a release keeps working, and what was stored with one opens."""
+
+import json
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import optrule as o
+from optrule_service.cli.demo import save_city
+from tests.cli.processes import environment
+from tests.docs import blocks
+from tests.releases import program
+from tests.releases.installed import COMMITS, Release
+from tests.servers import ServerProcess
+
+pytestmark = pytest.mark.timeout(600)
+
+
+@pytest.fixture(params=COMMITS)
+def release(request):
+    return Release(request.param)
+
+
+def run(*command, **how):
+    done = subprocess.run(command, stdin=subprocess.DEVNULL, capture_output=True, text=True, **how)
+    assert done.returncode == 0, done.stderr[-3000:]
+    return done.stdout
+
+
+def run_program(python, command, server, folder):
+    return json.loads(run(python, "-P", program.__file__, command, server.address, folder))
+
+
+def holds(whole, part):
+    """Whether some JSON has all that other JSON has. It may have fields besides."""
+    if isinstance(part, dict):
+        return all(name in whole and holds(whole[name], value) for name, value in part.items())
+    if isinstance(part, list):
+        return len(whole) == len(part) and all(map(holds, whole, part))
+    return whole == part
+
+
+def test_its_python_imports_the_release_and_not_todays_code(release):
+    script = "import optrule, optrule_service; print(optrule.__file__, optrule_service.__file__)"
+    files = run(release.python, "-P", "-c", script).split()
+    assert [Path(file).is_relative_to(release.folder) for file in files] == [True, True]
+
+
+def test_its_store_and_rule_files_give_the_same_answers(release, location, serve, tmp_path):
+    command = [release.python, "-P", "-m", "optrule_service.cli", "serve"]
+    with ServerProcess(location, command=command) as old:
+        run_program(release.python, "fill", old, tmp_path)
+        before = run_program(release.python, "ask", old, tmp_path)
+    assert len(before["rules"]) == len(program.TRAININGS) + 3
+    server = serve(store=location)
+    assert run_program(release.python, "ask", server, tmp_path) == before
+    assert run_program(sys.executable, "ask", server, tmp_path) == before
+    for file in tmp_path.glob("rule-*.json"):
+        o.Rule.load(file).save(tmp_path / "again.json")
+        again, first = (json.loads(path.read_bytes()) for path in (tmp_path / "again.json", file))
+        assert holds(again["rule"], first["rule"]), file
+    with o.Client(server.address) as client:
+        assert client.put_rule(program.BY_HAND).version == 4
+
+
+def test_its_sdk_trains_and_routes_on_todays_server(release, server, tmp_path):
+    run_program(release.python, "fill", server, tmp_path)
+    answers = run_program(release.python, "ask", server, tmp_path)
+    assert answers["results"] == [["greedy", 2, "NoneType"], ["nowhere", 0, "InvalidInput"]]
+    trained = [rule for rule in answers["rules"] if rule["summary"][0] == "refined"]
+    assert [len(means) for means in trained[0]["means"]] == [len(program.EDGES)] * 2
+
+
+def run_page(python, page, serve, folder):
+    """Run a page's blocks among the demo's files. Its commands are today's."""
+    folder.mkdir()
+    store, copy = folder / "store.db", folder / page.name
+    server = serve(store=str(store), metrics_listen="127.0.0.1:0")
+    text = page.read_text(encoding="utf-8").replace("127.0.0.1:50051", server.address)
+    copy.write_text(text.replace("127.0.0.1:9464", server.metrics), encoding="utf-8")
+    save_city(folder / "work")
+    how = {"cwd": folder / "work", "env": environment(OPTRULE_STORE=store)}
+    run(python, "-P", blocks.__file__, copy, **how)
+
+
+def test_the_blocks_of_its_docs_run_on_todays_code(release, serve, tmp_path):
+    pages = [release.folder / "README.md", *sorted(release.folder.glob("docs/*.md"))]
+    pages = [page for page in pages if blocks.blocks_of(page.read_text(encoding="utf-8"))]
+    assert pages
+    for page in pages:
+        run_page(sys.executable, page, serve, tmp_path / page.stem)
+
+
+def test_its_sdk_runs_its_api_page_against_todays_server(release, serve, tmp_path):
+    run_page(release.python, release.folder / "docs" / "api.md", serve, tmp_path / "api")
