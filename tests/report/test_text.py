@@ -30,7 +30,7 @@ def test_the_tree():
         "├─ no or empty: 2. Is rain over 0.5?",
         "│  ├─ no or empty: take route A (50% of scenarios; the fixed route)",
         "│  └─ yes: take route B (25% of scenarios; saves 4 on average)",
-        "└─ yes: 3. Is rain over 0.5?",
+        "└─ yes: 2. Is rain over 0.5?",
         "   ├─ no: take route B (25% of scenarios; saves 9 on average)",
         "   └─ yes or empty: take route C (0% of scenarios)",
     ]

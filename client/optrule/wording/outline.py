@@ -2,35 +2,44 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cache
 from string import ascii_uppercase
 
 from optrule.model.problems.base import Solution
+from optrule.model.questions import AnyQuestion
 from optrule.model.rule import Rule
-from optrule.model.tree import Branch, Leaf, Node
+from optrule.model.tree import Branch, Leaf, Node, leaves_of, questions_of
 from optrule.wording.questions import Phrase, phrase
-from optrule.wording.terms import Terms
+from optrule.wording.solutions import difference, in_full, told_apart
 from optrule.wording.values import counted, percent, plain, rounded
+from optrule.wording.vocabulary import Vocabulary
 
 
 @dataclass(frozen=True)
-class Choice:
-    """One of the rule's distinct solutions. Its title is such as "route A"."""
+class Lettered:
+    """One of the rule's distinct solutions.
+
+    Attributes:
+        title: Such as "route A".
+        full: Its streets, items or values.
+        brief: How it differs from solution A, or else the same as `full`.
+    """
 
     letter: str
     title: str
     solution: Solution
-    parts: Sequence[str]
-    is_fixed: bool
+    full: str
+    brief: str
 
 
 @dataclass(frozen=True)
-class Outcome:
+class ShownLeaf:
     """A leaf. `share` and `saving` are "" in a rule that does not record them."""
 
     number: int
-    choice: Choice
+    lettered: Lettered
     action: str
     share: str
     saving: str
@@ -41,35 +50,61 @@ class Outcome:
 
 
 @dataclass(frozen=True)
-class Fork:
-    """A question in its place in the tree."""
+class ShownBranch:
+    """A question in its place in the tree. `no` and `yes` follow the answers to its words.
 
+    Attributes:
+        place: Unique in the tree. It counts from 1, parents and "no" sides first.
+        number: The question's number for readers. In a table of answers, branches share it.
+    """
+
+    place: int
     number: int
     branch: Branch
     phrase: Phrase
-    no: Fork | Outcome
-    yes: Fork | Outcome
+    no: Shown
+    yes: Shown
 
     @property
-    def exits(self) -> Sequence[tuple[str, Fork | Outcome]]:
+    def exits(self) -> Sequence[tuple[str, Shown]]:
         """Each answer, with the note on where an empty reading goes, and what follows it."""
-        if self.branch.empty_is_yes:
+        if self.branch.empty_is_yes != self.phrase.is_reversed:
             return [("no", self.no), ("yes or empty", self.yes)]
         return [("no or empty", self.no), ("yes", self.yes)]
 
 
+Shown = ShownBranch | ShownLeaf
+
+
 class Outline:
-    """A rule's tree with all its wording. Questions count from 1, parents and "no" sides first."""
+    """A rule's tree with all its wording.
+
+    Attributes:
+        lettered: The solutions, in the order of their letters.
+        is_table: Whether levels share their questions. Then each is asked once, and a table of
+            answers says what to do.
+        branches: In the order of their places.
+        leaves: In the order of their numbers.
+    """
 
     def __init__(self, rule: Rule, unit: str = "") -> None:
         self.rule = rule
-        self.terms = Terms(rule, unit)
-        self.choices = self._choices()
-        self.forks: list[Fork] = []
-        self.outcomes: list[Outcome] = []
+        self.names = Vocabulary(rule, unit)
+        self.phrase = cache(self._phrase)
+        self.lettered = self._lettered()
+        self._shared = _shared_questions(rule)
+        self.is_table = bool(self._shared)
         self._has_shares = any(leaf.weight for leaf in rule.leaves)
-        self.root = self._lay_out(rule.tree, 1)
-        self.forks.sort(key=lambda fork: fork.number)
+        self.root = self._lay_out(rule.tree, place=1, first_leaf=0)
+        nodes = list(_walk(self.root))
+        self.branches = [node for node in nodes if isinstance(node, ShownBranch)]
+        leaves = [node for node in nodes if isinstance(node, ShownLeaf)]
+        self.leaves = sorted(leaves, key=lambda leaf: leaf.number)
+
+    @property
+    def questions(self) -> dict[int, Phrase]:
+        """Each question under its number, in order."""
+        return dict(sorted({branch.number: branch.phrase for branch in self.branches}.items()))
 
     @property
     def reference(self) -> str:
@@ -80,11 +115,11 @@ class Outline:
     @property
     def heading(self) -> str:
         name = f"Rule {self.reference}" if self.rule.name else "This rule"
-        return f"{name} picks {self.terms.task}. {self.demands}"
+        return f"{name} picks {self.names.task}. {self.demands}"
 
     @property
     def demands(self) -> str:
-        if not self.forks:
+        if not self.branches:
             return "It asks no question and needs no reading."
         questions, readings = self.rule.depth, len(self.rule.readings)
         return (
@@ -92,43 +127,95 @@ class Outline:
             f"and needs {counted(readings, 'reading')}."
         )
 
+    def answers(self) -> Iterator[tuple[dict[int, str], ShownLeaf]]:
+        """Each leaf, after the answers on the way to it, under their questions' numbers."""
+        return _ways_down(self.root, {})
+
     def saving(self, amount: float) -> str:
         """How much better than the fixed solution something is, in words."""
-        better, worse = ("gains", "loses") if self.terms.maximize else ("saves", "adds")
-        size = rounded(abs(amount), self.terms.unit, digits=3)
-        return f"{worse if amount < 0 else better} {size} on average"
+        better, worse = ("gains", "loses") if self.rule.problem.maximize else ("saves", "adds")
+        return f"{worse if amount < 0 else better} {rounded(abs(amount), self.names.unit, 3)}"
 
-    def _choices(self) -> dict[Solution, Choice]:
-        """The solutions in the order of their letters. The fixed one leads, if a leaf has it."""
-        solutions = list(dict.fromkeys(leaf.solution for leaf in self.rule.leaves))
-        solutions.sort(key=lambda solution: solution != self.rule.fixed)
-        choices = {}
+    def _phrase(self, question: AnyQuestion) -> Phrase:
+        return phrase(question, self.names)
+
+    def _lettered(self) -> dict[Solution, Lettered]:
+        names = self.names
+        solutions = list(dict.fromkeys([names.solutions[0], *self._as_read(self.rule.tree)]))
+        items = [solution.items for solution in solutions]
+        fulls = [in_full(solution, names) for solution in solutions]
+        changes = ["", *(difference(solutions[0], other, names) for other in solutions[1:])]
+        briefs = [
+            f"as A, but {change}" if change else full
+            for change, full in zip(changes, fulls, strict=True)
+        ]
+        fulls, briefs, found = told_apart(fulls, items), told_apart(briefs, items), {}
         for place, solution in enumerate(solutions):
-            letter = _letter(place)
-            parts = self.terms.parts(solution, [*solutions, self.rule.fixed or solution])
-            title = f"{self.terms.noun} {letter}"
-            choices[solution] = Choice(letter, title, solution, parts, solution == self.rule.fixed)
-        return choices
+            title = f"{names.words.noun} {_letter(place)}"
+            found[solution] = Lettered(_letter(place), title, solution, fulls[place], briefs[place])
+        return found
 
-    def _lay_out(self, node: Node, number: int) -> Fork | Outcome:
+    def _as_read(self, node: Node) -> list[Solution]:
+        """The leaves' solutions in the order in which a reader meets them."""
         if isinstance(node, Leaf):
-            self.outcomes.append(self._outcome(node))
-            return self.outcomes[-1]
-        finished = len(self.forks)
-        no = self._lay_out(node.no, number + 1)
-        yes = self._lay_out(node.yes, number + 1 + len(self.forks) - finished)
-        self.forks.append(Fork(number, node, phrase(node.question, self.terms), no, yes))
-        return self.forks[-1]
+            return [node.solution]
+        no, yes = self._as_read(node.no), self._as_read(node.yes)
+        return yes + no if self.phrase(node.question).is_reversed else no + yes
 
-    def _outcome(self, leaf: Leaf) -> Outcome:
-        choice = self.choices[leaf.solution]
-        if choice.is_fixed:
-            saving = f"the fixed {self.terms.noun}"
+    def _lay_out(self, node: Node, place: int, first_leaf: int) -> Shown:
+        if isinstance(node, Leaf):
+            return self._leaf(node, first_leaf)
+        words = self.phrase(node.question)
+        sides = [(node.no, first_leaf), (node.yes, first_leaf + len(leaves_of(node.no)))]
+        (no, no_leaf), (yes, yes_leaf) = sides[::-1] if words.is_reversed else sides
+        return ShownBranch(
+            place,
+            self._shared.get(node.question, place),
+            node,
+            words,
+            self._lay_out(no, place + 1, no_leaf),
+            self._lay_out(yes, place + len(leaves_of(no)), yes_leaf),
+        )
+
+    def _leaf(self, leaf: Leaf, number: int) -> ShownLeaf:
+        lettered, words = self.lettered[leaf.solution], self.names.words
+        if leaf.solution == self.rule.fixed:
+            saving = f"the fixed {words.noun}"
         else:
-            saving = self.saving(leaf.saving) if leaf.weight or leaf.saving else ""
+            saving = f"{self.saving(leaf.saving)} on average" if leaf.weight or leaf.saving else ""
         share = percent(leaf.weight) if self._has_shares else ""
-        action = f"{self.terms.verb} {choice.title}"
-        return Outcome(len(self.outcomes), choice, action, share, saving)
+        return ShownLeaf(number, lettered, f"{words.verb} {lettered.title}", share, saving)
+
+
+def _shared_questions(rule: Rule) -> dict[AnyQuestion, int]:
+    """The number of each question, if the tree is better read as a table. Else nothing."""
+    levels: dict[AnyQuestion, int] = {}
+    pending: list[tuple[Node, tuple[AnyQuestion, ...]]] = [(rule.tree, ())]
+    for node, asked in pending:
+        if isinstance(node, Branch):
+            if node.question in asked:  # one cell cannot hold two answers
+                return {}
+            levels[node.question] = len(asked)
+            pending += [(side, (*asked, node.question)) for side in (node.no, node.yes)]
+    # Where a needless split was dropped, the tree can be shallower than its list of questions.
+    if len(levels) == len(questions_of(rule.tree)) or len(levels) > rule.depth + 1:
+        return {}
+    return {question: at for at, question in enumerate(sorted(levels, key=levels.__getitem__), 1)}
+
+
+def _walk(node: Shown) -> Iterator[Shown]:
+    yield node
+    if isinstance(node, ShownBranch):
+        yield from _walk(node.no)
+        yield from _walk(node.yes)
+
+
+def _ways_down(node: Shown, answers: dict[int, str]) -> Iterator[tuple[dict[int, str], ShownLeaf]]:
+    if isinstance(node, ShownLeaf):
+        yield answers, node
+        return
+    for answer, child in node.exits:
+        yield from _ways_down(child, answers | {node.number: answer})
 
 
 def _letter(place: int) -> str:

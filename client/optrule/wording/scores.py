@@ -3,8 +3,8 @@
 from optrule.model.criteria import Criterion
 from optrule.model.results import Estimate, Evaluation, Score, Search
 from optrule.model.rule import Training
-from optrule.wording.terms import Terms
 from optrule.wording.values import counted, exact, percent, plain, rounded
+from optrule.wording.vocabulary import Vocabulary
 
 _STOPS = {
     "optimal": "proven optimal",
@@ -13,17 +13,17 @@ _STOPS = {
 }
 
 
-def training_record(training: Training, terms: Terms) -> list[str]:
+def training_record(training: Training, names: Vocabulary) -> list[str]:
     """What a reader should know of a rule's training, a paragraph each."""
-    record = [_training_scores(training.scores, terms)]
+    record = [_training_scores(training.scores, names)]
     if training.estimate is not None:
         record.append(_held_out(training.estimate))
-    unit = value_unit(training.scores.criterion, terms)
+    unit = value_unit(training.scores.criterion, names)
     return [*record, f"Search ({training.options.method}): {search_end(training.search, unit)}"]
 
 
-def criterion_name(criterion: Criterion, terms: Terms) -> str:
-    amount = "gain" if terms.maximize else "cost"
+def criterion_name(criterion: Criterion, names: Vocabulary) -> str:
+    amount = "gain" if names.problem.maximize else "cost"
     return {
         "mean": f"mean {amount}",
         "worst-case": f"worst {amount}",
@@ -33,8 +33,8 @@ def criterion_name(criterion: Criterion, terms: Terms) -> str:
     }[criterion.kind]
 
 
-def value_unit(criterion: Criterion, terms: Terms) -> str:
-    return "" if criterion.kind == "variance" else terms.unit
+def value_unit(criterion: Criterion, names: Vocabulary) -> str:
+    return "" if criterion.kind == "variance" else names.unit
 
 
 def interval(estimate: Estimate) -> str:
@@ -55,29 +55,29 @@ def search_end(search: Search, unit: str) -> str:
     return f"{'; '.join(facts)}.{note}"
 
 
-def _training_scores(scores: Evaluation, terms: Terms) -> str:
-    unit = value_unit(scores.criterion, terms)
+def _training_scores(scores: Evaluation, names: Vocabulary) -> str:
+    unit = value_unit(scores.criterion, names)
     rule, fixed, optimum = (
-        rounded(score.value, unit) + _extras(score, terms)
+        rounded(score.value, unit) + _extras(score, names)
         for score in (scores.rule, scores.fixed, scores.optimum)
     )
     if scores.gap_closed is None:
         gap = "There is no gap to close"
     else:
-        mean = criterion_name(Criterion.of("mean"), terms)
+        mean = criterion_name(Criterion.of("mean"), names)
         measure = "" if scores.criterion.kind == "mean" else f", by the {mean}"
         gap = f"Gap closed in training{measure}: {percent(scores.gap_closed)}"
     return (
         f"Training scores, on {counted(scores.scenario_count, 'scenario')}: "
-        f"{criterion_name(scores.criterion, terms)} {rule}, against {fixed} for the fixed "
-        f"{terms.noun} and {optimum} for each scenario's optimum. {gap}."
+        f"{criterion_name(scores.criterion, names)} {rule}, against {fixed} for the fixed "
+        f"{names.words.noun} and {optimum} for each scenario's optimum. {gap}."
     )
 
 
-def _extras(score: Score, terms: Terms) -> str:
+def _extras(score: Score, names: Vocabulary) -> str:
     extras = []
     if score.preparation_cost:
-        extras.append(f"with {rounded(score.preparation_cost, terms.unit)} for preparation")
+        extras.append(f"with {rounded(score.preparation_cost, names.unit)} for preparation")
     if score.infeasible_share:
         extras.append(f"infeasible in {percent(score.infeasible_share)}")
     return f" ({', '.join(extras)})" if extras else ""

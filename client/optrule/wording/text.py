@@ -1,32 +1,51 @@
 """A whole rule in plain words."""
 
+import re
 import textwrap
 from collections.abc import Iterator, Sequence
 
-from optrule.wording.outline import Fork, Outcome, Outline
+from optrule.wording.outline import Outline, Shown, ShownBranch, ShownLeaf
+from optrule.wording.questions import Phrase
 from optrule.wording.scores import training_record
-from optrule.wording.values import capital
+from optrule.wording.solutions import difference, in_detail, in_full
+from optrule.wording.values import capital, plain
 
 WIDTH = 96
+LONGEST_UNBROKEN = 40
 
 
 def in_words(outline: Outline) -> str:
-    """Numbered questions to follow from the first, as in a field guide's key."""
-    if isinstance(outline.root, Outcome):
+    """Numbered questions, with a table of answers or, as in a field guide's key, where to go on."""
+    if isinstance(outline.root, ShownLeaf):
         return framed(outline, [f"Always {instruction(outline.root)}."])
-    return framed(outline, [line for fork in outline.forks for line in _fork(fork)])
+    if outline.is_table:
+        asked = [line for entry in outline.questions.items() for line in _question(*entry)]
+        return framed(outline, [*asked, "", *_table(outline)])
+    return framed(outline, [line for branch in outline.branches for line in _key_entry(branch)])
 
 
 def framed(outline: Outline, body: Sequence[str]) -> str:
     """Lines that show the tree, between the heading and the solutions and scores."""
     blocks = [[wrapped(outline.heading)], body, list(_solutions(outline))]
     if outline.rule.training:
-        blocks.append(list(map(wrapped, training_record(outline.rule.training, outline.terms))))
+        blocks.append(list(map(wrapped, training_record(outline.rule.training, outline.names))))
     return "\n\n".join("\n".join(block) for block in blocks)
 
 
-def instruction(node: Fork | Outcome) -> str:
-    if isinstance(node, Fork):
+def details(outline: Outline) -> str:
+    """The ids that the words leave out: what each sum adds up, and every solution in full."""
+    names, lines = outline.names, []
+    lines += [f"{name} is node {plain(at)}." for at, name in names.landmarks.items() if name != at]
+    for number, phrase in outline.questions.items():
+        lines += [f"In {number}: {side.formula}" for side in phrase.sides if not side.is_spelt_out]
+    for lettered in outline.lettered.values():
+        streets = f"{in_full(lettered.solution, names)}. Edges: " if names.has_street_names else ""
+        lines.append(f"{capital(lettered.title)}: {streets}{in_detail(lettered.solution)}")
+    return "\n".join(["Details", *map(listing, lines)])
+
+
+def instruction(node: Shown) -> str:
+    if isinstance(node, ShownBranch):
         return f"go to question {node.number}"
     return f"{node.action} ({node.figures})" if node.figures else node.action
 
@@ -42,24 +61,42 @@ def wrapped(text: str, indent: str = "", hanging: str = "") -> str:
     )
 
 
-def listing(title: str, parts: Sequence[str]) -> str:
-    """A titled list, whose lines break only between its parts."""
-    unbroken = ", ".join(part.replace(" ", "\0") for part in parts)
-    return wrapped(f"{title}: {unbroken}", hanging="  ").replace("\0", " ")
+def listing(text: str) -> str:
+    """A list with a hanging indent. A line breaks within one of its parts only if that is long."""
+    parts = re.split("(?<=[,;]) ", text)
+    kept = [part if len(part) > LONGEST_UNBROKEN else part.replace(" ", "\0") for part in parts]
+    return wrapped(" ".join(kept), hanging="  ").replace("\0", " ")
 
 
-def _fork(fork: Fork) -> Iterator[str]:
-    yield f"{fork.number}. {fork.phrase.text}"
-    indent = " " * len(f"{fork.number}. ")
-    for note in fork.phrase.notes:
-        yield wrapped(str(note), indent, "  ")
-    for answer, node in fork.exits:
+def _question(number: int, phrase: Phrase) -> Iterator[str]:
+    indent = " " * len(f"{number}. ")
+    yield wrapped(f"{number}. {phrase.text}", hanging=indent)
+    yield from (wrapped(note, indent, "  ") for note in phrase.notes)
+
+
+def _key_entry(branch: ShownBranch) -> Iterator[str]:
+    yield from _question(branch.number, branch.phrase)
+    indent = " " * len(f"{branch.number}. ")
+    for answer, node in branch.exits:
         yield f"{indent}{capital(answer)}: {instruction(node)}."
 
 
+def _table(outline: Outline) -> Iterator[str]:
+    """A row for each leaf, and a column for each question. A dash stands for either answer."""
+    numbers = list(outline.questions)
+    rows = [[*(f"Question {number}" for number in numbers), "Then"]]
+    for answers, leaf in outline.answers():
+        rows.append([*(answers.get(number, "-") for number in numbers), instruction(leaf)])
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    for row in rows:
+        yield "  ".join(map(str.ljust, row, widths)).rstrip()
+
+
 def _solutions(outline: Outline) -> Iterator[str]:
-    choices, fixed = outline.choices, outline.rule.fixed
-    for choice in choices.values():
-        yield listing(capital(choice.title), choice.parts)
-    if fixed is not None and fixed not in choices:
-        yield listing(f"The fixed {outline.terms.noun}", outline.terms.parts(fixed, list(choices)))
+    names, fixed = outline.names, outline.rule.fixed
+    for lettered in outline.lettered.values():
+        yield listing(f"{capital(lettered.title)}: {lettered.brief}")
+    if fixed is not None and fixed not in outline.lettered:
+        change = difference(names.solutions[0], fixed, names)
+        words = f"as A, but {change}" if change else in_full(fixed, names)
+        yield listing(f"The fixed {names.words.noun}: {words}")

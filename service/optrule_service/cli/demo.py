@@ -82,12 +82,12 @@ def _telling_readings(rule: Rule, test: Scenarios) -> dict[str, float | str]:
 
 
 def _worded(outline: Outline, readings: dict[str, float | str]) -> str:
-    terms, parts = outline.terms, []
+    names, parts = outline.names, []
     for name, value in readings.items():
         if not isinstance(value, str):
-            on_clock = is_clock(terms.readings[name])
-            value = clock(value) if on_clock else exact(value, terms.unit_of([name]))
-        parts.append(f"{terms.name(name)} is {value}")
+            on_clock = is_clock(names.readings[name])
+            value = clock(value) if on_clock else exact(value, names.unit_of([name]))
+        parts.append(f"{names.name(name)} is {value}")
     return wrapped(f"{capital(', '.join(parts))}.")
 
 

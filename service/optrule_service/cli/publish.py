@@ -9,7 +9,7 @@ import typer
 from optrule.proto.rule_file import rule_text
 from optrule.v1 import rule_pb2
 from optrule.wording.outline import Outline
-from optrule.wording.text import in_words
+from optrule.wording.text import details, in_words
 from optrule.wording.values import plain
 from optrule_service.cli import console, flags
 from optrule_service.cli.connection import Connection
@@ -35,18 +35,25 @@ def show(
         Literal["words", "tree", "table", "mermaid", "graphviz"],
         typer.Option("--format", help="How to show it."),
     ] = "words",
+    with_details: Annotated[
+        bool, typer.Option("--details", help="Add the ids of each stretch and each solution.")
+    ] = False,
     unit: flags.Unit = "",
     as_json: flags.AsJson = False,
     connection: Connection,
 ) -> None:
     """Print a rule in words, or as a tree, a table or a diagram."""
     flags.refuse({"--json": as_json and form != "words"}, "cannot be combined with --format")
+    if as_json or form in ("mermaid", "graphviz"):
+        flags.refuse({"--details": with_details}, "needs --format words, tree or table")
     with connection.open() as client:
         rule = client.get_rule(name)
     if as_json:
         console.say_json(console.json_fields(rule, rule_pb2.Rule))
     else:
-        console.deliver(FORMS[form](Outline(rule, unit)) + "\n", None)
+        outline = Outline(rule, unit)
+        parts = [FORMS[form](outline), *([details(outline)] if with_details else [])]
+        console.deliver("\n\n".join(parts) + "\n", None)
 
 
 def report(

@@ -4,7 +4,7 @@ import re
 import textwrap
 from collections.abc import Iterator
 
-from optrule.wording.outline import Fork, Outcome, Outline
+from optrule.wording.outline import Outline, Shown, ShownBranch
 from optrule.wording.values import capital
 
 LINE_WIDTH = 44
@@ -14,7 +14,7 @@ def as_mermaid(outline: Outline) -> str:
     lines = ["flowchart TD"]
     for node, text in _boxes(outline):
         label = "<br>".join(map(_mermaid_text, text))
-        shape = f'["{label}"]' if isinstance(node, Fork) else f'("{label}")'
+        shape = f'["{label}"]' if isinstance(node, ShownBranch) else f'("{label}")'
         lines.append(f"  {_id(node)}{shape}")
     lines += [f"  {start} -->|{answer}| {end}" for start, answer, end in _arrows(outline)]
     return "\n".join(lines)
@@ -25,27 +25,29 @@ def as_dot(outline: Outline) -> str:
     lines.append('  edge [fontname="Helvetica"];')
     for node, text in _boxes(outline):
         label = "\\n".join(map(_dot_text, text))
-        style = "" if isinstance(node, Fork) else ', style="rounded,filled", fillcolor="#eef3f8"'
+        style = (
+            "" if isinstance(node, ShownBranch) else ', style="rounded,filled", fillcolor="#eef3f8"'
+        )
         lines.append(f'  {_id(node)} [label="{label}"{style}];')
     lines += [f'  {a} -> {b} [label=" {answer}"];' for a, answer, b in _arrows(outline)]
     return "\n".join([*lines, "}"])
 
 
-def _boxes(outline: Outline) -> Iterator[tuple[Fork | Outcome, list[str]]]:
-    for fork in outline.forks:
-        yield fork, _lines(fork.phrase.text, *map(str, fork.phrase.notes))
-    for leaf in outline.outcomes:
-        yield leaf, _lines(f"{capital(leaf.action)}:", ", ".join(leaf.choice.parts), leaf.figures)
+def _boxes(outline: Outline) -> Iterator[tuple[Shown, list[str]]]:
+    for branch in outline.branches:
+        yield branch, _lines(branch.phrase.text, *branch.phrase.notes)
+    for leaf in outline.leaves:
+        yield leaf, _lines(f"{capital(leaf.action)}:", leaf.lettered.brief, leaf.figures)
 
 
 def _arrows(outline: Outline) -> Iterator[tuple[str, str, str]]:
-    for fork in outline.forks:
-        for answer, node in fork.exits:
-            yield _id(fork), answer, _id(node)
+    for branch in outline.branches:
+        for answer, node in branch.exits:
+            yield _id(branch), answer, _id(node)
 
 
-def _id(node: Fork | Outcome) -> str:
-    return f"{'question' if isinstance(node, Fork) else 'leaf'}{node.number}"
+def _id(node: Shown) -> str:
+    return f"question{node.place}" if isinstance(node, ShownBranch) else f"leaf{node.number}"
 
 
 def _lines(*paragraphs: str) -> list[str]:

@@ -5,15 +5,14 @@ import hashlib
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 from importlib import resources
-from typing import Any
+from typing import Any, assert_never
 
 import jinja2
 
-from optrule import Evaluation, Reading, Rule
+from optrule import AnyQuestion, Category, Evaluation, Linear, Reading, Rule, Threshold, Window
 from optrule.model.tree import categorical_features, leaves_of
 from optrule.routing.categories import Spellings
-from optrule.wording.outline import Fork, Outcome, Outline
-from optrule.wording.questions import Sum
+from optrule.wording.outline import Outline, Shown, ShownBranch, ShownLeaf
 from optrule.wording.scores import training_record
 from optrule.wording.values import (
     DAYS,
@@ -58,24 +57,20 @@ def as_page(
         autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
     environment.filters |= {"capital": capital, "counted": counted, "leaves": leaves_of}
-    environment.tests |= {
-        "fork": lambda node: isinstance(node, Fork),
-        "sum": lambda note: isinstance(note, Sum),
-    }
-    letters = [choice.letter for choice in outline.choices.values()]
+    environment.tests["branch"] = lambda node: isinstance(node, ShownBranch)
+    letters = [lettered.letter for lettered in outline.lettered.values()]
     return environment.from_string(_asset("page.html")).render(
         outline=outline,
-        terms=outline.terms,
+        names=outline.names,
         colours={letter: COLOURS[at % len(COLOURS)] for at, letter in enumerate(letters)},
-        common_parts=set.intersection(*(set(choice.parts) for choice in outline.choices.values())),
-        abreast=len(outline.outcomes) <= MOST_LEAVES_ABREAST,
+        abreast=len(outline.leaves) <= MOST_LEAVES_ABREAST,
         map=None if coordinates is None else RouteMap(outline, coordinates),
         fields=[_field(reading, outline) for reading in rule.readings],
         scores=scores,
         scored_on_training=scored_on_training,
         tables=scores and (score_table(outline, scores), leaf_table(outline, scores)),
         score_notes=scores and score_notes(outline, scores),
-        record=training_record(rule.training, outline.terms) if rule.training else [],
+        record=training_record(rule.training, outline.names) if rule.training else [],
         days=DAYS,
         tree=_as_data(outline.root, Spellings(rule)),
         style=_asset("page.css"),
@@ -89,8 +84,8 @@ def _asset(name: str) -> str:
 
 
 def _field(reading: Reading, outline: Outline) -> Field:
-    name, terms = reading.name, outline.terms
-    label, kind, typical, hint = terms.name(name), "number", "", ""
+    name, names = reading.name, outline.names
+    label, kind, typical, hint = names.name(name), "number", "", ""
     median, low, high = reading.median, reading.low, reading.high
     if name in categorical_features(outline.rule.tree):
         kind, typical = "category", "".join(reading.categories[:1])
@@ -102,22 +97,37 @@ def _field(reading: Reading, outline: Outline) -> Field:
     else:
         typical = "" if median is None else rounded(median)
         if low is not None and high is not None:
-            hint = f"{rounded(low)} to {rounded(high, terms.unit_of([name]))}"
+            hint = f"{rounded(low)} to {rounded(high, names.unit_of([name]))}"
     return Field(name, label, kind, hint, typical, tuple(reading.categories))
 
 
-def _as_data(node: Fork | Outcome, spellings: Spellings) -> dict[str, Any]:
+def _as_data(node: Shown, spellings: Spellings) -> dict[str, Any]:
     """The tree for the page's script."""
-    if isinstance(node, Outcome):
-        choice = node.choice
-        answer = f"{capital(node.action)}: {', '.join(choice.parts)}"
-        return {"leaf": node.number, "letter": choice.letter, "answer": answer}
-    question: Any = node.branch.question
+    if isinstance(node, ShownLeaf):
+        lettered = node.lettered
+        answer = f"{capital(node.action)}: {lettered.full}"
+        return {"leaf": node.number, "letter": lettered.letter, "answer": answer}
+    question = node.branch.question
     return {
         "number": node.number,
-        "kind": type(question).__name__,
+        "kind": _kind(question),
+        "isReversed": node.phrase.is_reversed,
         "question": asdict(question) | {"loose": spellings.is_loose(question)},
         "emptyIsYes": node.branch.empty_is_yes,
         "no": _as_data(node.no, spellings),
         "yes": _as_data(node.yes, spellings),
     }
+
+
+def _kind(question: AnyQuestion) -> str:
+    match question:
+        case Threshold():
+            return "threshold"
+        case Window():
+            return "window"
+        case Category():
+            return "category"
+        case Linear():
+            return "linear"
+        case _:
+            assert_never(question)

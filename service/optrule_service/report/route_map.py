@@ -11,7 +11,6 @@ from optrule import InvalidInput
 from optrule.model.problems.network import OnNetwork
 from optrule.util.checks import listed
 from optrule.wording.outline import Outline
-from optrule.wording.values import plain
 
 Point = complex  # x + y * 1j, with y downwards
 
@@ -43,9 +42,10 @@ class RouteMap:
         problem = outline.rule.problem
         if not isinstance(problem, OnNetwork):
             raise InvalidInput("only a rule for routes has a map; leave out the nodes", "nodes")
-        self._outline = outline
+        assert outline.names.streets is not None
+        self._outline, self._streets_of = outline, outline.names.streets.of
         self._ends = {edge.id: (edge.source, edge.target) for edge in problem.edges}
-        ways = {c.letter: problem.nodes_on(c.solution) for c in outline.choices.values()}
+        ways = {c.letter: problem.nodes_on(c.solution) for c in outline.lettered.values()}
         asked = self._asked_edges()
         shown = {node for way in ways.values() for node in way}
         shown |= {node for edge in asked for node in self._ends[edge]}
@@ -59,19 +59,20 @@ class RouteMap:
         self.routes = self._routes(ways)
         self._taken += [
             at
-            for choice in outline.choices.values()
-            for edge in choice.solution.items
+            for lettered in outline.lettered.values()
+            for edge in lettered.solution.items
             for at in _spots(*self._segment(edge))
         ]
         self.end_names = list(map(self._end_name, problem.landmarks))
         self.streets = self._streets()
 
     def _asked_edges(self) -> dict[str, list[int]]:
-        asked = defaultdict(list)
-        for fork in self._outline.forks:
-            for name in fork.branch.question.features:
-                if (edge := name.removeprefix("closed:")) in self._ends:
-                    asked[edge].append(fork.number)
+        asked: dict[str, list[int]] = defaultdict(list)
+        for shown in self._outline.branches:
+            for name in shown.branch.question.features:
+                edge = name.removeprefix("closed:")
+                if edge in self._ends and shown.number not in asked[edge]:
+                    asked[edge].append(shown.number)
         return asked
 
     def _visible_edges(self) -> Iterable[str]:
@@ -99,15 +100,15 @@ class RouteMap:
 
     def _routes(self, ways: Mapping[str, Sequence[str]]) -> dict[str, Line]:
         """Each route in a lane of its own, so that routes on one road can all be seen."""
-        choices, routes = list(self._outline.choices.values()), {}
-        uses = Counter(edge for choice in choices for edge in choice.solution.items)
+        choices, routes = list(self._outline.lettered.values()), {}
+        uses = Counter(edge for lettered in choices for edge in lettered.solution.items)
         lane_width = min(LANE_WIDTH, MOST_LANES_WIDTH / len(choices)) * (max(uses.values()) > 1)
-        for lane, choice in enumerate(choices):
+        for lane, lettered in enumerate(choices):
             shift = (lane - (len(choices) - 1) / 2) * lane_width
-            points = _shifted([self._at[node] for node in ways[choice.letter]], shift)
-            users = [uses[edge] for edge in choice.solution.items]
+            points = _shifted([self._at[node] for node in ways[lettered.letter]], shift)
+            users = [uses[edge] for edge in lettered.solution.items]
             own = [part for part, n in zip(pairwise(points), users, strict=True) if n == min(users)]
-            routes[choice.letter] = Line(_polyline(points), self._badge(choice.letter, own))
+            routes[lettered.letter] = Line(_polyline(points), self._badge(lettered.letter, own))
         return routes
 
     def _badge(self, text: str, segments: Sequence[tuple[Point, Point]]) -> Label:
@@ -123,7 +124,7 @@ class RouteMap:
 
     def _end_name(self, node: str) -> Label:
         """The name of the start or the end, on the side of it that has the most room."""
-        text = plain(node)
+        text = self._outline.names.landmarks[node]
         reach = 0.75 * LETTER_WIDTH * len(text)
         sides = (-BADGE_ROOM * 1j, BADGE_ROOM * 1j, -reach - 16, reach + 16)
 
@@ -138,9 +139,9 @@ class RouteMap:
     def _streets(self) -> list[Label]:
         """Each street's name once, beside a route, where it is in nobody's way."""
         found: dict[str, Label] = {}
-        for choice in self._outline.choices.values():
-            for edge in choice.solution.items:
-                street, *more = self._outline.terms.streets.get(edge, [""])
+        for lettered in self._outline.lettered.values():
+            for edge in lettered.solution.items:
+                street, *more = self._streets_of(edge) or [""]
                 if street and not more and street not in found:
                     found |= self._beside(edge, street)
         return list(found.values())

@@ -24,54 +24,54 @@ def is_training_data(rule: Rule, scenarios: Scenarios | str) -> bool:
 
 def score_table(outline: Outline, scores: Evaluation) -> Table:
     """The rule beside the fixed solution and the optimum, without columns that say nothing."""
-    terms, criterion = outline.terms, scores.criterion
+    names, criterion = outline.names, scores.criterion
     ways = [scores.fixed, scores.rule, scores.optimum]
-    mean = "Mean gain" if terms.maximize else "Mean cost"
-    columns = {mean: [rounded(way.mean, terms.unit) for way in ways]}
+    mean = "Mean gain" if names.problem.maximize else "Mean cost"
+    columns = {mean: [rounded(way.mean, names.unit) for way in ways]}
     prepared = any(way.preparation_cost for way in ways)
     if prepared:
-        columns["Preparation"] = [rounded(way.preparation_cost, terms.unit) for way in ways]
+        columns["Preparation"] = [rounded(way.preparation_cost, names.unit) for way in ways]
     if prepared or criterion.kind != "mean":
-        title = capital(criterion_name(criterion, terms)) + " with preparation" * prepared
-        columns[title] = [rounded(way.value, value_unit(criterion, terms)) for way in ways]
+        title = capital(criterion_name(criterion, names)) + " with preparation" * prepared
+        columns[title] = [rounded(way.value, value_unit(criterion, names)) for way in ways]
     if any(way.infeasible_share for way in ways):
         columns["Infeasible"] = [percent(way.infeasible_share) for way in ways]
     columns["Gap closed"] = [_gap(way, scores) for way in ways]
-    names = [f"Fixed {terms.noun}", "This rule", "Optimum, in hindsight"]
-    rows = [list(row) for row in zip(names, *columns.values(), strict=True)]
+    titles = [f"Fixed {names.words.noun}", "This rule", "Optimum, in hindsight"]
+    rows = [list(row) for row in zip(titles, *columns.values(), strict=True)]
     if best := scores.min_sum_min:
-        cells = {mean: rounded(best.mean, terms.unit), "Gap closed": percent(best.gap_closed)}
-        name = f"Best of {counted(len(best.solutions), terms.noun)} (min-sum-min)"
+        cells = {mean: rounded(best.mean, names.unit), "Gap closed": percent(best.gap_closed)}
+        name = f"Best of {counted(len(best.solutions), names.words.noun)} (min-sum-min)"
         rows.insert(2, [name, *(cells.get(title, "") for title in columns)])
     return Table(["", *columns], rows)
 
 
 def score_notes(outline: Outline, scores: Evaluation) -> list[str]:
     """Both gap scores, and how the search for min-sum-min ended."""
-    terms = outline.terms
+    names = outline.names
     notes = [
         f"Gap closed, on the totals: {percent(scores.gap_closed)}.",
         f"Gap closed, averaged by scenario: {percent(scores.gap_closed_by_scenario)}. This leaves "
-        f"out {counted(scores.scenarios_without_gap, 'scenario')} where the fixed {terms.noun} "
-        "is optimal.",
+        f"out {counted(scores.scenarios_without_gap, 'scenario')} where the fixed "
+        f"{names.words.noun} is optimal.",
     ]
     if scores.rule.infeasible_share or scores.fixed.infeasible_share:
         notes.append(
-            f"An infeasible {terms.noun} is scored as if it could be used, so these figures "
+            f"An infeasible {names.words.noun} is scored as if it could be used, so these figures "
             "flatter it and may pass 100%."
         )
     if scores.min_sum_min:
-        notes.append(f"Min-sum-min: {search_end(scores.min_sum_min.search, terms.unit)}")
+        notes.append(f"Min-sum-min: {search_end(scores.min_sum_min.search, names.unit)}")
     return notes
 
 
 def leaf_table(outline: Outline, scores: Evaluation) -> Table:
-    unit, rows = outline.terms.unit, []
-    for outcome, leaf in zip(outline.outcomes, scores.leaves, strict=True):
+    unit, rows = outline.names.unit, []
+    for shown, leaf in zip(outline.leaves, scores.leaves, strict=True):
         means = (leaf.mean, leaf.fixed_mean, leaf.optimum_mean)
         figures = ["-" if mean is None else rounded(mean, unit) for mean in means]
         counts = [str(leaf.scenario_count), percent(leaf.weight)]
-        rows.append([str(outcome.number), outcome.choice.title, *counts, *figures])
+        rows.append([str(shown.number), shown.lettered.title, *counts, *figures])
     return Table(["Leaf", "Answer", "Scenarios", "Share", "Rule", "Fixed", "Optimum"], rows, 2)
 
 

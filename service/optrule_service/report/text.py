@@ -1,9 +1,8 @@
 """A rule as a drawn tree and as a table."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
-from optrule import Question
-from optrule.wording.outline import Fork, Outcome, Outline
+from optrule.wording.outline import Outline, Shown, ShownLeaf
 from optrule.wording.text import framed, instruction, wrapped
 from optrule_service.report.tables import Table
 
@@ -14,26 +13,33 @@ def as_tree(outline: Outline) -> str:
 
 
 def as_table(outline: Outline) -> str:
-    phrases = {fork.branch.question: fork.phrase for fork in outline.forks}
-    lines = []
-    for number, phrase in enumerate(phrases.values(), start=1):
-        lines.append(f"Q{number}: {phrase.text}")
-        lines += [wrapped(str(note), "    ", "  ") for note in phrase.notes]
-    table = str(_decision_table(outline, list(phrases)))
+    """One row a leaf, with its answer to each of the distinct questions on the way to it."""
+    asked = {shown.number: shown.branch.question for shown in outline.branches}
+    distinct = dict.fromkeys(asked[number] for number in sorted(asked))
+    titles = {question: f"Q{place}" for place, question in enumerate(distinct, start=1)}
+    lines, rows = [], []
+    for question, title in titles.items():
+        lines.append(f"{title}: {outline.phrase(question).text}")
+        lines += [wrapped(note, "    ", "  ") for note in outline.phrase(question).notes]
+    for answers, leaf in outline.answers():
+        given = {asked[number]: answer for number, answer in answers.items()}
+        cells = [given.get(question, "-") for question in titles]
+        rows.append([str(leaf.number), *cells, leaf.action, leaf.saving, leaf.share])
+    table = str(Table(["Leaf", *titles.values(), "Then", "Saving", "Share"], rows, len(titles) + 3))
     return framed(outline, [*lines, "", table] if lines else [table])
 
 
 def _notes(outline: Outline) -> list[str]:
     """The notes of all questions, each once, under the numbers of the questions that need it."""
     numbers: dict[str, list[str]] = {}
-    for fork in outline.forks:
-        for note in fork.phrase.notes:
-            numbers.setdefault(str(note), []).append(str(fork.number))
+    for number, phrase in outline.questions.items():
+        for note in phrase.notes:
+            numbers.setdefault(note, []).append(str(number))
     return [f"In {', '.join(found)}: {note}" for note, found in numbers.items()]
 
 
-def _drawn(node: Fork | Outcome) -> Iterator[str]:
-    if isinstance(node, Outcome):
+def _drawn(node: Shown) -> Iterator[str]:
+    if isinstance(node, ShownLeaf):
         yield instruction(node)
         return
     yield f"{node.number}. {node.phrase.text}"
@@ -41,23 +47,3 @@ def _drawn(node: Fork | Outcome) -> Iterator[str]:
         first, *rest = _drawn(child)
         yield f"{twig} {answer}: {first}"
         yield from (f"{stem} {line}" for line in rest)
-
-
-def _decision_table(outline: Outline, questions: Sequence[Question]) -> Table:
-    """One row a leaf, with its answer to each of the distinct `questions` on the way to it."""
-    rows = []
-    for outcome, answers in _paths(outline.root, {}):
-        cells = [answers.get(question, "-") for question in questions]
-        rows.append([str(outcome.number), *cells, outcome.action, outcome.saving, outcome.share])
-    numbers = [f"Q{number}" for number in range(1, len(questions) + 1)]
-    return Table(["Leaf", *numbers, "Then", "Saving", "Share"], rows, len(questions) + 3)
-
-
-def _paths(
-    node: Fork | Outcome, answers: dict[Question, str]
-) -> Iterator[tuple[Outcome, dict[Question, str]]]:
-    if isinstance(node, Outcome):
-        yield node, answers
-        return
-    for answer, child in node.exits:
-        yield from _paths(child, answers | {node.branch.question: answer})

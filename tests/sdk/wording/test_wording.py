@@ -6,6 +6,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import optrule as o
+from optrule.wording.outline import Outline
+from optrule.wording.text import details
 from tests.report.rules import hostile, leaf, linear, simple, trip
 
 numbers = st.floats(allow_nan=False, allow_infinity=False)
@@ -54,7 +56,9 @@ def test_a_rule_prints_as_questions_and_streets():
         (o.Threshold("time_of_day", 27_005), "Is it later than 07:30:05?"),
         (o.Threshold("time_of_day", 27_000.1), "Is it later than 07:30:00.1?"),
         (o.Threshold("time_of_day", -1), "Is time_of_day over -1?"),
-        (o.Window("time_of_day", 21_600, 32_400), "Is it 06:00 or later, but before 09:00?"),
+        (o.Window("time_of_day", 21_600, 32_400), "Is it from 06:00 until 09:00?"),
+        (o.Window("time_of_day", 25_200, 86_400), "Is it 07:00 or later?"),
+        (o.Window("time_of_day", 0, 25_200), "Is it before 07:00?"),
         (o.Threshold("weekday", 5), "Is it Saturday or Sunday?"),
         (o.Threshold("weekday", 1.5), "Is it a day from Tuesday to Sunday?"),
         (o.Window("weekday", 1, 2), "Is it Monday?"),
@@ -63,10 +67,10 @@ def test_a_rule_prints_as_questions_and_streets():
         (linear(0, c=-1, a=1), "Is High Street (a) slower than Mill Lane (c)?"),
         (
             linear(-4, a=1, c=-1),
-            "Is High Street (a) slower than Mill Lane (c), or faster by less than 4 s?",
+            "Is Mill Lane (c) at least 4 s slower than High Street (a)?",
         ),
-        (linear(9, a=1, b=1), "Is the stretch over High Street over 9 s?"),
-        (linear(-9, a=-1, b=-1), "Is the stretch over High Street under 9 s?"),
+        (linear(9, a=1, b=1), "Is High Street over 9 s?"),
+        (linear(-9, a=-1, b=-1), "Is High Street under 9 s?"),
         (linear(1, a=-0.25, temp=1), "Is -0.25 * High Street (a) + temp over 1?"),
         (linear(1, wind=1, temp=-1), "Is wind - temp over 1?"),
     ],
@@ -75,12 +79,29 @@ def test_a_question_in_words(question, words):
     assert asked(simple(question), "s") == words
 
 
-def test_a_comparison_lists_the_readings_to_add_up():
+def test_a_comparison_says_where_its_stretches_run_and_leaves_their_ids_to_the_details():
+    rule = simple(linear(40, b=1, c=-1, a=1, d=-1))
     assert (
-        "1. Is the stretch over High Street more than 40 slower than the stretch over Mill Lane?\n"
-        "   The stretch over High Street is a + b.\n"
-        "   The stretch over Mill Lane is c + d.\n"
-    ) in str(simple(linear(40, a=1, c=-1, b=1, d=-1)))
+        "1. Is High Street more than 40 slower than Mill Lane?\n   Both run from s to t.\n"
+    ) in str(rule)
+    assert details(Outline(rule)).splitlines()[1:] == [
+        "In 1: High Street is a + b.",
+        "In 1: Mill Lane is c + d.",
+        "Route A: High Street. Edges: a, b",
+        "Route B: Mill Lane. Edges: c, d",
+    ]
+
+
+@pytest.mark.parametrize("empty_is_yes", [False, True])
+def test_a_question_that_is_asked_the_other_way_round_swaps_its_answers(empty_is_yes):
+    tree = o.Branch(linear(-4, a=1, c=-1), leaf("ab"), leaf("cd"), empty_is_yes=empty_is_yes)
+    rule = o.Rule(trip(), tree)
+    _, no, yes = str(rule).split("\n\n")[1].splitlines()
+    assert (no[-2], yes[-2]) == ("B", "A")
+    assert rule.route({"a": 10, "c": 14}).solution.items == ("a", "b")  # at least 4 slower: A
+    assert rule.route({"a": 10, "c": 13.9}).solution.items == ("c", "d")
+    letter = "A" if rule.route({"a": None, "c": 1}).solution.items == ("a", "b") else "B"
+    assert f"or empty: take route {letter}." in str(rule)
 
 
 def test_stretches_without_a_street_of_their_own_are_still_told_apart():
@@ -93,8 +114,8 @@ def test_a_selection_compares_groups():
     assert (
         asked(simple(linear(3, a=1, b=1, c=-1), problem)) == "Is a + b more than 3 dearer than c?"
     )
-    assert "The first group is a + b + d + e." in str(
-        simple(linear(3, a=1, b=1, d=1, e=1, c=-1), problem)
+    assert "The first group is a + b + d + e + f." in str(
+        simple(linear(3, a=1, b=1, d=1, e=1, f=1, c=-1), problem)
     )
 
 
@@ -116,14 +137,14 @@ def test_a_column_that_counts_otherwise_is_not_read_as_the_clock(name, low, high
 
 def test_routes_over_the_same_streets_look_different():
     text = str(simple(o.Threshold("a", 1), trip(["Ring"] * 6)))
-    assert text.endswith("Route A: Ring (a b)\nRoute B: Ring (c d)")
+    assert text.endswith("Route A: Ring (a)\nRoute B: Ring (c)")
 
 
 def test_links_between_streets_do_not_lengthen_a_route():
     labels = ["Ring", "Ring to Quay", "Road to Nowhere", "", "", ""]
     text = str(simple(o.Threshold("b", 1), trip(labels)))
     assert "Is Ring to Quay (b) over 1?" in text
-    assert text.endswith("Route A: Ring, Quay\nRoute B: Road to Nowhere, d")
+    assert text.endswith("Route A: Ring, Quay\nRoute B: Road to Nowhere")
 
 
 def test_a_maximised_model_shows_values_and_gains():

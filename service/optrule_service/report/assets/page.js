@@ -23,11 +23,11 @@ const advice = { number: "a number such as 71.5", clock: "a time such as 07:30" 
 const fold = (text) => text.normalize().trim().toLowerCase().replace(/\s+/g, " ");
 
 const tests = {
-  Threshold: (question, [value]) => value > question.threshold,
-  Window: (question, [value]) => value >= question.start && value < question.end,
-  Category: (question, [value]) =>
+  threshold: (question, [value]) => value > question.threshold,
+  window: (question, [value]) => value >= question.start && value < question.end,
+  category: (question, [value]) =>
     question.loose ? fold(value) === fold(question.category) : value === question.category,
-  Linear: (question, values) =>
+  linear: (question, values) =>
     question.terms.reduce((sum, term, at) => sum + term.coefficient * values[at], 0) >
     question.threshold,
 };
@@ -43,7 +43,8 @@ function decide(readings) {
   while (node.question) {
     const values = (node.question.terms ?? [node.question]).map((of) => readings.get(of.feature));
     const empty = values.includes(null);
-    const yes = empty ? node.emptyIsYes : tests[node.kind](node.question, values);
+    const holds = empty ? node.emptyIsYes : tests[node.kind](node.question, values);
+    const yes = holds !== node.isReversed;  // the answer to the words, which may ask the opposite
     steps.push({ number: node.number, yes, empty });
     node = yes ? node.yes : node.no;
   }

@@ -1,0 +1,84 @@
+"""Solutions in words: the main one in full, and each other as how it differs from that."""
+
+from collections import Counter
+from collections.abc import Sequence
+
+from optrule.model.problems.base import Solution
+from optrule.wording.streets import Streets
+from optrule.wording.values import exact, joined, plain, rounded
+from optrule.wording.vocabulary import Vocabulary
+from optrule.wording.ways import Way, departures
+
+# A solver's last digits are noise. `in_detail` has them all.
+PLAN_DIGITS = 6
+
+
+def in_full(solution: Solution, names: Vocabulary) -> str:
+    """A solution as its streets, items or values."""
+    if solution.values:
+        return ", ".join(_assignment(name, solution) for name in solution.items)
+    if not solution.items:
+        return "every variable is 0"
+    if names.streets is None:
+        return ", ".join(map(plain, solution.items))
+    return ", ".join(names.streets.along(names.way(solution)))
+
+
+def in_detail(solution: Solution) -> str:
+    """A solution as its ids, and its values to the last digit."""
+    values = {name: f" = {exact(value)}" for name, value in solution.values.items()}
+    return ", ".join(plain(item) + values.get(item, "") for item in solution.items) or "nothing"
+
+
+def difference(main: Solution, other: Solution, names: Vocabulary) -> str:
+    """What `other` does otherwise than `main`; "" if they have too little in common to say."""
+    if main.values or other.values:
+        return _other_values(main, other)
+    if set(main.items).isdisjoint(other.items):
+        return ""
+    if names.streets is None:
+        added = [plain(item) for item in other.items if item not in main.items]
+        dropped = [plain(item) for item in main.items if item not in other.items]
+        return f"{joined(added)} in place of {joined(dropped)}" if added else ""
+    changes = departures(names.way(main), names.way(other))
+    return "; ".join(other_way(left, taken, names.streets) for left, taken in changes)
+
+
+def other_way(left: Way, taken: Way, streets: Streets) -> str:
+    """Such as "from Mill Lane by Elm Avenue to Quayside"."""
+    start, end = streets.before(taken.nodes[0]), streets.after(taken.nodes[-1])
+    if not taken.edges:
+        return f"without the loop from {start} by {joined(streets.along(left))}"
+    over = streets.along(taken)
+    is_alike = over == streets.along(left)
+    over = over[1:] if len(over) > 1 and over[0] == start else over
+    over = over[:-1] if len(over) > 1 and over[-1] == end else over
+    words = f"from {start} by {joined(over)}"
+    words += f" ({plain(taken.edges[0])})" if is_alike else ""
+    return words if over[-1] == end else f"{words} to {end}"
+
+
+def told_apart(texts: Sequence[str], items: Sequence[Sequence[str]]) -> list[str]:
+    """Texts for different sets of items. Those that read alike also get ids that differ."""
+    uses, found = Counter(texts), []
+    for text, own in zip(texts, items, strict=True):
+        marks: list[str] = []
+        for twin, theirs in zip(texts, items, strict=True) if uses[text] > 1 else ():
+            if twin == text and set(marks) <= set(theirs):
+                marks += [item for item in own if item not in theirs][:1]
+        found.append(f"{text} ({', '.join(map(plain, marks))})" if marks else text)
+    return found
+
+
+def _assignment(name: str, solution: Solution) -> str:
+    return f"{plain(name)} = {rounded(solution.values.get(name, 0.0), digits=PLAN_DIGITS)}"
+
+
+def _other_values(main: Solution, other: Solution) -> str:
+    variables = list(dict.fromkeys([*other.items, *main.items]))
+    changed = [name for name in variables if _assignment(name, main) != _assignment(name, other)]
+    if not changed:
+        return "in the last digits of its values"
+    if len(changed) == len(variables):
+        return ""
+    return ", ".join(_assignment(name, other) for name in changed)
