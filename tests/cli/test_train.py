@@ -83,8 +83,8 @@ def test_a_model_with_a_first_stage_variable(cli):
         "train load --scenarios gains.csv --model load.lp --first-stage 'v*' --method mip"
     )
     assert "a plan for the most gain" in printed
-    assert ": a = 1, van = 1" in printed
-    assert ": b = 1, van = 1" in printed
+    assert "Plan A: a = 1, van = 1" in printed
+    assert "Plan B: as A, but b = 1, a = 0" in printed
 
 
 def test_gaps_are_refused_or_reported(cli):
