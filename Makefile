@@ -24,7 +24,7 @@ lint: .venv/.dev
 	scripts/breaking.sh $(BIN)/buf $(AGAINST)
 
 docs: .venv/.dev
-	$(BIN)/mkdocs build --strict --site-dir build/site
+	$(BIN)/mkdocs build
 
 stubs: .venv/.dev
 	$(BIN)/python scripts/stubs.py

@@ -1,18 +1,23 @@
-"""Generate the Python stubs from the protos. With --check, fail if the committed ones are stale."""
+"""Generate the stubs of the protos and of the blocking client.
 
+With --check, fail if the committed ones are stale.
+"""
+
+import re
 import shutil
 import sys
 import tempfile
 from importlib.resources import files
 from pathlib import Path
 
+from blocking_stub import blocking_stub
 from google.rpc import status_pb2
 from grpc_tools import protoc
 
 ROOT = Path(__file__).resolve().parents[1]
 PROTOS = ROOT / "protos"
 GOOGLEAPIS = ROOT / "build" / "googleapis"
-STUBS = ROOT / "client" / "optrule" / "v1"
+SDK = ROOT / "client" / "optrule"
 IMPORTED = [
     "api/annotations",
     "api/client",
@@ -22,6 +27,14 @@ IMPORTED = [
     "longrunning/operations_proto",
     "rpc/status",
 ]
+# Stubs would refuse any protobuf or grpcio that is older than their generator, which the SDK's
+# users may well have. tests/deploy runs them on the lowest versions that the SDK claims.
+VERSION_CHECKS = re.compile(
+    r"^from google.protobuf import runtime_version .*?\n"
+    r"|^_runtime_version.Validate.*?^\)\n"
+    r"|^GRPC_GENERATED_VERSION.*?^    \)\n",
+    re.MULTILINE | re.DOTALL,
+)
 
 
 def copy_googleapis() -> None:
@@ -34,7 +47,7 @@ def copy_googleapis() -> None:
         shutil.copyfile(installed / f"{name}.proto", copy)
 
 
-def generate() -> dict[str, bytes]:
+def proto_stubs() -> dict[Path, str]:
     includes = [f"-I{path}" for path in (PROTOS, GOOGLEAPIS, files("grpc_tools") / "_proto")]
     sources = sorted(map(str, PROTOS.rglob("*.proto")))
     with tempfile.TemporaryDirectory() as out:
@@ -42,24 +55,23 @@ def generate() -> dict[str, bytes]:
         service = [f"--grpc_python_out={out}", "optrule/v1/service.proto"]
         if any(protoc.main(["protoc", *includes, *job]) for job in (messages, service)):
             sys.exit("protoc failed")
-        return stubs_in(Path(out, "optrule", "v1"))
-
-
-def stubs_in(folder: Path) -> dict[str, bytes]:
-    return {path.name: path.read_bytes() for path in folder.glob("*_pb2*")}
+        made = Path(out, "optrule", "v1").iterdir()
+        return {SDK / "v1" / path.name: VERSION_CHECKS.sub("", path.read_text()) for path in made}
 
 
 def main() -> None:
     copy_googleapis()
-    fresh, committed = generate(), stubs_in(STUBS)
-    stale = sorted(name for name in fresh | committed if fresh.get(name) != committed.get(name))
+    fresh = proto_stubs() | {SDK / "client" / "blocking.pyi": blocking_stub(SDK / "client")}
+    found = [*SDK.glob("v1/*_pb2*"), *SDK.glob("client/*.pyi")]
+    committed = {path: path.read_text() for path in found}
+    stale = sorted(path for path in fresh | committed if fresh.get(path) != committed.get(path))
     if stale and "--check" in sys.argv:
-        sys.exit(f"stale stubs: {', '.join(stale)}. Run `make stubs`.")
-    for name in stale:
-        if name in fresh:
-            (STUBS / name).write_bytes(fresh[name])
+        sys.exit(f"stale stubs: {', '.join(path.name for path in stale)}. Run `make stubs`.")
+    for path in stale:
+        if path in fresh:
+            path.write_text(fresh[path])
         else:
-            (STUBS / name).unlink()
+            path.unlink()
 
 
 if __name__ == "__main__":

@@ -67,7 +67,9 @@ __all__ = [
     "Progress",
     "Question",
     "Reading",
+    "Readings",
     "Rule",
+    "RuleRef",
     "RuleSummary",
     "ScenarioSet",
     "Scenarios",
@@ -88,11 +90,18 @@ __all__ = [
 __all__ += _problems.__all__
 
 # Loaded on first use: workers and offline routing have no need of gRPC.
-_LAZY = {"AsyncClient": "clients", "Client": "clients", "Tls": "channel"}
+_LAZY = {
+    "AsyncClient": "clients",
+    "Client": "clients",
+    "Readings": "messages",
+    "RuleRef": "messages",
+    "Tls": "channel",
+}
 
 if TYPE_CHECKING:
     from optrule.client.channel import Tls
     from optrule.client.clients import AsyncClient, Client
+    from optrule.client.messages import Readings, RuleRef
 else:
 
     def __getattr__(name: str) -> object:

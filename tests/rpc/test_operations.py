@@ -69,4 +69,7 @@ def test_a_wait_that_times_out_leaves_the_operation_to_be_cancelled(serve):
         with pytest.raises(o.Cancelled):
             client.wait_operation(slow)
         assert client.wait_operation(queued).results[0].version == 1
+        assert client.wait_operation(queued, timeout=0).done
+        with pytest.raises(o.NotFound):
+            client.wait_operation("operations/none", timeout=0)
         assert [rule.name for rule in client.list_rules()] == ["town"]

@@ -7,7 +7,7 @@ from grpc_health.v1 import health_pb2, health_pb2_grpc
 
 import optrule as o
 from optrule_service.rpc.auth import check_exposure
-from optrule_service.rpc.server import REFLECTION
+from optrule_service.rpc.reflection import REFLECTIONS
 from optrule_service.rpc.settings import Settings
 from tests.rpc.methods import METHODS, outcome
 from tests.town import RULE, TRIP, history
@@ -30,7 +30,7 @@ def test_every_method_but_health_checks_the_token(serve):
     address = serve(**TOKENS).address
     assert health(address) == "SERVING"
     with grpc.insecure_channel(address) as channel:
-        for method in [*METHODS.values(), *REFLECTION.methods]:
+        for method in [*METHODS.values(), *(one.methods[0] for one in REFLECTIONS)]:
             missing, wrong, reader, writer = (
                 outcome(channel, method, token=token)[0].name
                 for token in (None, "write", "second reader", "writer")

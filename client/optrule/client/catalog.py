@@ -1,8 +1,10 @@
 """The calls that keep rules, aliases and scenario sets."""
 
+from __future__ import annotations
+
 import uuid
 from collections.abc import Iterator
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from optrule.client.messages import RuleRef, as_scenarios, chunks, reference
 from optrule.client.transport import Transport
@@ -11,6 +13,9 @@ from optrule.model.rule import Rule
 from optrule.model.scenarios import Scenarios
 from optrule.proto import wire
 from optrule.v1 import catalog_pb2, scenario_sets_pb2
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 UPLOAD_SECONDS = 3600.0
 
@@ -22,49 +27,134 @@ class CatalogCalls:
         self._chunk_bytes = chunk_bytes
 
     async def get_rule(self, rule: RuleRef) -> Rule:
-        """The rule `NAME` (its newest version), `NAME@VERSION` or `NAME@ALIAS`."""
+        """Fetch a version of a rule.
+
+        Args:
+            rule: `NAME` for the newest version, `NAME@VERSION`, `NAME@ALIAS`, or a stored rule.
+
+        Returns:
+            The rule, which can also route offline.
+
+        Raises:
+            NotFound: There is no such rule, version or alias.
+        """
         request = catalog_pb2.GetRuleRequest(rule=reference(rule))
         return wire.decode(await self._call("GetRule", request))
 
     async def list_rules(self, name: str = "", *, all_versions: bool = False) -> list[RuleSummary]:
-        """The newest version of each rule or of one, or all versions; by name, then by version."""
+        """List the stored rules.
+
+        Args:
+            name: Only the rule of this name.
+            all_versions: Every version, and not only the newest of each name.
+
+        Returns:
+            Their summaries, by name and then by version.
+
+        Raises:
+            InvalidInput: No rule can have this name.
+        """
         request = catalog_pb2.ListRulesRequest(name=name, all_versions=all_versions)
         return list(map(wire.decode, await self._list("ListRules", request, "rules")))
 
     async def put_rule(
         self, rule: Rule, *, name: str | None = None, request_id: str | None = None
     ) -> Rule:
-        """Store a rule as a new version of `name`, which is by default its own."""
+        """Store a rule as a new version.
+
+        Args:
+            rule: A rule that was written by hand, loaded or fetched.
+            name: The name to store it under; by default its own.
+            request_id: A repeated id makes no second version. By default the SDK makes one up.
+
+        Returns:
+            The rule, with its version.
+
+        Raises:
+            InvalidInput: It has no valid name, or its problem cannot be sent.
+            LimitExceeded: It is deeper than the server allows.
+        """
         request = catalog_pb2.PutRuleRequest(request_id=request_id or new_request_id())
         wire.fill(request.rule, rule)
         request.rule.name = name or rule.name
         return wire.decode(await self._call("PutRule", request))
 
     async def delete_rule(self, rule: RuleRef) -> None:
-        """Delete the version `NAME@VERSION`, or every version of `NAME`."""
+        """Delete one version of a rule, or all of them.
+
+        Args:
+            rule: `NAME@VERSION` or a stored rule for one version, and `NAME` for all.
+
+        Raises:
+            NotFound: There is no such rule, version or alias.
+            FailedPrecondition: An alias points to one of them, so none is deleted.
+        """
         await self._call("DeleteRule", catalog_pb2.DeleteRuleRequest(rule=reference(rule)))
 
     async def set_alias(self, rule: RuleRef, alias: str) -> Alias:
-        """Point an alias to a version: `set_alias("commute@3", "live")` makes `commute@live`."""
+        """Point an alias to a version: `set_alias("commute@3", "live")` makes `commute@live`.
+
+        Args:
+            rule: `NAME` for the newest version, `NAME@VERSION`, `NAME@ALIAS`, or a stored rule.
+            alias: A letter, then up to 62 letters, digits, "-" or "_".
+
+        Returns:
+            The alias.
+
+        Raises:
+            NotFound: There is no such rule, version or alias.
+        """
         request = catalog_pb2.SetAliasRequest(rule=reference(rule), alias=alias)
         return wire.decode(await self._call("SetAlias", request))
 
     async def delete_alias(self, name: str, alias: str) -> None:
-        """Delete the alias `name@alias`. Its version stays."""
+        """Delete an alias. Its version stays.
+
+        Args:
+            name: The rule's name.
+            alias: The alias.
+
+        Raises:
+            NotFound: There is no such alias.
+        """
         await self._call("DeleteAlias", catalog_pb2.DeleteAliasRequest(name=name, alias=alias))
 
-    async def upload_scenarios(self, scenarios: Any) -> ScenarioSet:
-        """Keep `Scenarios` or a pandas frame on the server, to train or evaluate on many times."""
+    async def upload_scenarios(self, scenarios: Scenarios | pd.DataFrame) -> ScenarioSet:
+        """Keep scenarios on the server, to train or evaluate on many times.
+
+        Args:
+            scenarios: The scenarios.
+
+        Returns:
+            The set, which is named by its content.
+
+        Raises:
+            LimitExceeded: They are larger than the server allows, or its disk is full.
+        """
         return await self._upload(as_scenarios(scenarios), temporary=False)
 
     async def list_scenario_sets(self) -> list[ScenarioSet]:
-        """The uploaded sets."""
+        """List the uploaded scenario sets.
+
+        Returns:
+            The sets, by name.
+
+        Raises:
+            Unavailable: The server or its store cannot be reached.
+        """
         request = scenario_sets_pb2.ListScenarioSetsRequest()
         sets = await self._list("ListScenarioSets", request, "scenario_sets")
         return list(map(wire.decode, sets))
 
     async def delete_scenario_set(self, scenario_set: ScenarioSet | str) -> None:
-        """Delete an uploaded set. The rules trained on it stay."""
+        """Delete an uploaded set. The rules trained on it stay.
+
+        Args:
+            scenario_set: The set, or its name.
+
+        Raises:
+            NotFound: There is no such set.
+        """
         request = scenario_sets_pb2.DeleteScenarioSetRequest(name=name_of(scenario_set))
         await self._call("DeleteScenarioSet", request)
 

@@ -1,4 +1,4 @@
-"""How the clients connect: credentials, limits and retries."""
+"""How the clients connect: credentials, limits, balancing and retries."""
 
 import json
 import os
@@ -15,12 +15,24 @@ _SERVICE = service_pb2.DESCRIPTOR.services_by_name["RuleService"]
 # These are safe to retry because the SDK always gives them a request id.
 _WITH_REQUEST_ID = ("Train", "StartTraining", "PutRule")
 _OPERATIONS = ("GetOperation", "ListOperations", "WaitOperation", "CancelOperation")
-_LOCAL = ("127.", "localhost:", "[::1]:")
+_LOCAL = ("127.", "localhost:", "[::1]:", "ipv4:127.")
+# A server that leaves a ping unanswered is given up, and its calls are tried on another.
+PING_SECONDS = 10
+PONG_SECONDS = 5
 
 
 @dataclass(frozen=True, kw_only=True)
 class Tls:
-    """PEM files: `ca` to trust in place of the public roots; `cert` and `key` for mutual TLS."""
+    """The PEM files of a TLS connection.
+
+    Attributes:
+        ca: The authority to trust, in place of the public roots.
+        cert: The caller's certificate, for mutual TLS.
+        key: Its private key.
+
+    Raises:
+        InvalidInput: Only one of `cert` and `key` is given.
+    """
 
     ca: str | os.PathLike[str] | None = None
     cert: str | os.PathLike[str] | None = None
@@ -35,11 +47,16 @@ def open_channel(module: Any, address: str, tls: Tls | bool) -> Any:
     """A channel of `grpc` or `grpc.aio`."""
     options = [
         ("grpc.max_receive_message_length", -1),
-        ("grpc.service_config", _retry_config()),
+        ("grpc.service_config", _service_config()),
         ("grpc.service_config_disable_resolution", 1),
         ("grpc.per_rpc_retry_buffer_size", 8 << 20),
         ("grpc.initial_reconnect_backoff_ms", 100),
         ("grpc.max_reconnect_backoff_ms", 1000),
+        ("grpc.keepalive_time_ms", PING_SECONDS * 1000),
+        ("grpc.keepalive_timeout_ms", PONG_SECONDS * 1000),
+        ("grpc.http2.ping_timeout_ms", PONG_SECONDS * 1000),
+        ("grpc.http2.max_pings_without_data", 0),  # no limit, as training is silent for long
+        ("grpc.dns_min_time_between_resolutions_ms", 5000),
         ("grpc.enable_http_proxy", int(not address.startswith(_LOCAL))),
     ]
     if not tls:
@@ -61,7 +78,7 @@ def read_pem(path: str | os.PathLike[str] | None) -> bytes | None:
     return content
 
 
-def _retry_config() -> str:
+def _service_config() -> str:
     names = [
         {"service": _SERVICE.full_name, "method": method.name}
         for method in _SERVICE.methods
@@ -76,4 +93,5 @@ def _retry_config() -> str:
         "backoffMultiplier": 2,
         "retryableStatusCodes": ["UNAVAILABLE"],
     }
-    return json.dumps({"methodConfig": [{"name": names, "retryPolicy": policy}]})
+    retries = {"name": names, "retryPolicy": policy}
+    return json.dumps({"loadBalancingConfig": [{"round_robin": {}}], "methodConfig": [retries]})

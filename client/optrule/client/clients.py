@@ -1,58 +1,37 @@
 """The two clients."""
 
-from collections.abc import (
-    AsyncIterable,
-    AsyncIterator,
-    Callable,
-    Coroutine,
-    Iterable,
-    Iterator,
-)
-from functools import wraps
-from typing import Any, Concatenate, ParamSpec, Self, TypeVar
+from collections.abc import AsyncIterable, AsyncIterator, Iterable, Iterator
+from typing import Literal, Self, overload
 
 import grpc
 
+from optrule.client.blocking import BlockingCalls
+from optrule.client.calls import Calls
 from optrule.client.channel import Tls, open_channel
-from optrule.client.feed import Feed, Readings
-from optrule.client.messages import RuleRef, routing_fields
-from optrule.client.routing import RoutingCalls
-from optrule.client.training import TrainingCalls
+from optrule.client.messages import Readings, RuleRef, routing_fields
+from optrule.client.stream import RouteStream
 from optrule.client.transport import AsyncTransport, BlockingTransport
-from optrule.model.decisions import OnMissing
-
-P = ParamSpec("P")
-R = TypeVar("R")
+from optrule.errors import OptruleError
+from optrule.model.decisions import Decision, OnMissing
 
 DEFAULT_ADDRESS = "127.0.0.1:50051"
 
 
-class _Calls(RoutingCalls, TrainingCalls):
-    pass
-
-
-def _blocking(
-    call: Callable[Concatenate[Any, P], Coroutine[Any, Any, R]],
-) -> Callable[Concatenate["Client", P], R]:
-    @wraps(call)
-    def method(self: "Client", /, *args: P.args, **kwargs: P.kwargs) -> R:
-        try:
-            call(self._calls, *args, **kwargs).send(None)
-        except StopIteration as finished:
-            return finished.value
-        raise AssertionError("a call on the blocking transport never suspends")
-
-    return method
-
-
-class Client:
+class Client(BlockingCalls):
     """A connection to a server. It may be shared between threads.
 
+    Beside its own errors, any call may raise `Unavailable`, `DeadlineExceeded`, `Unauthenticated`
+    or `PermissionDenied`.
+
     Args:
+        address: `HOST:PORT`. Calls are spread over all addresses of the host.
         token: A bearer token.
         tls: True to trust the public roots, or a `Tls` with files.
         timeout: The deadline in seconds of each quick call. Long work takes its own.
         chunk_bytes: Scenarios larger than this travel in chunks of about this size.
+
+    Raises:
+        InvalidInput: The token is not printable ASCII, or a PEM file cannot be read.
     """
 
     def __init__(
@@ -65,7 +44,7 @@ class Client:
         chunk_bytes: int = 1 << 20,
     ) -> None:
         self._transport = BlockingTransport(open_channel(grpc, address, tls), address, token)
-        self._calls = _Calls(self._transport, timeout, chunk_bytes)
+        self._calls = Calls(self._transport, timeout, chunk_bytes)
 
     def __enter__(self) -> Self:
         return self
@@ -77,26 +56,29 @@ class Client:
         """Close the connection, which cancels the calls that are under way."""
         self._transport.channel.close()
 
-    train = _blocking(_Calls.train)
-    evaluate = _blocking(_Calls.evaluate)
-    tradeoff = _blocking(_Calls.tradeoff)
-    route = _blocking(_Calls.route)
-    route_batch = _blocking(_Calls.route_batch)
-    get_rule = _blocking(_Calls.get_rule)
-    list_rules = _blocking(_Calls.list_rules)
-    put_rule = _blocking(_Calls.put_rule)
-    delete_rule = _blocking(_Calls.delete_rule)
-    set_alias = _blocking(_Calls.set_alias)
-    delete_alias = _blocking(_Calls.delete_alias)
-    upload_scenarios = _blocking(_Calls.upload_scenarios)
-    list_scenario_sets = _blocking(_Calls.list_scenario_sets)
-    delete_scenario_set = _blocking(_Calls.delete_scenario_set)
-    start_training = _blocking(_Calls.start_training)
-    get_operation = _blocking(_Calls.get_operation)
-    list_operations = _blocking(_Calls.list_operations)
-    wait_operation = _blocking(_Calls.wait_operation)
-    cancel_operation = _blocking(_Calls.cancel_operation)
-    delete_operation = _blocking(_Calls.delete_operation)
+    @overload
+    def route_stream(
+        self,
+        rule: RuleRef,
+        readings: Iterable[Readings],
+        *,
+        on_missing: OnMissing = "error",
+        closed: Iterable[str] = (),
+        return_errors: Literal[False] = False,
+        timeout: float | None = None,
+    ) -> Iterator[Decision]: ...
+
+    @overload
+    def route_stream(
+        self,
+        rule: RuleRef,
+        readings: Iterable[Readings],
+        *,
+        on_missing: OnMissing = "error",
+        closed: Iterable[str] = (),
+        return_errors: bool,
+        timeout: float | None = None,
+    ) -> Iterator[Decision | OptruleError]: ...
 
     def route_stream(
         self,
@@ -107,18 +89,42 @@ class Client:
         closed: Iterable[str] = (),
         return_errors: bool = False,
         timeout: float | None = None,
-    ) -> Iterator[Any]:
-        """A `Decision` for each set of readings, in order, as they come.
+    ) -> Iterator[Decision | OptruleError]:
+        """Ask a rule what to do, again and again. The stream follows aliases as they move.
 
-        With `return_errors`, bad readings yield their `OptruleError`, and the stream goes on.
+        Args:
+            rule: `NAME` for the newest version, `NAME@VERSION`, `NAME@ALIAS`, or a stored rule.
+            readings: Sets of live readings, which are sent as they come.
+            on_missing: What to do if a reading that a question needs is absent: raise an
+                error, or give the best solution for what is known.
+            closed: Edges or items that an answer must not use.
+            return_errors: Yield the error of a bad set of readings, and go on.
+            timeout: Seconds after which the stream ends; by default never.
+
+        Yields:
+            A decision for each set of readings, in order.
+
+        Raises:
+            OptruleError: As `route` does, unless `return_errors` is set.
         """
-        feed = Feed(routing_fields(rule, on_missing, closed), return_errors)
-        with feed.call(self._transport, readings, timeout) as responses:
-            yield from map(feed.answer, responses)
+        stream = RouteStream(routing_fields(rule, on_missing, closed), return_errors)
+        with stream.call(self._transport, readings, timeout) as responses:
+            yield from map(stream.answer, responses)
 
 
-class AsyncClient(_Calls):
-    """`Client` for asyncio, with the same arguments and methods. Create it inside the loop."""
+class AsyncClient(Calls):
+    """`Client` for asyncio, with the same methods. Create it inside the loop.
+
+    Args:
+        address: `HOST:PORT`. Calls are spread over all addresses of the host.
+        token: A bearer token.
+        tls: True to trust the public roots, or a `Tls` with files.
+        timeout: The deadline in seconds of each quick call. Long work takes its own.
+        chunk_bytes: Scenarios larger than this travel in chunks of about this size.
+
+    Raises:
+        InvalidInput: The token is not printable ASCII, or a PEM file cannot be read.
+    """
 
     def __init__(
         self,
@@ -142,6 +148,30 @@ class AsyncClient(_Calls):
         """Close the connection, which cancels the calls that are under way."""
         await self._transport.channel.close()
 
+    @overload
+    def route_stream(
+        self,
+        rule: RuleRef,
+        readings: Iterable[Readings] | AsyncIterable[Readings],
+        *,
+        on_missing: OnMissing = "error",
+        closed: Iterable[str] = (),
+        return_errors: Literal[False] = False,
+        timeout: float | None = None,
+    ) -> AsyncIterator[Decision]: ...
+
+    @overload
+    def route_stream(
+        self,
+        rule: RuleRef,
+        readings: Iterable[Readings] | AsyncIterable[Readings],
+        *,
+        on_missing: OnMissing = "error",
+        closed: Iterable[str] = (),
+        return_errors: bool,
+        timeout: float | None = None,
+    ) -> AsyncIterator[Decision | OptruleError]: ...
+
     async def route_stream(
         self,
         rule: RuleRef,
@@ -151,9 +181,25 @@ class AsyncClient(_Calls):
         closed: Iterable[str] = (),
         return_errors: bool = False,
         timeout: float | None = None,
-    ) -> AsyncIterator[Any]:
-        """As `Client.route_stream`; `readings` may be asynchronous too."""
-        feed = Feed(routing_fields(rule, on_missing, closed), return_errors)
-        with feed.call(self._transport, readings, timeout) as responses:
+    ) -> AsyncIterator[Decision | OptruleError]:
+        """Ask a rule what to do, again and again. The stream follows aliases as they move.
+
+        Args:
+            rule: `NAME` for the newest version, `NAME@VERSION`, `NAME@ALIAS`, or a stored rule.
+            readings: Sets of live readings, which are sent as they come.
+            on_missing: What to do if a reading that a question needs is absent: raise an
+                error, or give the best solution for what is known.
+            closed: Edges or items that an answer must not use.
+            return_errors: Yield the error of a bad set of readings, and go on.
+            timeout: Seconds after which the stream ends; by default never.
+
+        Yields:
+            A decision for each set of readings, in order.
+
+        Raises:
+            OptruleError: As `route` does, unless `return_errors` is set.
+        """
+        stream = RouteStream(routing_fields(rule, on_missing, closed), return_errors)
+        with stream.call(self._transport, readings, timeout) as responses:
             async for response in responses:
-                yield feed.answer(response)
+                yield stream.answer(response)

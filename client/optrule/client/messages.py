@@ -2,9 +2,9 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
-from datetime import UTC
+from datetime import UTC, datetime, time
 from functools import lru_cache
-from typing import Any, get_args
+from typing import TYPE_CHECKING, Any, TypeGuard, get_args
 
 from optrule.errors import InvalidInput
 from optrule.model.decisions import Decision, OnMissing
@@ -20,7 +20,13 @@ from optrule.routing.readings import closed_ids, plain
 from optrule.util.checks import check_choice
 from optrule.v1 import options_pb2, routing_pb2, training_pb2
 
+if TYPE_CHECKING:
+    import pandas as pd
+
+#: `NAME` for a rule's newest version, `NAME@VERSION`, `NAME@ALIAS`, or a stored rule itself.
 RuleRef = str | Rule | RuleSummary
+#: Live readings by name. None, NaN and "" are empty readings.
+Readings = Mapping[str, float | str | datetime | time | None]
 
 
 def reference(rule: RuleRef) -> str:
@@ -42,11 +48,11 @@ def routing_fields(rule: RuleRef, on_missing: OnMissing, closed: Iterable[str]) 
     return {"rule": reference(rule), "on_missing": choice, "closed": closed_ids(closed)}
 
 
-def route_request(fields: Mapping[str, Any], readings: Mapping[str, Any]) -> Any:
+def route_request(fields: Mapping[str, Any], readings: Readings) -> Any:
     request = routing_pb2.RouteRequest(**fields)
     for name, value in readings.items():
-        as_is = isinstance(value, float | bool)
-        request.readings[str(name)] = value if as_is else plain(str(name), value)
+        sent = value if isinstance(value, float | bool) else plain(str(name), value)
+        request.readings[str(name)] = sent
     return request
 
 
@@ -60,7 +66,7 @@ def _decision(serialized: bytes) -> Decision:
     return wire.decode(routing_pb2.Decision.FromString(serialized))
 
 
-def is_frame(table: Any) -> bool:
+def is_frame(table: object) -> "TypeGuard[pd.DataFrame]":
     return hasattr(table, "iloc")
 
 

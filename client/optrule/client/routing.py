@@ -1,20 +1,25 @@
 """The calls that apply a rule."""
 
+from __future__ import annotations
+
 import re
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from optrule.client import messages
 from optrule.client.catalog import CatalogCalls
-from optrule.client.messages import RuleRef
-from optrule.errors import OptruleError
+from optrule.client.messages import Readings, RuleRef
+from optrule.errors import LimitExceeded, OptruleError
 from optrule.model.decisions import Decision, OnMissing
 from optrule.model.scenarios import Scenarios
 from optrule.proto import wire
 from optrule.routing.readings import CLOSED
 from optrule.v1 import routing_pb2
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 # A batch up to this size is cheaper to send whole than to ask which columns are needed.
 WHOLE_BATCH_BYTES = 1 << 17
@@ -24,12 +29,28 @@ class RoutingCalls(CatalogCalls):
     async def route(
         self,
         rule: RuleRef,
-        readings: Mapping[str, Any],
+        readings: Readings,
         *,
         on_missing: OnMissing = "error",
         closed: Iterable[str] = (),
     ) -> Decision:
-        """What to do on these readings. The answer uses no `closed` edge or item."""
+        """Ask a rule what to do.
+
+        Args:
+            rule: `NAME` for the newest version, `NAME@VERSION`, `NAME@ALIAS`, or a stored rule.
+            readings: Live readings by name. Only those on the way to the answer are needed.
+            on_missing: What to do if a reading that a question needs is absent: raise an
+                error, or give the best solution for what is known.
+            closed: Edges or items that an answer must not use.
+
+        Returns:
+            The solution, and the questions that led to it.
+
+        Raises:
+            NotFound: There is no such rule, version or alias.
+            InvalidInput: A reading is absent, or of the wrong type.
+            FailedPrecondition: Every solution uses something that is closed.
+        """
         fields = messages.routing_fields(rule, on_missing, closed)
         response = await self._call("Route", messages.route_request(fields, readings))
         return messages.decision_of(response)
@@ -37,12 +58,28 @@ class RoutingCalls(CatalogCalls):
     async def route_batch(
         self,
         rule: RuleRef,
-        scenarios: Any,
+        scenarios: Scenarios | pd.DataFrame,
         *,
         on_missing: OnMissing = "error",
         closed: Iterable[str] = (),
     ) -> Sequence[Decision]:
-        """A decision for each row of `Scenarios` or of a pandas frame, all by one version."""
+        """Ask a rule what to do in each of many scenarios.
+
+        Args:
+            rule: `NAME` for the newest version, `NAME@VERSION`, `NAME@ALIAS`, or a stored rule.
+            scenarios: The readings, one scenario a row.
+            on_missing: What to do if a reading that a question needs is absent: raise an
+                error, or give the best solution for what is known.
+            closed: Edges or items that an answer must not use.
+
+        Returns:
+            A decision for each row, all by one version.
+
+        Raises:
+            NotFound: There is no such rule, version or alias.
+            InvalidInput: A reading is absent, or of the wrong type.
+            FailedPrecondition: Every solution uses something that is closed.
+        """
         if messages.is_frame(scenarios):
             rule = await self.get_rule(rule)  # its items and categories say how to read it
             scenarios = Scenarios.from_frame(scenarios, rule=rule, gaps="keep")
@@ -67,9 +104,22 @@ class RoutingCalls(CatalogCalls):
     ) -> tuple[list[Decision], Sequence[str]]:
         request = routing_pb2.RouteBatchRequest(**fields)
         wire.fill(request.scenarios, rows)
-        response = await self._call("RouteBatch", request)
+        try:
+            response = await self._call("RouteBatch", request)
+        except LimitExceeded as error:
+            if "--max-answer-mb" not in error.message or len(rows) == 1:
+                raise
+            return await self._route_halves(fields, rows)
         distinct = list(map(messages.decision_of, response.decisions))
         return [distinct[index] for index in response.decision_indexes], response.readings
+
+    async def _route_halves(
+        self, fields: Mapping[str, Any], rows: Scenarios
+    ) -> tuple[list[Decision], Sequence[str]]:
+        middle = len(rows) // 2
+        first, readings = await self._route_rows(fields, rows.take(slice(middle)))
+        pinned = {**fields, "rule": f"{first[0].rule}@{first[0].version}"}
+        return first + (await self._route_rows(pinned, rows.take(slice(middle, None))))[0], readings
 
 
 def _may_fall_back(table: Scenarios, readings: Sequence[str], closed: Sequence[str]) -> bool:

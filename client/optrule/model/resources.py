@@ -1,4 +1,4 @@
-"""What a server keeps, besides the rules themselves. The protos define each field."""
+"""What a server keeps, besides the rules themselves."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -11,7 +11,19 @@ from optrule.model.rule import Training
 
 @dataclass(frozen=True, kw_only=True)
 class RuleSummary:
-    """A version of a rule, without its tree. `subject` is its problem in a few words."""
+    """A version of a rule, without its problem and tree.
+
+    Attributes:
+        name: The rule's name.
+        version: The version.
+        create_time: When it was stored.
+        aliases: The aliases that point to it.
+        subject: Its problem in a few words, such as "depot to harbour".
+        depth: The most questions on the way to a solution.
+        leaf_count: How many leaves it has.
+        reading_count: How many readings it asks for.
+        training: How it was trained; None for a rule written by hand.
+    """
 
     name: str
     version: int
@@ -26,7 +38,13 @@ class RuleSummary:
 
 @dataclass(frozen=True, kw_only=True)
 class Alias:
-    """`name@alias` stands for `name@version`."""
+    """A movable name for a version: `name@alias` stands for `name@version`.
+
+    Attributes:
+        name: The rule's name.
+        alias: The alias.
+        version: The version that it points to.
+    """
 
     name: str
     alias: str
@@ -35,7 +53,16 @@ class Alias:
 
 @dataclass(frozen=True, kw_only=True)
 class ScenarioSet:
-    """Uploaded scenarios. Pass it wherever the client takes scenarios to train or evaluate on."""
+    """Uploaded scenarios. Pass it wherever the client takes scenarios to train or evaluate on.
+
+    Attributes:
+        name: The SHA-256 digest of the content. A temporary set has a random name.
+        scenario_count: How many rows it has.
+        column_count: How many columns it has.
+        size_bytes: The room that it takes in the store.
+        create_time: When it was first uploaded.
+        expire_time: For a temporary set, when the server deletes it.
+    """
 
     name: str
     scenario_count: int
@@ -47,7 +74,14 @@ class ScenarioSet:
 
 @dataclass(frozen=True, kw_only=True)
 class TrainingResult:
-    """A stored version with the gap it closes on the training data, or else an error."""
+    """What came of one rule of an operation: a version, or an error.
+
+    Attributes:
+        name: The rule's name.
+        version: The version that was stored; 0 after an error.
+        gap_closed: The gap that it closes on the training data; None where there is no gap.
+        error: Why there is no version.
+    """
 
     name: str
     version: int = 0
@@ -60,6 +94,10 @@ class Operation:
     """Training in the background, as it stood when the server was asked.
 
     Attributes:
+        name: What the server knows it by.
+        done: Whether it has ended.
+        create_time: When it began.
+        progress: How far it has come.
         rule_count: How many rules it is to train.
         results: What has come of them so far; in the request's order once all are there.
         error: Why the whole operation ended early, if it did.

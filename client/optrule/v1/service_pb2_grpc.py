@@ -12,24 +12,6 @@ from optrule.v1 import rule_pb2 as optrule_dot_v1_dot_rule__pb2
 from optrule.v1 import scenario_sets_pb2 as optrule_dot_v1_dot_scenario__sets__pb2
 from optrule.v1 import training_pb2 as optrule_dot_v1_dot_training__pb2
 
-GRPC_GENERATED_VERSION = '1.81.1'
-GRPC_VERSION = grpc.__version__
-_version_not_supported = False
-
-try:
-    from grpc._utilities import first_version_is_lower
-    _version_not_supported = first_version_is_lower(GRPC_VERSION, GRPC_GENERATED_VERSION)
-except ImportError:
-    _version_not_supported = True
-
-if _version_not_supported:
-    raise RuntimeError(
-        f'The grpc package installed is at version {GRPC_VERSION},'
-        + ' but the generated code in optrule/v1/service_pb2_grpc.py depends on'
-        + f' grpcio>={GRPC_GENERATED_VERSION}.'
-        + f' Please upgrade your grpc module to grpcio>={GRPC_GENERATED_VERSION}'
-        + f' or downgrade your generated code using grpcio-tools<={GRPC_VERSION}.'
-    )
 
 
 class RuleServiceStub:

@@ -84,6 +84,9 @@ def serve(
     max_message_mb: Annotated[
         int, _limit("max-message-mb", "The largest request.", 2, max=2048)
     ] = _DEFAULT.max_message_mb,
+    max_answer_mb: Annotated[
+        int, _limit("max-answer-mb", "The largest answer to a batch.", max=2047)
+    ] = _DEFAULT.max_answer_mb,
     max_upload_mb: Annotated[
         int, _limit("max-upload-mb", "The largest scenario set.")
     ] = _DEFAULT.max_upload_mb,
@@ -117,6 +120,9 @@ def serve(
     drain_seconds: Annotated[
         float, _timing("drain-seconds", "After SIGTERM, end all work after this long.", 0)
     ] = _DEFAULT.drain_seconds,
+    max_connection_seconds: Annotated[
+        float, _timing("max-connection-seconds", "Have callers reconnect this often; 0: never.", 0)
+    ] = _DEFAULT.max_connection_seconds,
     log_level: Annotated[
         LogLevel, _option("log-level", "Log", "Lines of JSON on standard error.")
     ] = LogLevel.INFO,

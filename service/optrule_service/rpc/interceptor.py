@@ -10,7 +10,7 @@ import threading
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from time import perf_counter
-from typing import Any
+from typing import Any, NoReturn
 
 import grpc
 from google.protobuf.descriptor import MethodDescriptor, ServiceDescriptor
@@ -71,11 +71,11 @@ def register(
     metrics: Metrics,
     streams: Streams,
 ) -> None:
-    """Serve each method `GetRule` by the `get_rule` or `GetRule` of one of the servicers."""
+    """Serve each method `GetRule` by the `get_rule` of the first servicer that has one."""
     handlers = {}
     for method in service.methods:
-        names = (re.sub(r"\B([A-Z])", r"_\1", method.name).lower(), method.name)
-        behaviour = next(getattr(s, name) for s in servicers for name in names if hasattr(s, name))
+        name = re.sub(r"\B([A-Z])", r"_\1", method.name).lower()
+        behaviour = next(getattr(one, name) for one in servicers if hasattr(one, name))
         handlers[method.name] = _Method(method, behaviour, tokens, metrics, streams).handler
     server.add_generic_rpc_handlers(
         [grpc.method_handlers_generic_handler(service.full_name, handlers)]
@@ -111,7 +111,6 @@ class _Method:
             response = self._behaviour(self._parse(request), context)
         except Exception as error:
             self._fail(error, context, started)
-            return b""
         self._calls.record("OK", perf_counter() - started)
         if self._writes:
             self._log(logging.INFO, "OK", started)
@@ -147,7 +146,7 @@ class _Method:
             expected = self._request_type.DESCRIPTOR.name
             raise InvalidInput(f"the request is no {expected}, or is nested too deep") from None
 
-    def _fail(self, error: Exception, context: grpc.ServicerContext, started: float) -> None:
+    def _fail(self, error: Exception, context: grpc.ServicerContext, started: float) -> NoReturn:
         status = rpc_status.to_status(to_status(error))
         # The usual label values are Go's names for the codes.
         label = status.code.name.title().replace("_", "").replace("Cancelled", "Canceled")
@@ -156,9 +155,9 @@ class _Method:
             self._log(logging.ERROR, label, started, error)
         else:
             self._log(logging.INFO if self._writes else logging.DEBUG, label, started, error)
-        context.set_code(status.code)
-        context.set_details(status.details)
-        context.set_trailing_metadata(status.trailing_metadata)
+        # With no response before it. One would commit the call, and no client could retry it.
+        context.abort_with_status(status)
+        raise AssertionError("an abort raises")
 
     def _log(self, level: int, code: str, started: float, error: Exception | None = None) -> None:
         fields = {"method": self._name, "code": code, "seconds": round(perf_counter() - started, 4)}

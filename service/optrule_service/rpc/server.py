@@ -11,17 +11,18 @@ from typing import Any
 import grpc
 from google.longrunning import operations_proto_pb2
 from grpc_health.v1 import health, health_pb2, health_pb2_grpc
-from grpc_reflection.v1alpha import reflection, reflection_pb2
 from prometheus_client import start_http_server
 
 from optrule import FailedPrecondition
 from optrule.v1 import service_pb2
 from optrule_service.jobs.job import Runner
+from optrule_service.rpc.answers import AnswerLimit
 from optrule_service.rpc.auth import Tokens, check_exposure, server_credentials, split_address
 from optrule_service.rpc.backend import Backend, Shelf
 from optrule_service.rpc.catalog import CatalogServicer
 from optrule_service.rpc.interceptor import Streams, register
 from optrule_service.rpc.operations import OperationsServicer
+from optrule_service.rpc.reflection import REFLECTIONS, ReflectionServicer
 from optrule_service.rpc.routing import RoutingServicer
 from optrule_service.rpc.settings import Settings
 from optrule_service.rpc.training import TrainingServicer
@@ -32,7 +33,6 @@ QUICK_CALL_THREADS = 32
 
 RULES = service_pb2.DESCRIPTOR.services_by_name["RuleService"]
 OPERATIONS = operations_proto_pb2.DESCRIPTOR.services_by_name["Operations"]
-REFLECTION = reflection_pb2.DESCRIPTOR.services_by_name["ServerReflection"]
 
 
 @dataclass(frozen=True)
@@ -80,7 +80,13 @@ def grpc_server(settings: Settings) -> grpc.Server:
         ("grpc.max_receive_message_length", min(settings.max_message_mb << 20, 2**31 - 1)),
         # Find callers that vanished, so that their jobs and streams end.
         ("grpc.keepalive_time_ms", 60_000),
+        # Let callers ping too, to find a server that hangs. By default, gRPC cuts them off.
+        ("grpc.keepalive_permit_without_calls", 1),
+        ("grpc.http2.min_ping_interval_without_data_ms", 4000),
     ]
+    if seconds := settings.max_connection_seconds:
+        # Calls under way go on, as the grace is endless by default.
+        options.append(("grpc.max_connection_age_ms", min(int(seconds * 1000), 2**31 - 2)))
     return grpc.server(ThreadPoolExecutor(long_calls + QUICK_CALL_THREADS), options=options)
 
 
@@ -89,15 +95,18 @@ def _add_services(server: grpc.Server, backend: Backend) -> OperationsServicer:
     tokens = Tokens(settings.read_tokens, settings.write_tokens)
     streams = Streams(settings.max_streams)
     operations = OperationsServicer(backend, streams)
-    names = [RULES.full_name, OPERATIONS.full_name, health.SERVICE_NAME, REFLECTION.full_name]
+    services = [RULES, OPERATIONS, *REFLECTIONS]
+    names = [health.SERVICE_NAME, *(service.full_name for service in services)]
+    routing = RoutingServicer(backend.cache)
     servicers = [
-        RoutingServicer(backend.cache),
+        AnswerLimit(routing, settings.max_answer_mb),
+        routing,
         CatalogServicer(backend),
         TrainingServicer(backend),
         operations,
-        reflection.ReflectionServicer(names),
+        ReflectionServicer(names),
     ]
-    for service in (RULES, OPERATIONS, REFLECTION):
+    for service in services:
         register(server, service, servicers, tokens, backend.metrics, streams)
     return operations
 

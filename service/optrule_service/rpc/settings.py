@@ -28,6 +28,7 @@ class Settings:
     worker_niceness: int = 19
 
     max_message_mb: int = 64
+    max_answer_mb: int = 4  # what gRPC's clients take by default
     max_upload_mb: int = 2048
     max_depth: int = MAX_DEPTH
     max_queued_jobs: int = 32
@@ -40,3 +41,4 @@ class Settings:
     lease_seconds: float = 10.0
     notice_seconds: float = 0.5
     drain_seconds: float = 20.0
+    max_connection_seconds: float = 0.0

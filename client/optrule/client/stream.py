@@ -6,19 +6,17 @@ from typing import Any
 
 import grpc
 
-from optrule.client.messages import decision_of, route_request
+from optrule.client.messages import Readings, decision_of, route_request
 from optrule.client.transport import Transport
 from optrule.errors import OptruleError
 from optrule.model.decisions import Decision
 from optrule.proto.status import from_status
 
-Readings = Mapping[str, Any]
 
-
-class Feed:
+class RouteStream:
     """gRPC reads the caller's readings out of sight, and would swallow an error in them.
 
-    So a feed that fails ends the stream in good order, and raises after the last answer.
+    So a source that fails ends the stream in good order, and raises after the last answer.
     """
 
     def __init__(self, fields: Mapping[str, Any], return_errors: bool) -> None:

@@ -1,0 +1,377 @@
+# Generated from the coroutines of `Calls` by `make stubs`. Do not edit.
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import Any
+
+import pandas as pd
+
+from optrule.client.calls import Calls
+from optrule.client.messages import Readings, RuleRef
+from optrule.model.decisions import Decision, OnMissing
+from optrule.model.options import MinSumMinMethod, Options
+from optrule.model.problems.base import Problem
+from optrule.model.resources import Alias, Operation, RuleSummary, ScenarioSet
+from optrule.model.results import Evaluation, Progress, Tradeoff
+from optrule.model.rule import Rule
+from optrule.model.scenarios import Scenarios
+
+class BlockingCalls:
+    _calls: Calls
+
+    def get_rule(self, rule: RuleRef) -> Rule:
+        """Fetch a version of a rule.
+
+        Args:
+            rule: `NAME` for the newest version, `NAME@VERSION`, `NAME@ALIAS`, or a stored rule.
+
+        Returns:
+            The rule, which can also route offline.
+
+        Raises:
+            NotFound: There is no such rule, version or alias.
+        """
+
+    def list_rules(self, name: str = "", *, all_versions: bool = False) -> list[RuleSummary]:
+        """List the stored rules.
+
+        Args:
+            name: Only the rule of this name.
+            all_versions: Every version, and not only the newest of each name.
+
+        Returns:
+            Their summaries, by name and then by version.
+
+        Raises:
+            InvalidInput: No rule can have this name.
+        """
+
+    def put_rule(
+        self, rule: Rule, *, name: str | None = None, request_id: str | None = None
+    ) -> Rule:
+        """Store a rule as a new version.
+
+        Args:
+            rule: A rule that was written by hand, loaded or fetched.
+            name: The name to store it under; by default its own.
+            request_id: A repeated id makes no second version. By default the SDK makes one up.
+
+        Returns:
+            The rule, with its version.
+
+        Raises:
+            InvalidInput: It has no valid name, or its problem cannot be sent.
+            LimitExceeded: It is deeper than the server allows.
+        """
+
+    def delete_rule(self, rule: RuleRef) -> None:
+        """Delete one version of a rule, or all of them.
+
+        Args:
+            rule: `NAME@VERSION` or a stored rule for one version, and `NAME` for all.
+
+        Raises:
+            NotFound: There is no such rule, version or alias.
+            FailedPrecondition: An alias points to one of them, so none is deleted.
+        """
+
+    def set_alias(self, rule: RuleRef, alias: str) -> Alias:
+        """Point an alias to a version: `set_alias("commute@3", "live")` makes `commute@live`.
+
+        Args:
+            rule: `NAME` for the newest version, `NAME@VERSION`, `NAME@ALIAS`, or a stored rule.
+            alias: A letter, then up to 62 letters, digits, "-" or "_".
+
+        Returns:
+            The alias.
+
+        Raises:
+            NotFound: There is no such rule, version or alias.
+        """
+
+    def delete_alias(self, name: str, alias: str) -> None:
+        """Delete an alias. Its version stays.
+
+        Args:
+            name: The rule's name.
+            alias: The alias.
+
+        Raises:
+            NotFound: There is no such alias.
+        """
+
+    def upload_scenarios(self, scenarios: Scenarios | pd.DataFrame) -> ScenarioSet:
+        """Keep scenarios on the server, to train or evaluate on many times.
+
+        Args:
+            scenarios: The scenarios.
+
+        Returns:
+            The set, which is named by its content.
+
+        Raises:
+            LimitExceeded: They are larger than the server allows, or its disk is full.
+        """
+
+    def list_scenario_sets(self) -> list[ScenarioSet]:
+        """List the uploaded scenario sets.
+
+        Returns:
+            The sets, by name.
+
+        Raises:
+            Unavailable: The server or its store cannot be reached.
+        """
+
+    def delete_scenario_set(self, scenario_set: ScenarioSet | str) -> None:
+        """Delete an uploaded set. The rules trained on it stay.
+
+        Args:
+            scenario_set: The set, or its name.
+
+        Raises:
+            NotFound: There is no such set.
+        """
+
+    def start_training(
+        self,
+        /,
+        problems: Mapping[str, Problem],
+        scenarios: Scenarios | pd.DataFrame | ScenarioSet | str,
+        options: Options | None = None,
+        *,
+        request_id: str | None = None,
+        **option_values: Any,
+    ) -> Operation:
+        """Train many rules in the background.
+
+        Args:
+            problems: The problem of each rule, by the rule's name.
+            scenarios: Past scenarios, or an uploaded set or its name.
+            options: How to train.
+            request_id: A repeated id gives the earlier operation.
+            **option_values: Fields of `Options`, such as `depth=3`, which override `options`.
+
+        Returns:
+            The operation, to follow with `wait_operation`.
+
+        Raises:
+            InvalidInput: The options or the scenarios are wrong. A bad problem fails only its
+                own rule.
+            LimitExceeded: Too many jobs are waiting.
+        """
+
+    def get_operation(self, operation: Operation | str) -> Operation:
+        """Ask how an operation stands.
+
+        Args:
+            operation: The operation, or its name.
+
+        Returns:
+            The operation as it is now.
+
+        Raises:
+            NotFound: There is no such operation.
+        """
+
+    def list_operations(self) -> list[Operation]:
+        """List the operations of the last week.
+
+        Returns:
+            The operations, oldest first.
+
+        Raises:
+            Unavailable: The server or its store cannot be reached.
+        """
+
+    def wait_operation(
+        self,
+        operation: Operation | str,
+        *,
+        timeout: float | None = None,
+        progress: Callable[[Progress], None] | None = None,
+    ) -> Operation:
+        """Wait until an operation is done. An interrupt ends the wait, and not the operation.
+
+        Args:
+            operation: The operation, or its name.
+            timeout: The longest wait in seconds. With 0, the server is asked once.
+            progress: Called now and then with how far the work has come.
+
+        Returns:
+            The operation, with a version or an error for each rule.
+
+        Raises:
+            NotFound: There is no such operation.
+            DeadlineExceeded: It is still running after the timeout.
+            OptruleError: It was cancelled, or failed as a whole.
+        """
+
+    def cancel_operation(self, operation: Operation | str) -> None:
+        """Stop an operation. The rules that it has stored stay.
+
+        Args:
+            operation: The operation, or its name.
+
+        Raises:
+            NotFound: There is no such operation.
+        """
+
+    def delete_operation(self, operation: Operation | str) -> None:
+        """Forget an operation that is done.
+
+        Args:
+            operation: The operation, or its name.
+
+        Raises:
+            NotFound: There is no such operation.
+            FailedPrecondition: It is still running.
+        """
+
+    def route(
+        self,
+        rule: RuleRef,
+        readings: Readings,
+        *,
+        on_missing: OnMissing = "error",
+        closed: Iterable[str] = (),
+    ) -> Decision:
+        """Ask a rule what to do.
+
+        Args:
+            rule: `NAME` for the newest version, `NAME@VERSION`, `NAME@ALIAS`, or a stored rule.
+            readings: Live readings by name. Only those on the way to the answer are needed.
+            on_missing: What to do if a reading that a question needs is absent: raise an
+                error, or give the best solution for what is known.
+            closed: Edges or items that an answer must not use.
+
+        Returns:
+            The solution, and the questions that led to it.
+
+        Raises:
+            NotFound: There is no such rule, version or alias.
+            InvalidInput: A reading is absent, or of the wrong type.
+            FailedPrecondition: Every solution uses something that is closed.
+        """
+
+    def route_batch(
+        self,
+        rule: RuleRef,
+        scenarios: Scenarios | pd.DataFrame,
+        *,
+        on_missing: OnMissing = "error",
+        closed: Iterable[str] = (),
+    ) -> Sequence[Decision]:
+        """Ask a rule what to do in each of many scenarios.
+
+        Args:
+            rule: `NAME` for the newest version, `NAME@VERSION`, `NAME@ALIAS`, or a stored rule.
+            scenarios: The readings, one scenario a row.
+            on_missing: What to do if a reading that a question needs is absent: raise an
+                error, or give the best solution for what is known.
+            closed: Edges or items that an answer must not use.
+
+        Returns:
+            A decision for each row, all by one version.
+
+        Raises:
+            NotFound: There is no such rule, version or alias.
+            InvalidInput: A reading is absent, or of the wrong type.
+            FailedPrecondition: Every solution uses something that is closed.
+        """
+
+    def train(
+        self,
+        /,
+        name: str,
+        problem: Problem,
+        scenarios: Scenarios | pd.DataFrame | ScenarioSet | str,
+        options: Options | None = None,
+        *,
+        request_id: str | None = None,
+        timeout: float | None = None,
+        progress: Callable[[Progress], None] | None = None,
+        **option_values: Any,
+    ) -> Rule:
+        """Learn a rule, and store it as a new version.
+
+        Args:
+            name: The name to store it under.
+            problem: What is to be decided.
+            scenarios: Past scenarios, or an uploaded set or its name.
+            options: How to train.
+            request_id: A repeated id makes no second version. By default the SDK makes one up.
+            timeout: Seconds after which the work is given up; a day by default.
+            progress: Called now and then with how far the work has come.
+            **option_values: Fields of `Options`, such as `depth=3`, which override `options`.
+
+        Returns:
+            The rule, with its version.
+
+        Raises:
+            InvalidInput: The problem, the scenarios and the options do not fit together.
+            LimitExceeded: The work is past one of the server's limits.
+            DeadlineExceeded: The timeout passed.
+        """
+
+    def evaluate(
+        self,
+        rule: RuleRef,
+        scenarios: Scenarios | pd.DataFrame | ScenarioSet | str,
+        *,
+        min_sum_min: MinSumMinMethod | None = None,
+        solution_count: int | None = None,
+        time_limit: float | None = None,
+        timeout: float | None = None,
+        progress: Callable[[Progress], None] | None = None,
+    ) -> Evaluation:
+        """Score a rule beside the fixed solution and each scenario's optimum.
+
+        Args:
+            rule: `NAME` for the newest version, `NAME@VERSION`, `NAME@ALIAS`, or a stored rule.
+            scenarios: Past scenarios, or an uploaded set or its name.
+            min_sum_min: Also find the best few solutions with no rule, by this search.
+            solution_count: How many of those; by default as many as the rule has.
+            time_limit: Seconds after which that search returns its best so far.
+            timeout: Seconds after which the work is given up; a day by default.
+            progress: Called now and then with how far the work has come.
+
+        Returns:
+            The scores.
+
+        Raises:
+            NotFound: There is no such rule, version or alias.
+            InvalidInput: The scenarios lack a cost or a reading.
+            LimitExceeded: The work is past one of the server's limits.
+            DeadlineExceeded: The timeout passed.
+        """
+
+    def tradeoff(
+        self,
+        /,
+        problem: Problem,
+        scenarios: Scenarios | pd.DataFrame | ScenarioSet | str,
+        options: Options | None = None,
+        *,
+        test: Scenarios | pd.DataFrame | ScenarioSet | str | None = None,
+        timeout: float | None = None,
+        progress: Callable[[Progress], None] | None = None,
+        **option_values: Any,
+    ) -> Tradeoff:
+        """Compare depths and kinds of question on held-out data. No rule is stored.
+
+        Args:
+            problem: What is to be decided.
+            scenarios: Past scenarios, or an uploaded set or its name.
+            options: How to train, but for what varies from row to row.
+            test: Scenarios to score on. By default, blocks of time are held out in turn.
+            timeout: Seconds after which the work is given up; a day by default.
+            progress: Called now and then with how far the work has come.
+            **option_values: Fields of `Options`, such as `depth=3`, which override `options`.
+
+        Returns:
+            A row for each way to decide.
+
+        Raises:
+            InvalidInput: The scenarios are too few, or do not fit the problem or the options.
+            LimitExceeded: The work is past one of the server's limits.
+            DeadlineExceeded: The timeout passed.
+        """
