@@ -16,13 +16,35 @@ from optrule.errors import (
     Unavailable,
 )
 from optrule.model import problems as _problems
-from optrule.model.criteria import Criterion
-from optrule.model.decisions import Decision, Step
-from optrule.model.options import Options
+from optrule.model.card import Card, Fork, Way
+from optrule.model.criteria import Criterion, CriterionKind
+from optrule.model.decisions import Decision, OnMissing, Step
+from optrule.model.feed import Feed, SpeedUnit
+from optrule.model.options import (
+    Method,
+    MinSumMinMethod,
+    Options,
+    OptionValues,
+    Shape,
+    Solver,
+    Splits,
+)
 from optrule.model.problems import *  # noqa: F403
-from optrule.model.questions import AnyQuestion, Category, Linear, Question, Term, Threshold, Window
+from optrule.model.questions import (
+    Answers,
+    AnyQuestion,
+    Category,
+    Cells,
+    Linear,
+    Question,
+    Sides,
+    Term,
+    Threshold,
+    Window,
+)
 from optrule.model.resources import Alias, Operation, RuleSummary, ScenarioSet, TrainingResult
 from optrule.model.results import (
+    Approach,
     Estimate,
     Evaluation,
     LeafScore,
@@ -30,37 +52,52 @@ from optrule.model.results import (
     Progress,
     Score,
     Search,
+    Stop,
     Tradeoff,
     TradeoffRow,
 )
-from optrule.model.rule import Reading, Rule, Training
+from optrule.model.rule import MeanCosts, Reading, Readings, Rule, Training
 from optrule.model.scenarios import Scenarios
-from optrule.model.tree import Branch, Leaf
+from optrule.model.stretches import Stretch
+from optrule.model.tree import Branch, Leaf, Node
 
 __version__ = "0.1.0"
 
 __all__ = [
     "Alias",
+    "Answers",
     "AnyQuestion",
+    "Approach",
     "AsyncClient",
     "Branch",
     "Cancelled",
+    "Card",
     "Category",
+    "Cells",
     "Client",
     "Criterion",
+    "CriterionKind",
     "DeadlineExceeded",
     "Decision",
     "Estimate",
     "Evaluation",
     "FailedPrecondition",
+    "Feed",
+    "Fork",
     "InvalidInput",
     "Leaf",
     "LeafScore",
     "LimitExceeded",
     "Linear",
+    "MeanCosts",
+    "Method",
     "MinSumMin",
+    "MinSumMinMethod",
+    "Node",
     "NotFound",
+    "OnMissing",
     "Operation",
+    "OptionValues",
     "Options",
     "OptruleError",
     "PermissionDenied",
@@ -75,7 +112,14 @@ __all__ = [
     "Scenarios",
     "Score",
     "Search",
+    "Shape",
+    "Sides",
+    "Solver",
+    "SpeedUnit",
+    "Splits",
     "Step",
+    "Stop",
+    "Stretch",
     "Term",
     "Threshold",
     "Tls",
@@ -85,6 +129,7 @@ __all__ = [
     "TrainingResult",
     "Unauthenticated",
     "Unavailable",
+    "Way",
     "Window",
 ]
 __all__ += _problems.__all__

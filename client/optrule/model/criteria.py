@@ -6,20 +6,27 @@ from dataclasses import dataclass
 from typing import Literal, cast, get_args
 
 from optrule.errors import InvalidInput
-from optrule.util.checks import check_choice, quoted
+from optrule.util.checks import check_choice, check_number, check_type, quoted
 
 CriterionKind = Literal["mean", "worst-case", "variance", "cvar", "max-regret"]
 
 
 @dataclass(frozen=True)
 class Criterion:
-    """A criterion. CVaR is the mean of the worst 1 - `alpha` of the weight."""
+    """How the costs of all scenarios become one number to optimise.
+
+    Attributes:
+        kind: The criterion.
+        alpha: For CVaR only, which is the mean of the worst 1 - `alpha` of the weight.
+    """
 
     kind: CriterionKind = "mean"
     alpha: float | None = None
 
     def __post_init__(self) -> None:
         check_choice(self.kind, get_args(CriterionKind), "criterion")
+        if self.alpha is not None:
+            check_number(self.alpha, "alpha")
         if self.kind != "cvar" and self.alpha is not None:
             raise InvalidInput(f"only cvar has an alpha; {self.kind} has none", "alpha")
         if self.kind == "cvar" and (self.alpha is None or not 0 <= self.alpha < 1):
@@ -30,9 +37,20 @@ class Criterion:
 
     @classmethod
     def of(cls, criterion: Criterion | str) -> Criterion:
-        """A criterion from its text, such as "worst-case" or "cvar:0.9"."""
+        """Read a criterion from its text.
+
+        Args:
+            criterion: Such as "worst-case" or "cvar:0.9". A `Criterion` stays as it is.
+
+        Returns:
+            The criterion.
+
+        Raises:
+            InvalidInput: It names no criterion, or its alpha is wrong.
+        """
         if isinstance(criterion, Criterion):
             return criterion
+        check_type(criterion, str, "text such as 'cvar:0.9'", "criterion")
         kind, colon, alpha = criterion.partition(":")
         try:
             level = float(alpha) if colon else None

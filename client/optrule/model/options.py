@@ -1,18 +1,23 @@
 """How to train a rule."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Literal, get_args
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import timedelta
+from typing import Literal, TypedDict, get_args
+
+import numpy as np
 
 from optrule.errors import InvalidInput
 from optrule.model.criteria import Criterion
-from optrule.util.checks import check_choice, check_whole, set_fields
+from optrule.model.times import seconds_of
+from optrule.util.checks import check_choice, check_number, check_type, check_whole, set_fields
+from optrule.util.frozen import FrozenDict
 
 MAX_DEPTH = 8
 
 Method = Literal["greedy", "refined", "exact", "mip"]
-Shape = Literal["shared", "per-node"]
+Shape = Literal["shared", "per-node", "detours"]
 Splits = Literal["single", "compare", "linear"]
 MinSumMinMethod = Literal["heuristic", "mip"]
 Solver = Literal["scip", "highs", "cp-sat"]
@@ -23,10 +28,11 @@ class Options:
     """Training options.
 
     Attributes:
-        depth: The most questions on the way to a solution: 0 to 8, or "auto".
+        depth: The most questions on the way to a solution: 0 to 8, or "auto". For a card,
+            the most detours.
         method: The search.
         criterion: What to optimise, such as "worst-case" or "cvar:0.9".
-        shape: One question a level, or one a node.
+        shape: One question a level, one a node, or a card of detours.
         splits: The kind of question.
         features: What the rule may ask about: names, or the groups "all", "costs" and "meta".
         windows: Whether one question may ask for a window of `time_of_day`.
@@ -36,6 +42,12 @@ class Options:
         time_limit: Seconds after which the search returns the best rule so far.
         solver: For the method "mip", the solver. If None, the kind of model decides.
         estimate: Whether to estimate the gap closed on unseen data.
+        lead: The time from the readings to the drive: seconds, or text such as "15min". The
+            questions see a scenario's readings, and the solution pays the costs of that much later.
+        forecasts: By item, the column that is known when the decision is made.
+            `{"*": "forecast_*"}` names one for every item that has it.
+        min_leaf: The fewest training scenarios that a leaf, or a detour, may rest on.
+        unit: The unit of the costs, such as "s". The rule keeps it, and prints it.
     """
 
     depth: int | Literal["auto"] = 2
@@ -51,32 +63,100 @@ class Options:
     time_limit: float | None = None
     solver: Solver | None = None
     estimate: bool = False
+    lead: float | str | timedelta = 0.0
+    forecasts: Mapping[str, str] = field(default_factory=dict, hash=False)
+    min_leaf: int = 1
+    unit: str = ""
 
     def __post_init__(self) -> None:
-        features = [self.features] if isinstance(self.features, str) else self.features
+        self._check_choices()
+        self._check_numbers()
         set_fields(
-            self, criterion=Criterion.of(self.criterion), features=tuple(features) or ("all",)
+            self,
+            criterion=Criterion.of(self.criterion),
+            features=_features(self.features),
+            windows=bool(self.windows),
+            estimate=bool(self.estimate),
+            lead=seconds_of(self.lead, "lead"),
+            forecasts=_forecasts(self.forecasts),
         )
+
+    def _check_choices(self) -> None:
         check_choice(self.method, get_args(Method), "method")
         check_choice(self.shape, get_args(Shape), "shape")
         check_choice(self.splits, get_args(Splits), "splits")
         if self.solver is not None:
             check_choice(self.solver, get_args(Solver), "solver")
-        self._check_numbers()
+        for name in ("windows", "estimate"):
+            value = getattr(self, name)
+            if not (isinstance(value, int | np.bool_ | np.integer) and value in (0, 1)):
+                check_type(value, bool, "True or False", name)
+        check_type(self.unit, str, "text", "unit")
 
     def _check_numbers(self) -> None:
-        if self.depth != "auto":
+        if not (isinstance(self.depth, str) and self.depth == "auto"):
             check_whole(self.depth, "depth", 0, MAX_DEPTH)
+        check_whole(self.min_leaf, "min_leaf", 1)
         for name in ("max_readings", "max_terms"):
             if getattr(self, name) is not None:
                 check_whole(getattr(self, name), name, 1)
+        check_number(self.allowed_violations, "allowed_violations")
         if not 0 <= self.allowed_violations < 1:
             raise InvalidInput(
                 f"allowed_violations must be from 0 to below 1, not {self.allowed_violations}",
                 "allowed_violations",
             )
-        if self.time_limit is not None and not 0 < self.time_limit < math.inf:
+        check_time_limit(self.time_limit)
+
+
+class OptionValues(TypedDict, total=False):
+    """The fields of `Options`, as keywords of the calls that train."""
+
+    depth: int | Literal["auto"]
+    method: Method
+    criterion: Criterion | str
+    shape: Shape
+    splits: Splits
+    features: Sequence[str] | str
+    windows: bool
+    max_readings: int | None
+    max_terms: int | None
+    allowed_violations: float
+    time_limit: float | None
+    solver: Solver | None
+    estimate: bool
+    lead: float | str | timedelta
+    forecasts: Mapping[str, str]
+    min_leaf: int
+    unit: str
+
+
+def check_time_limit(seconds: float | None) -> None:
+    if seconds is not None:
+        check_number(seconds, "time_limit")
+        if not 0 < seconds < math.inf:
             raise InvalidInput(
-                f"time_limit must be a positive number of seconds, not {self.time_limit}",
-                "time_limit",
+                f"time_limit must be a positive number of seconds, not {seconds}", "time_limit"
             )
+
+
+def _features(given: Sequence[str] | str) -> tuple[str, ...]:
+    check_type(given, Iterable, "a name or a list of names", "features")
+    names = (given,) if isinstance(given, str) else tuple(given)
+    for name in names:
+        check_type(name, str, "a name or a list of names", "features")
+    return names or ("all",)
+
+
+def _forecasts(given: Mapping[str, str]) -> Mapping[str, str]:
+    check_type(given, Mapping, "a mapping from items to columns", "forecasts")
+    for name in (*given, *given.values()):
+        check_type(name, str, "a mapping from items to columns", "forecasts")
+    if given.get("*", "*").count("*") != 1:
+        raise InvalidInput('the forecast of "*" needs one * for the item, as in fc_*', "forecasts")
+    return FrozenDict(given)
+
+
+def forecast_of(item: str, forecasts: Mapping[str, str]) -> str | None:
+    """The name that `Options.forecasts` gives to the column of an item's forecast, if any."""
+    return forecasts.get(item) or forecasts.get("*", "").replace("*", item) or None

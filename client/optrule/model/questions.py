@@ -4,13 +4,28 @@
 a single decision and a batch cannot disagree.
 """
 
+import sys
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
+from functools import cached_property
 from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
 
 from optrule.errors import InvalidInput
 from optrule.util.checks import check_finite, check_ids, set_fields
+
+#: One reading, or a column of them.
+Cells = float | str | NDArray[np.float64] | NDArray[np.object_]
+#: One answer, or a column of them.
+Answers = bool | NDArray[np.bool_]
+
+# No reading is over this threshold or in this category, so a question for either tells only empty
+# readings from the rest. Unlike a new kind of question, that works in every released client.
+NO_NUMBER = sys.float_info.max
+NO_CATEGORY = "(empty)"
 
 
 class Question(ABC):
@@ -21,9 +36,22 @@ class Question(ABC):
     def features(self) -> Sequence[str]:
         """The names of the readings that it needs."""
 
-    @abstractmethod
-    def ask(self, readings: Mapping[str, Any]) -> tuple[Any, Any]:
-        """Whether the answer is yes, and whether a reading is empty (then it is not yes)."""
+    def ask(self, readings: Mapping[str, Cells]) -> tuple[Answers, Answers]:
+        """Answer the question.
+
+        Args:
+            readings: A value, or a column of them, for each of `features`. NaN and "" are empty.
+
+        Returns:
+            Whether the answer is yes, and whether too little is known (then it is not yes).
+
+        Raises:
+            KeyError: A reading is absent.
+        """
+        return self._ask(readings)
+
+    def _ask(self, readings: Mapping[str, Any]) -> tuple[Any, Any]:
+        raise NotImplementedError
 
 
 @dataclass(frozen=True)
@@ -40,7 +68,12 @@ class _OneReading(Question):
 
 @dataclass(frozen=True)
 class Threshold(_OneReading):
-    """Is the reading over the threshold? A value equal to it gives "no"."""
+    """Is the reading over the threshold?
+
+    Attributes:
+        feature: The reading's name.
+        threshold: The greatest value that gives "no".
+    """
 
     threshold: float
 
@@ -48,14 +81,20 @@ class Threshold(_OneReading):
         super().__post_init__()
         check_finite(self.threshold, "a threshold", "threshold")
 
-    def ask(self, readings: Mapping[str, Any]) -> tuple[Any, Any]:
+    def _ask(self, readings: Mapping[str, Any]) -> tuple[Any, Any]:
         value = readings[self.feature]
         return value > self.threshold, value != value
 
 
 @dataclass(frozen=True)
 class Window(_OneReading):
-    """Is the reading at least `start`, and below `end`?"""
+    """Is the reading at least `start`, and below `end`?
+
+    Attributes:
+        feature: The reading's name.
+        start: The least value that gives "yes".
+        end: The least value after that which gives "no".
+    """
 
     start: float
     end: float
@@ -67,14 +106,19 @@ class Window(_OneReading):
         if self.start >= self.end:
             raise InvalidInput("a window must end after it starts", "end")
 
-    def ask(self, readings: Mapping[str, Any]) -> tuple[Any, Any]:
+    def _ask(self, readings: Mapping[str, Any]) -> tuple[Any, Any]:
         value = readings[self.feature]
         return (value >= self.start) & (value < self.end), value != value
 
 
 @dataclass(frozen=True)
 class Category(_OneReading):
-    """Is the reading this category? Any other gives "no", even one that training never saw."""
+    """Is the reading this category? Any other gives "no", even one that training never saw.
+
+    Attributes:
+        feature: The reading's name.
+        category: The category, as training spelled it.
+    """
 
     category: str
 
@@ -82,28 +126,64 @@ class Category(_OneReading):
         super().__post_init__()
         check_ids([self.category], "category", "category")
 
-    def ask(self, readings: Mapping[str, Any]) -> tuple[Any, Any]:
+    def _ask(self, readings: Mapping[str, Any]) -> tuple[Any, Any]:
         value = readings[self.feature]
         return value == self.category, value == ""
 
 
 @dataclass(frozen=True)
 class Term:
-    """A coefficient times a reading."""
+    """A coefficient times a reading.
+
+    Attributes:
+        feature: The reading's name.
+        coefficient: Its coefficient.
+        estimate: What an empty reading counts as, if at least half of the sum's terms are known.
+            Without it, an empty reading makes the whole sum empty.
+    """
 
     feature: str
     coefficient: float
+    _: KW_ONLY
+    estimate: float | None = None
+
+    def __post_init__(self) -> None:
+        if self.estimate is not None:
+            check_finite(self.estimate, "an estimate", "estimate")
+
+
+@dataclass(frozen=True)
+class Sides:
+    """Is the total of one stretch more than a margin over that of another?
+
+    Attributes:
+        first: The name of one of the rule's stretches.
+        second: The name of another.
+        margin: The greatest difference, first less second, that gives "no".
+    """
+
+    first: str
+    second: str
+    margin: float
+
+    def __post_init__(self) -> None:
+        check_finite(self.margin, "a margin", "margin")
 
 
 @dataclass(frozen=True)
 class Linear(Question):
     """Is the sum of the terms over the threshold?
 
-    With coefficients of 1 and -1, it asks whether one stretch is slower than another.
+    Attributes:
+        terms: The terms, each reading once. They are added in order.
+        threshold: The greatest sum that gives "no".
+        sides: For a comparison, the same question in terms of two stretches.
     """
 
     terms: Sequence[Term]
     threshold: float
+    _: KW_ONLY
+    sides: Sides | None = None
 
     def __post_init__(self) -> None:
         set_fields(self, terms=tuple(self.terms))
@@ -114,11 +194,11 @@ class Linear(Question):
         for term in self.terms:
             check_finite(term.coefficient, "a coefficient", "terms")
 
-    @property
+    @cached_property
     def features(self) -> Sequence[str]:
         return tuple(term.feature for term in self.terms)
 
-    def ask(self, readings: Mapping[str, Any]) -> tuple[Any, Any]:
+    def _ask(self, readings: Mapping[str, Any]) -> tuple[Any, Any]:
         value = weighted_sum(self.terms, readings)
         return value > self.threshold, value != value
 
@@ -127,9 +207,32 @@ class Linear(Question):
 AnyQuestion = Threshold | Window | Category | Linear
 
 
+def asks_if_empty(question: AnyQuestion) -> bool:
+    """Whether every reading that is not empty gives "no"."""
+    if isinstance(question, Category):
+        return question.category == NO_CATEGORY
+    return isinstance(question, Threshold) and question.threshold == NO_NUMBER
+
+
 def weighted_sum(terms: Sequence[Term], readings: Mapping[str, Any]) -> Any:
+    """The sum, with estimates for empty readings; NaN where under half of the terms are known."""
     # Not `sum`: from Python 3.12 on it rounds floats otherwise than numpy, SQL and JavaScript do.
-    total = 0.0
+    total: Any = 0.0
     for term in terms:
         total = total + term.coefficient * readings[term.feature]
-    return total
+    if total == total if type(total) is float else not np.isnan(total).any():
+        return total
+    total, known = 0.0, 0
+    for term in terms:
+        value = readings[term.feature]
+        known = known + (value == value)
+        if term.estimate is not None:
+            value = _where(value == value, value, term.estimate)
+        total = total + term.coefficient * value
+    return _where(2 * known >= len(terms), total, np.nan)
+
+
+def _where(condition: Any, then: Any, otherwise: float) -> Any:
+    if isinstance(condition, np.ndarray):
+        return np.where(condition, then, otherwise)
+    return then if condition else otherwise

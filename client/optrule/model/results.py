@@ -1,4 +1,4 @@
-"""What training and evaluation report. `protos/optrule/v1/results.proto` defines each field."""
+"""What training and evaluation report."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -9,12 +9,23 @@ from optrule.model.options import Solver
 from optrule.model.problems.base import Solution
 
 Stop = Literal["optimal", "heuristic", "time-limit"]
-Approach = Literal["fixed", "single", "compare", "min-sum-min", "optimum"]
+Approach = Literal["fixed", "single", "compare", "min-sum-min", "optimum", "detours", "live"]
 
 
 @dataclass(frozen=True, kw_only=True)
 class Search:
-    """How a search ended. "optimal" means proven; no result of its form can beat `bound`."""
+    """How a search ended.
+
+    Attributes:
+        stop: Why it stopped. "optimal" means proven.
+        objective: The value of what it found, recomputed from the result.
+        bound: A proven limit that no result of this form can beat, where one is known.
+        gap: The distance from objective to bound, relative to the larger of the two in size.
+        note: What a reader should know about the result, in words.
+        solver: The MIP solver that it ran, if any.
+        nominal_solves: How many nominal problems it solved.
+        seconds: How long it took.
+    """
 
     stop: Stop
     objective: float
@@ -28,7 +39,15 @@ class Search:
 
 @dataclass(frozen=True, kw_only=True)
 class Score:
-    """The costs of one way to decide. `value` is the criterion's, with the preparation cost."""
+    """The costs of one way to decide.
+
+    Attributes:
+        value: The criterion's value, with the preparation cost.
+        mean: The weighted mean of the scenarios' costs.
+        total: Their weighted total.
+        preparation_cost: The cost that is paid once, whatever the scenario.
+        infeasible_share: The share of the weight on which it breaks an uncertain constraint.
+    """
 
     value: float
     mean: float
@@ -39,7 +58,15 @@ class Score:
 
 @dataclass(frozen=True, kw_only=True)
 class LeafScore:
-    """The scenarios that reach one leaf. The means are None if none does."""
+    """The scenarios that reach one leaf. The means are None if none does.
+
+    Attributes:
+        scenario_count: How many they are.
+        weight: Their share of the weight.
+        mean: The mean cost of the leaf's solution in them.
+        fixed_mean: That of the fixed solution.
+        optimum_mean: That of their own optima.
+    """
 
     scenario_count: int
     weight: float
@@ -50,7 +77,14 @@ class LeafScore:
 
 @dataclass(frozen=True, kw_only=True)
 class MinSumMin:
-    """A few solutions, of which each scenario takes its best, with no rule to say which."""
+    """A few solutions, of which each scenario takes its best, with no rule to say which.
+
+    Attributes:
+        solutions: The solutions.
+        mean: Their weighted mean cost.
+        gap_closed: The gap that they close; None where there is no gap.
+        search: How the search for them ended.
+    """
 
     solutions: Sequence[Solution]
     mean: float
@@ -62,8 +96,23 @@ class MinSumMin:
 class Evaluation:
     """A rule beside the fixed solution and each scenario's optimum.
 
-    `gap_closed` is (fixed - rule) / (fixed - optimum) on weighted totals, and None where there is
-    no gap. `gap_closed_by_scenario` averages that ratio over the scenarios that have a gap.
+    Attributes:
+        criterion: The rule's criterion.
+        scenario_count: How many scenarios were scored.
+        rule: The rule's answers.
+        fixed: The best single solution on the training data.
+        optimum: Each scenario's own best solution.
+        gap_closed: (fixed - rule) / (fixed - optimum), on weighted totals; None without a gap.
+        gap_closed_by_scenario: The mean of that ratio over the scenarios that have a gap.
+        scenarios_without_gap: How many scenarios that mean leaves out.
+        leaves: The figures of each leaf, by number.
+        min_sum_min: On request, the best few solutions with no rule to choose among them.
+        lead: The seconds from each scenario's readings to the costs that were paid.
+        unpaired_count: How many rows were left out, as no row follows them by the lead.
+        live: With a lead or forecasts, live routing: the best solution for the readings.
+        live_gap_closed: The gap that live routing closes.
+        optimum_unproven: Whether `optimum` rests on solves that were not proven optimal. Then it
+            is only the best found, and the gap closed may be too high.
     """
 
     criterion: Criterion
@@ -76,11 +125,23 @@ class Evaluation:
     scenarios_without_gap: int = 0
     leaves: Sequence[LeafScore] = ()
     min_sum_min: MinSumMin | None = None
+    lead: float = 0.0
+    unpaired_count: int = 0
+    live: Score | None = None
+    live_gap_closed: float | None = None
+    optimum_unproven: bool = False
 
 
 @dataclass(frozen=True, kw_only=True)
 class Estimate:
-    """The gap closed on held-out blocks of time, with a 90% interval from `low` to `high`."""
+    """The gap closed on held-out blocks of time.
+
+    Attributes:
+        gap_closed: Over all blocks; None where they have no gap.
+        low: The lower end of a 90% interval.
+        high: Its upper end.
+        block_count: How many blocks were held out.
+    """
 
     gap_closed: float | None = None
     low: float | None = None
@@ -90,7 +151,14 @@ class Estimate:
 
 @dataclass(frozen=True, kw_only=True)
 class TradeoffRow:
-    """One way to decide, with the readings it needs and the gap it closes on held-out data."""
+    """One way to decide, scored on held-out scenarios.
+
+    Attributes:
+        approach: The way to decide.
+        depth: The rule's depth, or its detours. Min-sum-min has 2 to this power solutions.
+        reading_count: How many readings it needs.
+        held_out: The gap that it closes.
+    """
 
     approach: Approach
     depth: int | None = None
@@ -100,14 +168,26 @@ class TradeoffRow:
 
 @dataclass(frozen=True, kw_only=True)
 class Tradeoff:
-    """What more questions and more readings buy."""
+    """What more questions and more readings buy.
+
+    Attributes:
+        rows: One for each kind and depth of tree, and for what they are measured against.
+        detours: One for each length of detour card, where the problem and options allow cards.
+    """
 
     rows: Sequence[TradeoffRow]
+    detours: Sequence[TradeoffRow] = ()
 
 
 @dataclass(frozen=True, kw_only=True)
 class Progress:
-    """How far some long work has come. `fraction` is None where that is not known."""
+    """How far some long work has come.
+
+    Attributes:
+        stage: What is being done, in words.
+        fraction: The share that is done, where that is known.
+        warning: What the person waiting should know, such as that it may take very long.
+    """
 
     stage: str
     fraction: float | None = None

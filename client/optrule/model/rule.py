@@ -2,29 +2,56 @@
 
 from __future__ import annotations
 
+import math
+from array import array
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, field
 from datetime import datetime
 from functools import cached_property
 from os import PathLike
 from typing import TYPE_CHECKING, Any
 
 from optrule.errors import InvalidInput
+from optrule.model.card import Card, tree_of
 from optrule.model.decisions import Decision, OnMissing
+from optrule.model.feed import Feed
 from optrule.model.options import MAX_DEPTH, Options
 from optrule.model.problems.base import Problem, Solution
-from optrule.model.questions import Category
+from optrule.model.questions import Category, Linear
 from optrule.model.results import Estimate, Evaluation, Search
-from optrule.model.tree import Leaf, Node, categorical_features, depth_of, leaves_of, questions_of
-from optrule.util.checks import listed, set_fields
+from optrule.model.scenarios import Scenarios
+from optrule.model.stretches import Stretch, difference
+from optrule.model.tree import (
+    Leaf,
+    Node,
+    categorical_features,
+    depth_of,
+    leaves_of,
+    questions_of,
+    walk,
+)
+from optrule.util.checks import check_ids, listed, set_fields
 
 if TYPE_CHECKING:
+    import pandas as pd
+
     from optrule.routing import Router
+
+#: Live readings by name: numbers, text, truth values or times. None, NaN and "" are empty.
+Readings = Mapping[str, object]
 
 
 @dataclass(frozen=True)
 class Reading:
-    """A reading that a rule asks for, with the range or the categories that training saw."""
+    """A reading that a rule asks for, and what training saw of it.
+
+    Attributes:
+        name: The name of its column.
+        low: For a number, the least value.
+        median: For a number, the median.
+        high: For a number, the greatest value.
+        categories: For a category, the values.
+    """
 
     name: str
     _: KW_ONLY
@@ -39,7 +66,15 @@ class Reading:
 
 @dataclass(frozen=True, kw_only=True)
 class Training:
-    """How a rule was trained. `scores` are on the training data; `estimate` is held out."""
+    """How a rule was trained.
+
+    Attributes:
+        options: The options that were asked for.
+        fingerprint: That of the scenarios.
+        scores: Scores on the training data, which flatter the rule.
+        search: How the search ended.
+        estimate: The gap closed on held-out data, if the options asked for it.
+    """
 
     options: Options
     fingerprint: str
@@ -49,14 +84,42 @@ class Training:
 
 
 @dataclass(frozen=True, repr=False)
+class MeanCosts:
+    """The mean training costs of the items that have readings, kept in little memory.
+
+    Attributes:
+        positions: The items, by their positions in the problem's `item_ids`.
+        costs: Their mean costs, in single precision.
+    """
+
+    positions: Sequence[int] = field(hash=False)
+    costs: Sequence[float] = field(hash=False)
+
+    def __post_init__(self) -> None:
+        set_fields(self, positions=array("I", self.positions), costs=array("f", self.costs))
+        if len(self.positions) != len(self.costs) or not math.isfinite(sum(self.costs)):
+            raise InvalidInput("each position needs one finite mean cost", "costs")
+
+
+@dataclass(frozen=True, repr=False)
 class Rule:
     """A tree of questions with a feasible solution of `problem` in each leaf.
 
     Attributes:
+        problem: What is to be decided.
+        tree: The questions and solutions.
         fixed: The best single solution on the training data, which the rule is scored against.
         readings: Every reading that the tree asks for.
         training: The record of its training; None for a rule written by hand.
+        name: The name under which it is stored.
         version: Counts from 1 within a name; 0 for a rule that is not stored.
+        create_time: When this version was stored.
+        feed: How the training data was read, and so how live readings are.
+        stretches: The stretches that the questions compare.
+        card: For a rule of detours, the list that `tree` spells out.
+        mean_costs: For fallbacks on a large network, whose leaves have none of their own.
+        persistence: For fallbacks, the share of a reading's distance from its mean that is left
+            after the lead; all of it if None.
     """
 
     problem: Problem
@@ -68,29 +131,61 @@ class Rule:
     name: str = ""
     version: int = 0
     create_time: datetime | None = None
+    feed: Feed | None = None
+    stretches: Sequence[Stretch] = ()
+    card: Card | None = None
+    mean_costs: MeanCosts | None = None
+    persistence: float | None = None
 
     def __post_init__(self) -> None:
         self._check_questions()
         self._check_solutions()
+        self._check_stretches()
         given = {reading.name: reading for reading in self.readings}
         asked = dict.fromkeys(name for q in questions_of(self.tree) for name in q.features)
-        set_fields(self, readings=tuple(given.get(name, Reading(name)) for name in asked))
+        readings = tuple(given.get(name, Reading(name)) for name in asked)
+        set_fields(self, readings=readings, stretches=tuple(self.stretches))
 
     @staticmethod
     def load(path: str | PathLike[str]) -> Rule:
-        """Read a rule file, as `save` and `optrule export` write it."""
+        """Read a rule file, as `save` and `optrule export` write it.
+
+        Args:
+            path: The file.
+
+        Returns:
+            The rule.
+
+        Raises:
+            InvalidInput: The file cannot be read, is no whole rule, or has a newer format.
+        """
         from optrule.proto.rule_file import read_rule
 
         return read_rule(path)
 
     def save(self, path: str | PathLike[str]) -> None:
-        """Write the rule to a JSON file, from which `load` gives an equal rule."""
+        """Write the rule to a JSON file, from which `load` gives an equal rule.
+
+        Args:
+            path: The file, which is replaced if it exists.
+
+        Raises:
+            InvalidInput: The problem is a `CustomProblem`, whose solver cannot be saved.
+            OSError: The file cannot be written.
+        """
         from optrule.proto.rule_file import write_rule
 
         write_rule(self, path)
 
     def describe(self, *, unit: str = "") -> str:
-        """The rule in plain words, as `print` shows it. `unit`, such as "s", follows each cost."""
+        """Put the rule in plain words, as `print` shows it.
+
+        Args:
+            unit: What to print after each cost, such as "s"; by default the rule's own unit.
+
+        Returns:
+            The text.
+        """
         from optrule.wording.outline import Outline
         from optrule.wording.text import in_words
 
@@ -112,20 +207,61 @@ class Rule:
         """The leaves by number: "no" comes before "yes"."""
         return leaves_of(self.tree)
 
+    @property
+    def lead(self) -> float:
+        """The seconds from the readings to the drive that it was trained for."""
+        return self.training.scores.lead if self.training else 0.0
+
+    @property
+    def unit(self) -> str:
+        """The unit of its costs, or "" if that is not known."""
+        stated = self.training.options.unit if self.training else ""
+        return stated or ("s" if self.feed and self.feed.speed_unit else "")
+
     def route(
         self,
-        readings: Mapping[str, Any],
+        readings: Readings,
         *,
         on_missing: OnMissing = "error",
         closed: Iterable[str] = (),
     ) -> Decision:
-        """What to do on these readings: the server's answer, found in this process."""
+        """Decide what to do: the server's answer, found in this process.
+
+        Args:
+            readings: Live readings by name. Only those on the way to the answer are needed.
+            on_missing: What to do if one of those is absent.
+            closed: Edges or items that the answer must not use.
+
+        Returns:
+            The solution, and the questions that led to it.
+
+        Raises:
+            InvalidInput: A reading is absent or is of the wrong kind, or `closed` names no item.
+            FailedPrecondition: The rule's own answer cannot be used, and there is no fallback.
+        """
         return self._router.route(readings, on_missing=on_missing, closed=closed)
 
     def route_batch(
-        self, scenarios: Any, *, on_missing: OnMissing = "error", closed: Iterable[str] = ()
+        self,
+        scenarios: Scenarios | pd.DataFrame,
+        *,
+        on_missing: OnMissing = "error",
+        closed: Iterable[str] = (),
     ) -> Sequence[Decision]:
-        """A decision for each row of `Scenarios` or of a pandas frame, found in this process."""
+        """Decide what to do in each of many scenarios, in this process.
+
+        Args:
+            scenarios: The readings, one scenario a row.
+            on_missing: What to do if a column that a question needs is absent.
+            closed: Edges or items that no answer may use.
+
+        Returns:
+            A decision for each row.
+
+        Raises:
+            InvalidInput: As for `route`. The error names the row.
+            FailedPrecondition: As for `route`.
+        """
         return self._router.route_batch(scenarios, on_missing=on_missing, closed=closed)
 
     def __getstate__(self) -> dict[str, Any]:
@@ -136,6 +272,18 @@ class Rule:
         from optrule.routing import Router
 
         return Router(self)
+
+    def _check_stretches(self) -> None:
+        """What is printed must be what is applied, so the stretches and the card fit the tree."""
+        check_ids([stretch.name for stretch in self.stretches], "stretch", "stretches")
+        named = {stretch.name: stretch for stretch in self.stretches}
+        for question in questions_of(self.tree):
+            if isinstance(question, Linear) and not _fits(question, named):
+                raise InvalidInput("a question's sides differ from its terms", "stretches")
+        if self.card is not None:
+            spelled_out = tree_of(self.card, named, self.problem)
+            if _content(spelled_out) != _content(self.tree):
+                raise InvalidInput("the tree does not give the answers of the card", "card")
 
     def _check_questions(self) -> None:
         if self.depth > MAX_DEPTH:
@@ -155,6 +303,10 @@ class Rule:
                     f"leaf {number} has {len(leaf.mean_costs)} mean costs for {item_count} items",
                     "tree",
                 )
+        if self.mean_costs and max(self.mean_costs.positions, default=0) >= item_count:
+            raise InvalidInput("a mean cost is for no item of the problem", "mean_costs")
+        if self.persistence is not None and not 0 <= self.persistence <= 1:
+            raise InvalidInput("the persistence must be from 0 to 1", "persistence")
         if self.fixed is not None:
             self._check_feasible(self.fixed, "the fixed solution", "fixed")
 
@@ -163,3 +315,19 @@ class Rule:
             self.problem.check(solution)
         except InvalidInput as error:
             raise InvalidInput(f"{what} is infeasible: {error}", place) from None
+
+
+def _fits(question: Linear, stretches: Mapping[str, Stretch]) -> bool:
+    if (sides := question.sides) is None:
+        return True
+    first, second = stretches.get(sides.first), stretches.get(sides.second)
+    return (
+        first is not None
+        and second is not None
+        and set(difference(first, second)) == set(question.terms)
+        and sides.margin - (first.constant - second.constant) == question.threshold
+    )
+
+
+def _content(tree: Node) -> list[object]:
+    return [n.solution if isinstance(n, Leaf) else (n.question, n.empty_is_yes) for n in walk(tree)]

@@ -14,6 +14,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from optrule.errors import InvalidInput
+from optrule.model.feed import Feed, SpeedUnit
+from optrule.model.times import local_times
 from optrule.util.checks import check_ids, listed, quoted, set_fields
 
 if TYPE_CHECKING:
@@ -24,7 +26,6 @@ if TYPE_CHECKING:
 
 Gaps = Literal["error", "drop", "fill", "keep"]
 DateOrder = Literal["dmy", "mdy", "ymd"]
-SpeedUnit = Literal["km/h", "mph", "m/s"]
 LengthUnit = Literal["m", "km", "mi", "ft"]
 
 WEEKDAY = "weekday"
@@ -43,6 +44,8 @@ class Scenarios:
         timestamps: Local times, which yield the features `weekday` and `time_of_day`.
         weights: Each row's weight. Without them, every row weighs 1.
         meta: Columns that selections and linear models must not take for costs.
+        feed: How the cells were made from the feed's own, which a rule trained on them keeps.
+            Times with an offset are taken to its zone, or else to UTC.
     """
 
     columns: Sequence[str]
@@ -52,6 +55,7 @@ class Scenarios:
     timestamps: NDArray[np.datetime64] | None = None
     weights: NDArray[np.float64] | None = None
     meta: Sequence[str] = ()
+    feed: Feed | None = None
 
     def __post_init__(self) -> None:
         set_fields(self, columns=tuple(self.columns), meta=tuple(self.meta))
@@ -60,9 +64,14 @@ class Scenarios:
             self,
             values=_matrix(self.values, self.columns),
             text={name: _categories(cells) for name, cells in self.text.items()},
-            timestamps=_vector(self.timestamps, "datetime64[s]", "timestamps"),
             weights=_vector(self.weights, "float64", "weights"),
         )
+        feed = self.feed or Feed()
+        if self.timestamps is not None:
+            times, zone = local_times(self.timestamps, feed.time_zone)
+            set_fields(self, timestamps=times)
+            feed = feed if zone == feed.time_zone else replace(feed, time_zone=zone)
+        set_fields(self, feed=None if feed == Feed() else feed)
         self._check_lengths()
         self._check_weights()
         if unknown := [name for name in self.meta if name not in self.features]:
@@ -176,6 +185,8 @@ class Scenarios:
         """A SHA-256 digest of the content, in hexadecimal."""
         arrays = [self.values, self.timestamps, self.weights]
         layout = [self.columns, sorted(self.text.items()), sorted(self.meta), len(self)]
+        if self.feed:
+            layout.append([repr(self.feed), sorted(self.feed.lengths.items())])
         digest = hashlib.sha256(json.dumps([layout, [a is None for a in arrays]]).encode())
         for array in arrays:
             if array is not None:

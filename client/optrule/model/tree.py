@@ -21,9 +21,13 @@ class Leaf:
     """A solution, and the training scenarios that led to it.
 
     Attributes:
+        solution: What to do.
         weight: Their share of the training weight.
         mean_costs: Each item's mean cost in them, in the order of the problem's `item_ids`.
         saving: How much better than the fixed solution this one is in them, on average.
+        feasible_leaves: With uncertain constraints, the leaves whose solutions keep them in these
+            scenarios too, by number.
+        closures: The edges that were closed in any of these scenarios.
     """
 
     solution: Solution
@@ -31,9 +35,12 @@ class Leaf:
     weight: float = 0.0
     mean_costs: Sequence[float] = field(default=(), repr=False)
     saving: float = 0.0
+    feasible_leaves: Sequence[int] = field(default=(), repr=False)
+    closures: Sequence[str] = field(default=(), repr=False)
 
     def __post_init__(self) -> None:
-        set_fields(self, mean_costs=tuple(self.mean_costs))
+        for name in ("mean_costs", "feasible_leaves", "closures"):
+            set_fields(self, **{name: tuple(getattr(self, name))})
         check_finite(self.saving, "a leaf's saving", "saving")
         if not 0 <= self.weight <= 1:
             raise InvalidInput(f"a leaf's weight must be from 0 to 1, not {self.weight}", "weight")
@@ -43,7 +50,14 @@ class Leaf:
 
 @dataclass(frozen=True)
 class Branch:
-    """A question, and where each answer leads. An empty reading gives `empty_is_yes`."""
+    """A question, and where each answer leads.
+
+    Attributes:
+        question: The question.
+        no: Where "no" leads.
+        yes: Where "yes" leads.
+        empty_is_yes: The answer when the reading is empty, or too little of a sum is known.
+    """
 
     question: AnyQuestion
     no: Node

@@ -4,20 +4,26 @@ from dataclasses import is_dataclass
 from typing import Any
 
 from optrule.model import (
+    card,
     criteria,
     decisions,
+    feed,
     options,
     problems,
     questions,
     resources,
     results,
     rule,
+    stretches,
     tree,
 )
 
 CLASSES: dict[str, Any] = {
     name: value
     for module in (
+        card,
+        feed,
+        stretches,
         criteria,
         decisions,
         options,

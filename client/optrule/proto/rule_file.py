@@ -13,15 +13,32 @@ from optrule.proto import wire
 from optrule.v1 import rule_pb2
 
 FORMAT = "optrule-rule"
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+# For each message that has grown since version 1, the last field that it had then.
+_LAST_OF_VERSION_1 = {
+    "Edge": 5,
+    "Evaluation": 10,
+    "Leaf": 4,
+    "Linear": 2,
+    "Options": 14,
+    "Problem": 3,
+    "Rule": 8,
+    "Selection": 3,
+    "ShortestPath": 4,
+    "Solution": 2,
+    "Term": 2,
+}
 
 
 def rule_text(rule: Rule) -> str:
     """The file's content. The same rule always gives the same text."""
-    fields = json_format.MessageToDict(wire.encode(rule, rule_pb2.Rule))
+    message = wire.encode(rule, rule_pb2.Rule)
+    fields = json_format.MessageToDict(message)
     # Protobuf's maps have no order.
     fields = json.loads(json.dumps(fields, sort_keys=True))
-    document = {"format": FORMAT, "formatVersion": FORMAT_VERSION, "rule": fields}
+    # The oldest version that holds the rule, so that as many readers as possible can open it.
+    version = 1 if _fits_version_1(message) else FORMAT_VERSION
+    document = {"format": FORMAT, "formatVersion": version, "rule": fields}
     return json.dumps(document, indent=1, ensure_ascii=False) + "\n"
 
 
@@ -37,6 +54,16 @@ def read_rule(path: str | PathLike[str]) -> Rule:
     except InvalidInput as error:
         place = f" (at {error.field})" if error.field else ""
         raise InvalidInput(f"{path}: {error}{place}", error.field) from None
+
+
+def _fits_version_1(message: Any) -> bool:
+    for field, value in message.ListFields():
+        if field.number > _LAST_OF_VERSION_1.get(message.DESCRIPTOR.name, field.number):
+            return False
+        nested = field.message_type and not field.message_type.GetOptions().map_entry
+        if nested and not all(map(_fits_version_1, value if field.is_repeated else [value])):
+            return False
+    return True
 
 
 def _parse(content: bytes) -> Rule:

@@ -16,11 +16,12 @@ from google.protobuf.message import Message
 
 from optrule.errors import InvalidInput, OptruleError
 from optrule.model.options import Options
+from optrule.model.problems.network import Network, OnNetwork
 from optrule.model.scenarios import Scenarios
 from optrule.proto.classes import CLASSES
 from optrule.proto.status import from_status, to_status
 from optrule.util.checks import check_ids
-from optrule.v1 import scenarios_pb2
+from optrule.v1 import options_pb2, problems_pb2, scenarios_pb2
 
 M = TypeVar("M", bound=Message)
 
@@ -54,11 +55,38 @@ def fill(message: Any, value: Any) -> None:
         fill(getattr(message, _case_for(message, value)), value)
     else:
         parts = {field.name: getattr(value, field.name) for field in dataclasses.fields(value)}
-        if isinstance(value, Options) and value.depth == "auto":
-            parts |= {"depth": None, "auto_depth": True}
+        if isinstance(value, Options):
+            parts = _as_sent(parts)
+        elif isinstance(value, OnNetwork):
+            _fill_places(message, value.network)
         for name, part in parts.items():
             if part is not None:
                 _fill_field(message, message.DESCRIPTOR.fields_by_name[name], part)
+
+
+def _as_sent(options: dict[str, Any]) -> dict[str, Any]:
+    """The fields of `Options` as its message has them."""
+    if options["depth"] == "auto":
+        options |= {"depth": None, "auto_depth": True}
+    if options["shape"] == "detours":
+        options |= {"shape": None, "detours": True}
+    if options["min_leaf"] == 1:
+        del options["min_leaf"]  # so that a rule without it still fits a file of version 1
+    return options
+
+
+def _as_received(options: dict[str, Any]) -> dict[str, Any]:
+    if options.pop("auto_depth", False):
+        options["depth"] = "auto"
+    if options.pop("detours") and options.setdefault("shape", "detours") != "detours":
+        raise InvalidInput("a card of detours has no other shape; leave shape out", "shape")
+    return options
+
+
+def _fill_places(message: Any, network: Network) -> None:
+    message.zones.extend(sorted(network.zones))
+    for node, (x, y) in sorted(network.places.items()):
+        message.places.add(node=node, x=x, y=y)
 
 
 def _case_for(message: Any, value: object) -> str:
@@ -99,9 +127,14 @@ def _read(message: Any) -> Any:
             return decode(getattr(message, case), case)
         cases = ", ".join(field.name for field in descriptor.fields)
         raise InvalidInput(f"a {descriptor.name.lower()} must be one of {cases}")
+    if isinstance(message, problems_pb2.Place):
+        return message.node, (message.x, message.y)
     parts = {f.name: _read_field(message, f) for f in descriptor.fields if _is_set(message, f)}
-    if parts.pop("auto_depth", False):
-        parts["depth"] = "auto"
+    if isinstance(message, options_pb2.Options):
+        parts = _as_received(parts)
+    elif "edges" in parts:
+        places, zones = dict(parts.pop("places")), parts.pop("zones")
+        parts["edges"] = Network(parts["edges"], places=places, zones=zones)
     return _build(CLASSES[descriptor.name], parts)
 
 
@@ -166,6 +199,8 @@ def _fill_scenarios(message: scenarios_pb2.Scenarios, scenarios: Scenarios) -> N
     if scenarios.weights is not None:
         message.weights.extend(scenarios.weights.tolist())
     message.meta.extend(scenarios.meta)
+    if scenarios.feed:
+        fill(message.feed, scenarios.feed)
 
 
 def _varint(number: int) -> bytes:
@@ -186,6 +221,7 @@ def _read_scenarios(message: scenarios_pb2.Scenarios) -> Scenarios:
             timestamps=timestamps,
             weights=np.array(message.weights) if message.weights else None,
             meta=tuple(message.meta),
+            feed=decode(message.feed, "feed") if message.HasField("feed") else None,
         )
     except InvalidInput as error:
         if error.field in ("columns", "values"):

@@ -10,11 +10,11 @@ from optrule.model.questions import Category, Question
 from optrule.model.rule import Rule
 from optrule.model.scenarios import Scenarios
 from optrule.model.tree import questions_of
-from optrule.util.names import fold, match_names
+from optrule.util.names import category_key
 
 
 class Spellings:
-    """Letter case and stray spaces do not count, unless they tell two known categories apart."""
+    """Spellings with one `category_key` are one category, unless training saw two of them."""
 
     def __init__(self, rule: Rule) -> None:
         seen = {reading.name: reading.categories for reading in rule.readings}
@@ -24,18 +24,20 @@ class Spellings:
                 self._known.setdefault(asked.feature, {*seen[asked.feature]}).add(asked.category)
 
     def of(self, name: str, category: str) -> str:
-        known = self._known[name]
-        return (
-            category
-            if category in known
-            else match_names([category], known).get(category, category)
-        )
+        if category in self._known[name]:
+            return category
+        alike = self._alike(name, category)
+        return alike[0] if len(alike) == 1 else category
 
     def is_loose(self, question: Question) -> bool:
-        """Whether it asks for a category that may be spelled in any letter case."""
+        """Whether it asks for a category that may be spelled in any way."""
         if not isinstance(question, Category):
             return False
-        return [*map(fold, self._known[question.feature])].count(fold(question.category)) == 1
+        return len(self._alike(question.feature, question.category)) == 1
+
+    def _alike(self, name: str, category: str) -> list[str]:
+        key = category_key(category)
+        return [known for known in self._known[name] if category_key(known) == key]
 
     def column(self, name: str, cells: NDArray[Any]) -> NDArray[Any]:
         spelled = {cell: self.of(name, cell) for cell in set(cells)}

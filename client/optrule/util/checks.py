@@ -1,4 +1,4 @@
-"""Small input checks that the vocabulary's classes share."""
+"""Small checks of input, whose errors name the field at fault."""
 
 import math
 import re
@@ -41,6 +41,16 @@ def check_finite(value: float, what: str, field: str) -> None:
         raise InvalidInput(f"{what} must be a finite number, not {value!r}", field)
 
 
+def check_type(value: object, kind: type, expected: str, field: str) -> None:
+    if not isinstance(value, kind):
+        raise InvalidInput(f"{field} must be {expected}, not {repr(value)[:80]}", field)
+
+
+def check_number(value: object, field: str) -> None:
+    if isinstance(value, bool) or not isinstance(value, Real):
+        raise InvalidInput(f"{field} must be a number, not {repr(value)[:80]}", field)
+
+
 def check_whole(value: object, field: str, low: int, high: int = 2**31 - 1) -> None:
     if isinstance(value, bool) or not isinstance(value, Integral) or not low <= int(value) <= high:
         span = f"from {low} to {high}" if high < 2**31 - 1 else f"of at least {low}"
@@ -48,7 +58,7 @@ def check_whole(value: object, field: str, low: int, high: int = 2**31 - 1) -> N
 
 
 def check_choice(value: object, choices: Collection[str], field: str) -> None:
-    if value not in choices:
+    if not isinstance(value, str) or value not in choices:
         raise InvalidInput(
             f"{field} must be one of {', '.join(choices)}, not {quoted(str(value))}", field
         )

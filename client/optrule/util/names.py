@@ -7,6 +7,8 @@ from collections.abc import Collection, Iterable
 
 # Exports leave NULs, byte-order marks and zero-width spaces about, which `str.strip` spares.
 _INVISIBLE = dict.fromkeys(map(ord, "\0\ufeff\u200b"))
+_DECIMAL = re.compile(r"-?(0|[1-9][0-9]*)\.[0-9]+")
+_TRUTH = {"true": "1", "false": "0"}
 
 
 def tidy(cell: str) -> str:
@@ -19,6 +21,17 @@ def tidy(cell: str) -> str:
 def fold(name: str) -> str:
     """What is left of a name when letter case and stray spaces do not count."""
     return " ".join(tidy(name).casefold().split())
+
+
+def category_key(text: str) -> str:
+    """What all spellings of one value share: `True`, `true`, `1` and `1.0` all give `1`.
+
+    An id such as `007` is no number, and stays as it is.
+    """
+    word = fold(text)
+    if _DECIMAL.fullmatch(word):
+        return word.rstrip("0").removesuffix(".")
+    return _TRUTH.get(word, word)
 
 
 def keyword(name: str) -> str:

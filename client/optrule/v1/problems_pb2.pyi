@@ -7,17 +7,19 @@ from typing import ClassVar as _ClassVar, Optional as _Optional, Union as _Union
 DESCRIPTOR: _descriptor.FileDescriptor
 
 class Problem(_message.Message):
-    __slots__ = ("shortest_path", "selection", "linear_model")
+    __slots__ = ("shortest_path", "selection", "linear_model", "round")
     SHORTEST_PATH_FIELD_NUMBER: _ClassVar[int]
     SELECTION_FIELD_NUMBER: _ClassVar[int]
     LINEAR_MODEL_FIELD_NUMBER: _ClassVar[int]
+    ROUND_FIELD_NUMBER: _ClassVar[int]
     shortest_path: ShortestPath
     selection: Selection
     linear_model: LinearModel
-    def __init__(self, shortest_path: _Optional[_Union[ShortestPath, _Mapping]] = ..., selection: _Optional[_Union[Selection, _Mapping]] = ..., linear_model: _Optional[_Union[LinearModel, _Mapping]] = ...) -> None: ...
+    round: Round
+    def __init__(self, shortest_path: _Optional[_Union[ShortestPath, _Mapping]] = ..., selection: _Optional[_Union[Selection, _Mapping]] = ..., linear_model: _Optional[_Union[LinearModel, _Mapping]] = ..., round: _Optional[_Union[Round, _Mapping]] = ...) -> None: ...
 
 class ShortestPath(_message.Message):
-    __slots__ = ("edges", "source", "target", "preparation_costs")
+    __slots__ = ("edges", "source", "target", "preparation_costs", "places", "zones")
     class PreparationCostsEntry(_message.Message):
         __slots__ = ("key", "value")
         KEY_FIELD_NUMBER: _ClassVar[int]
@@ -29,28 +31,70 @@ class ShortestPath(_message.Message):
     SOURCE_FIELD_NUMBER: _ClassVar[int]
     TARGET_FIELD_NUMBER: _ClassVar[int]
     PREPARATION_COSTS_FIELD_NUMBER: _ClassVar[int]
+    PLACES_FIELD_NUMBER: _ClassVar[int]
+    ZONES_FIELD_NUMBER: _ClassVar[int]
     edges: _containers.RepeatedCompositeFieldContainer[Edge]
     source: str
     target: str
     preparation_costs: _containers.ScalarMap[str, float]
-    def __init__(self, edges: _Optional[_Iterable[_Union[Edge, _Mapping]]] = ..., source: _Optional[str] = ..., target: _Optional[str] = ..., preparation_costs: _Optional[_Mapping[str, float]] = ...) -> None: ...
+    places: _containers.RepeatedCompositeFieldContainer[Place]
+    zones: _containers.RepeatedScalarFieldContainer[str]
+    def __init__(self, edges: _Optional[_Iterable[_Union[Edge, _Mapping]]] = ..., source: _Optional[str] = ..., target: _Optional[str] = ..., preparation_costs: _Optional[_Mapping[str, float]] = ..., places: _Optional[_Iterable[_Union[Place, _Mapping]]] = ..., zones: _Optional[_Iterable[str]] = ...) -> None: ...
+
+class Round(_message.Message):
+    __slots__ = ("edges", "depot", "stops", "end", "places", "zones", "direct")
+    EDGES_FIELD_NUMBER: _ClassVar[int]
+    DEPOT_FIELD_NUMBER: _ClassVar[int]
+    STOPS_FIELD_NUMBER: _ClassVar[int]
+    END_FIELD_NUMBER: _ClassVar[int]
+    PLACES_FIELD_NUMBER: _ClassVar[int]
+    ZONES_FIELD_NUMBER: _ClassVar[int]
+    DIRECT_FIELD_NUMBER: _ClassVar[int]
+    edges: _containers.RepeatedCompositeFieldContainer[Edge]
+    depot: str
+    stops: _containers.RepeatedCompositeFieldContainer[Visit]
+    end: str
+    places: _containers.RepeatedCompositeFieldContainer[Place]
+    zones: _containers.RepeatedScalarFieldContainer[str]
+    direct: bool
+    def __init__(self, edges: _Optional[_Iterable[_Union[Edge, _Mapping]]] = ..., depot: _Optional[str] = ..., stops: _Optional[_Iterable[_Union[Visit, _Mapping]]] = ..., end: _Optional[str] = ..., places: _Optional[_Iterable[_Union[Place, _Mapping]]] = ..., zones: _Optional[_Iterable[str]] = ..., direct: _Optional[bool] = ...) -> None: ...
+
+class Visit(_message.Message):
+    __slots__ = ("node", "name")
+    NODE_FIELD_NUMBER: _ClassVar[int]
+    NAME_FIELD_NUMBER: _ClassVar[int]
+    node: str
+    name: str
+    def __init__(self, node: _Optional[str] = ..., name: _Optional[str] = ...) -> None: ...
+
+class Place(_message.Message):
+    __slots__ = ("node", "x", "y")
+    NODE_FIELD_NUMBER: _ClassVar[int]
+    X_FIELD_NUMBER: _ClassVar[int]
+    Y_FIELD_NUMBER: _ClassVar[int]
+    node: str
+    x: float
+    y: float
+    def __init__(self, node: _Optional[str] = ..., x: _Optional[float] = ..., y: _Optional[float] = ...) -> None: ...
 
 class Edge(_message.Message):
-    __slots__ = ("id", "source", "target", "label", "two_way")
+    __slots__ = ("id", "source", "target", "label", "two_way", "default_cost")
     ID_FIELD_NUMBER: _ClassVar[int]
     SOURCE_FIELD_NUMBER: _ClassVar[int]
     TARGET_FIELD_NUMBER: _ClassVar[int]
     LABEL_FIELD_NUMBER: _ClassVar[int]
     TWO_WAY_FIELD_NUMBER: _ClassVar[int]
+    DEFAULT_COST_FIELD_NUMBER: _ClassVar[int]
     id: str
     source: str
     target: str
     label: str
     two_way: bool
-    def __init__(self, id: _Optional[str] = ..., source: _Optional[str] = ..., target: _Optional[str] = ..., label: _Optional[str] = ..., two_way: _Optional[bool] = ...) -> None: ...
+    default_cost: float
+    def __init__(self, id: _Optional[str] = ..., source: _Optional[str] = ..., target: _Optional[str] = ..., label: _Optional[str] = ..., two_way: _Optional[bool] = ..., default_cost: _Optional[float] = ...) -> None: ...
 
 class Selection(_message.Message):
-    __slots__ = ("count", "items", "preparation_costs")
+    __slots__ = ("count", "items", "preparation_costs", "maximize")
     class PreparationCostsEntry(_message.Message):
         __slots__ = ("key", "value")
         KEY_FIELD_NUMBER: _ClassVar[int]
@@ -61,10 +105,12 @@ class Selection(_message.Message):
     COUNT_FIELD_NUMBER: _ClassVar[int]
     ITEMS_FIELD_NUMBER: _ClassVar[int]
     PREPARATION_COSTS_FIELD_NUMBER: _ClassVar[int]
+    MAXIMIZE_FIELD_NUMBER: _ClassVar[int]
     count: int
     items: _containers.RepeatedScalarFieldContainer[str]
     preparation_costs: _containers.ScalarMap[str, float]
-    def __init__(self, count: _Optional[int] = ..., items: _Optional[_Iterable[str]] = ..., preparation_costs: _Optional[_Mapping[str, float]] = ...) -> None: ...
+    maximize: bool
+    def __init__(self, count: _Optional[int] = ..., items: _Optional[_Iterable[str]] = ..., preparation_costs: _Optional[_Mapping[str, float]] = ..., maximize: _Optional[bool] = ...) -> None: ...
 
 class LinearModel(_message.Message):
     __slots__ = ("variables", "constraints", "maximize", "offset")
@@ -116,7 +162,7 @@ class Constraint(_message.Message):
     def __init__(self, name: _Optional[str] = ..., coefficients: _Optional[_Mapping[str, float]] = ..., lower: _Optional[float] = ..., upper: _Optional[float] = ..., uncertain: _Optional[bool] = ...) -> None: ...
 
 class Solution(_message.Message):
-    __slots__ = ("items", "values")
+    __slots__ = ("items", "values", "stops")
     class ValuesEntry(_message.Message):
         __slots__ = ("key", "value")
         KEY_FIELD_NUMBER: _ClassVar[int]
@@ -126,6 +172,8 @@ class Solution(_message.Message):
         def __init__(self, key: _Optional[str] = ..., value: _Optional[float] = ...) -> None: ...
     ITEMS_FIELD_NUMBER: _ClassVar[int]
     VALUES_FIELD_NUMBER: _ClassVar[int]
+    STOPS_FIELD_NUMBER: _ClassVar[int]
     items: _containers.RepeatedScalarFieldContainer[str]
     values: _containers.ScalarMap[str, float]
-    def __init__(self, items: _Optional[_Iterable[str]] = ..., values: _Optional[_Mapping[str, float]] = ...) -> None: ...
+    stops: _containers.RepeatedScalarFieldContainer[str]
+    def __init__(self, items: _Optional[_Iterable[str]] = ..., values: _Optional[_Mapping[str, float]] = ..., stops: _Optional[_Iterable[str]] = ...) -> None: ...

@@ -25,6 +25,8 @@ class Approach(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     APPROACH_COMPARE: _ClassVar[Approach]
     APPROACH_MIN_SUM_MIN: _ClassVar[Approach]
     APPROACH_OPTIMUM: _ClassVar[Approach]
+    APPROACH_DETOURS: _ClassVar[Approach]
+    APPROACH_LIVE: _ClassVar[Approach]
 STOP_UNSPECIFIED: Stop
 STOP_OPTIMAL: Stop
 STOP_HEURISTIC: Stop
@@ -35,9 +37,11 @@ APPROACH_SINGLE: Approach
 APPROACH_COMPARE: Approach
 APPROACH_MIN_SUM_MIN: Approach
 APPROACH_OPTIMUM: Approach
+APPROACH_DETOURS: Approach
+APPROACH_LIVE: Approach
 
 class Evaluation(_message.Message):
-    __slots__ = ("criterion", "scenario_count", "rule", "fixed", "optimum", "gap_closed", "gap_closed_by_scenario", "scenarios_without_gap", "leaves", "min_sum_min")
+    __slots__ = ("criterion", "scenario_count", "rule", "fixed", "optimum", "gap_closed", "gap_closed_by_scenario", "scenarios_without_gap", "leaves", "min_sum_min", "lead", "unpaired_count", "live", "live_gap_closed", "optimum_unproven")
     CRITERION_FIELD_NUMBER: _ClassVar[int]
     SCENARIO_COUNT_FIELD_NUMBER: _ClassVar[int]
     RULE_FIELD_NUMBER: _ClassVar[int]
@@ -48,6 +52,11 @@ class Evaluation(_message.Message):
     SCENARIOS_WITHOUT_GAP_FIELD_NUMBER: _ClassVar[int]
     LEAVES_FIELD_NUMBER: _ClassVar[int]
     MIN_SUM_MIN_FIELD_NUMBER: _ClassVar[int]
+    LEAD_FIELD_NUMBER: _ClassVar[int]
+    UNPAIRED_COUNT_FIELD_NUMBER: _ClassVar[int]
+    LIVE_FIELD_NUMBER: _ClassVar[int]
+    LIVE_GAP_CLOSED_FIELD_NUMBER: _ClassVar[int]
+    OPTIMUM_UNPROVEN_FIELD_NUMBER: _ClassVar[int]
     criterion: _criteria_pb2.Criterion
     scenario_count: int
     rule: Score
@@ -58,7 +67,12 @@ class Evaluation(_message.Message):
     scenarios_without_gap: int
     leaves: _containers.RepeatedCompositeFieldContainer[LeafScore]
     min_sum_min: MinSumMin
-    def __init__(self, criterion: _Optional[_Union[_criteria_pb2.Criterion, _Mapping]] = ..., scenario_count: _Optional[int] = ..., rule: _Optional[_Union[Score, _Mapping]] = ..., fixed: _Optional[_Union[Score, _Mapping]] = ..., optimum: _Optional[_Union[Score, _Mapping]] = ..., gap_closed: _Optional[float] = ..., gap_closed_by_scenario: _Optional[float] = ..., scenarios_without_gap: _Optional[int] = ..., leaves: _Optional[_Iterable[_Union[LeafScore, _Mapping]]] = ..., min_sum_min: _Optional[_Union[MinSumMin, _Mapping]] = ...) -> None: ...
+    lead: float
+    unpaired_count: int
+    live: Score
+    live_gap_closed: float
+    optimum_unproven: bool
+    def __init__(self, criterion: _Optional[_Union[_criteria_pb2.Criterion, _Mapping]] = ..., scenario_count: _Optional[int] = ..., rule: _Optional[_Union[Score, _Mapping]] = ..., fixed: _Optional[_Union[Score, _Mapping]] = ..., optimum: _Optional[_Union[Score, _Mapping]] = ..., gap_closed: _Optional[float] = ..., gap_closed_by_scenario: _Optional[float] = ..., scenarios_without_gap: _Optional[int] = ..., leaves: _Optional[_Iterable[_Union[LeafScore, _Mapping]]] = ..., min_sum_min: _Optional[_Union[MinSumMin, _Mapping]] = ..., lead: _Optional[float] = ..., unpaired_count: _Optional[int] = ..., live: _Optional[_Union[Score, _Mapping]] = ..., live_gap_closed: _Optional[float] = ..., optimum_unproven: _Optional[bool] = ...) -> None: ...
 
 class Score(_message.Message):
     __slots__ = ("value", "mean", "total", "preparation_cost", "infeasible_share")
@@ -133,10 +147,12 @@ class Estimate(_message.Message):
     def __init__(self, gap_closed: _Optional[float] = ..., low: _Optional[float] = ..., high: _Optional[float] = ..., block_count: _Optional[int] = ...) -> None: ...
 
 class Tradeoff(_message.Message):
-    __slots__ = ("rows",)
+    __slots__ = ("rows", "detours")
     ROWS_FIELD_NUMBER: _ClassVar[int]
+    DETOURS_FIELD_NUMBER: _ClassVar[int]
     rows: _containers.RepeatedCompositeFieldContainer[TradeoffRow]
-    def __init__(self, rows: _Optional[_Iterable[_Union[TradeoffRow, _Mapping]]] = ...) -> None: ...
+    detours: _containers.RepeatedCompositeFieldContainer[TradeoffRow]
+    def __init__(self, rows: _Optional[_Iterable[_Union[TradeoffRow, _Mapping]]] = ..., detours: _Optional[_Iterable[_Union[TradeoffRow, _Mapping]]] = ...) -> None: ...
 
 class TradeoffRow(_message.Message):
     __slots__ = ("approach", "depth", "reading_count", "held_out")

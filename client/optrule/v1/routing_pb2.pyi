@@ -22,19 +22,23 @@ ON_MISSING_ERROR: OnMissing
 ON_MISSING_FALLBACK: OnMissing
 
 class RouteRequest(_message.Message):
-    __slots__ = ("rule", "readings", "on_missing", "closed")
+    __slots__ = ("rule", "readings", "on_missing", "closed", "speed_unit", "nodes")
     RULE_FIELD_NUMBER: _ClassVar[int]
     READINGS_FIELD_NUMBER: _ClassVar[int]
     ON_MISSING_FIELD_NUMBER: _ClassVar[int]
     CLOSED_FIELD_NUMBER: _ClassVar[int]
+    SPEED_UNIT_FIELD_NUMBER: _ClassVar[int]
+    NODES_FIELD_NUMBER: _ClassVar[int]
     rule: str
     readings: _struct_pb2.Struct
     on_missing: OnMissing
     closed: _containers.RepeatedScalarFieldContainer[str]
-    def __init__(self, rule: _Optional[str] = ..., readings: _Optional[_Union[_struct_pb2.Struct, _Mapping]] = ..., on_missing: _Optional[_Union[OnMissing, str]] = ..., closed: _Optional[_Iterable[str]] = ...) -> None: ...
+    speed_unit: str
+    nodes: bool
+    def __init__(self, rule: _Optional[str] = ..., readings: _Optional[_Union[_struct_pb2.Struct, _Mapping]] = ..., on_missing: _Optional[_Union[OnMissing, str]] = ..., closed: _Optional[_Iterable[str]] = ..., speed_unit: _Optional[str] = ..., nodes: _Optional[bool] = ...) -> None: ...
 
 class Decision(_message.Message):
-    __slots__ = ("solution", "steps", "rule", "version", "leaf", "fallback", "missing", "closed")
+    __slots__ = ("solution", "steps", "rule", "version", "leaf", "fallback", "missing", "closed", "warnings", "nodes")
     SOLUTION_FIELD_NUMBER: _ClassVar[int]
     STEPS_FIELD_NUMBER: _ClassVar[int]
     RULE_FIELD_NUMBER: _ClassVar[int]
@@ -43,6 +47,8 @@ class Decision(_message.Message):
     FALLBACK_FIELD_NUMBER: _ClassVar[int]
     MISSING_FIELD_NUMBER: _ClassVar[int]
     CLOSED_FIELD_NUMBER: _ClassVar[int]
+    WARNINGS_FIELD_NUMBER: _ClassVar[int]
+    NODES_FIELD_NUMBER: _ClassVar[int]
     solution: _problems_pb2.Solution
     steps: _containers.RepeatedCompositeFieldContainer[Step]
     rule: str
@@ -51,29 +57,39 @@ class Decision(_message.Message):
     fallback: bool
     missing: _containers.RepeatedScalarFieldContainer[str]
     closed: _containers.RepeatedScalarFieldContainer[str]
-    def __init__(self, solution: _Optional[_Union[_problems_pb2.Solution, _Mapping]] = ..., steps: _Optional[_Iterable[_Union[Step, _Mapping]]] = ..., rule: _Optional[str] = ..., version: _Optional[int] = ..., leaf: _Optional[int] = ..., fallback: _Optional[bool] = ..., missing: _Optional[_Iterable[str]] = ..., closed: _Optional[_Iterable[str]] = ...) -> None: ...
+    warnings: _containers.RepeatedScalarFieldContainer[str]
+    nodes: _containers.RepeatedScalarFieldContainer[str]
+    def __init__(self, solution: _Optional[_Union[_problems_pb2.Solution, _Mapping]] = ..., steps: _Optional[_Iterable[_Union[Step, _Mapping]]] = ..., rule: _Optional[str] = ..., version: _Optional[int] = ..., leaf: _Optional[int] = ..., fallback: _Optional[bool] = ..., missing: _Optional[_Iterable[str]] = ..., closed: _Optional[_Iterable[str]] = ..., warnings: _Optional[_Iterable[str]] = ..., nodes: _Optional[_Iterable[str]] = ...) -> None: ...
 
 class Step(_message.Message):
-    __slots__ = ("question", "yes", "empty")
+    __slots__ = ("question", "yes", "empty", "estimated", "totals")
     QUESTION_FIELD_NUMBER: _ClassVar[int]
     YES_FIELD_NUMBER: _ClassVar[int]
     EMPTY_FIELD_NUMBER: _ClassVar[int]
+    ESTIMATED_FIELD_NUMBER: _ClassVar[int]
+    TOTALS_FIELD_NUMBER: _ClassVar[int]
     question: _tree_pb2.Question
     yes: bool
     empty: bool
-    def __init__(self, question: _Optional[_Union[_tree_pb2.Question, _Mapping]] = ..., yes: _Optional[bool] = ..., empty: _Optional[bool] = ...) -> None: ...
+    estimated: _containers.RepeatedScalarFieldContainer[str]
+    totals: _containers.RepeatedScalarFieldContainer[float]
+    def __init__(self, question: _Optional[_Union[_tree_pb2.Question, _Mapping]] = ..., yes: _Optional[bool] = ..., empty: _Optional[bool] = ..., estimated: _Optional[_Iterable[str]] = ..., totals: _Optional[_Iterable[float]] = ...) -> None: ...
 
 class RouteBatchRequest(_message.Message):
-    __slots__ = ("rule", "scenarios", "on_missing", "closed")
+    __slots__ = ("rule", "scenarios", "on_missing", "closed", "speed_unit", "nodes")
     RULE_FIELD_NUMBER: _ClassVar[int]
     SCENARIOS_FIELD_NUMBER: _ClassVar[int]
     ON_MISSING_FIELD_NUMBER: _ClassVar[int]
     CLOSED_FIELD_NUMBER: _ClassVar[int]
+    SPEED_UNIT_FIELD_NUMBER: _ClassVar[int]
+    NODES_FIELD_NUMBER: _ClassVar[int]
     rule: str
     scenarios: _scenarios_pb2.Scenarios
     on_missing: OnMissing
     closed: _containers.RepeatedScalarFieldContainer[str]
-    def __init__(self, rule: _Optional[str] = ..., scenarios: _Optional[_Union[_scenarios_pb2.Scenarios, _Mapping]] = ..., on_missing: _Optional[_Union[OnMissing, str]] = ..., closed: _Optional[_Iterable[str]] = ...) -> None: ...
+    speed_unit: str
+    nodes: bool
+    def __init__(self, rule: _Optional[str] = ..., scenarios: _Optional[_Union[_scenarios_pb2.Scenarios, _Mapping]] = ..., on_missing: _Optional[_Union[OnMissing, str]] = ..., closed: _Optional[_Iterable[str]] = ..., speed_unit: _Optional[str] = ..., nodes: _Optional[bool] = ...) -> None: ...
 
 class RouteBatchResponse(_message.Message):
     __slots__ = ("decisions", "decision_indexes", "readings")

@@ -1,9 +1,11 @@
 import datetime
 
 from google.protobuf import timestamp_pb2 as _timestamp_pb2
+from optrule.v1 import card_pb2 as _card_pb2
 from optrule.v1 import options_pb2 as _options_pb2
 from optrule.v1 import problems_pb2 as _problems_pb2
 from optrule.v1 import results_pb2 as _results_pb2
+from optrule.v1 import scenarios_pb2 as _scenarios_pb2
 from optrule.v1 import tree_pb2 as _tree_pb2
 from google.protobuf.internal import containers as _containers
 from google.protobuf import descriptor as _descriptor
@@ -14,7 +16,7 @@ from typing import ClassVar as _ClassVar, Optional as _Optional, Union as _Union
 DESCRIPTOR: _descriptor.FileDescriptor
 
 class Rule(_message.Message):
-    __slots__ = ("name", "version", "create_time", "problem", "tree", "fixed", "readings", "training")
+    __slots__ = ("name", "version", "create_time", "problem", "tree", "fixed", "readings", "training", "feed", "stretches", "card", "mean_costs", "persistence")
     NAME_FIELD_NUMBER: _ClassVar[int]
     VERSION_FIELD_NUMBER: _ClassVar[int]
     CREATE_TIME_FIELD_NUMBER: _ClassVar[int]
@@ -23,6 +25,11 @@ class Rule(_message.Message):
     FIXED_FIELD_NUMBER: _ClassVar[int]
     READINGS_FIELD_NUMBER: _ClassVar[int]
     TRAINING_FIELD_NUMBER: _ClassVar[int]
+    FEED_FIELD_NUMBER: _ClassVar[int]
+    STRETCHES_FIELD_NUMBER: _ClassVar[int]
+    CARD_FIELD_NUMBER: _ClassVar[int]
+    MEAN_COSTS_FIELD_NUMBER: _ClassVar[int]
+    PERSISTENCE_FIELD_NUMBER: _ClassVar[int]
     name: str
     version: int
     create_time: _timestamp_pb2.Timestamp
@@ -31,7 +38,20 @@ class Rule(_message.Message):
     fixed: _problems_pb2.Solution
     readings: _containers.RepeatedCompositeFieldContainer[Reading]
     training: Training
-    def __init__(self, name: _Optional[str] = ..., version: _Optional[int] = ..., create_time: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., problem: _Optional[_Union[_problems_pb2.Problem, _Mapping]] = ..., tree: _Optional[_Union[_tree_pb2.Node, _Mapping]] = ..., fixed: _Optional[_Union[_problems_pb2.Solution, _Mapping]] = ..., readings: _Optional[_Iterable[_Union[Reading, _Mapping]]] = ..., training: _Optional[_Union[Training, _Mapping]] = ...) -> None: ...
+    feed: _scenarios_pb2.Feed
+    stretches: _containers.RepeatedCompositeFieldContainer[_tree_pb2.Stretch]
+    card: _card_pb2.Card
+    mean_costs: MeanCosts
+    persistence: float
+    def __init__(self, name: _Optional[str] = ..., version: _Optional[int] = ..., create_time: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., problem: _Optional[_Union[_problems_pb2.Problem, _Mapping]] = ..., tree: _Optional[_Union[_tree_pb2.Node, _Mapping]] = ..., fixed: _Optional[_Union[_problems_pb2.Solution, _Mapping]] = ..., readings: _Optional[_Iterable[_Union[Reading, _Mapping]]] = ..., training: _Optional[_Union[Training, _Mapping]] = ..., feed: _Optional[_Union[_scenarios_pb2.Feed, _Mapping]] = ..., stretches: _Optional[_Iterable[_Union[_tree_pb2.Stretch, _Mapping]]] = ..., card: _Optional[_Union[_card_pb2.Card, _Mapping]] = ..., mean_costs: _Optional[_Union[MeanCosts, _Mapping]] = ..., persistence: _Optional[float] = ...) -> None: ...
+
+class MeanCosts(_message.Message):
+    __slots__ = ("positions", "costs")
+    POSITIONS_FIELD_NUMBER: _ClassVar[int]
+    COSTS_FIELD_NUMBER: _ClassVar[int]
+    positions: _containers.RepeatedScalarFieldContainer[int]
+    costs: _containers.RepeatedScalarFieldContainer[float]
+    def __init__(self, positions: _Optional[_Iterable[int]] = ..., costs: _Optional[_Iterable[float]] = ...) -> None: ...
 
 class Reading(_message.Message):
     __slots__ = ("name", "low", "median", "high", "categories")

@@ -7,18 +7,39 @@ from typing import ClassVar as _ClassVar, Optional as _Optional, Union as _Union
 DESCRIPTOR: _descriptor.FileDescriptor
 
 class Scenarios(_message.Message):
-    __slots__ = ("numbers", "text", "timestamps", "weights", "meta")
+    __slots__ = ("numbers", "text", "timestamps", "weights", "meta", "feed")
     NUMBERS_FIELD_NUMBER: _ClassVar[int]
     TEXT_FIELD_NUMBER: _ClassVar[int]
     TIMESTAMPS_FIELD_NUMBER: _ClassVar[int]
     WEIGHTS_FIELD_NUMBER: _ClassVar[int]
     META_FIELD_NUMBER: _ClassVar[int]
+    FEED_FIELD_NUMBER: _ClassVar[int]
     numbers: Matrix
     text: _containers.RepeatedCompositeFieldContainer[TextColumn]
     timestamps: _containers.RepeatedScalarFieldContainer[str]
     weights: _containers.RepeatedScalarFieldContainer[float]
     meta: _containers.RepeatedScalarFieldContainer[str]
-    def __init__(self, numbers: _Optional[_Union[Matrix, _Mapping]] = ..., text: _Optional[_Iterable[_Union[TextColumn, _Mapping]]] = ..., timestamps: _Optional[_Iterable[str]] = ..., weights: _Optional[_Iterable[float]] = ..., meta: _Optional[_Iterable[str]] = ...) -> None: ...
+    feed: Feed
+    def __init__(self, numbers: _Optional[_Union[Matrix, _Mapping]] = ..., text: _Optional[_Iterable[_Union[TextColumn, _Mapping]]] = ..., timestamps: _Optional[_Iterable[str]] = ..., weights: _Optional[_Iterable[float]] = ..., meta: _Optional[_Iterable[str]] = ..., feed: _Optional[_Union[Feed, _Mapping]] = ...) -> None: ...
+
+class Feed(_message.Message):
+    __slots__ = ("speed_unit", "lengths", "time_zone", "no_data")
+    class LengthsEntry(_message.Message):
+        __slots__ = ("key", "value")
+        KEY_FIELD_NUMBER: _ClassVar[int]
+        VALUE_FIELD_NUMBER: _ClassVar[int]
+        key: str
+        value: float
+        def __init__(self, key: _Optional[str] = ..., value: _Optional[float] = ...) -> None: ...
+    SPEED_UNIT_FIELD_NUMBER: _ClassVar[int]
+    LENGTHS_FIELD_NUMBER: _ClassVar[int]
+    TIME_ZONE_FIELD_NUMBER: _ClassVar[int]
+    NO_DATA_FIELD_NUMBER: _ClassVar[int]
+    speed_unit: str
+    lengths: _containers.ScalarMap[str, float]
+    time_zone: str
+    no_data: _containers.RepeatedScalarFieldContainer[float]
+    def __init__(self, speed_unit: _Optional[str] = ..., lengths: _Optional[_Mapping[str, float]] = ..., time_zone: _Optional[str] = ..., no_data: _Optional[_Iterable[float]] = ...) -> None: ...
 
 class Matrix(_message.Message):
     __slots__ = ("columns", "values")

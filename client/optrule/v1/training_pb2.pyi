@@ -105,7 +105,7 @@ class TrainingResult(_message.Message):
     def __init__(self, name: _Optional[str] = ..., version: _Optional[int] = ..., gap_closed: _Optional[float] = ..., error: _Optional[_Union[_status_pb2.Status, _Mapping]] = ...) -> None: ...
 
 class EvaluateRequest(_message.Message):
-    __slots__ = ("rule", "scenarios", "scenario_set", "min_sum_min", "solution_count", "time_limit", "request_id")
+    __slots__ = ("rule", "scenarios", "scenario_set", "min_sum_min", "solution_count", "time_limit", "request_id", "lead", "speed_unit")
     RULE_FIELD_NUMBER: _ClassVar[int]
     SCENARIOS_FIELD_NUMBER: _ClassVar[int]
     SCENARIO_SET_FIELD_NUMBER: _ClassVar[int]
@@ -113,6 +113,8 @@ class EvaluateRequest(_message.Message):
     SOLUTION_COUNT_FIELD_NUMBER: _ClassVar[int]
     TIME_LIMIT_FIELD_NUMBER: _ClassVar[int]
     REQUEST_ID_FIELD_NUMBER: _ClassVar[int]
+    LEAD_FIELD_NUMBER: _ClassVar[int]
+    SPEED_UNIT_FIELD_NUMBER: _ClassVar[int]
     rule: str
     scenarios: _scenarios_pb2.Scenarios
     scenario_set: str
@@ -120,7 +122,9 @@ class EvaluateRequest(_message.Message):
     solution_count: int
     time_limit: float
     request_id: str
-    def __init__(self, rule: _Optional[str] = ..., scenarios: _Optional[_Union[_scenarios_pb2.Scenarios, _Mapping]] = ..., scenario_set: _Optional[str] = ..., min_sum_min: _Optional[_Union[MinSumMinMethod, str]] = ..., solution_count: _Optional[int] = ..., time_limit: _Optional[float] = ..., request_id: _Optional[str] = ...) -> None: ...
+    lead: float
+    speed_unit: str
+    def __init__(self, rule: _Optional[str] = ..., scenarios: _Optional[_Union[_scenarios_pb2.Scenarios, _Mapping]] = ..., scenario_set: _Optional[str] = ..., min_sum_min: _Optional[_Union[MinSumMinMethod, str]] = ..., solution_count: _Optional[int] = ..., time_limit: _Optional[float] = ..., request_id: _Optional[str] = ..., lead: _Optional[float] = ..., speed_unit: _Optional[str] = ...) -> None: ...
 
 class ComputeTradeoffRequest(_message.Message):
     __slots__ = ("problem", "scenarios", "scenario_set", "test_scenarios", "test_scenario_set", "options", "request_id")

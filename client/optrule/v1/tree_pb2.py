@@ -16,7 +16,7 @@ _sym_db = _symbol_database.Default()
 from optrule.v1 import problems_pb2 as optrule_dot_v1_dot_problems__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x15optrule/v1/tree.proto\x12\noptrule.v1\x1a\x19optrule/v1/problems.proto\"V\n\x04Node\x12 \n\x04leaf\x18\x01 \x01(\x0b\x32\x10.optrule.v1.LeafH\x00\x12$\n\x06\x62ranch\x18\x02 \x01(\x0b\x32\x12.optrule.v1.BranchH\x00\x42\x06\n\x04kind\"b\n\x04Leaf\x12&\n\x08solution\x18\x01 \x01(\x0b\x32\x14.optrule.v1.Solution\x12\x0e\n\x06weight\x18\x02 \x01(\x01\x12\x12\n\nmean_costs\x18\x03 \x03(\x01\x12\x0e\n\x06saving\x18\x04 \x01(\x01\"\x83\x01\n\x06\x42ranch\x12&\n\x08question\x18\x01 \x01(\x0b\x32\x14.optrule.v1.Question\x12\x1c\n\x02no\x18\x02 \x01(\x0b\x32\x10.optrule.v1.Node\x12\x1d\n\x03yes\x18\x03 \x01(\x0b\x32\x10.optrule.v1.Node\x12\x14\n\x0c\x65mpty_is_yes\x18\x04 \x01(\x08\"\xb4\x01\n\x08Question\x12*\n\tthreshold\x18\x01 \x01(\x0b\x32\x15.optrule.v1.ThresholdH\x00\x12$\n\x06window\x18\x02 \x01(\x0b\x32\x12.optrule.v1.WindowH\x00\x12(\n\x08\x63\x61tegory\x18\x03 \x01(\x0b\x32\x14.optrule.v1.CategoryH\x00\x12$\n\x06linear\x18\x04 \x01(\x0b\x32\x12.optrule.v1.LinearH\x00\x42\x06\n\x04kind\"/\n\tThreshold\x12\x0f\n\x07\x66\x65\x61ture\x18\x01 \x01(\t\x12\x11\n\tthreshold\x18\x02 \x01(\x01\"5\n\x06Window\x12\x0f\n\x07\x66\x65\x61ture\x18\x01 \x01(\t\x12\r\n\x05start\x18\x02 \x01(\x01\x12\x0b\n\x03\x65nd\x18\x03 \x01(\x01\"-\n\x08\x43\x61tegory\x12\x0f\n\x07\x66\x65\x61ture\x18\x01 \x01(\t\x12\x10\n\x08\x63\x61tegory\x18\x02 \x01(\t\"<\n\x06Linear\x12\x1f\n\x05terms\x18\x01 \x03(\x0b\x32\x10.optrule.v1.Term\x12\x11\n\tthreshold\x18\x02 \x01(\x01\",\n\x04Term\x12\x0f\n\x07\x66\x65\x61ture\x18\x01 \x01(\t\x12\x13\n\x0b\x63oefficient\x18\x02 \x01(\x01\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x15optrule/v1/tree.proto\x12\noptrule.v1\x1a\x19optrule/v1/problems.proto\"V\n\x04Node\x12 \n\x04leaf\x18\x01 \x01(\x0b\x32\x10.optrule.v1.LeafH\x00\x12$\n\x06\x62ranch\x18\x02 \x01(\x0b\x32\x12.optrule.v1.BranchH\x00\x42\x06\n\x04kind\"\x8d\x01\n\x04Leaf\x12&\n\x08solution\x18\x01 \x01(\x0b\x32\x14.optrule.v1.Solution\x12\x0e\n\x06weight\x18\x02 \x01(\x01\x12\x12\n\nmean_costs\x18\x03 \x03(\x01\x12\x0e\n\x06saving\x18\x04 \x01(\x01\x12\x17\n\x0f\x66\x65\x61sible_leaves\x18\x05 \x03(\x05\x12\x10\n\x08\x63losures\x18\x06 \x03(\t\"\x83\x01\n\x06\x42ranch\x12&\n\x08question\x18\x01 \x01(\x0b\x32\x14.optrule.v1.Question\x12\x1c\n\x02no\x18\x02 \x01(\x0b\x32\x10.optrule.v1.Node\x12\x1d\n\x03yes\x18\x03 \x01(\x0b\x32\x10.optrule.v1.Node\x12\x14\n\x0c\x65mpty_is_yes\x18\x04 \x01(\x08\"\xb4\x01\n\x08Question\x12*\n\tthreshold\x18\x01 \x01(\x0b\x32\x15.optrule.v1.ThresholdH\x00\x12$\n\x06window\x18\x02 \x01(\x0b\x32\x12.optrule.v1.WindowH\x00\x12(\n\x08\x63\x61tegory\x18\x03 \x01(\x0b\x32\x14.optrule.v1.CategoryH\x00\x12$\n\x06linear\x18\x04 \x01(\x0b\x32\x12.optrule.v1.LinearH\x00\x42\x06\n\x04kind\"/\n\tThreshold\x12\x0f\n\x07\x66\x65\x61ture\x18\x01 \x01(\t\x12\x11\n\tthreshold\x18\x02 \x01(\x01\"5\n\x06Window\x12\x0f\n\x07\x66\x65\x61ture\x18\x01 \x01(\t\x12\r\n\x05start\x18\x02 \x01(\x01\x12\x0b\n\x03\x65nd\x18\x03 \x01(\x01\"-\n\x08\x43\x61tegory\x12\x0f\n\x07\x66\x65\x61ture\x18\x01 \x01(\t\x12\x10\n\x08\x63\x61tegory\x18\x02 \x01(\t\"^\n\x06Linear\x12\x1f\n\x05terms\x18\x01 \x03(\x0b\x32\x10.optrule.v1.Term\x12\x11\n\tthreshold\x18\x02 \x01(\x01\x12 \n\x05sides\x18\x03 \x01(\x0b\x32\x11.optrule.v1.Sides\"6\n\x05Sides\x12\r\n\x05\x66irst\x18\x01 \x01(\t\x12\x0e\n\x06second\x18\x02 \x01(\t\x12\x0e\n\x06margin\x18\x03 \x01(\x01\"Y\n\x07Stretch\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\r\n\x05items\x18\x02 \x03(\t\x12\x1f\n\x05terms\x18\x03 \x03(\x0b\x32\x10.optrule.v1.Term\x12\x10\n\x08\x63onstant\x18\x04 \x01(\x01\"P\n\x04Term\x12\x0f\n\x07\x66\x65\x61ture\x18\x01 \x01(\t\x12\x13\n\x0b\x63oefficient\x18\x02 \x01(\x01\x12\x15\n\x08\x65stimate\x18\x03 \x01(\x01H\x00\x88\x01\x01\x42\x0b\n\t_estimateb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -25,20 +25,24 @@ if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
   _globals['_NODE']._serialized_start=64
   _globals['_NODE']._serialized_end=150
-  _globals['_LEAF']._serialized_start=152
-  _globals['_LEAF']._serialized_end=250
-  _globals['_BRANCH']._serialized_start=253
-  _globals['_BRANCH']._serialized_end=384
-  _globals['_QUESTION']._serialized_start=387
-  _globals['_QUESTION']._serialized_end=567
-  _globals['_THRESHOLD']._serialized_start=569
-  _globals['_THRESHOLD']._serialized_end=616
-  _globals['_WINDOW']._serialized_start=618
-  _globals['_WINDOW']._serialized_end=671
-  _globals['_CATEGORY']._serialized_start=673
-  _globals['_CATEGORY']._serialized_end=718
-  _globals['_LINEAR']._serialized_start=720
-  _globals['_LINEAR']._serialized_end=780
-  _globals['_TERM']._serialized_start=782
-  _globals['_TERM']._serialized_end=826
+  _globals['_LEAF']._serialized_start=153
+  _globals['_LEAF']._serialized_end=294
+  _globals['_BRANCH']._serialized_start=297
+  _globals['_BRANCH']._serialized_end=428
+  _globals['_QUESTION']._serialized_start=431
+  _globals['_QUESTION']._serialized_end=611
+  _globals['_THRESHOLD']._serialized_start=613
+  _globals['_THRESHOLD']._serialized_end=660
+  _globals['_WINDOW']._serialized_start=662
+  _globals['_WINDOW']._serialized_end=715
+  _globals['_CATEGORY']._serialized_start=717
+  _globals['_CATEGORY']._serialized_end=762
+  _globals['_LINEAR']._serialized_start=764
+  _globals['_LINEAR']._serialized_end=858
+  _globals['_SIDES']._serialized_start=860
+  _globals['_SIDES']._serialized_end=914
+  _globals['_STRETCH']._serialized_start=916
+  _globals['_STRETCH']._serialized_end=1005
+  _globals['_TERM']._serialized_start=1007
+  _globals['_TERM']._serialized_end=1087
 # @@protoc_insertion_point(module_scope)

@@ -16,16 +16,20 @@ class Node(_message.Message):
     def __init__(self, leaf: _Optional[_Union[Leaf, _Mapping]] = ..., branch: _Optional[_Union[Branch, _Mapping]] = ...) -> None: ...
 
 class Leaf(_message.Message):
-    __slots__ = ("solution", "weight", "mean_costs", "saving")
+    __slots__ = ("solution", "weight", "mean_costs", "saving", "feasible_leaves", "closures")
     SOLUTION_FIELD_NUMBER: _ClassVar[int]
     WEIGHT_FIELD_NUMBER: _ClassVar[int]
     MEAN_COSTS_FIELD_NUMBER: _ClassVar[int]
     SAVING_FIELD_NUMBER: _ClassVar[int]
+    FEASIBLE_LEAVES_FIELD_NUMBER: _ClassVar[int]
+    CLOSURES_FIELD_NUMBER: _ClassVar[int]
     solution: _problems_pb2.Solution
     weight: float
     mean_costs: _containers.RepeatedScalarFieldContainer[float]
     saving: float
-    def __init__(self, solution: _Optional[_Union[_problems_pb2.Solution, _Mapping]] = ..., weight: _Optional[float] = ..., mean_costs: _Optional[_Iterable[float]] = ..., saving: _Optional[float] = ...) -> None: ...
+    feasible_leaves: _containers.RepeatedScalarFieldContainer[int]
+    closures: _containers.RepeatedScalarFieldContainer[str]
+    def __init__(self, solution: _Optional[_Union[_problems_pb2.Solution, _Mapping]] = ..., weight: _Optional[float] = ..., mean_costs: _Optional[_Iterable[float]] = ..., saving: _Optional[float] = ..., feasible_leaves: _Optional[_Iterable[int]] = ..., closures: _Optional[_Iterable[str]] = ...) -> None: ...
 
 class Branch(_message.Message):
     __slots__ = ("question", "no", "yes", "empty_is_yes")
@@ -78,17 +82,43 @@ class Category(_message.Message):
     def __init__(self, feature: _Optional[str] = ..., category: _Optional[str] = ...) -> None: ...
 
 class Linear(_message.Message):
-    __slots__ = ("terms", "threshold")
+    __slots__ = ("terms", "threshold", "sides")
     TERMS_FIELD_NUMBER: _ClassVar[int]
     THRESHOLD_FIELD_NUMBER: _ClassVar[int]
+    SIDES_FIELD_NUMBER: _ClassVar[int]
     terms: _containers.RepeatedCompositeFieldContainer[Term]
     threshold: float
-    def __init__(self, terms: _Optional[_Iterable[_Union[Term, _Mapping]]] = ..., threshold: _Optional[float] = ...) -> None: ...
+    sides: Sides
+    def __init__(self, terms: _Optional[_Iterable[_Union[Term, _Mapping]]] = ..., threshold: _Optional[float] = ..., sides: _Optional[_Union[Sides, _Mapping]] = ...) -> None: ...
+
+class Sides(_message.Message):
+    __slots__ = ("first", "second", "margin")
+    FIRST_FIELD_NUMBER: _ClassVar[int]
+    SECOND_FIELD_NUMBER: _ClassVar[int]
+    MARGIN_FIELD_NUMBER: _ClassVar[int]
+    first: str
+    second: str
+    margin: float
+    def __init__(self, first: _Optional[str] = ..., second: _Optional[str] = ..., margin: _Optional[float] = ...) -> None: ...
+
+class Stretch(_message.Message):
+    __slots__ = ("name", "items", "terms", "constant")
+    NAME_FIELD_NUMBER: _ClassVar[int]
+    ITEMS_FIELD_NUMBER: _ClassVar[int]
+    TERMS_FIELD_NUMBER: _ClassVar[int]
+    CONSTANT_FIELD_NUMBER: _ClassVar[int]
+    name: str
+    items: _containers.RepeatedScalarFieldContainer[str]
+    terms: _containers.RepeatedCompositeFieldContainer[Term]
+    constant: float
+    def __init__(self, name: _Optional[str] = ..., items: _Optional[_Iterable[str]] = ..., terms: _Optional[_Iterable[_Union[Term, _Mapping]]] = ..., constant: _Optional[float] = ...) -> None: ...
 
 class Term(_message.Message):
-    __slots__ = ("feature", "coefficient")
+    __slots__ = ("feature", "coefficient", "estimate")
     FEATURE_FIELD_NUMBER: _ClassVar[int]
     COEFFICIENT_FIELD_NUMBER: _ClassVar[int]
+    ESTIMATE_FIELD_NUMBER: _ClassVar[int]
     feature: str
     coefficient: float
-    def __init__(self, feature: _Optional[str] = ..., coefficient: _Optional[float] = ...) -> None: ...
+    estimate: float
+    def __init__(self, feature: _Optional[str] = ..., coefficient: _Optional[float] = ..., estimate: _Optional[float] = ...) -> None: ...

@@ -8,7 +8,8 @@ from typing import Annotated, Any, Literal, TypeVar
 from typer import Option
 
 from optrule import InvalidInput, Scenarios
-from optrule.model.scenarios import DateOrder, LengthUnit, SpeedUnit
+from optrule.model.feed import SpeedUnit
+from optrule.model.scenarios import DateOrder, LengthUnit
 from optrule_service.cli.flags import names, refuse
 
 T = TypeVar("T")

@@ -49,7 +49,7 @@ def test_a_file_that_windows_saved_again_loads(encoding, tmp_path):
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"formatVersion": 2}, "format version 2, and this optrule reads up to version 1; upgrade"),
+        ({"formatVersion": 3}, "format version 3, and this optrule reads up to version 2; upgrade"),
         ({"formatVersion": "1"}, "must be a whole number"),
         ({"format": "other"}, "not a rule file"),
         ({"rule": []}, 'no object "rule"'),

@@ -9,9 +9,10 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 from optrule.errors import InvalidInput
 from optrule.files.opening import FilePath
 from optrule.files.tables.table import Notation
+from optrule.model.feed import SpeedUnit
 from optrule.model.problems.base import Problem
 from optrule.model.rule import Rule
-from optrule.model.scenarios import DateOrder, Gaps, LengthUnit, SpeedUnit
+from optrule.model.scenarios import DateOrder, Gaps, LengthUnit
 from optrule.model.tree import categorical_features
 from optrule.util.checks import check_choice, quoted, set_fields
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Self
 
@@ -20,15 +20,20 @@ class Solution:
     """A complete decision.
 
     Attributes:
-        items: A route's edges in travel order, the chosen items, or the variables that are not 0.
+        items: A route's or a round's edges in travel order, the chosen items, or the variables
+            that are not 0.
         values: For a linear model, the values of those variables.
+        stops: For a round, the nodes of its stops in the order in which it first passes them.
     """
 
     items: Sequence[str]
     values: Mapping[str, float] = field(default_factory=dict, hash=False)
+    stops: Sequence[str] = field(default=(), kw_only=True)
 
     def __post_init__(self) -> None:
-        set_fields(self, items=tuple(self.items), values=FrozenDict(self.values))
+        set_fields(
+            self, items=tuple(self.items), values=FrozenDict(self.values), stops=tuple(self.stops)
+        )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -70,7 +75,30 @@ class Problem(ABC):
 
     @abstractmethod
     def check(self, solution: Solution) -> None:
-        """Raise `InvalidInput` unless the solution is feasible."""
+        """Check that a solution is feasible.
+
+        Args:
+            solution: The solution.
+
+        Raises:
+            InvalidInput: It is not, and why.
+        """
+
+    @property
+    def default_costs(self) -> Mapping[str, float]:
+        """The costs that items have where the scenarios have no column for them."""
+        return {}
+
+    def solution_of(self, items: Sequence[str]) -> Solution:
+        """Make a solution, in the form in which rules give it. It is not checked.
+
+        Args:
+            items: The edges in travel order, or the chosen items.
+
+        Returns:
+            The solution.
+        """
+        return Solution(items)
 
     @property
     def words(self) -> Words:
@@ -94,23 +122,29 @@ class Problem(ABC):
         return None
 
     def limited_to(self, scenarios: Scenarios) -> Self:
-        """The problem without the edges or items that have no column in the scenarios.
+        """Leave out the items that have no cost, as after reading with `gaps="drop"` or "fill".
 
-        Use it after reading scenarios with `gaps="drop"` or `gaps="fill"`.
+        Args:
+            scenarios: The scenarios to train on.
+
+        Returns:
+            The problem without the items that have neither a column nor a default cost.
+
+        Raises:
+            InvalidInput: What is left makes no problem, such as a graph without the trip's start.
         """
         return self
 
 
-def check_items(problem: Problem, solution: Solution) -> None:
+def check_items(known: Collection[str], solution: Solution) -> None:
     check_ids(solution.items, "item", "items")
-    known = set(problem.item_ids)
     if unknown := [item for item in solution.items if item not in known]:
         raise InvalidInput(f"the problem has no item {listed(unknown)}", "items")
 
 
-def check_plain_items(problem: Problem, solution: Solution) -> None:
+def check_plain_items(known: Collection[str], solution: Solution) -> None:
     """For problems whose items are either used or not."""
-    check_items(problem, solution)
+    check_items(known, solution)
     if solution.values:
         raise InvalidInput("only a linear model's solutions have values", "values")
 
@@ -121,7 +155,7 @@ def preparation_costs_of(costs: Mapping[str, float], items: Sequence[str]) -> di
 
 def check_preparation_costs(costs: Mapping[str, float], items: Sequence[str]) -> None:
     place = "preparation_costs"
-    if items and (unknown := sorted(costs.keys() - set(items))):
+    if costs and items and (unknown := sorted(costs.keys() - set(items))):
         raise InvalidInput(f"a preparation cost names no item: {listed(unknown)}", place)
     for item, cost in costs.items():
         check_finite(cost, f"the preparation cost of {quoted(item)}", place)

@@ -13,6 +13,7 @@ from typing import Any
 from optrule.errors import InvalidInput
 from optrule.model.problems.base import Problem, Solution, check_items
 from optrule.util.checks import check_finite, check_ids, listed, quoted, set_fields
+from optrule.util.frozen import FrozenDict
 
 # Solvers meet constraints only to about this, relative to the size of the terms.
 FEASIBILITY_TOLERANCE = 1e-6
@@ -20,10 +21,16 @@ FEASIBILITY_TOLERANCE = 1e-6
 
 @dataclass(frozen=True)
 class Variable:
-    """A variable. `cost` is its objective coefficient where the scenarios have no column for it.
+    """A variable of a linear model.
 
-    A `first_stage` variable is a preparation: all leaves give it the same value, and its cost is
-    added once to the criterion's value.
+    Attributes:
+        name: Unique in the model, and the name of its cost column.
+        lower: Its least value.
+        upper: Its greatest value.
+        integer: Whether its value must be whole.
+        cost: Its objective coefficient where the scenarios have no column for it.
+        first_stage: Whether it is a preparation: all leaves give it the same value, and its cost
+            is added once to the criterion's value.
     """
 
     name: str
@@ -43,8 +50,13 @@ class Variable:
 class Constraint:
     """lower <= the sum of coefficient times variable <= upper.
 
-    Scenarios vary an `uncertain` one, so a solution need not keep the numbers stated here.
-    Training sets this wherever it finds a column `rhs:NAME` or `coef:NAME:VARIABLE`.
+    Attributes:
+        name: Unique in the model.
+        coefficients: By the name of the variable.
+        lower: The least value of the sum.
+        upper: Its greatest value.
+        uncertain: Whether scenarios vary it, so that a solution need not keep the numbers stated
+            here. Training sets this wherever it finds a column `rhs:NAME` or `coef:NAME:VARIABLE`.
     """
 
     name: str
@@ -55,7 +67,7 @@ class Constraint:
     uncertain: bool = False
 
     def __post_init__(self) -> None:
-        set_fields(self, coefficients=dict(self.coefficients))
+        set_fields(self, coefficients=FrozenDict(self.coefficients))
         for value in self.coefficients.values():
             check_finite(value, f"a coefficient of constraint {quoted(self.name)}", "coefficients")
         _check_bounds(self, "constraint")
@@ -63,7 +75,14 @@ class Constraint:
 
 @dataclass(frozen=True, repr=False)
 class LinearModel(Problem):
-    """A model to minimise, or to maximise. `offset` is a constant in its objective."""
+    """A linear or mixed-integer model, whose items are its variables.
+
+    Attributes:
+        variables: The variables.
+        constraints: The constraints.
+        maximize: Whether the objective is a gain to maximise, and not a cost to minimise.
+        offset: A constant in the objective.
+    """
 
     variables: Sequence[Variable]
     constraints: Sequence[Constraint] = ()
@@ -114,7 +133,7 @@ class LinearModel(Problem):
         return tuple(variable.name for variable in self.variables)
 
     def check(self, solution: Solution) -> None:
-        check_items(self, solution)
+        check_items(set(self.item_ids), solution)
         if set(solution.items) != solution.values.keys():
             raise InvalidInput("the solution needs one value for each of its items", "values")
         for variable in self.variables:

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import math
 from abc import abstractmethod
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
 from functools import cached_property
 from graphlib import CycleError, TopologicalSorter
@@ -12,7 +13,8 @@ from typing import Any, Self
 
 from optrule.errors import InvalidInput
 from optrule.model.problems.base import Problem, Solution
-from optrule.util.checks import check_ids, quoted
+from optrule.util.checks import check_finite, check_ids, quoted
+from optrule.util.frozen import FrozenDict
 
 
 @dataclass(frozen=True)
@@ -25,6 +27,8 @@ class Edge:
         target: The node where it ends.
         label: A street name to print.
         two_way: Whether it can also be driven from `target` to `source`, at the same cost.
+        default_cost: Its cost where the scenarios have no column for it. No rule asks about such
+            an edge.
     """
 
     id: str
@@ -33,6 +37,13 @@ class Edge:
     _: KW_ONLY
     label: str = ""
     two_way: bool = False
+    default_cost: float | None = None
+
+    def __post_init__(self) -> None:
+        if self.default_cost is not None and not (
+            type(self.default_cost) is float and math.isfinite(self.default_cost)
+        ):
+            check_finite(self.default_cost, f"the default cost of {self.id!r}", "default_cost")
 
 
 class Network(tuple[Edge, ...]):
@@ -40,13 +51,46 @@ class Network(tuple[Edge, ...]):
 
     Args:
         edges: The edges. Loops and parallel edges are allowed.
+        places: By node, its longitude and latitude, or its distances east and north.
+        zones: Nodes where a route may start or end, but which it may not pass through.
     """
 
-    def __new__(cls, edges: Iterable[Edge] = ()) -> Self:
-        return super().__new__(cls, edges)
+    places: Mapping[str, tuple[float, float]]
+    zones: frozenset[str]
+
+    def __new__(
+        cls,
+        edges: Iterable[Edge] = (),
+        *,
+        places: Mapping[str, tuple[float, float]] | None = None,
+        zones: Iterable[str] = (),
+    ) -> Self:
+        network = super().__new__(cls, edges)
+        network.places, network.zones = FrozenDict(places or {}), frozenset(zones)
+        for node, (x, y) in network.places.items():
+            if not math.isfinite(x + y):
+                raise InvalidInput(f"node {quoted(node)} cannot lie at {x}, {y}", "places")
+        return network
+
+    def __eq__(self, other: object) -> bool:
+        if self is other:
+            return True
+        if isinstance(other, Network) and (self.places, self.zones) != (other.places, other.zones):
+            return False
+        return tuple.__eq__(self, other)
+
+    def __ne__(self, other: object) -> bool:
+        return not self == other
+
+    __hash__ = tuple.__hash__
 
     def __getstate__(self) -> dict[str, Any]:
-        return {}  # the indexes are quicker to rebuild than to send
+        return {"places": self.places, "zones": self.zones}  # indexes are quicker built than sent
+
+    @cached_property
+    def default_costs(self) -> Mapping[str, float]:
+        """The default costs of the edges that have one."""
+        return {edge.id: edge.default_cost for edge in self if edge.default_cost is not None}
 
     @cached_property
     def ids(self) -> Sequence[str]:
@@ -105,6 +149,10 @@ class OnNetwork(Problem):
         return self.network.ids
 
     @property
+    def default_costs(self) -> Mapping[str, float]:
+        return self.network.default_costs
+
+    @property
     @abstractmethod
     def landmarks(self) -> Sequence[str]:
         """The nodes that a map marks: first where a solution starts, and last where it ends."""
@@ -136,6 +184,14 @@ class OnNetwork(Problem):
 
 def as_network(edges: Iterable[Edge]) -> Network:
     return edges if isinstance(edges, Network) else Network(edges)
+
+
+def with_costs(network: Network, columns: Collection[str]) -> Network:
+    """The network without the edges that have neither one of these columns nor a default cost."""
+    edges = [edge for edge in network if edge.id in columns or edge.default_cost is not None]
+    if len(edges) == len(network):
+        return network
+    return Network(edges, places=network.places, zones=network.zones)
 
 
 def check_node(network: Network, node: object, field: str) -> None:

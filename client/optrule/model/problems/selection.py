@@ -15,23 +15,31 @@ from optrule.model.problems.base import (
 )
 from optrule.model.scenarios import Scenarios
 from optrule.util.checks import check_ids, check_whole, set_fields
+from optrule.util.frozen import FrozenDict
 
 
 @dataclass(frozen=True)
 class Selection(Problem):
     """The cheapest `count` of the `items`.
 
-    Without `items`, training takes the numeric columns that are not declared to be meta data.
-    `preparation_costs` are paid once for each item that any leaf of the rule uses.
+    Attributes:
+        count: How many items to choose.
+        items: Their ids. Without them, training takes the numeric columns that are not declared to
+            be meta data.
+        preparation_costs: By item, a cost that is paid once if any leaf of the rule uses the item.
+        maximize: Whether to choose the largest values instead.
     """
 
     count: int
     items: Sequence[str] = ()
     _: KW_ONLY
     preparation_costs: Mapping[str, float] = field(default_factory=dict, hash=False)
+    maximize: bool = False
 
     def __post_init__(self) -> None:
-        set_fields(self, items=tuple(self.items), preparation_costs=dict(self.preparation_costs))
+        set_fields(
+            self, items=tuple(self.items), preparation_costs=FrozenDict(self.preparation_costs)
+        )
         check_whole(self.count, "count", 1)
         check_ids(self.items, "item", "items")
         check_preparation_costs(self.preparation_costs, self.items)
@@ -50,7 +58,7 @@ class Selection(Problem):
         return replace(self, items=items, preparation_costs=costs)
 
     def check(self, solution: Solution) -> None:
-        check_plain_items(self, solution)
+        check_plain_items(set(self.items), solution)
         if len(solution.items) != self.count:
             raise InvalidInput(
                 f"the solution has {len(solution.items)} items, not {self.count}", "items"
@@ -62,8 +70,8 @@ class Selection(Problem):
         return Words(
             noun="set",
             verb="choose",
-            more="dearer",
-            less="cheaper",
+            more="higher" if self.maximize else "dearer",
+            less="lower" if self.maximize else "cheaper",
             task=f"a set of {summary}",
             summary=summary,
             dead_end=f"fewer than {self.count} items are left",
@@ -72,5 +80,9 @@ class Selection(Problem):
     def cheapest(self, costs: Mapping[str, float]) -> Solution | None:
         if len(costs) < self.count:
             return None
-        chosen = set(sorted(costs, key=costs.__getitem__)[: self.count])
+        best_first = sorted(costs, key=costs.__getitem__, reverse=self.maximize)
+        return self.solution_of(best_first[: self.count])
+
+    def solution_of(self, items: Sequence[str]) -> Solution:
+        chosen = set(items)
         return Solution([item for item in self.items if item in chosen])

@@ -16,10 +16,11 @@ from optrule.model.problems.base import (
     check_preparation_costs,
     preparation_costs_of,
 )
-from optrule.model.problems.network import Edge, OnNetwork, as_network, check_node
+from optrule.model.problems.network import Edge, OnNetwork, as_network, check_node, with_costs
 from optrule.model.problems.roads import Roads
 from optrule.model.scenarios import Scenarios
 from optrule.util.checks import quoted, set_fields
+from optrule.util.frozen import FrozenDict
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -29,7 +30,11 @@ if TYPE_CHECKING:
 class ShortestPath(OnNetwork):
     """The cheapest simple path from `source` to `target`.
 
-    `preparation_costs` are paid once for each edge that any leaf of the rule uses.
+    Attributes:
+        edges: The graph. Trips that are given one `Network` share it.
+        source: The node where a route starts.
+        target: The node where it ends.
+        preparation_costs: By edge, a cost that is paid once if any leaf of the rule uses the edge.
     """
 
     edges: Sequence[Edge]
@@ -40,7 +45,7 @@ class ShortestPath(OnNetwork):
 
     def __post_init__(self) -> None:
         set_fields(
-            self, edges=as_network(self.edges), preparation_costs=dict(self.preparation_costs)
+            self, edges=as_network(self.edges), preparation_costs=FrozenDict(self.preparation_costs)
         )
         check_preparation_costs(self.preparation_costs, self.item_ids)
         check_node(self.network, self.source, "source")
@@ -96,14 +101,14 @@ class ShortestPath(OnNetwork):
         return f"<ShortestPath: {self.source} to {self.target}, {len(self.edges)} edges>"
 
     def limited_to(self, scenarios: Scenarios) -> Self:
-        edges = [edge for edge in self.edges if edge.id in scenarios.features]
-        if len(edges) == len(self.edges):
+        edges = with_costs(self.network, scenarios.features)
+        if edges is self.edges:
             return self
-        costs = preparation_costs_of(self.preparation_costs, [edge.id for edge in edges])
+        costs = preparation_costs_of(self.preparation_costs, edges.ids)
         return replace(self, edges=edges, preparation_costs=costs)
 
     def check(self, solution: Solution) -> None:
-        check_plain_items(self, solution)
+        check_plain_items(self.network.by_id, solution)
         nodes = self.nodes_on(solution)
         if nodes[-1] != self.target:
             raise InvalidInput(
@@ -111,6 +116,8 @@ class ShortestPath(OnNetwork):
             )
         if len(set(nodes)) < len(nodes):
             raise InvalidInput("the route passes a node twice", "items")
+        for zone in self.network.zones.intersection(nodes[1:-1]):
+            raise InvalidInput(f"the route passes through the zone {quoted(zone)}", "items")
 
     @property
     def words(self) -> Words:

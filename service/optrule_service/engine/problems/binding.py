@@ -2,7 +2,7 @@
 
 from typing import assert_never
 
-from optrule import AnyProblem, InvalidInput, LinearModel, Problem, Selection, ShortestPath
+from optrule import AnyProblem, InvalidInput, LinearModel, Problem, Round, Selection, ShortestPath
 from optrule_service.engine.problems import custom, linear_model, selection, shortest_path
 from optrule_service.engine.problems.custom import CustomProblem
 from optrule_service.engine.problems.instance import Instance
@@ -28,6 +28,8 @@ def _instance(problem: AnyProblem | CustomProblem, table: Table) -> Instance:
             return selection.bind(problem, table)
         case LinearModel():
             return linear_model.bind(problem, table)
+        case Round():
+            raise InvalidInput("the engine has no solver for rounds", "problem")
         case CustomProblem():
             return custom.bind(problem, table)
         case _:

@@ -39,7 +39,7 @@ class CustomProblem(Problem):
         return self.items
 
     def check(self, solution: Solution) -> None:
-        check_items(self, solution)
+        check_items(set(self.items), solution)
 
 
 class CustomSolver(NominalSolver):

@@ -68,6 +68,7 @@ def bind(problem: Selection, table: Table) -> Instance:
         problem = replace(problem, items=_undeclared_columns(table.scenarios))
     items = sorted(problem.items, key=natural_order)
     costs = table.costs(items, "item")
+    costs = -costs if problem.maximize else costs
     instance = SelectionInstance(problem, table, items, costs, SelectionSolver(problem.count))
     instance.preparation = Preparation.of_use(problem.preparation_costs, items)
     return instance
