@@ -1,12 +1,18 @@
 """Delivery rounds: from a depot past a list of stops."""
 
-from collections.abc import Sequence
-from dataclasses import KW_ONLY, dataclass
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, replace
+from typing import Self
 
-from optrule.errors import InvalidInput
-from optrule.model.problems.base import Solution
-from optrule.model.problems.network import Edge, OnNetwork, as_network, check_node
-from optrule.util.checks import check_ids, listed, set_fields
+from optrule.errors import InvalidInput, LimitExceeded
+from optrule.model.problems.base import Solution, Words
+from optrule.model.problems.network import Edge, OnNetwork, as_network, check_node, with_costs
+from optrule.model.problems.round_fallback import cheapest_round
+from optrule.model.scenarios import Scenarios
+from optrule.util.checks import check_ids, listed, quoted, set_fields
+
+MAX_STOPS = 100
 
 
 @dataclass(frozen=True)
@@ -29,7 +35,7 @@ class Round(OnNetwork):
     Attributes:
         edges: The graph. An edge may be driven, and a stop passed, more than once.
         depot: The node where the round starts.
-        stops: The stops, each a `Visit` or just its node.
+        stops: From 1 to 100 stops, each a `Visit` or just its node. The depot and the end are none.
         end: The node where the round ends; by default the depot.
         direct: Whether it goes from stop to stop over one edge each, and so passes each just once.
     """
@@ -42,11 +48,40 @@ class Round(OnNetwork):
     direct: bool = False
 
     def __post_init__(self) -> None:
+        if isinstance(self.stops, str):
+            raise InvalidInput(f"stops must be a list, not the text {quoted(self.stops)}", "stops")
+        if not isinstance(self.direct, bool):
+            raise InvalidInput(f"direct must be True or False, not {self.direct!r}", "direct")
         stops = tuple(stop if isinstance(stop, Visit) else Visit(stop) for stop in self.stops)
-        set_fields(self, edges=as_network(self.edges), stops=stops)
-        check_ids([stop.node for stop in stops], "stop", "stops")
-        for node in self.landmarks:
-            check_node(self.network, node, "stops")
+        end = None if self.end == self.depot else self.end
+        set_fields(self, edges=as_network(self.edges), stops=stops, end=end)
+        check_node(self.network, self.depot, "depot")
+        if end is not None:
+            check_node(self.network, end, "end")
+        self._check_stops()
+
+    def _check_stops(self) -> None:
+        if not self.stops:
+            raise InvalidInput("the list of stops is empty; a round needs at least one", "stops")
+        if len(self.stops) > MAX_STOPS:
+            message = f"the round has {len(self.stops):,} stops, and the limit is {MAX_STOPS}"
+            raise LimitExceeded(message, "stops")
+        for stop in self.visits:
+            if not isinstance(stop.name, str):
+                raise InvalidInput(f"the name of stop {stop.node!r} must be text", "stops")
+            try:
+                check_node(self.network, stop.node, "stops")
+            except InvalidInput as error:
+                which = f" {quoted(stop.name)}" if stop.name else ""
+                raise InvalidInput(f"unknown stop{which}: {error.message}", "stops") from None
+            if stop.node in (self.depot, self.end):
+                role = "starts" if stop.node == self.depot else "ends"
+                message = f"the round {role} at stop {stop_in_words(self, stop.node)}; leave it out"
+                raise InvalidInput(message, "stops")
+        check_ids([stop.node for stop in self.visits], "stop", "stops")
+
+    def __repr__(self) -> str:
+        return f"<Round: {self.words.summary}, {len(self.edges)} edges>"
 
     @property
     def visits(self) -> Sequence[Visit]:
@@ -57,6 +92,22 @@ class Round(OnNetwork):
     def landmarks(self) -> Sequence[str]:
         return self.depot, *(stop.node for stop in self.visits), self.end or self.depot
 
+    @property
+    def words(self) -> Words:
+        stops = f"{len(self.stops)} stop{'s' * (len(self.stops) > 1)}"
+        way = f"from {self.depot} past {stops}" + (f" to {self.end}" if self.end else "")
+        return Words(
+            noun="round",
+            verb="drive",
+            more="slower",
+            less="faster",
+            item="edge",
+            group="stretch",
+            task=f"a round {way}",
+            summary=way.removeprefix("from "),
+            dead_end=f"no open round was found {way}",
+        )
+
     def solution_of(self, items: Sequence[str]) -> Solution:
         stops = set(self.landmarks[1:-1])
         passed = dict.fromkeys(self.nodes_on(Solution(items)))
@@ -65,6 +116,51 @@ class Round(OnNetwork):
     def check(self, solution: Solution) -> None:
         if unknown := [item for item in solution.items if item not in self.network.by_id]:
             raise InvalidInput(f"the problem has no item {listed(unknown)}", "items")
+        if solution.values:
+            raise InvalidInput("only a linear model's solutions have values", "values")
+        _, *stops, end = self.landmarks
         nodes = self.nodes_on(solution)
-        if missed := set(self.landmarks) - set(nodes) or {self.landmarks[-1]} - {nodes[-1]}:
-            raise InvalidInput(f"the round does not reach {listed(sorted(missed))}", "items")
+        if nodes[-1] != end:
+            message = f"the round ends at {quoted(nodes[-1])}, not at {quoted(end)}"
+            raise InvalidInput(message, "items")
+        passes = Counter(nodes[1:-1])
+        for stop in stops:
+            if not passes[stop]:
+                raise InvalidInput(f"the round misses stop {stop_in_words(self, stop)}", "items")
+        barred = barred_nodes(self)
+        for node, count in passes.items():
+            if node in barred and count > (node in stops):
+                why = "is direct" if self.direct else "may not pass through a zone"
+                raise InvalidInput(f"the round {why}, yet passes through {quoted(node)}", "items")
+        if solution.stops and solution.stops != (order := self.solution_of(solution.items).stops):
+            raise InvalidInput(f"the edges pass the stops in the order {', '.join(order)}", "stops")
+
+    def cheapest(self, costs: Mapping[str, float]) -> Solution | None:
+        """Find a round without a solver: the best up to 12 stops, and a good one beyond.
+
+        Args:
+            costs: The cost of each edge that may be driven.
+
+        Returns:
+            The round, or None if none was found.
+
+        Raises:
+            InvalidInput: A cost is negative.
+        """
+        edges = cheapest_round(self.network, self.landmarks, barred_nodes(self), costs)
+        return None if edges is None else self.solution_of(edges)
+
+    def limited_to(self, scenarios: Scenarios) -> Self:
+        edges = with_costs(self.network, scenarios.features)
+        return self if edges is self.edges else replace(self, edges=edges)
+
+
+def barred_nodes(problem: Round) -> frozenset[str]:
+    """The nodes where the round may start, stop or end, but which it may not pass through."""
+    return problem.network.nodes if problem.direct else problem.network.zones
+
+
+def stop_in_words(problem: Round, node: str) -> str:
+    """A stop for an error message: its name if it has one, and its node."""
+    name = next((stop.name for stop in problem.visits if stop.node == node), "")
+    return f"{quoted(name)} (node {quoted(node)})" if name not in ("", node) else quoted(node)

@@ -6,6 +6,7 @@ from optrule import AnyProblem, InvalidInput, LinearModel, Problem, Round, Selec
 from optrule_service.engine.problems import custom, linear_model, selection, shortest_path
 from optrule_service.engine.problems.custom import CustomProblem
 from optrule_service.engine.problems.instance import Instance
+from optrule_service.engine.problems.round import bind as bind_round
 from optrule_service.engine.problems.table import Table
 from optrule_service.engine.problems.uncertain import check_columns
 
@@ -29,7 +30,7 @@ def _instance(problem: AnyProblem | CustomProblem, table: Table) -> Instance:
         case LinearModel():
             return linear_model.bind(problem, table)
         case Round():
-            raise InvalidInput("the engine has no solver for rounds", "problem")
+            return bind_round(problem, table)
         case CustomProblem():
             return custom.bind(problem, table)
         case _:

@@ -1,0 +1,5 @@
+"""Delivery rounds."""
+
+from optrule_service.engine.problems.round.instance import bind
+
+__all__ = ["bind"]

@@ -1,0 +1,111 @@
+"""A round bound to its scenarios. A solution's vector counts how often each edge is driven."""
+
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+
+from optrule import InvalidInput, Round, Solution
+from optrule.model.problems.round import stop_in_words
+from optrule.util.checks import natural_order, quoted
+from optrule_service.engine.problems.instance import Instance
+from optrule_service.engine.problems.round.listing import all_rounds
+from optrule_service.engine.problems.round.region import simple_legs, walks
+from optrule_service.engine.problems.round.walk import Step, walk
+from optrule_service.engine.problems.table import Table
+from optrule_service.engine.problems.uncertain import CLOSED, UncertainConstraint
+from optrule_service.engine.solvers.milp.program import Program
+from optrule_service.engine.solvers.tours.graph import RoundGraph
+from optrule_service.engine.solvers.tours.solver import TourSolver
+from optrule_service.engine.util.arrays import Floats, Ints, Mask
+
+
+class RoundInstance(Instance):
+    problem: Round
+    solver: TourSolver
+    closed: Mask
+
+    def solution(self, vector: Floats) -> Solution:
+        steps = walk(self.solver.graph, vector, like=self._usual_walk)
+        return self.problem.solution_of([self.items[column] for _, _, column in steps])
+
+    def vector(self, solution: Solution) -> Floats:
+        places = [self.places[item] for item in solution.items]
+        return np.bincount(places, minlength=len(self.items)).astype(float)
+
+    def best_on_average(self, groups: Sequence[Ints]) -> Floats:
+        if not self.uncertain:
+            return super().best_on_average(groups)
+        costs = np.array([self.mean_costs(rows) for rows in groups])
+        closed = np.array([self.closed[rows].any(axis=0) for rows in groups])
+        over_any_round = 2 * self.solver.graph.count * costs.sum(axis=1, keepdims=True)
+        return self.solve(costs + closed * np.where(over_any_round > 0, over_any_round, 1))
+
+    def region(self, *, strict: bool) -> Program:
+        """A variance could fall by driving in circles, so a strict region has only simple legs."""
+        return (simple_legs if strict else walks)(self.solver.graph, len(self.items))
+
+    def cleaned(self, points: Floats) -> Floats:
+        found = [walk(self.solver.graph, point) for point in points.round()]
+        columns = ([column for _, _, column in steps] for steps in found)
+        return np.array([np.bincount(own, minlength=len(self.items)) for own in columns], float)
+
+    def listed(self, limit: int) -> Floats | None:
+        return all_rounds(self.solver.graph, len(self.items), limit)
+
+    @cached_property
+    def _usual_walk(self) -> list[Step]:
+        return walk(self.solver.graph, self.solver.solve(self.solver.typical[None])[0])
+
+
+def bind(problem: Round, table: Table) -> Instance:
+    items = sorted(problem.item_ids, key=natural_order)
+    costs = table.costs(items, "edge")
+    if costs.min() < 0:
+        raise table.fault(costs < 0, items, "is negative, which no cost of a round may be")
+    solver = TourSolver(RoundGraph.of(problem, items), table.weights @ costs)
+    _check_feasible(problem, solver)
+    instance = RoundInstance(problem, table, items, costs, solver)
+    _add_closures(instance)
+    return instance
+
+
+def _check_feasible(problem: Round, solver: TourSolver) -> None:
+    """Refuse stops that no round can pass, by name where one or two of them are to blame."""
+    between = solver.legs[1:, 1:].copy()
+    for via in range(len(between)):
+        between |= between[:, via, None] & between[via]
+    names = [stop_in_words(problem, node) for node in solver.graph.nodes[1 : solver.graph.count]]
+    depot, end = quoted(problem.depot), quoted(problem.end or problem.depot)
+    faults = [
+        f"stop {names[at]} cannot be reached from the depot {depot}"
+        for at in np.flatnonzero(~(solver.legs[0, 1:] @ between))
+    ]
+    faults += [
+        f"stop {names[at]} cannot be left: no way leads from it to {end}, where the round ends"
+        for at in np.flatnonzero(~(between @ solver.legs[1:, 0]))
+    ]
+    faults += [
+        f"no way leads from stop {names[a]} to stop {names[b]}, nor back, so no round passes both"
+        for a, b in np.argwhere(~(between | between.T))[:1]
+    ]
+    if faults:
+        raise InvalidInput(faults[0], "problem")
+    if not solver.feasible:
+        what = "exists" if solver.proven else "was found"
+        how = "has an edge from each stop to the next" if problem.direct else "avoids the zones"
+        raise InvalidInput(f"no order of the stops {what} that {how}", "problem")
+
+
+def _add_closures(instance: RoundInstance) -> None:
+    table, items = instance.table, instance.items
+    places = [p for p, item in enumerate(items) if CLOSED + item in table.scenarios.features]
+    if not places:
+        return
+    instance.constraint_columns = [CLOSED + items[place] for place in places]
+    instance.closed = np.zeros(instance.costs.shape, dtype=bool)
+    instance.closed[:, places] = table.costs(instance.constraint_columns, "closure") != 0
+    closed, never = instance.closed.astype(float), np.zeros(len(table))
+    instance.uncertain = [
+        UncertainConstraint(np.array([place]), closed[:, [place]], never) for place in places
+    ]

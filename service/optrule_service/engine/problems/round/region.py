@@ -1,0 +1,81 @@
+"""All rounds as a mixed-integer program, which starts with how often each edge is driven."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from optrule_service.engine.solvers.milp.program import Program, Rows, Terms
+from optrule_service.engine.solvers.tours.graph import DEPOT, RoundGraph
+from optrule_service.engine.util.arrays import Floats, Ints
+
+# Up to so many arcs times stops, each stop gets a flow of its own, for a much tighter relaxation.
+_MOST_FLOWS = 20_000
+
+
+def walks(graph: RoundGraph, width: int) -> Program:
+    """The walks past all stops, perhaps with detached cycles. There are `width` edges."""
+    region, arcs = _counts(graph, width)
+    _conserve(region, graph, arcs, _unit(graph, DEPOT) - _unit(graph, graph.end))
+    nodes = np.flatnonzero(graph.barred[: graph.count])
+    region.require((arcs, graph.tails == nodes[:, None]), upper=1)
+    stops = np.arange(1, graph.count)
+    for served in stops[:, None] if len(arcs) * len(stops) <= _MOST_FLOWS else [stops]:
+        flow = region.variables(len(arcs), 0, len(served))
+        region.require((flow[:, None], 1), (arcs[:, None], -len(served)), upper=0)
+        _conserve(region, graph, flow, len(served) * _unit(graph, DEPOT) - _unit(graph, served))
+    return region
+
+
+def simple_legs(graph: RoundGraph, width: int) -> Program:
+    """Just the rounds that pass no node twice between one stop and the next."""
+    region, arcs = _counts(graph, width)
+    count, size = graph.count, len(graph.nodes)
+    follows = region.variables((count, count), 0, 1 - np.eye(count), integer=True)
+    region.require((follows, 1), lower=1, upper=1)
+    region.require((follows.T, 1), lower=1, upper=1)
+    tails, heads = np.indices((count - 1, count - 1)).reshape(2, -1)
+    _rise_along(region, tails, heads, follows[1:, 1:].ravel(), count - 1)
+    allowed = ~graph.barred[graph.tails] | (graph.tails == np.arange(count)[:, None])
+    legs = region.variables(allowed.shape, 0, allowed, integer=True)
+    region.require((legs.T, 1), (arcs[:, None], -1), lower=0, upper=0)
+    for start, leg in enumerate(legs):
+        _conserve(region, graph, leg, _unit(graph, start), (follows[start], graph.arrivals))
+        _rise_along(region, graph.tails, graph.heads, leg, size)
+    return region
+
+
+def _counts(graph: RoundGraph, width: int) -> tuple[Program, Ints]:
+    """A program with a count for each edge, and each arc's count: its edge's, unless two-way."""
+    region, arcs = Program(), graph.columns.copy()
+    most = np.where(graph.barred[graph.tails] | graph.barred[graph.heads], 1, graph.count)
+    sums = np.bincount(graph.columns, most, width)
+    region.variables(width, 0, np.minimum(sums, graph.count), integer=True)
+    both = np.flatnonzero(np.bincount(graph.columns)[graph.columns] == 2)
+    arcs[both] = region.variables(len(both), 0, most[both], integer=True)
+    pairs = both[np.argsort(graph.columns[both], kind="stable")].reshape(-1, 2)
+    region.require((arcs[pairs], 1), (graph.columns[pairs[:, :1]], -1), lower=0, upper=0)
+    return region, arcs
+
+
+def _conserve(
+    region: Program,
+    graph: RoundGraph,
+    flow: Ints,
+    supply: Floats,
+    sinks: tuple[Ints, Ints] | None = None,
+) -> None:
+    """Each node sends out its supply. `sinks` are variables, and the nodes where they take flow."""
+    taken, at = sinks or (flow[:0], flow[:0])
+    signs = np.repeat([1.0, -1.0, 1.0], [len(flow), len(flow), len(taken)])
+    nodes, variables = np.r_[graph.tails, graph.heads, at], np.r_[flow, flow, taken]
+    region.blocks.append(Rows(nodes, variables, signs, supply, supply))
+
+
+def _rise_along(region: Program, tails: Ints, heads: Ints, switches: Ints, size: int) -> None:
+    """Numbers that rise along the chosen arcs leave no room for a cycle."""
+    order = region.variables((size, 1), 0, size - 1)
+    rise: list[Terms] = [(order[heads], 1), (order[tails], -1), (switches[:, None], -size)]
+    region.require(*rise, lower=1 - size)
+
+
+def _unit(graph: RoundGraph, nodes: ArrayLike) -> Floats:
+    return np.isin(np.arange(len(graph.nodes)), nodes).astype(float)

@@ -1,0 +1,113 @@
+"""The nominal solver for rounds: shortest paths between all stops, then the best order of those."""
+
+from collections.abc import Callable
+from functools import cached_property
+
+import numpy as np
+
+from optrule_service.engine.solvers.nominal import NominalSolver, RegretForm
+from optrule_service.engine.solvers.tours import held_karp
+from optrule_service.engine.solvers.tours.graph import RoundGraph
+from optrule_service.engine.solvers.tours.hierarchy import driven, link_lengths
+from optrule_service.engine.solvers.tours.many_stops import Effort, ManyStops
+from optrule_service.engine.util.arrays import Floats, Ints, Mask
+from optrule_service.engine.util.budget import Budget
+from optrule_service.engine.util.compiled import by_rows, in_parallel, spans
+
+_LANES = 32  # rows that go through the compiled loops side by side
+_BLOCKS_AT_ONCE = 4  # with many stops, their links' lengths wait in memory for the orders
+_FAST_STOPS, _FAST_PAIRS = 10, 10_000  # up to these, a solve takes some tens of microseconds
+
+
+class TourSolver(NominalSolver):
+    """Tuned for cost vectors that resemble `typical`, and right for any with no cost below 0.
+
+    A solution counts how often each edge is driven.
+
+    Attributes:
+        legs: Stops by stops, with the depot first: whether a way leads from one to the other.
+    """
+
+    proven = True
+    budget = Budget()
+
+    def __init__(self, graph: RoundGraph, typical: Floats, effort: Effort | None = None) -> None:
+        self.graph, self.typical, self._effort = graph, typical, effort or Effort()
+        self._hierarchy = graph.hierarchy()
+        self._few = graph.count - 1 <= self._effort.recursion
+        small = graph.count - 1 <= _FAST_STOPS and len(self._hierarchy.upper) <= _FAST_PAIRS
+        self.fast = self._few and small
+        matrix = link_lengths(self._hierarchy, typical[None].copy())[self._hierarchy.legs, 0]
+        self.legs: Mask = np.isfinite(matrix) | np.eye(len(matrix), dtype=bool)
+        over_any_round = 2 * len(matrix) * matrix[np.isfinite(matrix)].max(initial=0)
+        self._typical_matrix = np.minimum(matrix, over_any_round or 1.0)
+
+    @property
+    def feasible(self) -> bool:
+        """Whether an order was found that has all its legs. If not, nothing can be solved."""
+        if self.legs.all():
+            return True
+        if self._few:
+            order = held_karp.best_orders(self._typical_matrix[:, :, None].copy())[0]
+        else:
+            order = self._many.usual
+            self.proven &= self._many.proven
+        return bool(self.legs[order, np.roll(order, -1)].all())
+
+    def solve(self, costs: Floats) -> Floats:
+        if self._few:
+            return by_rows(lambda rows: _by_block(self._solve_few, costs[rows]), *costs.shape)
+        return _by_block(self._solve_many, costs, _BLOCKS_AT_ONCE * _LANES)
+
+    def regret_form(self, costs: Floats, optima: Floats, weights: Floats) -> RegretForm:
+        """The terms are the costs that vary, then the weight and the optimum.
+
+        The other costs come back as multiples of the weight, just before a sum is solved.
+        """
+        used = np.isin(np.arange(costs.shape[1]), self.graph.columns)
+        varying = np.flatnonzero(used & (costs.min(axis=0) < costs.max(axis=0)))
+        terms = np.column_stack([costs[:, varying], np.ones(len(costs)), optima])
+        terms *= weights[:, None]
+        base = costs[0].copy()
+
+        def regret(sums: Floats) -> Floats:
+            whole = sums[:, -2:-1] * base
+            whole[:, varying] = sums[:, :-2]
+            if self._few:
+                return held_karp.tour_lengths(self._matrices(whole)) - sums[:, -1]
+            return np.einsum("ij,ij->i", whole, self.solve(whole)) - sums[:, -1]
+
+        return RegretForm(terms, lambda sums: _by_block(regret, sums) if len(sums) else sums[:, 0])
+
+    @cached_property
+    def _many(self) -> ManyStops:
+        return ManyStops(self._typical_matrix, self._effort, self.budget)
+
+    def _matrices(self, costs: Floats) -> Floats:
+        return link_lengths(self._hierarchy, costs)[self._hierarchy.legs]
+
+    def _solve_few(self, costs: Floats) -> Floats:
+        lengths = link_lengths(self._hierarchy, costs)
+        orders = held_karp.best_orders(lengths[self._hierarchy.legs])
+        return driven(self._hierarchy, costs, lengths, orders)
+
+    def _solve_many(self, costs: Floats) -> Floats:
+        graph, blocks = self._hierarchy, spans(len(costs), _LANES)
+        lengths = in_parallel(lambda rows: link_lengths(graph, costs[rows]), blocks)
+        matrices = np.concatenate([part[graph.legs].transpose(2, 0, 1) for part in lengths])
+        orders: Ints = self._many.orders(np.ascontiguousarray(matrices), self.budget)
+        self.proven &= self._many.proven
+        parts = zip(blocks, lengths, strict=True)
+        return np.concatenate([driven(graph, costs[at], part, orders[at]) for at, part in parts])
+
+
+def _by_block(function: Callable[[Floats], Floats], rows: Floats, size: int = _LANES) -> Floats:
+    """A function of each row, for a few rows at a time."""
+    if not len(rows):
+        return rows
+    first = function(np.ascontiguousarray(rows[:size]))
+    found = np.empty((len(rows), *first.shape[1:]))
+    found[:size] = first
+    for block in spans(len(rows), size)[1:]:
+        found[block] = function(np.ascontiguousarray(rows[block]))
+    return found
