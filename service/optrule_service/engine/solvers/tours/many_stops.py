@@ -5,6 +5,7 @@ nothing is proven any more, and a short search and the routing solver take over.
 `benchmarks.rounds` measures each of them.
 """
 
+from copy import deepcopy
 from dataclasses import dataclass
 
 import numpy as np
@@ -60,7 +61,7 @@ class ManyStops:
             if budget.spent():
                 improve(matrices[row], orders[row])
                 return False
-            return shorten(self._start.copy(), matrices[row], orders[row], self._pivots(budget))
+            return shorten(deepcopy(self._start), matrices[row], orders[row], self._pivots(budget))
 
         for wave in spans(len(matrices), _WAVE):
             rows = range(len(matrices))[wave]

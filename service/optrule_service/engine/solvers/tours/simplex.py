@@ -58,9 +58,6 @@ class Simplex(NamedTuple):
         program = matrix, ones, sizes, np.zeros(rows), costs, lower, upper
         return cls(*program, basis, np.eye(rows), values, reduced, moves)
 
-    def copy(self) -> "Simplex":
-        return self._make(part.copy() for part in self)
-
 
 @compiled
 def set_row(lp: Simplex, place: int, entries: NDArray[np.uint8], low: float, high: float) -> None:
