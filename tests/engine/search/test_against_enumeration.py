@@ -9,7 +9,7 @@ import pytest
 from optrule import InvalidInput, Scenarios, Selection
 from optrule_service import engine
 from optrule_service.engine.search import dispatch
-from optrule_service.engine.tree.plan import Outcome
+from optrule_service.engine.tree.plan import SearchResult
 from tests.engine import instances
 from tests.engine.instances import CRITERIA, train
 from tests.engine.oracle import Oracle
@@ -31,7 +31,9 @@ EXTENSIONS = [
 def poor_start(monkeypatch):
     """Starts exact and mip from the fixed solution, or they would seldom have to find anything."""
     monkeypatch.setattr(
-        dispatch.Searcher, "_heuristic", lambda self, *_: Outcome(self.fixed_solution, "heuristic")
+        dispatch.Searcher,
+        "_heuristic",
+        lambda self, *_: SearchResult(self.fixed_solution, "heuristic"),
     )
 
 

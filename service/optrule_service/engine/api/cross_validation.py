@@ -7,10 +7,11 @@ import numpy as np
 
 from optrule import Options, Rule
 from optrule_service.engine.api.fitting import fit
-from optrule_service.engine.api.held_out import BLOCKS, NO_BLOCKS, Tally, folds
+from optrule_service.engine.api.held_out import BLOCKS, NO_BLOCKS, BlockScores, folds
 from optrule_service.engine.compatibility import AUTO_DEPTHS, check_problem
 from optrule_service.engine.problems.instance import Instance
 from optrule_service.engine.util.budget import Budget
+from optrule_service.engine.util.tolerances import SCORE_TIE
 
 # A rule beats the fixed solution reliably when it does so by this many standard errors.
 _RELIABLE = 1.5
@@ -60,20 +61,24 @@ class _Trials:
                 rule = fit(known, options, depth, budget.share(1 / (planned - done)))
                 assert rule.training is not None
                 self.hurried |= rule.training.search.stop == "time-limit"
-                self.unseen[depth] += Tally.of_rule(block, rule)
-                self.against_final[depth] += Tally.of_rule(block, rule, final)
+                self.unseen[depth] += BlockScores.of_rule(block, rule)
+                self.against_final[depth] += BlockScores.of_rule(block, rule, final)
                 done += 1
             instance.solves += known.solves + block.solves
 
 
-def _best_depth(tallies: dict[int, Tally]) -> int:
+def _best_depth(by_depth: dict[int, BlockScores]) -> int:
     """The least depth that is reliable, and within a standard error of the best such."""
-    reliable = {d: tally for d, tally in tallies.items() if tally.closed > _RELIABLE * tally.error}
+    reliable = {
+        d: scores for d, scores in by_depth.items() if scores.closed > _RELIABLE * scores.error
+    }
     if not reliable:
         return 0
-    best = max(reliable.values(), key=lambda tally: tally.closed)
-    shortfalls = {depth: best.lead_over(tally) for depth, tally in reliable.items()}
-    return min(depth for depth, short in shortfalls.items() if short.closed <= short.error + 1e-9)
+    best = max(reliable.values(), key=lambda scores: scores.closed)
+    shortfalls = {depth: best.less(scores) for depth, scores in reliable.items()}
+    return min(
+        depth for depth, short in shortfalls.items() if short.closed <= short.error + SCORE_TIE
+    )
 
 
 def _choice_in_words(depth: int) -> str:

@@ -8,17 +8,20 @@ from optrule_service.engine.api.publishing import readings_seen, tree_for
 from optrule_service.engine.problems.instance import Instance
 from optrule_service.engine.search.dispatch import Searcher
 from optrule_service.engine.search.record import search_record
+from optrule_service.engine.search.tuning import TUNED, Tuning
 from optrule_service.engine.util.budget import Budget
 
 
-def fit(instance: Instance, options: Options, depth: int, budget: Budget) -> Rule:
-    searcher = Searcher(instance, options, depth, budget)
-    goal, fixed, outcome = searcher.goal, searcher.fixed_solution, searcher.outcome()
-    tree = tree_for(instance, outcome.plan, fixed, shared=options.shape == "shared")
+def fit(
+    instance: Instance, options: Options, depth: int, budget: Budget, tuning: Tuning = TUNED
+) -> Rule:
+    searcher = Searcher(instance, options, depth, budget, tuning)
+    goal, fixed, result = searcher.goal, searcher.fixed_solution, searcher.result()
+    tree = tree_for(instance, result.plan, fixed, shared=options.shape == "shared")
     scored = scores(instance, tree, fixed, Criterion.of(options.criterion))
-    notes = [outcome.note, _note_on_fixed(searcher) if depth else ""]
-    outcome = replace(outcome, note=" ".join(filter(None, notes)))
-    search = search_record(goal, outcome, scored.rule.value, budget)
+    notes = [result.note, _note_on_fixed(searcher) if depth else ""]
+    result = replace(result, note=" ".join(filter(None, notes)))
+    search = search_record(goal, result, scored.rule.value, budget)
     fingerprint = instance.table.scenarios.fingerprint
     return Rule(
         instance.problem,
@@ -31,7 +34,7 @@ def fit(instance: Instance, options: Options, depth: int, budget: Budget) -> Rul
 
 def _note_on_fixed(searcher: Searcher) -> str:
     proven = searcher.fixed.stop == "optimal"
-    if searcher.goal.standing_of(searcher.fixed_solution).excess:
+    if searcher.goal.merit_of(searcher.fixed_solution).excess:
         return (
             f"No single solution {'exists' if proven else 'was found'} that keeps the uncertain "
             "constraints, so the fixed solution breaks them too often."

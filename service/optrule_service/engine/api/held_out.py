@@ -21,17 +21,21 @@ from optrule_service.engine.util.arrays import Floats, Ints
 BLOCKS = 6
 FEWEST_ROWS = 5 * BLOCKS
 _STUDENT_T_95 = 2.015  # with BLOCKS - 1 degrees of freedom
+_TOO_FEW = {
+    "scenarios": ("scenarios to validate", "Train at a set depth, without estimate"),
+    "test": ("test scenarios for an interval", "Train a rule and evaluate it on them"),
+}
 
 
 @dataclass(frozen=True)
-class Tally:
+class BlockScores:
     """For each block, what a way to decide saved on the fixed solution, and what it could have."""
 
     saved: Floats
     gap: Floats
 
     @classmethod
-    def of(cls, block: Instance, fixed: Floats, solutions: Floats, choices: Ints) -> Tally:
+    def of(cls, block: Instance, fixed: Floats, solutions: Floats, choices: Ints) -> BlockScores:
         """One block, in which each scenario takes the solution of its choice."""
         savings = (block.costs @ (fixed - solutions).T)[np.arange(len(block)), choices]
         gaps = block.regrets(fixed[None])[:, 0]
@@ -41,7 +45,7 @@ class Tally:
         )
 
     @classmethod
-    def of_rule(cls, block: Instance, rule: Rule, fixed: Floats | None = None) -> Tally:
+    def of_rule(cls, block: Instance, rule: Rule, fixed: Floats | None = None) -> BlockScores:
         """Against the rule's own fixed solution, unless another is given."""
         assert rule.fixed is not None
         fixed = block.vector(rule.fixed) if fixed is None else fixed
@@ -49,11 +53,11 @@ class Tally:
         reached = leaf_numbers(rule.tree, block.table.scenarios)[block.table.rows]
         return cls.of(block, fixed, solutions, reached)
 
-    def __add__(self, later: Tally) -> Tally:
-        return Tally(np.append(self.saved, later.saved), np.append(self.gap, later.gap))
+    def __add__(self, later: BlockScores) -> BlockScores:
+        return BlockScores(np.append(self.saved, later.saved), np.append(self.gap, later.gap))
 
-    def lead_over(self, other: Tally) -> Tally:
-        return Tally(self.saved - other.saved, self.gap)
+    def less(self, other: BlockScores) -> BlockScores:
+        return BlockScores(self.saved - other.saved, self.gap)
 
     @property
     def closed(self) -> float:
@@ -79,12 +83,12 @@ class Tally:
         )
 
 
-NO_BLOCKS = Tally(np.empty(0), np.empty(0))
+NO_BLOCKS = BlockScores(np.empty(0), np.empty(0))
 
 
 def folds(instance: Instance) -> Iterator[tuple[Instance, Instance]]:
     """For each block of time, the scenarios to train on, and the block."""
-    order = _in_time_order(instance.table)
+    order = _in_time_order(instance.table, "scenarios")
     margin = len(order) // (10 * BLOCKS)
     for block in np.array_split(np.arange(len(order)), BLOCKS):
         apart = np.r_[: max(0, block[0] - margin), block[-1] + 1 + margin : len(order)]
@@ -93,23 +97,17 @@ def folds(instance: Instance) -> Iterator[tuple[Instance, Instance]]:
 
 def blocks(instance: Instance) -> list[Instance]:
     """Test scenarios in blocks of time, from which a score gets its interval."""
-    if len(instance) < FEWEST_ROWS:
-        raise InvalidInput(
-            f"too few test scenarios for an interval: it needs at least {FEWEST_ROWS} rows with "
-            f"weight, and there are {len(instance)}. Train a rule and evaluate it on them",
-            "test",
-        )
-    return [
-        _part(instance, rows) for rows in np.array_split(_in_time_order(instance.table), BLOCKS)
-    ]
+    order = _in_time_order(instance.table, "test")
+    return [_part(instance, rows) for rows in np.array_split(order, BLOCKS)]
 
 
-def _in_time_order(table: Table) -> Ints:
+def _in_time_order(table: Table, field: str) -> Ints:
     if len(table) < FEWEST_ROWS:
+        what, instead = _TOO_FEW[field]
         raise InvalidInput(
-            f"too few scenarios to validate: {BLOCKS} held-out blocks need at least {FEWEST_ROWS} "
-            f"rows with weight, and there are {len(table)}. Train at a set depth, without estimate",
-            "scenarios",
+            f"too few {what}: {BLOCKS} blocks of time need at least {FEWEST_ROWS} rows with "
+            f"weight, and there are {len(table)}. {instead}",
+            field,
         )
     times = table.scenarios.timestamps
     return np.sort(table.rows) if times is None or np.isnat(times).all() else table.rows

@@ -8,7 +8,7 @@ from optrule import Branch, Leaf, Reading
 from optrule.model.tree import Node, questions_of
 from optrule_service.engine.problems.instance import Instance
 from optrule_service.engine.problems.table import Table
-from optrule_service.engine.tree.plan import Fork, Plan, simplified
+from optrule_service.engine.tree.plan import Plan, SplitNode, simplified
 from optrule_service.engine.util.arrays import Floats, Mask
 
 
@@ -17,7 +17,7 @@ def tree_for(instance: Instance, plan: Plan, fixed: Floats, *, shared: bool) -> 
     everywhere = np.ones(len(instance), dtype=bool)
 
     def node(plan: Plan, here: Mask) -> Node:
-        if not isinstance(plan, Fork):
+        if not isinstance(plan, SplitNode):
             return _leaf(instance, plan, fixed, here)
         feature, yes = plan.split.feature, plan.split.yes
         empty = np.isnan(feature.values(instance.table))

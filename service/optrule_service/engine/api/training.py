@@ -20,7 +20,21 @@ def train(
     *,
     progress: OnProgress | None = None,
 ) -> Rule:
-    """Learn a rule for a problem from past scenarios."""
+    """Learn a rule from past scenarios, in this process.
+
+    Args:
+        problem: What is to be decided.
+        scenarios: The training data.
+        options: How to train.
+        progress: Called now and then with how far the work has come.
+
+    Returns:
+        The rule, which has no name and is not stored.
+
+    Raises:
+        InvalidInput: The scenarios do not fit the problem, or the options do not go together.
+        LimitExceeded: The problem is too large for the method.
+    """
     check_options(options)
     return _train(problem, Table(scenarios), options, progress)
 
@@ -32,7 +46,20 @@ def train_many(
     *,
     progress: OnProgress | None = None,
 ) -> Iterator[Rule | OptruleError]:
-    """For each problem in turn, its rule or its error. The scenarios are prepared only once."""
+    """Learn a rule for each of many problems, from scenarios that are prepared only once.
+
+    Args:
+        problems: What is to be decided, such as trips on one network.
+        scenarios: The training data.
+        options: How to train.
+        progress: Called now and then with how far the current rule has come.
+
+    Yields:
+        For each problem in turn, its rule or its error.
+
+    Raises:
+        InvalidInput: The scenarios or the options suit no problem.
+    """
     check_options(options)
     table = Table(scenarios)
     for problem in problems:

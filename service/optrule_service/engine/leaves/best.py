@@ -4,18 +4,23 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from optrule_service.engine.leaves.by_program import UNLIMITED, Effort, Found, best_leaves
-from optrule_service.engine.leaves.from_pool import Choice
+from optrule_service.engine.leaves.by_program import (
+    UNLIMITED,
+    BestLeaves,
+    Effort,
+    leaves_by_program,
+)
+from optrule_service.engine.leaves.from_pool import LeafSearch
 from optrule_service.engine.leaves.pool import Pool
 from optrule_service.engine.util.arrays import Floats, Ints
 from optrule_service.engine.util.budget import Budget
 
-# For the methods that promise no proof.
+# The limits on a solve under the methods that promise no proof.
 MODEST = Effort(nodes=500, entries=150_000)
 _STEPS_A_NODE = 20
 
 
-def settle(
+def best_leaves(
     pool: Pool,
     groups: Sequence[Ints],
     start: Floats,
@@ -24,32 +29,40 @@ def settle(
     *,
     ceiling: float = np.inf,
     by_mean: bool = False,
-) -> Found:
-    """As `best_leaves`, by the quickest means that the problem allows."""
+) -> BestLeaves:
+    """Of the solutions whose value is at most the ceiling, the best, or else the best on average.
+
+    `start` has one solution a group. The result is proven only if the pool is complete, or a
+    program was solved to its end.
+    """
     goal = pool.goal
     if not pool.complete and pool.formulation:
         form = pool.formulation
-        return best_leaves(form, groups, start, budget, effort, ceiling=ceiling, by_mean=by_mean)
-    choice = Choice(pool, groups, budget, steps=_STEPS_A_NODE * (effort.nodes or np.inf))
+        return leaves_by_program(
+            form, groups, start, budget, effort, ceiling=ceiling, by_mean=by_mean
+        )
+    choice = LeafSearch(pool, groups, budget, steps=_STEPS_A_NODE * (effort.nodes or np.inf))
     chosen = choice.best(ceiling, by_mean=by_mean)
     solutions = None if chosen is None else pool.solutions[chosen]
     if not pool.complete or not choice.finished:
-        return Found(solutions, -np.inf, False)
-    bound = ceiling if solutions is None else goal.standing(groups, solutions).value
-    return Found(solutions, bound, True)
+        return BestLeaves(solutions, -np.inf, False)
+    bound = ceiling if solutions is None else goal.merit(groups, solutions).value
+    return BestLeaves(solutions, bound, True)
 
 
-def sensible(
+def with_ties_broken(
     pool: Pool, groups: Sequence[Ints], solutions: Floats, budget: Budget, effort: Effort
 ) -> Floats:
     """The best on average of the solutions that keep the value, and as few as ties allow."""
     goal = pool.goal
-    standing = goal.standing(groups, solutions)
+    merit = goal.merit(groups, solutions)
     # A continuous variable would use up any allowance for rounding, and come out less round.
-    ceiling = standing.value + goal.tolerance(standing.value) * goal.instance.discrete
-    found = settle(pool, groups, solutions, budget, effort, ceiling=ceiling, by_mean=True).solutions
-    if found is not None and goal.better(reached := goal.standing(groups, found), standing):
-        solutions, standing = found, reached
+    ceiling = merit.value + goal.tolerance(merit.value) * goal.instance.discrete
+    found = best_leaves(
+        pool, groups, solutions, budget, effort, ceiling=ceiling, by_mean=True
+    ).solutions
+    if found is not None and goal.better(reached := goal.merit(groups, found), merit):
+        solutions, merit = found, reached
     numbers = pool.add(solutions)
     for leaf in range(len(groups)):
         others, uses = np.unique(np.delete(numbers, leaf), return_counts=True)
@@ -57,7 +70,7 @@ def sensible(
             tried = np.where(np.arange(len(groups)) == leaf, other, numbers)
             if budget.spent() or other == numbers[leaf]:
                 break
-            if not goal.better(standing, goal.standing(groups, pool.solutions[tried])):
+            if not goal.better(merit, goal.merit(groups, pool.solutions[tried])):
                 numbers = tried
                 break
     return pool.solutions[numbers]

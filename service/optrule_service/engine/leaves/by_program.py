@@ -7,7 +7,7 @@ import numpy as np
 
 from optrule_service.engine.leaves.formulation import MOST_ENTRIES, Formulation
 from optrule_service.engine.leaves.leaf_program import LeafProgram
-from optrule_service.engine.objective.goal import Standing
+from optrule_service.engine.objective.goal import Merit
 from optrule_service.engine.solvers.milp.program import Terms
 from optrule_service.engine.util.arrays import Floats, Ints, Mask
 from optrule_service.engine.util.budget import Budget
@@ -25,7 +25,7 @@ UNLIMITED = Effort()
 
 
 @dataclass(frozen=True)
-class Found:
+class BestLeaves:
     """Feasible solutions, one a group, if any were found. No solutions can beat `bound`."""
 
     solutions: Floats | None
@@ -33,7 +33,7 @@ class Found:
     proven: bool
 
 
-def best_leaves(
+def leaves_by_program(
     form: Formulation,
     groups: Sequence[Ints],
     start: Floats,
@@ -42,7 +42,7 @@ def best_leaves(
     *,
     ceiling: float = np.inf,
     by_mean: bool = False,
-) -> Found:
+) -> BestLeaves:
     """Among the solutions whose value is at most the ceiling, the best, or the best on average.
 
     The program holds only the scenarios that have decided the criterion so far, beginning with
@@ -50,7 +50,7 @@ def best_leaves(
     """
     goal, best = form.goal, None
     active = goal.measure.deciding(goal.assigned(groups, start))
-    bound, standing = -np.inf, Standing(np.inf, np.inf, np.inf)
+    bound, merit = -np.inf, Merit(np.inf, np.inf, np.inf)
     while active.sum() * len(form.region) <= effort.entries and not budget.spent():
         program = _program(form, groups, active, ceiling)
         objective = _mean_cost(program, groups) if by_mean else program.objective
@@ -58,18 +58,18 @@ def best_leaves(
         if not by_mean:
             bound = max(bound, min(ceiling, program.bound(answer)))
         if answer.values is None:
-            return Found(best, bound, answer.status == "infeasible")
+            return BestLeaves(best, bound, answer.status == "infeasible")
         solutions = program.solutions(answer.values)
-        reached = goal.standing(groups, solutions)
-        if not reached.excess and reached.value < standing.value:
-            best, standing = solutions, reached
+        reached = goal.merit(groups, solutions)
+        if not reached.excess and reached.value < merit.value:
+            best, merit = solutions, reached
         deciding = goal.measure.deciding(goal.assigned(groups, solutions))
         within = reached.value <= ceiling + goal.tolerance(ceiling)
-        done = within if by_mean else form.proves(bound, standing)
+        done = within if by_mean else form.proves(bound, merit)
         if done or not (deciding & ~active).any():
-            return Found(best, bound, done and answer.status == "optimal")
+            return BestLeaves(best, bound, done and answer.status == "optimal")
         active |= deciding
-    return Found(best, bound, False)
+    return BestLeaves(best, bound, False)
 
 
 def _program(

@@ -5,19 +5,18 @@ from functools import cached_property
 import numpy as np
 
 from optrule import LimitExceeded
-from optrule_service.engine.objective.goal import Goal, Standing
+from optrule_service.engine.objective.goal import Goal, Merit
 from optrule_service.engine.problems.instance import Instance
 from optrule_service.engine.solvers.milp.program import Program
 from optrule_service.engine.solvers.milp.scaling import unit_of
 from optrule_service.engine.util.arrays import Floats
 from optrule_service.engine.util.budget import Budget
+from optrule_service.engine.util.tolerances import PROOF_ABSOLUTE, PROOF_RELATIVE, SCORE_TIE
 
 MOST_ENTRIES = 2_000_000
 # Scenarios times leaves, from which a proof seldom comes within minutes.
 _MANY_ASSIGNMENTS = 160
 _MOST_RELAXATIONS = 256
-# In the program's units, a solver's proof holds to about this.
-_PROOF_TOLERANCE = 2e-5
 _DEAREST = 2.0**14
 
 
@@ -57,12 +56,12 @@ class Formulation:
 
     def slack(self, value: float) -> float:
         """How far from a bound a value may be, and still count as proven."""
-        precision = _PROOF_TOLERANCE + 1e-7 * abs(self.scaled(value))
+        precision = PROOF_ABSOLUTE + PROOF_RELATIVE * abs(self.scaled(value))
         return self.value_unit * precision + 8 * self.goal.tolerance(value)
 
-    def proves(self, bound: float, standing: Standing) -> bool:
+    def proves(self, bound: float, merit: Merit) -> bool:
         # A bound above a feasible value shows a solver in numerical trouble.
-        return not standing.excess and abs(standing.value - bound) <= self.slack(standing.value)
+        return not merit.excess and abs(merit.value - bound) <= self.slack(merit.value)
 
     @cached_property
     def ceilings(self) -> Floats:
@@ -81,7 +80,7 @@ class Formulation:
         variables = np.arange(len(region))
         answers = [region.minimize([(variables, row)], "relaxed") for row in costs]
         least = np.array([a.bound if a.status == "optimal" else -np.inf for a in answers])
-        return least - 1e-9 * (1 + np.abs(least))
+        return least - SCORE_TIE * (1 + np.abs(least))
 
 
 def formulation_for(goal: Goal) -> Formulation | None:

@@ -9,13 +9,13 @@ from collections.abc import Sequence
 import numpy as np
 
 from optrule_service.engine.leaves.pool import Pool
-from optrule_service.engine.objective.goal import SHARE_ROUNDING
 from optrule_service.engine.util.arrays import Floats, Ints, Mask
 from optrule_service.engine.util.budget import Budget
+from optrule_service.engine.util.tolerances import SUM_ERROR
 
 
-class Choice:
-    """One search. Rows in no group count with their floors.
+class LeafSearch:
+    """Picks one of the pool's solutions for each group. A row in no group counts at its best.
 
     Args:
         options: For each group, the numbers of the solutions that it may take; by default all.
@@ -44,13 +44,13 @@ class Choice:
         self._outcomes = [pool.outcomes[own] for own in cells]
         self._broken = [pool.broken[own].sum(axis=1) for own in cells]
         fewest = sum(broken.min() for broken in self._broken)
-        forced = fewest + SHARE_ROUNDING if lenient and fewest > self._goal.allowed else 0.0
+        forced = fewest + SUM_ERROR if lenient and fewest > self._goal.allowed else 0.0
         self._allowed = max(self._goal.allowed, forced)
 
     def best(self, ceiling: float = np.inf, *, by_mean: bool = False) -> Ints | None:
         """Of the choices whose value is within the ceiling, the best, or the best on average."""
         self._ceiling, self._by_mean, self._steps_left = ceiling, by_mean, self._steps
-        self._to_beat = np.inf
+        self._cutoff = np.inf
         self._best: list[int] | None = None
         self._kept: list[Mask] = [broken <= self._allowed for broken in self._broken]
         outcomes, unknown = self._goal.floors.copy(), self._goal.everyone < 0
@@ -76,11 +76,11 @@ class Choice:
         outcomes, known = outcomes.copy(), known.copy()
         known[rows] = True
         for place, key in zip(places, keys, strict=True):
-            if max(key, self._least) >= self._to_beat:
+            if max(key, self._least) >= self._cutoff:
                 return
             if group + 1 == len(self._groups):
                 self._best = [*chosen, options[place]]
-                self._to_beat = key - (
+                self._cutoff = key - (
                     self._goal.noise if self._by_mean else self._goal.tolerance(key)
                 )
                 return

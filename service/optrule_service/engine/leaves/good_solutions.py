@@ -27,16 +27,16 @@ def solution_pool(instance: Instance, size: int) -> Floats:
 
 
 def _proposed(instance: Instance) -> Floats:
-    """The fixed solution, the commonest optima, and each one's best version."""
+    """The fixed solution, the commonest optima, and for each the best where it beats the fixed."""
     fixed = instance.best_on_average([np.arange(len(instance))])
     own, which = distinct_rows(instance.own_solutions)
     # Spread over the rows, so that a tie in frequency does not favour the first days.
     spread = np.arange(len(own)) * 0.618 % 1
     seeds = own[np.lexsort([spread, -np.bincount(which)])[:_SEEDS]]
-    # One scenario's optimum follows its noise; the best on all that like it does not.
-    fans = (instance.costs @ (fixed - seeds).T > instance.noise[:, None]).T * instance.weights
-    fans = fans[fans.any(axis=1)]
-    if not len(fans):
+    # One scenario's optimum follows its noise. The best for all scenarios that it suits does not.
+    suited = (instance.costs @ (fixed - seeds).T > instance.noise[:, None]).T * instance.weights
+    suited = suited[suited.any(axis=1)]
+    if not len(suited):
         return fixed
-    averaged = instance.solve(fans / fans.sum(axis=1, keepdims=True) @ instance.costs)
+    averaged = instance.solve(suited / suited.sum(axis=1, keepdims=True) @ instance.costs)
     return distinct_rows(np.concatenate([fixed, averaged, seeds]))[0]

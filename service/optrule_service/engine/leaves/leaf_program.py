@@ -7,6 +7,8 @@ from optrule_service.engine.leaves.formulation import Formulation, least_within_
 from optrule_service.engine.solvers.milp.program import Answer, Program, Terms
 from optrule_service.engine.util.arrays import Floats, Ints
 
+_FINEST_WEIGHT = 1e-6
+
 
 class LeafProgram(Program):
     """A program with one solution for each leaf and one outcome for each scenario.
@@ -25,7 +27,7 @@ class LeafProgram(Program):
         self._excused = self.switches(len(goal.instance) if goal.allowed else 0)
         if goal.allowed:
             # In steps of the least weight, so that a solver's tolerance excuses no further row.
-            step = max(goal.instance.weights.min(), 1e-6)
+            step = max(goal.instance.weights.min(), _FINEST_WEIGHT)
             self.require((self._excused, goal.instance.weights / step), upper=goal.allowed / step)
 
     def serve(self, leaf: int, rows: Ints, switches: Ints | None = None) -> None:

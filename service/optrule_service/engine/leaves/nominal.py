@@ -1,10 +1,11 @@
-"""The best solutions for given splits."""
+"""The best solutions for given splits under the mean: one nominal solve for each leaf."""
 
 import numpy as np
 
 from optrule_service.engine.problems.instance import Instance
 from optrule_service.engine.tree.plan import Plan, leaves, with_leaves
 from optrule_service.engine.util.arrays import Floats, Ints, Mask, distinct_rows
+from optrule_service.engine.util.tolerances import SUM_ERROR
 
 UNSOLVED = np.empty(0)
 
@@ -35,4 +36,4 @@ def mean_regret(instance: Instance, plan: Plan) -> float:
 
 
 def _nearly_least(regrets: Floats, noise: float) -> Mask:
-    return regrets <= regrets.min() + noise + 1e-12 * abs(regrets.min())
+    return regrets <= regrets.min() + noise + SUM_ERROR * abs(regrets.min())

@@ -11,11 +11,10 @@ from optrule_service.engine.objective.criteria import measure_for
 from optrule_service.engine.problems.instance import Instance
 from optrule_service.engine.tree.plan import Plan, leaves
 from optrule_service.engine.util.arrays import Floats, Ints
+from optrule_service.engine.util.tolerances import OBJECTIVE_TIE, ROUNDING, SUM_ERROR
 
-SHARE_ROUNDING = 1e-12  # three weights of 0.1 are no more than 0.3
 
-
-class Standing(NamedTuple):
+class Merit(NamedTuple):
     """How good a rule is. Each figure only breaks ties in those before it.
 
     Attributes:
@@ -30,12 +29,24 @@ class Standing(NamedTuple):
 
 
 class Goal:
+    """Values rules for one instance under one criterion. Lower is better.
+
+    A scenario's *outcome* is the number that the criterion sees: its cost or, under a criterion of
+    regret, its cost less its own optimum.
+
+    Attributes:
+        measure: Turns the outcomes of all scenarios into one value.
+        allowed: The share of the weight on which uncertain constraints may break.
+        everyone: The numbers of all rows.
+    """
+
     def __init__(
         self, instance: Instance, criterion: Criterion | str, allowed_violations: float = 0.0
     ) -> None:
         self.instance = instance
         self.measure = measure_for(Criterion.of(criterion), instance.weights)
-        self.allowed = allowed_violations + SHARE_ROUNDING if allowed_violations else 0.0
+        # With room for rounding, so that three weights of 0.1 are no more than 0.3.
+        self.allowed = allowed_violations + SUM_ERROR if allowed_violations else 0.0
         self.everyone: Ints = np.arange(len(instance))
 
     @property
@@ -82,13 +93,13 @@ class Goal:
             outcomes[rows] = own[rows]
         return outcomes
 
-    def standing(self, groups: Sequence[Ints], solutions: Floats) -> Standing:
+    def merit(self, groups: Sequence[Ints], solutions: Floats) -> Merit:
         """With one solution a group. If some rows are in no group, a bound on any completion."""
         instance, outcomes = self.instance, self.assigned(groups, solutions)
         known = np.bincount(np.concatenate(groups), minlength=len(instance)) > 0
         broken = instance.infeasible(solutions).T
         violated = sum(instance.weights[r] @ b[r] for r, b in zip(groups, broken, strict=True))
-        return Standing(
+        return Merit(
             max(0.0, float(violated) - self.allowed),
             float(self.measure.floor(outcomes, known)) + instance.preparation.cost(solutions),
             float(instance.weights @ (outcomes - self.floors)),
@@ -99,27 +110,27 @@ class Goal:
         solutions, groups = zip(*leaves(plan, self.everyone), strict=True)
         return list(groups), np.array(solutions)
 
-    def standing_of(self, plan: Plan) -> Standing:
-        return self.standing(*self.parts(plan))
+    def merit_of(self, plan: Plan) -> Merit:
+        return self.merit(*self.parts(plan))
 
     def tolerance(self, value: float) -> float:
         """Values of about this size count as equal when they are this close."""
         if not np.isfinite(value):
             return 0.0
         if self.measure.degree == 2:
-            return self.noise * (2 * abs(value) ** 0.5 + self.noise) + 1e-11 * abs(value)
-        return self.noise + 1e-11 * abs(value - self._usual) + 1e-15 * abs(value)
+            return self.noise * (2 * abs(value) ** 0.5 + self.noise) + OBJECTIVE_TIE * abs(value)
+        return self.noise + OBJECTIVE_TIE * abs(value - self._usual) + ROUNDING * abs(value)
 
-    def to_beat(self, standing: Standing) -> float:
+    def cutoff(self, merit: Merit) -> float:
         """A feasible rule is better if its value is below this."""
-        return np.inf if standing.excess else standing.value - self.tolerance(standing.value)
+        return np.inf if merit.excess else merit.value - self.tolerance(merit.value)
 
-    def better(self, one: Standing, other: Standing) -> bool:
-        if abs(one.excess - other.excess) > SHARE_ROUNDING * bool(one.excess and other.excess):
+    def better(self, one: Merit, other: Merit) -> bool:
+        if abs(one.excess - other.excess) > SUM_ERROR * bool(one.excess and other.excess):
             return one.excess < other.excess
         if abs(one.value - other.value) > self.tolerance(other.value):
             return one.value < other.value
-        return one.mean < other.mean - self.noise - 1e-11 * abs(other.mean)
+        return one.mean < other.mean - self.noise - OBJECTIVE_TIE * abs(other.mean)
 
     def reported(self, value: float) -> float:
         """A value in the user's terms."""

@@ -19,8 +19,11 @@ from optrule_service.engine.util.arrays import Floats
 class CustomProblem(Problem):
     """A problem that is given by its solver.
 
-    `solve` takes one cost for each of the `items`, in their order, and returns an optimal value
-    for each. What optrule calls optimal is so only if `solve` is exact.
+    Attributes:
+        items: The items' ids, which are the names of their cost columns.
+        solve: Takes one cost for each of the items, in their order, and returns an optimal value
+            for each. What optrule calls optimal is so only if this is exact.
+        maximize: Whether the costs are gains, which `solve` maximises.
     """
 
     items: Sequence[str]

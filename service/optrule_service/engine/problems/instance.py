@@ -14,6 +14,7 @@ from optrule_service.engine.solvers.milp.scaling import Shifter
 from optrule_service.engine.solvers.nominal import NominalSolver, RegretForm
 from optrule_service.engine.util.arrays import Floats, Ints, Mask
 from optrule_service.engine.util.compiled import by_rows
+from optrule_service.engine.util.tolerances import OBJECTIVE_TIE
 
 
 class Instance:
@@ -162,7 +163,7 @@ class Instance:
 
     def tolerance(self, regret: float) -> float:
         """Weighted regrets of about this size count as equal when they are this close."""
-        return float(self.weights @ self.noise) + 1e-11 * abs(regret)
+        return float(self.weights @ self.noise) + OBJECTIVE_TIE * abs(regret)
 
 
 class ValuedInstance(Instance):

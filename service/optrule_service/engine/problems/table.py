@@ -11,7 +11,7 @@ from optrule import InvalidInput, Scenarios
 from optrule.model.scenarios import numeric_column
 from optrule.util.checks import listed, quoted
 from optrule_service.engine.util.arrays import Floats, Ints
-from optrule_service.engine.util.compiled import by_rows
+from optrule_service.engine.util.compiled import ROWS_A_TASK, by_rows, spans
 
 # Sums and squares of larger costs could overflow.
 LARGEST_COST = 1e150
@@ -38,6 +38,7 @@ class Table:
             raise InvalidInput("the weights sum to zero", "scenarios.weights")
         if given.max() > LARGEST_COST:
             raise InvalidInput(f"row {given.argmax() + 1}: too large a weight", "scenarios.weights")
+        _check_finite(scenarios)
         order = _canonical_order(scenarios, given)
         self.scenarios = scenarios
         self.rows: Ints = order[given[order] > 0]
@@ -87,6 +88,18 @@ class Table:
             cause = f"is no cost; a cost must be a finite number, of size {LARGEST_COST:g} at most"
             raise self.fault(~(np.abs(costs) <= LARGEST_COST), names, cause)
         return costs
+
+
+def _check_finite(scenarios: Scenarios) -> None:
+    """The router refuses an infinite reading, so no rule may be trained or scored on one."""
+    for rows in spans(len(scenarios), ROWS_A_TASK):
+        for row, column in np.argwhere(np.isinf(scenarios.values[rows])):
+            name, value = quoted(scenarios.columns[column]), scenarios.values[rows][row, column]
+            raise InvalidInput(
+                f"row {rows.start + row + 1}, column {name}: {value} is no cost or reading; it "
+                "must be a finite number, or empty",
+                _PLACE,
+            )
 
 
 def _canonical_order(scenarios: Scenarios, weights: Floats) -> Ints:

@@ -7,7 +7,7 @@ import numpy as np
 
 from optrule import InvalidInput, Options
 from optrule_service.engine.compatibility import check_problem
-from optrule_service.engine.leaves.best import MODEST, sensible
+from optrule_service.engine.leaves.best import MODEST, with_ties_broken
 from optrule_service.engine.leaves.by_program import UNLIMITED
 from optrule_service.engine.leaves.formulation import formulation_for
 from optrule_service.engine.leaves.nominal import solved
@@ -19,9 +19,10 @@ from optrule_service.engine.search.general.search import best_single, search_poo
 from optrule_service.engine.search.mean.search import search_mean
 from optrule_service.engine.search.mip.search import check_mip, search_mip
 from optrule_service.engine.search.proposals import candidates_for
+from optrule_service.engine.search.tuning import TUNED, Tuning
 from optrule_service.engine.splits.candidates import allowed_readings
 from optrule_service.engine.tree.margins import widened
-from optrule_service.engine.tree.plan import Fork, Outcome, Plan, simplified, with_leaves
+from optrule_service.engine.tree.plan import Plan, SearchResult, SplitNode, simplified, with_leaves
 from optrule_service.engine.util.arrays import Floats
 from optrule_service.engine.util.budget import Budget
 
@@ -34,11 +35,19 @@ _FOR_THE_SEARCH = 0.9
 class Searcher:
     """The fixed solution and the rule of one request, which share a goal, a pool and the time."""
 
-    def __init__(self, instance: Instance, options: Options, depth: int, budget: Budget) -> None:
+    def __init__(
+        self,
+        instance: Instance,
+        options: Options,
+        depth: int,
+        budget: Budget,
+        tuning: Tuning = TUNED,
+    ) -> None:
         allowed_readings(instance, options)
         check_problem(instance, options)
         self.goal = Goal(instance, options.criterion, options.allowed_violations)
         self._instance, self._options, self._depth, self._budget = instance, options, depth, budget
+        self._tuning = tuning
         self._proving = options.method in ("exact", "mip")
         self._effort = UNLIMITED if self._proving else MODEST
         if options.method == "mip":
@@ -49,10 +58,10 @@ class Searcher:
             warn_if_long(self.goal, self._pool, options, depth, budget)
 
     @cached_property
-    def fixed(self) -> Outcome:
+    def fixed(self) -> SearchResult:
         """The best single solution. If none is feasible often enough, one that comes close."""
         if self._pool is None:
-            return Outcome(self._instance.best_on_average([self.goal.everyone])[0], "optimal")
+            return SearchResult(self._instance.best_on_average([self.goal.everyone])[0], "optimal")
         self._budget.report("Finding the fixed solution")
         budget = _part(self._budget, _FOR_THE_FIXED if self._depth else 1.0)
         found = best_single(self._pool, budget.share(_FOR_THE_SEARCH), self._effort)
@@ -60,22 +69,22 @@ class Searcher:
 
     @property
     def fixed_solution(self) -> Floats:
-        assert not isinstance(self.fixed.plan, Fork)
+        assert not isinstance(self.fixed.plan, SplitNode)
         return self.fixed.plan
 
-    def outcome(self) -> Outcome:
+    def result(self) -> SearchResult:
         """The rule, with the best bound that is known."""
         goal, found = self.goal, self._found()
-        standing = goal.standing_of(found.plan)
-        if standing.excess:
-            raise _no_rule(self._options, self._depth, found, standing.excess + goal.allowed)
+        merit = goal.merit_of(found.plan)
+        if merit.excess:
+            raise _no_rule(self._options, self._depth, found, merit.excess + goal.allowed)
         bound = max(goal.least, -np.inf if found.bound is None else found.bound)
-        if found.stop == "optimal" or goal.to_beat(standing) <= goal.least:
+        if found.stop == "optimal" or goal.cutoff(merit) <= goal.least:
             note = found.note if found.stop == "optimal" else ""
-            return replace(found, stop="optimal", bound=standing.value, note=note)
-        return replace(found, bound=min(bound, standing.value) if bound > -np.inf else None)
+            return replace(found, stop="optimal", bound=merit.value, note=note)
+        return replace(found, bound=min(bound, merit.value) if bound > -np.inf else None)
 
-    def _found(self) -> Outcome:
+    def _found(self) -> SearchResult:
         options, depth = self._options, self._depth
         if not depth and options.method != "mip":
             return self.fixed
@@ -98,9 +107,9 @@ class Searcher:
             found = search_exact(self.goal, self._pool, options, depth, start.plan, budget)
         return replace(found, plan=self._finished(found.plan, self._budget))
 
-    def _heuristic(self, options: Options, budget: Budget) -> Outcome:
+    def _heuristic(self, options: Options, budget: Budget) -> SearchResult:
         if self._pool is None:
-            return search_mean(self._instance, options, self._depth, budget)
+            return search_mean(self._instance, options, self._depth, budget, self._tuning)
         if not self._depth:
             return self.fixed
         fixed = self.fixed_solution
@@ -114,10 +123,10 @@ class Searcher:
             plan = solved(instance, plan)
         else:
             groups, solutions = self.goal.parts(plan)
-            solutions = sensible(self._pool, groups, solutions, budget, self._effort)
+            solutions = with_ties_broken(self._pool, groups, solutions, budget, self._effort)
             plan = with_leaves(plan, iter(solutions))
         plan = simplified(plan, self.goal.everyone)
-        if options.method == "greedy" or not isinstance(plan, Fork):
+        if options.method == "greedy" or not isinstance(plan, SplitNode):
             return plan
         return widened(instance, candidates_for(instance, options), plan, options)
 
@@ -144,7 +153,7 @@ def _check_feasible_alone(goal: Goal) -> None:
         )
 
 
-def _no_rule(options: Options, depth: int, found: Outcome, violated: float) -> InvalidInput:
+def _no_rule(options: Options, depth: int, found: SearchResult, violated: float) -> InvalidInput:
     proven = found.stop == "optimal"
     what = "exists" if proven else "was found"
     further = "" if proven else ", allow more time, or use the method exact"

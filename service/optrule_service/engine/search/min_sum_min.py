@@ -11,7 +11,7 @@ from optrule_service.engine.problems.instance import Instance
 from optrule_service.engine.search.mip.assignment import AssignmentProgram
 from optrule_service.engine.search.record import search_record
 from optrule_service.engine.tree.layout import groups_of
-from optrule_service.engine.tree.plan import Outcome
+from optrule_service.engine.tree.plan import SearchResult
 from optrule_service.engine.util.arrays import Floats, distinct_rows
 from optrule_service.engine.util.budget import Budget
 
@@ -31,15 +31,17 @@ def best_few(
     solutions = _local_search(instance, count, budget)
     regret = _regret(instance, solutions)
     if count == 1 or regret <= instance.tolerance(regret):
-        outcome = Outcome(solutions, "optimal")
+        result = SearchResult(solutions, "optimal")
     elif method == "mip":
-        outcome = _by_program(goal, count, solutions, budget)
+        result = _by_program(goal, count, solutions, budget)
     else:
-        outcome = Outcome(solutions, "time-limit" if budget.cut_short else "heuristic", goal.least)
-    assert isinstance(outcome.plan, np.ndarray)
-    solutions = distinct_rows(outcome.plan[np.unique(instance.regrets(outcome.plan).argmin(1))])[0]
+        result = SearchResult(
+            solutions, "time-limit" if budget.cut_short else "heuristic", goal.least
+        )
+    assert isinstance(result.plan, np.ndarray)
+    solutions = distinct_rows(result.plan[np.unique(instance.regrets(result.plan).argmin(1))])[0]
     objective = goal.reported(goal.least + _regret(instance, solutions))
-    return solutions, search_record(goal, outcome, objective, budget)
+    return solutions, search_record(goal, result, objective, budget)
 
 
 def _regret(instance: Instance, solutions: Floats) -> float:
@@ -84,7 +86,7 @@ def _swapped(instance: Instance, solutions: Floats, pool: Floats) -> Floats:
     return solutions
 
 
-def _by_program(goal: Goal, count: int, start: Floats, budget: Budget) -> Outcome:
+def _by_program(goal: Goal, count: int, start: Floats, budget: Budget) -> SearchResult:
     instance, form = goal.instance, formulation_for(goal)
     if form is None:
         raise InvalidInput("this problem has no MIP; use the heuristic", "min_sum_min")
@@ -102,6 +104,8 @@ def _by_program(goal: Goal, count: int, start: Floats, budget: Budget) -> Outcom
     best = min(found, key=lambda solutions: _regret(instance, solutions))
     value, bound = goal.least + _regret(instance, best), max(goal.least, program.bound(answer))
     if abs(value - bound) <= form.slack(value):
-        return Outcome(best, "optimal", solver=solver)
+        return SearchResult(best, "optimal", solver=solver)
     stopped = answer.status == "stopped" and budget.remaining < np.inf
-    return Outcome(best, "time-limit" if stopped else "heuristic", min(bound, value), solver=solver)
+    return SearchResult(
+        best, "time-limit" if stopped else "heuristic", min(bound, value), solver=solver
+    )

@@ -25,7 +25,7 @@ class RegretForm:
 
 
 class NominalSolver(ABC):
-    """Here are costs; solve. A solution is a vector with one entry an item."""
+    """Solves the nominal problem: that of one known cost for each item."""
 
     #: Whether a solve takes microseconds and is safe on threads, so that large batches pay.
     fast = False

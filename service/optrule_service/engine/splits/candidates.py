@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -18,6 +19,12 @@ from optrule_service.engine.splits.single import Column
 from optrule_service.engine.splits.window import windows_of
 from optrule_service.engine.util.arrays import Floats, Ints, Mask
 from optrule_service.engine.util.compiled import compiled, in_parallel, spans
+from optrule_service.engine.util.tolerances import SUM_ERROR
+
+#: A split as its feature's place among the candidates and its cut; () is no split. Unlike a
+#: `Split`, it can be compared, sorted and remembered.
+Cut = tuple[int, ...]
+Cuts = tuple[Cut, ...]
 
 
 @dataclass(frozen=True)
@@ -59,8 +66,24 @@ class Candidates:
             [self.features[f] for f in places], self.ranks[places], self.sizes[places]
         )
 
+    @cached_property
+    def orders(self) -> Ints:
+        """For each feature, the scenarios by rising rank."""
+        return np.argsort(self.ranks, axis=1).astype(np.int32)
+
     def split(self, feature: int, cut: int) -> Split:
         return Split(self.features[feature], self.ranks[feature] >= cut)
+
+    def slots(self, cuts: Cuts) -> list[Split | None]:
+        return [self.split(*cut) if cut else None for cut in cuts]
+
+    def cuts(self, slots: Sequence[Split | None]) -> Cuts:
+        """The reverse of `slots`, for splits on these features."""
+        return tuple(self._cut(split) if split else () for split in slots)
+
+    def _cut(self, split: Split) -> Cut:
+        place = self.features.index(split.feature)
+        return place, int(self.ranks[place][split.yes].min())
 
     def affordable(self, asked: set[str], max_readings: int | None) -> Mask:
         """The features that a rule can add to the readings it asks for, within the cap."""
@@ -110,7 +133,7 @@ def _rank(values: Floats, orders: Ints, weights: Floats, ranks: Ints) -> None:
         for place in range(filled):
             rank += place > 0 and values[f, order[place]] > values[f, order[place - 1]]
             ranks[f, order[place]] = rank
-            if below < half * (1 - 1e-12):
+            if below < half * (1 - SUM_ERROR):
                 median = rank
             below += weights[order[place]]
         for place in range(filled, len(order)):

@@ -1,5 +1,6 @@
 """Weighted sums of a few readings that predict which of two solutions is cheaper."""
 
+import sys
 from collections.abc import Sequence
 
 import numpy as np
@@ -12,6 +13,8 @@ from optrule_service.engine.util.arrays import Floats
 
 _NEWTON_STEPS = 12
 _RIDGE = 1e-7
+# A reading adds nothing once the chosen ones explain all but this share of its variance.
+_COLLINEAR = 1e-9
 
 
 def fitted_sums(
@@ -52,11 +55,13 @@ def _stepwise(standard: Floats, target: Floats, weights: Floats, count: int) -> 
     basis = np.sqrt(weights)[:, None]
     target = target * basis[:, 0]
     unexplained = weights @ standard**2 - (weights @ standard) ** 2
-    floor = 1e-9 * unexplained
+    floor = _COLLINEAR * unexplained
     chosen: list[int] = []
     while len(chosen) < count and (unexplained > floor).any():
         residual = target - basis @ (target @ basis)
-        gains = (residual * basis[:, 0] @ standard) ** 2 / np.maximum(unexplained, floor + 1e-300)
+        gains = (residual * basis[:, 0] @ standard) ** 2 / np.maximum(
+            unexplained, floor + sys.float_info.min
+        )
         chosen.append(int(np.argmax(np.where(unexplained > floor, gains, -1))))
         column = standard[:, chosen[-1]] * basis[:, 0]
         column -= basis @ (column @ basis)
@@ -72,12 +77,12 @@ def _least_squares(design: Floats, target: Floats, weights: Floats) -> Floats:
 
 def _logistic(design: Floats, target: Floats, weights: Floats) -> Floats:
     """Each scenario counts by what the wrong choice would cost in it."""
-    stakes = weights * np.abs(target)
-    slopes, ridge = np.zeros(design.shape[1]), _RIDGE * (stakes.sum() or 1.0)
+    at_stake = weights * np.abs(target)
+    slopes, ridge = np.zeros(design.shape[1]), _RIDGE * (at_stake.sum() or 1.0)
     for _ in range(_NEWTON_STEPS):
         chance = (1 + np.tanh(design @ slopes / 2)) / 2
-        gradient = stakes * ((target > 0) - chance) @ design - ridge * slopes
-        curvature = design.T * (stakes * chance * (1 - chance)) @ design
+        gradient = at_stake * ((target > 0) - chance) @ design - ridge * slopes
+        curvature = design.T * (at_stake * chance * (1 - chance)) @ design
         slopes += np.linalg.solve(curvature + ridge * np.eye(len(slopes)), gradient)
     return slopes
 

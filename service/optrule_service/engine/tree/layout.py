@@ -1,4 +1,7 @@
-"""A complete tree whose splits sit in numbered slots: one a level, or one a node."""
+"""A complete tree whose splits sit in numbered slots: one a level, or one a node.
+
+Every search that fills slots uses this encoding, in which an empty slot answers no.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -6,10 +9,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from optrule_service.engine.splits.feature import Split
-from optrule_service.engine.tree.plan import Fork, Plan
+from optrule_service.engine.tree.plan import Plan, SplitNode, splits_of
 from optrule_service.engine.util.arrays import Floats, Ints, Mask
 
-# An empty slot answers no for every row.
 Slots = Sequence[Split | None]
 
 
@@ -46,6 +48,25 @@ class Layout:
             nodes = 2 * nodes + answers[slot_of[nodes], rows]
         return nodes - self.leaf_count
 
+    def leaves_either_way(self, answers: Mask, slot: int) -> Ints:
+        """Each row's leaf if it answers no in this slot, and if it answers yes."""
+        here = np.arange(len(answers))[:, None] == slot
+        return np.array([self.leaves(answers & ~here), self.leaves(answers | here)])
+
+    def slots_of(self, plan: Plan) -> Slots:
+        """Where the splits of a plan of this shape sit."""
+        slots: list[Split | None] = [None] * self.slot_count
+        levels = list(dict.fromkeys(splits_of(plan)))
+
+        def visit(plan: Plan, node: int) -> None:
+            if isinstance(plan, SplitNode):
+                slots[levels.index(plan.split) if self.shared else node - 1] = plan.split
+                visit(plan.no, 2 * node)
+                visit(plan.yes, 2 * node + 1)
+
+        visit(plan, 1)
+        return slots
+
     def plan(self, slots: Slots, solutions: Floats, row_count: int) -> Plan:
         """The plan with these splits, and one solution for each leaf that has rows, in turn."""
         slot_of, remaining = self.slot_of, iter(solutions)
@@ -59,7 +80,7 @@ class Layout:
             if not (here & ~split.yes).any():
                 return node(2 * number + 1, here)
             no = node(2 * number, here & ~split.yes)
-            return Fork(split, no, node(2 * number + 1, here & split.yes))
+            return SplitNode(split, no, node(2 * number + 1, here & split.yes))
 
         return node(1, np.ones(row_count, dtype=bool))
 

@@ -10,8 +10,9 @@ from optrule import Options
 from optrule_service.engine.problems.instance import Instance
 from optrule_service.engine.splits.candidates import Candidates
 from optrule_service.engine.splits.feature import Feature, Split
-from optrule_service.engine.tree.plan import Fork, Plan, leaves, readings_of, splits_of
+from optrule_service.engine.tree.plan import Plan, SplitNode, leaves, readings_of, splits_of
 from optrule_service.engine.util.arrays import Floats, Ints, Mask, distinct_rows
+from optrule_service.engine.util.tolerances import SCORE_TIE
 
 
 def widened(instance: Instance, candidates: Candidates, plan: Plan, options: Options) -> Plan:
@@ -65,7 +66,7 @@ def _widest(
             continue
         values = feature.values(instance.table)
         low, high = (yes, no) if flipped[place] else (no, yes)
-        if (margin := _margin(values, low, high)) > widest * (1 + 1e-9):
+        if (margin := _margin(values, low, high)) > widest * (1 + SCORE_TIE):
             cut = _middle_cut(values, candidates.ranks[place], low, high)
             best, widest = (candidates.split(place, cut), bool(flipped[place])), margin
     return best
@@ -92,9 +93,9 @@ def _middle_cut(values: Floats, ranks: Ints, low: Mask, high: Mask) -> int:
 
 
 def _replaced(plan: Plan, old: Split, new: Split, flipped: bool) -> Plan:
-    if not isinstance(plan, Fork):
+    if not isinstance(plan, SplitNode):
         return plan
     no, yes = (_replaced(child, old, new, flipped) for child in (plan.no, plan.yes))
     if plan.split is not old:
-        return Fork(plan.split, no, yes)
-    return Fork(new, yes, no) if flipped else Fork(new, no, yes)
+        return SplitNode(plan.split, no, yes)
+    return SplitNode(new, yes, no) if flipped else SplitNode(new, no, yes)

@@ -14,17 +14,20 @@ from optrule_service.engine.util.arrays import Floats, Ints
 
 
 @dataclass(frozen=True, eq=False)
-class Fork:
+class SplitNode:
+    """An inner node of a plan."""
+
     split: Split
     no: Plan
     yes: Plan
 
 
-Plan = Fork | Floats
+#: A tree whose leaves are solution vectors.
+Plan = SplitNode | Floats
 
 
 @dataclass(frozen=True)
-class Outcome:
+class SearchResult:
     """What a search returns. `bound` is in the engine's terms: minimised, and without offset."""
 
     plan: Plan
@@ -42,7 +45,7 @@ def sides(split: Split, rows: Ints) -> tuple[Ints, Ints]:
 
 def leaves(plan: Plan, rows: Ints) -> Iterator[tuple[Floats, Ints]]:
     """Each leaf's solution with the rows that reach it, "no" before "yes"."""
-    if isinstance(plan, Fork):
+    if isinstance(plan, SplitNode):
         for child, side in zip((plan.no, plan.yes), sides(plan.split, rows), strict=True):
             yield from leaves(child, side)
     else:
@@ -50,7 +53,7 @@ def leaves(plan: Plan, rows: Ints) -> Iterator[tuple[Floats, Ints]]:
 
 
 def splits_of(plan: Plan) -> list[Split]:
-    if isinstance(plan, Fork):
+    if isinstance(plan, SplitNode):
         return [plan.split, *splits_of(plan.no), *splits_of(plan.yes)]
     return []
 
@@ -61,15 +64,15 @@ def readings_of(splits: Sequence[Split]) -> set[str]:
 
 def with_leaves(plan: Plan, new: Iterator[Plan]) -> Plan:
     """The same splits, with these plans or solutions in place of the leaves, in turn."""
-    if isinstance(plan, Fork):
+    if isinstance(plan, SplitNode):
         no = with_leaves(plan.no, new)
-        return Fork(plan.split, no, with_leaves(plan.yes, new))
+        return SplitNode(plan.split, no, with_leaves(plan.yes, new))
     return next(new)
 
 
 def simplified(plan: Plan, rows: Ints) -> Plan:
     """The same answers for these rows, without the splits that change none of them."""
-    if not isinstance(plan, Fork):
+    if not isinstance(plan, SplitNode):
         return plan
     no_rows, yes_rows = sides(plan.split, rows)
     if not len(no_rows) or not len(yes_rows):
@@ -77,7 +80,7 @@ def simplified(plan: Plan, rows: Ints) -> Plan:
     no, yes = simplified(plan.no, no_rows), simplified(plan.yes, yes_rows)
     if _agree(no, yes, yes_rows):
         return no
-    return yes if _agree(no, yes, no_rows) else Fork(plan.split, no, yes)
+    return yes if _agree(no, yes, no_rows) else SplitNode(plan.split, no, yes)
 
 
 def _agree(one: Plan, other: Plan, rows: Ints) -> bool:

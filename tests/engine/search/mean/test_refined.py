@@ -3,26 +3,7 @@ import pytest
 
 import optrule as o
 from optrule_service import engine
-from optrule_service.engine.search.mean.pool_scan import best_cuts
 from tests.engine import plain
-
-
-@pytest.mark.parametrize("seed", range(12))
-def test_the_pool_scan_finds_the_best_cut_of_each_feature(seed):
-    rng = np.random.default_rng(seed)
-    regrets, ranks = rng.integers(9, size=(30, 5)), rng.integers(8, size=(4, 30), dtype=np.int32)
-    if_no, if_yes = rng.integers(2, size=30), rng.integers(2, 5, size=30)
-    if_no[:3] = if_yes[:3] = -1
-
-    def total(yes):
-        leaves = np.where(yes, if_yes, if_no)
-        return plain.total(regrets, [leaves == leaf for leaf in range(5)])
-
-    orders = np.argsort(ranks, axis=1).astype(np.int32)
-    totals, cuts = best_cuts(regrets, ranks, orders, np.arange(4), if_no, if_yes)
-    for feature, rank in enumerate(ranks):
-        best = min(total(rank >= cut) for cut in range(rank[3:].max() + 1))
-        assert totals[feature] == best == total(rank >= cuts[feature])
 
 
 @pytest.mark.parametrize("seed", range(12))

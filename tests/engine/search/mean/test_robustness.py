@@ -74,13 +74,19 @@ def test_degenerate_tables_train(options, values, leaves):
 
 
 @EVERY_WAY
-def test_meta_data_may_be_empty_or_infinite(options):
+def test_meta_data_may_be_empty_or_huge(options):
     rng = np.random.default_rng(0)
-    wild = rng.choice([np.nan, np.inf, -np.inf, 1.0], 70)
+    wild = rng.choice([np.nan, 1e300, -1e300, 1.0], 70)
     values = np.column_stack([rng.random((70, 2)) + np.eye(2)[(wild > 0) * 1], wild, wild * np.nan])
     scenarios = o.Scenarios(list("abmn"), values, meta=["m", "n"], text={"t": [""] * 70})
     rule = engine.train(o.Selection(1), scenarios, replace(options, features="meta"))
     assert rule.training.scores.gap_closed > 0
+
+
+def test_infinite_meta_data_is_refused_as_the_router_refuses_it():
+    scenarios = o.Scenarios(list("abm"), [[1, 2, 0], [2, 1, -np.inf]], meta=["m"])
+    with pytest.raises(o.InvalidInput, match="row 2, column 'm': -inf is no cost or reading"):
+        engine.train(o.Selection(1), scenarios)
 
 
 def test_neither_the_threads_nor_the_lack_of_a_cache_change_the_rule():

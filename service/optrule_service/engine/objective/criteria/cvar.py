@@ -6,9 +6,10 @@ Uryasev). With t fixed, that is a sum over the scenarios.
 
 import numpy as np
 
-from optrule_service.engine.objective.criteria.measure import Losses, Measure
+from optrule_service.engine.objective.criteria.measure import Measure, Surrogate
 from optrule_service.engine.solvers.milp.program import Program, Terms
 from optrule_service.engine.util.arrays import Floats, Ints, Mask
+from optrule_service.engine.util.tolerances import SCORE_TIE
 
 _MEAN_BREAKS_TIES = 1e-6
 
@@ -29,18 +30,18 @@ class Cvar(Measure):
 
     def formulate(self, program: Program, outcomes: Ints) -> list[Terms]:
         lowest, highest = program.lower[outcomes], program.upper[outcomes]
-        least = self._level(lowest, self.tail * (1 + 1e-9))
+        least = self._level(lowest, self.tail * (1 + SCORE_TIE))
         level = program.variables(1, least, highest.max())
         excess = program.variables(len(outcomes), 0, np.maximum(highest - least, 0))
         program.require((excess[:, None], 1), (level, 1), (outcomes[:, None], -1), lower=0)
         return [(level, 1), (excess, self.weights / self.tail)]
 
-    def losses(self, table: Floats, current: Floats) -> list[Losses]:
+    def surrogates(self, table: Floats, current: Floats) -> list[Surrogate]:
         # A better rule has its level between the current one and that of the best outcomes.
         levels = {self._level(current, self.tail), self._level(table.min(axis=0), self.tail)}
         ties = _MEAN_BREAKS_TIES * (table - table.min(axis=0))
         return [
-            Losses((np.maximum(table - level, 0) / self.tail + ties) * self.weights)
+            Surrogate((np.maximum(table - level, 0) / self.tail + ties) * self.weights)
             for level in sorted(levels, reverse=True)
         ]
 

@@ -1,6 +1,6 @@
 """The weighted mean."""
 
-from optrule_service.engine.objective.criteria.measure import Losses, Measure
+from optrule_service.engine.objective.criteria.measure import Measure, Surrogate
 from optrule_service.engine.solvers.milp.program import Program, Terms
 from optrule_service.engine.util.arrays import Floats, Ints
 
@@ -12,5 +12,5 @@ class Mean(Measure):
     def formulate(self, program: Program, outcomes: Ints) -> list[Terms]:
         return [(outcomes, self.weights)]
 
-    def losses(self, table: Floats, current: Floats) -> list[Losses]:
-        return [Losses((table - table.min(axis=0)) * self.weights)]
+    def surrogates(self, table: Floats, current: Floats) -> list[Surrogate]:
+        return [Surrogate((table - table.min(axis=0)) * self.weights)]

@@ -11,8 +11,8 @@ from optrule_service.engine.util.arrays import Floats, Ints, Mask
 
 
 @dataclass(frozen=True)
-class Losses:
-    """A stand-in for a criterion that separates by leaf, and so can screen all splits quickly.
+class Surrogate:
+    """A loss close to a criterion that separates by leaf, and so can screen all splits quickly.
 
     `table` is solutions by scenarios. A rule loses the sum of its entries, or the `largest`.
     """
@@ -50,8 +50,8 @@ class Measure(ABC):
         """Terms whose least sum is the value of the outcomes, which are variables."""
 
     @abstractmethod
-    def losses(self, table: Floats, current: Floats) -> list[Losses]:
-        """Stand-ins for solutions with these outcomes, which are close near `current`."""
+    def surrogates(self, table: Floats, current: Floats) -> list[Surrogate]:
+        """Surrogate losses for solutions with these outcomes, which are close near `current`."""
 
     def floor(self, outcomes: Floats, known: Mask) -> Floats:
         """The least value, if outcomes that are not `known` may turn out higher than these."""

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from optrule_service.engine.objective.criteria.measure import Losses, Measure
+from optrule_service.engine.objective.criteria.measure import Measure, Surrogate
 from optrule_service.engine.solvers.milp.program import Program, Terms
 from optrule_service.engine.util.arrays import Floats, Ints, Mask
 
@@ -27,9 +27,9 @@ class Variance(Measure):
         program.require((distances, self.weights), lower=0, upper=0)
         return [(program.squares_of(distances), self.weights)]
 
-    def losses(self, table: Floats, current: Floats) -> list[Losses]:
+    def surrogates(self, table: Floats, current: Floats) -> list[Surrogate]:
         centres = [current @ self.weights, *np.quantile(table @ self.weights, [0.1, 0.6])]
-        return [Losses((table - centre) ** 2 * self.weights) for centre in centres]
+        return [Surrogate((table - centre) ** 2 * self.weights) for centre in centres]
 
 
 def _spread(outcomes: Floats, weights: Floats) -> Floats:

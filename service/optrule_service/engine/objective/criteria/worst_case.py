@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from optrule_service.engine.objective.criteria.measure import Losses, Measure
+from optrule_service.engine.objective.criteria.measure import Measure, Surrogate
 from optrule_service.engine.solvers.milp.program import Program, Terms
 from optrule_service.engine.util.arrays import Floats, Ints, Mask
 
@@ -18,11 +18,11 @@ class WorstCase(Measure):
         program.require((worst, 1), (outcomes[:, None], -1), lower=0)
         return [(worst, 1)]
 
-    def losses(self, table: Floats, current: Floats) -> list[Losses]:
-        # Many splits tie in the worst case. The second stand-in finds the best on average of them.
+    def surrogates(self, table: Floats, current: Floats) -> list[Surrogate]:
+        # Many splits tie in the worst case. The second loss finds the best on average of them.
         excess = (table - table.min(axis=0)) * self.weights
         no_worse = excess + (table > current.max()) * 2 * excess.max(axis=0).sum()
-        return [Losses(table - table.min(), largest=True), Losses(no_worse)]
+        return [Surrogate(table - table.min(), largest=True), Surrogate(no_worse)]
 
     def deciding(self, outcomes: Floats) -> Mask:
         # The next worst come too, as they would soon be asked for.

@@ -6,6 +6,7 @@ from optrule_service.engine.solvers.milp.program import Program, Rows
 from optrule_service.engine.solvers.nominal import NominalSolver
 from optrule_service.engine.util.arrays import Floats
 from optrule_service.engine.util.compiled import spans
+from optrule_service.engine.util.tolerances import INTEGRALITY, SUM_ERROR
 
 _MOST_VARIABLES = 64
 _MOST_ROWS = 256
@@ -30,14 +31,14 @@ class ListSolver(NominalSolver):
 
 def integer_points(region: Program, limit: int) -> Floats | None:
     """Sets one variable after another, and drops the points that no later values can save."""
-    low, high = np.ceil(region.lower - 1e-9), np.floor(region.upper + 1e-9)
+    low, high = np.ceil(region.lower - INTEGRALITY), np.floor(region.upper + INTEGRALITY)
     rows = Rows.joined(region.blocks)
     small = len(region) <= _MOST_VARIABLES and len(rows.lower) <= _MOST_ROWS
     if not small or not region.integer.all() or not (high - low < limit).all():
         return None
     matrix = rows.dense(len(region))
     least, most = np.minimum(matrix * low, matrix * high), np.maximum(matrix * low, matrix * high)
-    slack = 1e-12 * np.maximum(-least, most).sum(axis=1)
+    slack = SUM_ERROR * np.maximum(-least, most).sum(axis=1)
     points = np.empty((1, 0))
     for done in range(1, len(region) + 1):
         values = np.arange(low[done - 1], high[done - 1] + 1)

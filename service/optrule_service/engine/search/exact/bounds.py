@@ -1,9 +1,9 @@
-"""Bounds for the branch and bound: by nominal solves for the plain mean, and else by settling."""
+"""The branch and bound's bounds: by nominal solves for the plain mean, else from a pool or MIP."""
 
 import numpy as np
 
-from optrule_service.engine.leaves.best import settle
-from optrule_service.engine.leaves.by_program import Found
+from optrule_service.engine.leaves.best import best_leaves
+from optrule_service.engine.leaves.by_program import BestLeaves
 from optrule_service.engine.leaves.pool import Pool
 from optrule_service.engine.objective.goal import Goal
 from optrule_service.engine.tree.layout import groups_of
@@ -15,18 +15,18 @@ _SUMS_A_TASK = 1024
 _MOST_REMEMBERED = 50_000
 
 
-class MeanJudge:
-    """Its values are mean regrets."""
+class MeanBounds:
+    """Bounds on the mean regret, where each leaf's best solution is one nominal solve."""
 
     def __init__(self, goal: Goal, leaf_count: int, regret: float, budget: Budget) -> None:
         self._instance, self._leaf_count, self._budget = goal.instance, leaf_count, budget
         self._form = goal.instance.regret_form
         self._known: dict[bytes, float] = {}
         self.batch_size = 16 * _SUMS_A_TASK // leaf_count if goal.instance.solver.fast else 16
-        self.to_beat = regret - goal.instance.tolerance(regret)
+        self.cutoff = regret - goal.instance.tolerance(regret)
 
     def accept(self, leaves: Ints, value: float) -> None:
-        self.to_beat = value - self._instance.tolerance(value)
+        self.cutoff = value - self._instance.tolerance(value)
 
     def bounds(self, leaves: Ints) -> Floats:
         if not self._instance.solver.fast:
@@ -53,25 +53,25 @@ class MeanJudge:
         return self._known[key]
 
 
-class GoalJudge:
-    """Its values are the goal's.
+class GoalBounds:
+    """Bounds on the value of any criterion, with preparation costs and uncertain constraints.
 
     Attributes:
-        solutions: Those of the accepted assignment.
+        solutions: The leaves' solutions in the incumbent, the best rule so far.
         proven: Whether every value that mattered was proven.
     """
 
     batch_size = 16
 
-    def __init__(self, pool: Pool, start: Floats, to_beat: float, budget: Budget) -> None:
+    def __init__(self, pool: Pool, start: Floats, cutoff: float, budget: Budget) -> None:
         self._pool, self._budget = pool, budget
         self._known: dict[bytes, float] = {}
         self._complete: dict[bytes, Floats] = {}
-        self.solutions, self.to_beat, self.proven = start, to_beat, True
+        self.solutions, self.cutoff, self.proven = start, cutoff, True
 
     def accept(self, leaves: Ints, value: float) -> None:
         self.solutions = self._complete[leaves.tobytes()]
-        self.to_beat = value - self._pool.goal.tolerance(value)
+        self.cutoff = value - self._pool.goal.tolerance(value)
 
     def bounds(self, leaves: Ints) -> Floats:
         self._complete.clear()
@@ -83,7 +83,7 @@ class GoalJudge:
         if key in self._known:
             return self._known[key]
         start = self.solutions[[0] * len(groups)]
-        found = settle(self._pool, groups, start, self._budget, ceiling=self.to_beat)
+        found = best_leaves(self._pool, groups, start, self._budget, ceiling=self.cutoff)
         _make_room(self._known)
         if (leaves < 0).any():
             self._known[key] = found.bound
@@ -91,12 +91,12 @@ class GoalJudge:
         self._known[key] = np.inf  # when it is seen again, it has been accepted or beaten
         return self._value(leaves, groups, found)
 
-    def _value(self, leaves: Ints, groups: list[Ints], found: Found) -> float:
+    def _value(self, leaves: Ints, groups: list[Ints], found: BestLeaves) -> float:
         self.proven &= found.proven
         if found.solutions is None:
             return np.inf
         self._complete[leaves.tobytes()] = found.solutions
-        return self._pool.goal.standing(groups, found.solutions).value
+        return self._pool.goal.merit(groups, found.solutions).value
 
 
 def _make_room(known: dict[bytes, float]) -> None:

@@ -26,17 +26,17 @@ _WORTH_A_BOUND = 0.35
 _CELLS_A_BATCH = 2**21
 
 
-class Judge(Protocol):
-    """Values leaf assignments, and knows the value to beat."""
+class Bounds(Protocol):
+    """Bounds the rules that send some rows to given leaves. A better rule is below `cutoff`."""
 
     batch_size: int
-    to_beat: float
+    cutoff: float
 
     def bounds(self, leaves: Ints) -> Floats:
         """For each row of leaves, where -1 is undecided, a bound; the value if all are decided."""
 
     def accept(self, leaves: Ints, value: float) -> None:
-        """Take this assignment as the best so far."""
+        """Take this assignment as the incumbent, the best rule so far."""
 
 
 @dataclass(frozen=True)
@@ -55,7 +55,7 @@ def combination_count(layout: Layout, feature_count: int) -> int:
 
 
 def search_boxes(
-    judge: Judge,
+    bounding: Bounds,
     layout: Layout,
     candidates: Candidates,
     max_readings: int | None,
@@ -65,13 +65,13 @@ def search_boxes(
     """Stops early at a value of `least`, which nothing can beat."""
     best, total, seen = None, combination_count(layout, len(candidates)), 0
     size = min(
-        judge.batch_size, 1 + _CELLS_A_BATCH // (candidates.ranks.shape[1] + layout.slot_count)
+        bounding.batch_size, 1 + _CELLS_A_BATCH // (candidates.ranks.shape[1] + layout.slot_count)
     )
     for features in _combinations(layout, len(candidates), max(1, size // 4)):
         budget.report("Ruling out other rules", seen / total)
         stack = [_whole_ranges(candidates, features, max_readings)]
         while stack:
-            if judge.to_beat <= least:
+            if bounding.cutoff <= least:
                 return Result(best, 1.0)
             if budget.spent():
                 return Result(best, seen / total)
@@ -79,7 +79,7 @@ def search_boxes(
             if len(boxes) > size:
                 stack += [boxes[size:], boxes[:size]]
             elif len(boxes):
-                winner, halves = _step(judge, layout, candidates, boxes)
+                winner, halves = _step(bounding, layout, candidates, boxes)
                 stack.append(halves)
                 if winner is not None:
                     best = [candidates.split(feature, cut) for feature, cut, _ in winner]
@@ -109,20 +109,20 @@ def _whole_ranges(candidates: Candidates, features: Ints, max_readings: int | No
 
 
 def _step(
-    judge: Judge, layout: Layout, candidates: Candidates, boxes: Ints
+    bounding: Bounds, layout: Layout, candidates: Candidates, boxes: Ints
 ) -> tuple[Ints | None, Ints]:
     """A box with a new best rule, if there is one, and the halves of the boxes that stay open."""
     leaves, doubts = _decide(boxes, candidates.ranks, layout.slot_of, layout.depth)
     decided = (leaves >= 0).mean(axis=1)
     bounds = np.full(len(boxes), -np.inf)
     if (worth := decided >= _WORTH_A_BOUND).any():
-        bounds[worth] = judge.bounds(leaves[worth])
+        bounds[worth] = bounding.bounds(leaves[worth])
     values = np.where(decided == 1, bounds, np.inf)
     first, winner = int(values.argmin()), None
-    if values[first] < judge.to_beat:
-        judge.accept(leaves[first], float(values[first]))
+    if values[first] < bounding.cutoff:
+        bounding.accept(leaves[first], float(values[first]))
         winner = boxes[first]
-    still_open = (decided < 1) & (bounds < judge.to_beat)
+    still_open = (decided < 1) & (bounds < bounding.cutoff)
     halves = boxes[still_open].repeat(2, axis=0)
     lower, slots = 2 * np.arange(len(halves) // 2), doubts[still_open].argmax(axis=1)
     middle = halves[lower, slots, 1:].sum(axis=1) // 2

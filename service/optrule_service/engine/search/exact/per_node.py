@@ -10,7 +10,7 @@ from optrule_service.engine.leaves.nominal import UNSOLVED
 from optrule_service.engine.problems.instance import Instance
 from optrule_service.engine.search.mean.scan import best_split, least_regrets
 from optrule_service.engine.splits.candidates import Candidates
-from optrule_service.engine.tree.plan import Fork, Plan, sides
+from optrule_service.engine.tree.plan import Plan, SplitNode, sides
 from optrule_service.engine.util.arrays import Ints
 from optrule_service.engine.util.budget import Budget
 
@@ -18,7 +18,10 @@ _MOST_REMEMBERED = 100_000
 
 
 class Subtrees:
-    """One search. `done` is the share of the features that it has been through at the root."""
+    """Finds and remembers the best subtree for each set of rows.
+
+    `done` is the share of the features that it has been through at the root.
+    """
 
     def __init__(self, instance: Instance, candidates: Candidates, budget: Budget) -> None:
         self._instance, self._candidates, self._budget = instance, candidates, budget
@@ -44,7 +47,7 @@ class Subtrees:
         split = best_split(self._instance, self._candidates, every, [rows], self._budget)
         groups = sides(split, rows) if split else [rows]
         regret = float(least_regrets(self._instance, groups).sum())
-        return regret, Fork(split, UNSOLVED, UNSOLVED) if split else UNSOLVED
+        return regret, SplitNode(split, UNSOLVED, UNSOLVED) if split else UNSOLVED
 
     def _deeper(self, rows: Ints, depth: int) -> tuple[float, Plan]:
         regret, shallower = self._best(rows, depth - 1)
@@ -72,6 +75,6 @@ class Subtrees:
                 split = self._candidates.split(feature, cuts[middle])
                 (left, no), (right, yes) = (self._best(s, depth - 1) for s in sides(split, rows))
                 if left + right < best - tolerance:
-                    best, plan = left + right, Fork(split, no, yes)
+                    best, plan = left + right, SplitNode(split, no, yes)
                 ranges += [(middle, high, left, above), (low, middle, below, right)]
         return best, plan

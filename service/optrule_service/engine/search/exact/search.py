@@ -8,12 +8,12 @@ from optrule import Options
 from optrule_service.engine.leaves.nominal import UNSOLVED, solved
 from optrule_service.engine.leaves.pool import Pool
 from optrule_service.engine.objective.goal import Goal
-from optrule_service.engine.search.exact.bounds import GoalJudge, MeanJudge
+from optrule_service.engine.search.exact.bounds import GoalBounds, MeanBounds
 from optrule_service.engine.search.exact.boxes import combination_count, search_boxes
 from optrule_service.engine.search.exact.per_node import Subtrees
 from optrule_service.engine.splits.candidates import Candidates, single_candidates
 from optrule_service.engine.tree.layout import Layout
-from optrule_service.engine.tree.plan import Outcome, Plan
+from optrule_service.engine.tree.plan import Plan, SearchResult
 from optrule_service.engine.util.arrays import distinct_rows
 from optrule_service.engine.util.budget import Budget
 
@@ -23,25 +23,31 @@ _RULES_A_MINUTE = {"fast solver": 3e8, "pool": 1e6, "solver": 1e5}
 
 def search_exact(
     goal: Goal, pool: Pool | None, options: Options, depth: int, start: Plan, budget: Budget
-) -> Outcome:
+) -> SearchResult:
     """The best rule, beginning from a good one. The plain mean needs no pool."""
     layout = Layout(depth, options.shape == "shared")
     candidates = _distinct(single_candidates(goal.instance, options), options)
     if not len(candidates):
-        return Outcome(start, "optimal")
+        return SearchResult(start, "optimal")
     if pool is None:
         plan, done = _for_mean(goal, layout, candidates, options, start, budget)
         proven = True
     else:
-        judge = GoalJudge(pool, goal.parts(start)[1], goal.to_beat(goal.standing_of(start)), budget)
-        result = search_boxes(judge, layout, candidates, options.max_readings, goal.least, budget)
-        count, done, proven = len(goal.instance), result.done, judge.proven
-        plan = layout.plan(result.slots, judge.solutions, count) if result.slots else start
+        bounding = GoalBounds(pool, goal.parts(start)[1], goal.cutoff(goal.merit_of(start)), budget)
+        result = search_boxes(
+            bounding, layout, candidates, options.max_readings, goal.least, budget
+        )
+        count, done, proven = len(goal.instance), result.done, bounding.proven
+        plan = layout.plan(result.slots, bounding.solutions, count) if result.slots else start
     if budget.cut_short:
-        return Outcome(plan, "time-limit", note=f"The search was {done:.1%} of the way to a proof.")
+        return SearchResult(
+            plan, "time-limit", note=f"The search was {done:.1%} of the way to a proof."
+        )
     if not proven:
-        return Outcome(plan, "heuristic", note="The solver could not prove some leaves optimal.")
-    return Outcome(plan, "optimal")
+        return SearchResult(
+            plan, "heuristic", note="The solver could not prove some leaves optimal."
+        )
+    return SearchResult(plan, "optimal")
 
 
 def warn_if_long(
@@ -70,13 +76,13 @@ def _for_mean(
     start: Plan,
     budget: Budget,
 ) -> tuple[Plan, float]:
-    instance, regret = goal.instance, goal.standing_of(start).mean
+    instance, regret = goal.instance, goal.merit_of(start).mean
     if layout.depth > 1 and not layout.shared and _decomposes(None, options):
         subtrees = Subtrees(instance, candidates, budget)
         plan = subtrees.better_than(regret, layout.depth)
         return start if plan is None else solved(instance, plan), subtrees.done
-    judge = MeanJudge(goal, layout.leaf_count, regret, budget)
-    result = search_boxes(judge, layout, candidates, options.max_readings, 0.0, budget)
+    bounding = MeanBounds(goal, layout.leaf_count, regret, budget)
+    result = search_boxes(bounding, layout, candidates, options.max_readings, 0.0, budget)
     if result.slots is None:
         return start, result.done
     unsolved = np.tile(UNSOLVED, (layout.leaf_count, 1))

@@ -1,1 +1,1 @@
-"""Greedy and refined for any goal, which choose their solutions from a growing pool."""
+"""`greedy` and `refined` for any criterion or constraints. Leaves choose from a growing pool."""

@@ -1,17 +1,18 @@
-"""A rule in the making, and the move that improves it: a new split in one slot."""
+"""Local search for any goal. A move gives one slot of the tree a new split."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
-from optrule_service.engine.leaves.best import settle
+from optrule_service.engine.leaves.best import best_leaves
 from optrule_service.engine.leaves.by_program import Effort
-from optrule_service.engine.leaves.from_pool import Choice
+from optrule_service.engine.leaves.from_pool import LeafSearch
 from optrule_service.engine.leaves.pool import Pool
-from optrule_service.engine.objective.criteria.measure import Losses
-from optrule_service.engine.objective.goal import Standing
-from optrule_service.engine.search.general.scan import best_cuts, stand_ins
+from optrule_service.engine.objective.criteria.measure import Surrogate
+from optrule_service.engine.objective.goal import Merit
+from optrule_service.engine.search.cuts import best_cuts
+from optrule_service.engine.search.general.surrogates import surrogates
 from optrule_service.engine.splits.candidates import Candidates
 from optrule_service.engine.splits.feature import Split
 from optrule_service.engine.tree.layout import Layout, Slots, answers_of, groups_of
@@ -19,8 +20,8 @@ from optrule_service.engine.tree.plan import readings_of
 from optrule_service.engine.util.arrays import Floats, Ints
 from optrule_service.engine.util.budget import Budget
 
-_SPLITS_A_STAND_IN = 3
-_OPTIONS_A_STAND_IN = 4
+_SPLITS_A_SURROGATE = 3
+_OPTIONS_A_SURROGATE = 4
 _SPARE_STEPS = 300
 _MOST_LOOKS = 12
 # Up to this many splits and outcomes, every split is tried with every solution.
@@ -33,13 +34,13 @@ _FIRST_STAGE = Effort(nodes=50, entries=100_000)
 
 
 @dataclass(frozen=True)
-class Draft:
+class PoolTree:
     """Splits, and for each leaf that has rows, those rows and a solution of the pool."""
 
     slots: Slots
     groups: list[Ints]
     numbers: Ints
-    standing: Standing
+    merit: Merit
 
     def inherited(self, groups: list[Ints]) -> Ints:
         """For each of some other groups, the solution that its first row has now."""
@@ -49,8 +50,8 @@ class Draft:
         return of_row[[rows[0] for rows in groups]]
 
 
-class Mover:
-    """Screens splits on stand-ins for the goal, and values the most promising ones properly.
+class LocalSearch:
+    """Screens splits on surrogate losses, and values the most promising ones properly.
 
     Attributes:
         exhaustive: Whether every thorough move so far has tried all splits with all solutions.
@@ -72,59 +73,71 @@ class Mover:
         self._solved: set[bytes] = set()
         self.exhaustive = self._few
 
-    def draft(self, slots: Slots, solutions: Floats) -> Draft:
+    def tree(self, slots: Slots, solutions: Floats) -> PoolTree:
         groups = groups_of(self._leaves(slots))
-        return Draft(
-            slots, groups, self.pool.add(solutions), self._goal.standing(groups, solutions)
+        return PoolTree(
+            slots, groups, self.pool.add(solutions), self._goal.merit(groups, solutions)
         )
 
-    def improved(self, draft: Draft, slot: int, *, thorough: bool = False) -> Draft:
-        """With the best split found for a slot; the same draft if none is better."""
+    def improved(self, tree: PoolTree, slot: int, *, thorough: bool = False) -> PoolTree:
+        """With the best split found for a slot; the same tree if none is better."""
         for _ in range(_MOST_LOOKS):
-            best = draft
-            for rival in self.rivals(draft, slot, thorough=thorough):
-                if self._goal.better(rival.standing, best.standing):
+            best = tree
+            for rival in self.rivals(tree, slot, thorough=thorough):
+                if self._goal.better(rival.merit, best.merit):
                     best = rival
-            if best is draft or (thorough and self._few):
+            if best is tree or (thorough and self._few):
                 return best
-            draft = self._with_program(best)  # the stand-ins move with it, so look again
-        return draft
+            tree = self._with_program(best)  # the surrogate losses move with it, so look again
+        return tree
 
     def rivals(
-        self, draft: Draft, slot: int, *, thorough: bool = False, any_value: bool = False
-    ) -> Iterator[Draft]:
-        """Drafts with other splits in the slot. Unless `any_value`, none has a worse value."""
-        others = [split for place, split in enumerate(draft.slots) if split and place != slot]
+        self, tree: PoolTree, slot: int, *, thorough: bool = False, any_value: bool = False
+    ) -> Iterator[PoolTree]:
+        """Trees with other splits in the slot. Unless `any_value`, none has a worse value."""
+        others = [split for place, split in enumerate(tree.slots) if split and place != slot]
         allowed = self._candidates.affordable(readings_of(others), self._max_readings)
-        answers = answers_of(draft.slots, len(self._goal.instance))
-        filled = np.arange(len(answers))[:, None] == slot
-        leaves = np.array(
-            [self.layout.leaves(answers & ~filled | filled & yes) for yes in (False, True)]
+        leaves = self.layout.leaves_either_way(
+            answers_of(tree.slots, len(self._goal.instance)), slot
         )
         if not allowed.any() or (leaves[0] != leaves[1]).sum() < 2 or self.budget.spent():
             return
-        candidates = self._candidates.only(allowed)
-        every = thorough and self._few
-        splits = _all_splits(candidates) if every else self._promising(draft, candidates, leaves)
-        value = draft.standing.value
-        bar = np.inf if any_value or draft.standing.excess else value + self._goal.tolerance(value)
+        if thorough and self._few:
+            splits = _all_splits(self._candidates.only(allowed))
+        else:
+            splits = self._promising(tree, np.flatnonzero(allowed), leaves)
+        value = tree.merit.value
+        ceiling = np.inf if any_value or tree.merit.excess else value + self._goal.tolerance(value)
         seen = set()
         for split in splits:
             reached = np.where(split.yes, leaves[1], leaves[0])
             if reached.tobytes() not in seen and not self.budget.spent():
                 seen.add(reached.tobytes())
-                slots = [split if place == slot else old for place, old in enumerate(draft.slots)]
-                if rival := self._filled(draft, slots, groups_of(reached), bar):
+                slots = [split if place == slot else old for place, old in enumerate(tree.slots)]
+                if rival := self._filled(tree, slots, groups_of(reached), ceiling):
                     yield rival
 
-    def _promising(self, draft: Draft, candidates: Candidates, leaves: Ints) -> Iterator[Split]:
-        for losses, charges in self._stand_ins(draft):
-            least, cuts = best_cuts(losses, charges, candidates.ranks, leaves, self.budget)
-            best = np.argsort(least, kind="stable")[:_SPLITS_A_STAND_IN]
-            yield from (candidates.split(f, cuts[f]) for f in best if least[f] < np.inf)
+    def _promising(self, tree: PoolTree, features: Ints, leaves: Ints) -> Iterator[Split]:
+        candidates = self._candidates
+        for losses, charges in self._surrogates(tree):
+            table = np.ascontiguousarray(losses.table.T)
+            least, cuts = best_cuts(
+                table,
+                candidates.ranks,
+                candidates.orders,
+                features,
+                leaves,
+                self.budget,
+                charges=charges,
+                largest=losses.largest,
+            )
+            best = np.argsort(least, kind="stable")[:_SPLITS_A_SURROGATE]
+            yield from (candidates.split(features[f], cuts[f]) for f in best if least[f] < np.inf)
 
-    def _filled(self, old: Draft, slots: Slots, groups: list[Ints], bar: float) -> Draft | None:
-        """With the best solutions of the pool in the leaves, if their value is within the bar."""
+    def _filled(
+        self, old: PoolTree, slots: Slots, groups: list[Ints], ceiling: float
+    ) -> PoolTree | None:
+        """With the pool's best solutions in the leaves, if their value is within the ceiling."""
         pool, goal = self.pool, self._goal
         if not pool.complete:
             deciding = goal.measure.deciding(self._outcomes(old))
@@ -133,17 +146,17 @@ class Mover:
             self._by_program(groups, pool.solutions[old.inherited(groups)])
         options = self._options(old, groups)
         steps = _SPARE_STEPS + len(pool) + len(groups)  # enough for every pair of solutions
-        choice = Choice(pool, groups, self.budget, options=options, steps=steps, lenient=True)
-        chosen = choice.best(bar)
+        choice = LeafSearch(pool, groups, self.budget, options=options, steps=steps, lenient=True)
+        chosen = choice.best(ceiling)
         self.exhaustive &= choice.finished
         if chosen is None:
             return None
-        value = goal.standing(groups, pool.solutions[chosen]).value
+        value = goal.merit(groups, pool.solutions[chosen]).value
         on_average = choice.best(value + goal.tolerance(value), by_mean=True)
         chosen = chosen if on_average is None else on_average
-        return Draft(slots, groups, chosen, goal.standing(groups, pool.solutions[chosen]))
+        return PoolTree(slots, groups, chosen, goal.merit(groups, pool.solutions[chosen]))
 
-    def _options(self, old: Draft, groups: list[Ints]) -> list[Ints]:
+    def _options(self, old: PoolTree, groups: list[Ints]) -> list[Ints]:
         """The solutions to try in each leaf. In a large tree, untouched leaves keep theirs."""
         every: list[Ints] = [np.arange(len(self.pool))] * len(groups)
         options = every if self._small else self._shortlists(old, groups)
@@ -152,20 +165,20 @@ class Mover:
         kept = {rows.tobytes(): n for rows, n in zip(old.groups, old.numbers[:, None], strict=True)}
         return [kept.get(rows.tobytes(), own) for rows, own in zip(groups, options, strict=True)]
 
-    def _shortlists(self, old: Draft, groups: list[Ints]) -> list[Ints]:
+    def _shortlists(self, old: PoolTree, groups: list[Ints]) -> list[Ints]:
         lists = [set(old.numbers.tolist()) for _ in groups]
-        for losses, charges in self._stand_ins(old):
+        for losses, charges in self._surrogates(old):
             for short, rows in zip(lists, groups, strict=True):
                 own = (np.max if losses.largest else np.sum)(losses.table[:, rows], axis=1)
                 short.update(
-                    np.argsort(own + charges, kind="stable")[:_OPTIONS_A_STAND_IN].tolist()
+                    np.argsort(own + charges, kind="stable")[:_OPTIONS_A_SURROGATE].tolist()
                 )
         return [np.array(sorted(short)) for short in lists]
 
-    def _with_program(self, draft: Draft) -> Draft:
-        found = self._by_program(draft.groups, self.pool.solutions[draft.numbers])
-        rival = draft if found is None else self.draft(draft.slots, found)
-        return rival if self._goal.better(rival.standing, draft.standing) else draft
+    def _with_program(self, tree: PoolTree) -> PoolTree:
+        found = self._by_program(tree.groups, self.pool.solutions[tree.numbers])
+        rival = tree if found is None else self.tree(tree.slots, found)
+        return rival if self._goal.better(rival.merit, tree.merit) else tree
 
     def _by_program(self, groups: list[Ints], start: Floats) -> Floats | None:
         """The best solutions that a short solve finds. They join the pool."""
@@ -174,17 +187,17 @@ class Mover:
             return None
         self._solved.add(key)
         effort = _FIRST_STAGE if self._first_stage else _QUICK
-        found = settle(self.pool, groups, start, self.budget, effort).solutions
+        found = best_leaves(self.pool, groups, start, self.budget, effort).solutions
         if found is not None:
             self.pool.add(found)
         return found
 
-    def _stand_ins(self, draft: Draft) -> list[tuple[Losses, Floats]]:
-        return stand_ins(self.pool, self._outcomes(draft), draft.numbers)
+    def _surrogates(self, tree: PoolTree) -> list[tuple[Surrogate, Floats]]:
+        return surrogates(self.pool, self._outcomes(tree), tree.numbers)
 
-    def _outcomes(self, draft: Draft) -> Floats:
+    def _outcomes(self, tree: PoolTree) -> Floats:
         outcomes = np.empty(len(self._goal.instance))
-        for rows, number in zip(draft.groups, draft.numbers, strict=True):
+        for rows, number in zip(tree.groups, tree.numbers, strict=True):
             outcomes[rows] = self.pool.outcomes[number, rows]
         return outcomes
 

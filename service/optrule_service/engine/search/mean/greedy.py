@@ -11,8 +11,8 @@ from optrule_service.engine.search.mean.scan import best_split
 from optrule_service.engine.splits.candidates import Candidates
 from optrule_service.engine.splits.feature import Split
 from optrule_service.engine.tree.plan import (
-    Fork,
     Plan,
+    SplitNode,
     leaves,
     readings_of,
     sides,
@@ -34,7 +34,7 @@ def greedy(
         chosen = _next_splits(instance, candidates, options, groups, asked, budget)
         if not any(chosen):
             break
-        plan = with_leaves(plan, map(_forked, chosen, groups))
+        plan = with_leaves(plan, map(_divided, chosen, groups))
     return solved(instance, plan)
 
 
@@ -56,6 +56,6 @@ def _next_splits(
     return chosen
 
 
-def _forked(split: Split | None, rows: Ints) -> Plan:
+def _divided(split: Split | None, rows: Ints) -> Plan:
     divides = split is not None and all(len(side) for side in sides(split, rows))
-    return Fork(split, UNSOLVED, UNSOLVED) if split and divides else UNSOLVED
+    return SplitNode(split, UNSOLVED, UNSOLVED) if split and divides else UNSOLVED

@@ -1,6 +1,7 @@
-"""Local search: each split in turn becomes the best one while the others stay as they are.
+"""Coordinate descent: each split in turn becomes the best one while the others stay as they are.
 
-Leaves choose from a pool of solutions, so a step needs no solver.
+Leaves choose from a pool of solutions, so a step needs no solver. Under the mean, one sweep gives
+the exact loss of every cut, where the search for other criteria must screen and then check.
 """
 
 from collections.abc import Iterator
@@ -8,105 +9,108 @@ from collections.abc import Iterator
 import numpy as np
 
 from optrule import Options
-from optrule_service.engine.search.mean.pool_scan import best_cuts
-from optrule_service.engine.search.mean.relevance import with_surcharge
-from optrule_service.engine.search.mean.states import NO_SPLIT, State, answers_in, with_cut
-from optrule_service.engine.splits.candidates import Candidates
-from optrule_service.engine.tree.layout import Layout
+from optrule_service.engine.search.cuts import best_cuts
+from optrule_service.engine.search.mean.relevance import penalised
+from optrule_service.engine.search.tuning import Tuning
+from optrule_service.engine.splits.candidates import Candidates, Cut, Cuts
+from optrule_service.engine.tree.layout import Layout, answers_of
 from optrule_service.engine.util.arrays import Floats, Ints, Mask
 from optrule_service.engine.util.budget import Budget
-from optrule_service.engine.util.compiled import in_parallel, spans
+from optrule_service.engine.util.tolerances import SUM_ERROR
 
-_WHOLE_NUMBER_SCALE = 2.0**44
-_ROWS_A_TASK = 100_000
+# Regrets are counted in whole numbers, so that ties are exact. This is the regret without a rule.
+_SCALE = 2.0**44
 
 
 class Descent:
-    """Lowers a state's score: its regret, with the surcharges of its features."""
+    """Lowers a tree's score: its regret, with the penalties of its features."""
 
     def __init__(
         self,
         layout: Layout,
         candidates: Candidates,
-        surcharges: Floats,
+        penalties: Floats,
         regrets: Floats,
         options: Options,
+        tuning: Tuning,
+        budget: Budget,
     ) -> None:
         """`regrets` is weighted, scenarios by solutions, and its first solution has some."""
-        self.layout, self.candidates, self.surcharges = layout, candidates, surcharges
-        self.max_readings = options.max_readings
+        self._layout, self._candidates, self._penalties = layout, candidates, penalties
+        self._options, self._tuning, self._budget = options, tuning, budget
         # A solution that loses more in one scenario than the first does in all is never chosen.
         shares = np.clip(regrets / regrets[:, 0].sum(), 0, 2)
-        self.regrets = np.ascontiguousarray(shares * _WHOLE_NUMBER_SCALE, dtype=np.int64)
-        self.orders = np.argsort(candidates.ranks, axis=1).astype(np.int32)
-        self._steps: dict[tuple[int, State], tuple[Floats, Ints]] = {}
+        self._regrets = np.ascontiguousarray(shares * _SCALE, dtype=np.int64)
+        self._steps: dict[tuple[int, Cuts], tuple[Floats, Ints]] = {}
 
-    def openings(self, count: int) -> Iterator[State]:
-        """States with one split each: the best cuts of the most promising features."""
-        blank = (NO_SPLIT,) * self.layout.slot_count
-        scores, cuts = self._options(blank, 0)
+    def openings(self, count: int) -> Iterator[Cuts]:
+        """Trees with one split each: the best cuts of the most promising features."""
+        blank: Cuts = ((),) * self._layout.slot_count
+        scores, cuts = self._moves(blank, 0)
         seen: set[bytes] = set()
         for feature in np.argsort(scores, kind="stable"):
-            yes = self.candidates.ranks[feature] >= cuts[feature]
+            yes = self._candidates.ranks[feature] >= cuts[feature]
             if len(seen) < count and np.isfinite(scores[feature]) and yes.tobytes() not in seen:
                 seen.add(yes.tobytes())
-                yield with_cut(blank, 0, (int(feature), int(cuts[feature])))
+                yield _with_cut(blank, 0, (int(feature), int(cuts[feature])))
 
-    def descend(self, state: State, budget: Budget) -> tuple[float, State]:
-        """A state that no change of one split improves, and its score."""
-        score, slot, unchanged = self.score(state), 0, 0
-        while unchanged < len(state) and not budget.spent():
-            slot = (slot + 1) % len(state)
-            scores, cuts = self._options(state, slot)
+    def descend(self, tree: Cuts) -> tuple[float, Cuts]:
+        """A tree that no change of one split improves, and its score."""
+        score, slot, unchanged = self.score(tree), 0, 0
+        while unchanged < len(tree) and not self._budget.spent():
+            slot = (slot + 1) % len(tree)
+            scores, cuts = self._moves(tree, slot)
             feature = int(scores.argmin())
-            without = with_cut(state, slot, NO_SPLIT)
+            without = _with_cut(tree, slot, ())
             tried = min(
                 (self.score(without), without),
-                (scores[feature], with_cut(state, slot, (feature, int(cuts[feature])))),
+                (scores[feature], _with_cut(tree, slot, (feature, int(cuts[feature])))),
             )
-            if tried[0] < score * (1 - 1e-12):
-                (score, state), unchanged = tried, 0
+            if tried[0] < score * (1 - SUM_ERROR):
+                (score, tree), unchanged = tried, 0
             unchanged += 1
-        return score, state
+        return score, tree
 
-    def score(self, state: State) -> float:
-        landing = self.layout.leaves(answers_in(state, self.candidates.ranks))
-        regret = self._regret(landing, landing >= 0)
-        return with_surcharge(regret, self._surcharge(state), _WHOLE_NUMBER_SCALE)
+    def score(self, tree: Cuts) -> float:
+        leaves = self._layout.leaves(self._answers(tree))
+        return penalised(self._regret(leaves), self._penalty(tree), _SCALE, self._tuning)
 
-    def _options(self, state: State, slot: int) -> tuple[Floats, Ints]:
-        """For each feature, its best cut in this slot, and the score with it."""
-        others = with_cut(state, slot, NO_SPLIT)
+    def _moves(self, tree: Cuts, slot: int) -> tuple[Floats, Ints]:
+        """For each feature, the score with its best cut in this slot, and that cut.
+
+        The score is infinite where no cut lowers the regret.
+        """
+        others = _with_cut(tree, slot, ())
         if (slot, others) not in self._steps:
             self._steps[slot, others] = self._scan(others, slot)
         return self._steps[slot, others]
 
-    def _scan(self, others: State, slot: int) -> tuple[Floats, Ints]:
-        ranks = self.candidates.ranks
-        answers = answers_in(others, ranks)
-        if_yes = self.layout.leaves(answers)
-        answers[slot] = False
-        if_no = self.layout.leaves(answers)
-        elsewhere = if_no == if_yes
-        rest = self._regret(if_no, elsewhere)
-        if_no[elsewhere] = if_yes[elsewhere] = -1
-        asked = {name for f, cut in others if cut for name in self.candidates.features[f].readings}
-        allowed = self.candidates.affordable(asked, self.max_readings) & ~elsewhere.all()
-        scores, cuts = np.full(len(ranks), np.inf), np.zeros(len(ranks), dtype=np.int64)
+    def _scan(self, others: Cuts, slot: int) -> tuple[Floats, Ints]:
+        candidates = self._candidates
+        leaves = self._layout.leaves_either_way(self._answers(others), slot)
+        reaching = leaves[0] != leaves[1]
+        asked = {name for cut in others if cut for name in candidates.features[cut[0]].readings}
+        allowed = np.flatnonzero(candidates.affordable(asked, self._options.max_readings))
+        regrets, cuts = np.full(len(candidates), np.inf), np.zeros(len(candidates), dtype=int)
+        regrets[allowed], cuts[allowed] = best_cuts(
+            self._regrets, candidates.ranks, candidates.orders, allowed, leaves, self._budget
+        )
+        regrets[regrets >= self._regret(np.where(reaching, leaves[0], -1))] = np.inf
+        regrets += self._regret(np.where(reaching, -1, leaves[0]))
+        penalties = self._penalty(others) + self._penalties
+        return penalised(regrets, penalties, _SCALE, self._tuning), cuts
 
-        def scan(features: Ints) -> None:
-            found = best_cuts(self.regrets, ranks, self.orders, features, if_no, if_yes)
-            scores[features], cuts[features] = found
+    def _answers(self, tree: Cuts) -> Mask:
+        return answers_of(self._candidates.slots(tree), len(self._regrets))
 
-        chosen = np.flatnonzero(allowed)
-        in_parallel(scan, [chosen[at] for at in spans(len(chosen), 1 + _ROWS_A_TASK // len(if_no))])
-        surcharges = self._surcharge(others) + self.surcharges
-        scores = with_surcharge(scores + rest, surcharges, _WHOLE_NUMBER_SCALE)
-        return np.where(cuts > 0, scores, np.inf), cuts
+    def _regret(self, leaves: Ints) -> int:
+        """With the pool's best solution in each leaf. Rows with leaf -1 do not count."""
+        numbers = np.unique(leaves[leaves >= 0])
+        return sum(int(self._regrets[leaves == leaf].sum(axis=0).min()) for leaf in numbers)
 
-    def _regret(self, landing: Ints, counted: Mask) -> int:
-        leaves = np.unique(landing[counted])
-        return sum(int(self.regrets[landing == leaf].sum(axis=0).min()) for leaf in leaves)
+    def _penalty(self, tree: Cuts) -> float:
+        return float(sum(self._penalties[cut[0]] for cut in tree if cut))
 
-    def _surcharge(self, state: State) -> float:
-        return float(sum(self.surcharges[feature] for feature, cut in state if cut))
+
+def _with_cut(tree: Cuts, slot: int, cut: Cut) -> Cuts:
+    return (*tree[:slot], cut, *tree[slot + 1 :])

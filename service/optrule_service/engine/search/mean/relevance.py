@@ -10,15 +10,12 @@ from typing import Any
 import numpy as np
 
 from optrule_service.engine.problems.instance import Instance
+from optrule_service.engine.search.tuning import Tuning
 from optrule_service.engine.splits.feature import Feature
 from optrule_service.engine.util.arrays import Floats, Mask
 
-# Of two questions that do about as well, the one with fewer readings wins.
-_EACH_READING = 0.002
-_SHARE_OF_GAIN = 0.2
 
-
-def stakes(instance: Instance, pool: Floats) -> Floats:
+def relevance(instance: Instance, pool: Floats) -> Floats:
     """For each item, how much its cost sways the choice within the pool; 0 if all agree on it."""
     regrets = instance.regrets(pool)
     shares = instance.weights @ np.eye(len(pool))[regrets.argmin(axis=1)]
@@ -30,22 +27,26 @@ def stakes(instance: Instance, pool: Floats) -> Floats:
     return found
 
 
-def has_stake(instance: Instance, features: Sequence[Feature], item_stakes: Floats) -> Mask:
-    direct = {instance.items[place] for place in np.flatnonzero(item_stakes).tolist()}
+def is_direct(instance: Instance, features: Sequence[Feature], relevant: Floats) -> Mask:
+    """The features that read the cost of an item with any relevance."""
+    direct = {instance.items[place] for place in np.flatnonzero(relevant).tolist()}
     return np.array([not direct.isdisjoint(feature.readings) for feature in features])
 
 
-def surcharges(instance: Instance, features: Sequence[Feature], item_stakes: Floats) -> Floats:
-    """About 1 for a feature with no stake, unless none has one; and a little for each reading."""
+def penalties(
+    instance: Instance, features: Sequence[Feature], relevant: Floats, tuning: Tuning
+) -> Floats:
+    """Each feature's penalty for being indirect and for its readings. The least is 0."""
     counts = np.array([len(feature.readings) for feature in features])
-    found = ~has_stake(instance, features, item_stakes) + _EACH_READING * counts
+    indirect = ~is_direct(instance, features, relevant)
+    found = tuning.indirect_penalty * indirect + tuning.reading_penalty * counts
     return found - found.min()
 
 
-def with_surcharge(regret: Any, surcharge: Any, without_rule: float) -> Any:
-    """To make up for a surcharge of 1, a rule must halve its regret, or gain a fifth more."""
-    discounted = (without_rule - regret) / (1 + _SHARE_OF_GAIN * surcharge)
-    return np.minimum(regret * (1 + surcharge), without_rule - discounted)
+def penalised(regret: Any, penalty: Any, without_rule: float, tuning: Tuning) -> Any:
+    """A rule's regret, raised by the penalty or with its gain discounted, whichever is milder."""
+    discounted = (without_rule - regret) / (1 + tuning.penalty_gain * penalty)
+    return np.minimum(regret * (1 + penalty), without_rule - discounted)
 
 
 def _spread(values: Floats, weights: Floats) -> Floats:

@@ -78,18 +78,21 @@ class _Scan:
         return regrets < self.best + np.where(earlier, self.tolerance, -self.tolerance)
 
     def _try(self, features: Ints, cuts: Ints, *, rough: bool) -> Floats:
-        """Crown the best of these cuts, and return a lower bound on each one's two regrets."""
+        """Make the best of these cuts the incumbent if it is better.
+
+        Returns a lower bound on the regrets of each cut's two sides.
+        """
         form = self.instance.regret_form
         if not rough or form.rough is None:
             regrets = self._solve(form, features, cuts)
             totals = regrets.sum(axis=1)
-            first = int(np.argmax(totals <= totals.min() + self.tolerance))
-            if self._could_win(totals, features, cuts)[first]:
-                self.best, self.winner = totals[first], (int(features[first]), int(cuts[first]))
+            best = int(np.argmax(totals <= totals.min() + self.tolerance))
+            if self._could_win(totals, features, cuts)[best]:
+                self.best, self.winner = totals[best], (int(features[best]), int(cuts[best]))
             return regrets
         regrets = self._solve(form.rough, features, cuts)
-        lead = [regrets.sum(axis=1).argmin()]
-        regrets[lead] = self._try(features[lead], cuts[lead], rough=False)
+        first = [regrets.sum(axis=1).argmin()]
+        regrets[first] = self._try(features[first], cuts[first], rough=False)
         if (close := self._could_win(regrets.sum(axis=1), features, cuts)).any():
             regrets[close] = self._try(features[close], cuts[close], rough=False)
         return regrets

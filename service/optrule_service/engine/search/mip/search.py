@@ -12,12 +12,12 @@ from optrule_service.engine.search.mip.splits import (
     leaves_under,
     sides_of,
 )
-from optrule_service.engine.search.mip.sums import MARGIN, Readings, SumSplit
+from optrule_service.engine.search.mip.sums import MARGIN, ScaledReadings, SumSplit
 from optrule_service.engine.search.proposals import DEFAULT_TERMS
 from optrule_service.engine.splits.candidates import single_candidates
 from optrule_service.engine.splits.feature import Split
 from optrule_service.engine.tree.layout import Layout
-from optrule_service.engine.tree.plan import Fork, Outcome, Plan, sides
+from optrule_service.engine.tree.plan import Plan, SearchResult, SplitNode, sides
 from optrule_service.engine.util.arrays import Floats, Ints
 from optrule_service.engine.util.budget import Budget
 
@@ -32,7 +32,9 @@ class TreeProgram(AssignmentProgram):
         self._single = SingleSplits(self, layout, self.partitions)
         self.fix(self.reaches[0, 0], 1)
         self._sums: list[SumSplit] = []
-        readings = Readings(instance.table, candidates) if options.splits == "linear" else None
+        readings = (
+            ScaledReadings(instance.table, candidates) if options.splits == "linear" else None
+        )
         self.suits_cp_sat &= readings is None
         for slot in range(layout.slot_count):
             no, yes = sides_of(self, layout, slot)
@@ -60,7 +62,7 @@ class TreeProgram(AssignmentProgram):
             below = self.layout.depth - number.bit_length()
             parts = [side for side in (sides(split, rows) if split else [rows]) if len(side)]
             children = [node(2 * number + (int(taken[p[0]]) >> below & 1), p) for p in parts]
-            return Fork(split, *children) if split and len(children) == 2 else children[0]
+            return SplitNode(split, *children) if split and len(children) == 2 else children[0]
 
         return node(1, np.arange(len(taken)))
 
@@ -81,7 +83,7 @@ def check_mip(goal: Goal, options: Options, depth: int, budget: Budget) -> None:
 
 def search_mip(
     form: Formulation, options: Options, depth: int, start: Plan, budget: Budget
-) -> Outcome:
+) -> SearchResult:
     goal, plan = form.goal, start
     budget.report("Solving the MIP")
     program = TreeProgram(form, options, depth)
@@ -93,12 +95,14 @@ def search_mip(
     answer = program.solve_from(leaves, solutions, solver, budget)
     if answer.values is not None:
         found = program.plan(answer.values)
-        plan = found if goal.better(goal.standing_of(found), goal.standing_of(start)) else start
-    bound, standing = program.bound(answer), goal.standing_of(plan)
+        plan = found if goal.better(goal.merit_of(found), goal.merit_of(start)) else start
+    bound, merit = program.bound(answer), goal.merit_of(plan)
     if answer.status == "stopped" and budget.remaining < np.inf:
-        return Outcome(plan, "time-limit", bound, solver=solver)
-    if form.proves(bound, standing) or (standing.excess and bound == np.inf):
+        return SearchResult(plan, "time-limit", bound, solver=solver)
+    if form.proves(bound, merit) or (merit.excess and bound == np.inf):
         note = f"The proof covers sums whose sides lie {MARGIN:g} of the readings' ranges apart."
-        return Outcome(plan, "optimal", note=note * (options.splits == "linear"), solver=solver)
+        return SearchResult(
+            plan, "optimal", note=note * (options.splits == "linear"), solver=solver
+        )
     note = "The solver's bound does not match the rule's value, so nothing is proven."
-    return Outcome(plan, "heuristic", note=note, solver=solver)
+    return SearchResult(plan, "heuristic", note=note, solver=solver)

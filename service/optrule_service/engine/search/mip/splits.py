@@ -11,7 +11,7 @@ from optrule_service.engine.solvers.milp.program import Terms
 from optrule_service.engine.splits.candidates import Candidates
 from optrule_service.engine.splits.feature import Split
 from optrule_service.engine.tree.layout import Layout, answers_of
-from optrule_service.engine.tree.plan import Fork, Plan, splits_of
+from optrule_service.engine.tree.plan import Plan, SplitNode, splits_of
 from optrule_service.engine.util.arrays import Floats, Ints, Mask
 
 
@@ -98,7 +98,7 @@ def leaves_under(plan: Plan, layout: Layout, partitions: Partitions, row_count: 
         return layout.leaves(answers)
 
     def place_at(node: int, plan: Plan) -> None:
-        if isinstance(plan, Fork):
+        if isinstance(plan, SplitNode):
             answers[node - 1] = turned(plan.split.yes)
             flipped = int(plan.split.yes[0])
             place_at(2 * node + flipped, plan.no)

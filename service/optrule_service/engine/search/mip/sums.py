@@ -15,7 +15,7 @@ from optrule_service.engine.util.arrays import Floats, Ints, Mask
 MARGIN = 1e-4
 
 
-class Readings:
+class ScaledReadings:
     """The readings that a sum may use: numbers that vary, and are never empty."""
 
     def __init__(self, table: Table, candidates: Candidates) -> None:
@@ -33,7 +33,7 @@ class SumSplit:
     """One slot's sum. `used` is the switch that says whether the slot takes it."""
 
     def __init__(
-        self, program: Program, readings: Readings, most_terms: int, no: Ints, yes: Ints
+        self, program: Program, readings: ScaledReadings, most_terms: int, no: Ints, yes: Ints
     ) -> None:
         self._readings, self._no, self._yes = readings, no, yes
         count, reach = len(readings.names), min(most_terms, len(readings.names))

@@ -13,6 +13,7 @@ from ortools.math_opt.python import mathopt
 from optrule import InvalidInput
 from optrule_service.engine.solvers.milp.program import Answer, Program, Rows
 from optrule_service.engine.util.arrays import Floats, Ints
+from optrule_service.engine.util.tolerances import INTEGRALITY, SOLVER_FEASIBILITY
 
 _SOLVERS = {
     "scip": mathopt.SolverType.GSCIP,
@@ -27,6 +28,7 @@ _ENDS: dict[Any, Any] = {
 }
 # CP-SAT knows only integers, so it counts continuous variables in steps of one over this.
 _STEPS = 2.0**20
+_HIGHS_GAP = 1e-6
 _LONGEST = 1e9  # seconds; a duration cannot be infinite
 
 
@@ -82,15 +84,15 @@ def _parameters(program: Program, solver: str, seconds: float, nodes: int | None
     parameters.relative_gap_tolerance = parameters.absolute_gap_tolerance = 0.0
     if solver == "highs":
         # With no gap, it passes off a tolerance's worth of violation as a gain, and then fails.
-        parameters.absolute_gap_tolerance = 1e-6
-        parameters.highs.double_options["mip_feasibility_tolerance"] = 1e-8
+        parameters.absolute_gap_tolerance = _HIGHS_GAP
+        parameters.highs.double_options["mip_feasibility_tolerance"] = SOLVER_FEASIBILITY
     if solver == "cp-sat":
         parameters.threads = 1  # with more, the choice among equal optima is a race
         parameters.cp_sat.mip_max_bound = 1e13
         parameters.cp_sat.catch_sigint_signal = False
     else:
         parameters.node_limit = nodes
-    parameters.gscip.real_params["numerics/feastol"] = 1e-8
+    parameters.gscip.real_params["numerics/feastol"] = SOLVER_FEASIBILITY
     parameters.gscip.int_params["separating/aggregation/freq"] = -1  # slow, and no help here
     if len(program.branch_first) and solver == "scip":
         # Until those are set, the relaxation says nothing, and work on it is wasted.
@@ -109,8 +111,8 @@ def _proto(program: Program, costs: Floats, solver: str, steps: Floats) -> Any:
     lower, upper = program.lower * steps, program.upper * steps
     # Off the integers, a continuous variable's bounds must widen and an integer's may narrow.
     widen = steps > 1
-    lower = np.where(widen, np.floor(lower), np.where(whole, np.ceil(lower - 1e-9), lower))
-    upper = np.where(widen, np.ceil(upper), np.where(whole, np.floor(upper + 1e-9), upper))
+    lower = np.where(widen, np.floor(lower), np.where(whole, np.ceil(lower - INTEGRALITY), lower))
+    upper = np.where(widen, np.ceil(upper), np.where(whole, np.floor(upper + INTEGRALITY), upper))
     model.variables.ids.extend(range(len(program)))
     model.variables.lower_bounds.extend(lower.tolist())
     model.variables.upper_bounds.extend(upper.tolist())

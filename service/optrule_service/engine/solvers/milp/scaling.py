@@ -7,6 +7,7 @@ from optrule_service.engine.util.arrays import Floats
 
 _MOST_CELLS = 4_000_000
 _WORTH_SHIFTING = 1e-3
+_WIDEST_RANGE = 1e12
 
 
 class Shifter:
@@ -41,4 +42,4 @@ def unit_of(values: Floats) -> float:
     if not len(sizes):
         return 1.0
     # Solvers take coefficients far above the unit for infinite.
-    return float(2 ** np.floor(np.log2(max(np.median(sizes), sizes.max() * 1e-12))))
+    return float(2 ** np.floor(np.log2(max(np.median(sizes), sizes.max() / _WIDEST_RANGE))))

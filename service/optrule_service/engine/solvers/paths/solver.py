@@ -11,7 +11,9 @@ from optrule_service.engine.solvers.paths import kernels
 from optrule_service.engine.solvers.paths.arcs import Arcs, merge_chains, usable_arcs
 from optrule_service.engine.util.arrays import Floats, Ints, Mask
 from optrule_service.engine.util.compiled import ROWS_A_TASK, by_rows, compiled, in_parallel, spans
+from optrule_service.engine.util.tolerances import SCORE_TIE
 
+_NEAR_UNDERFLOW = 1e-30  # below this, single precision rounds more coarsely
 _ROUGH_FROM = 10_000  # terms; with fewer, a second look costs more than the first one saves
 
 
@@ -58,7 +60,7 @@ class PathSolver(NominalSolver):
         """
         arcs = self.arcs
         done, left = arcs.from_source(costs, arcs.nodes), arcs.to_target(costs, arcs.nodes)
-        limits = usual + 1e-9 * np.abs(costs).sum(axis=1)
+        limits = usual + SCORE_TIE * np.abs(costs).sum(axis=1)
         return left, _within(arcs.tails, arcs.heads, arcs.columns, costs, done, left, limits)
 
 
@@ -72,7 +74,7 @@ def _form(arcs: Arcs, terms: Floats) -> RegretForm:
         return RegretForm(terms, regret)
     scale = terms.max() or 1.0
     single: Any = np.divide(terms, scale, out=np.empty(terms.shape, dtype=np.float32))
-    single[single < 1e-30] = 0  # nearer to underflow, rounding is coarser
+    single[single < _NEAR_UNDERFLOW] = 0
     rough = RegretForm(single, lambda sums: regret(sums) * (scale * (1 - error)))
     return RegretForm(terms, regret, rough)
 

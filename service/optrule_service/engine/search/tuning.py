@@ -1,0 +1,58 @@
+"""The settings of `refined` for the mean."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True, kw_only=True)
+class Tuning:
+    """How hard `refined` searches, and how it guards against coincidences in the training data.
+
+    The guards were chosen on blocks held out of training files, with trips that no published score
+    uses. `python -m benchmarks.guards` shows what each is worth there.
+
+    Attributes:
+        pool_size: How many good solutions the leaves first choose from.
+        rounds: The most local searches, after each of which the leaves' solutions join the pool.
+        work: A search has as many starts as fit into so many rows times features times splits.
+        fewest_starts: The fewest starts, however much work they are.
+        most_starts: The most starts, however little.
+        ties: Of equally good rules, how many are compared by their margins.
+        margins: Whether to take, of splits that do the same in training, the one with most room.
+        many_rows: With fewer rows than this, many splits tie and margins decide. With more,
+            coincidences are the danger, and the settings below apply.
+        shortlist: How many single costs stay candidates: the most relevant ones.
+        indirect_penalty: The penalty for a question about no cost that good solutions differ in.
+            A rule makes up for a penalty of 1 by halving its regret, or by `penalty_gain`.
+        reading_penalty: The penalty for each reading, by which the shorter of two questions wins.
+        penalty_gain: The share by which a rule's gain must grow to make up for a penalty of 1.
+        augment_from: The rows a day from which the scenarios are augmented with synthetic ones.
+        augmented_rows: About how many synthetic scenarios are enough.
+        augmented_copies: The most synthetic scenarios for each real one.
+        mix: How much of another scenario's deviation a synthetic one gets.
+        comparison_mix: The same for comparisons. They read whole stretches, so they can follow
+            jams that lie further from the real ones.
+        augmented_allowance: The share of regret that the splits chosen on augmented data may add
+            on the real scenarios.
+    """
+
+    pool_size: int = 16
+    rounds: int = 3
+    work: int = 500_000
+    fewest_starts: int = 4
+    most_starts: int = 48
+    ties: int = 12
+    margins: bool = True
+    many_rows: int = 60
+    shortlist: float = 48
+    indirect_penalty: float = 1.0
+    reading_penalty: float = 0.002
+    penalty_gain: float = 0.2
+    augment_from: float = 8
+    augmented_rows: int = 4000
+    augmented_copies: int = 3
+    mix: float = 0.5
+    comparison_mix: float = 1.0
+    augmented_allowance: float = 0.5
+
+
+TUNED = Tuning()
