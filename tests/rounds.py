@@ -1,7 +1,7 @@
 """Seeded small rounds, and all their solutions by an enumeration that shares no code with ours."""
 
 from collections import Counter
-from itertools import pairwise, permutations, product
+from itertools import chain, pairwise, permutations, product
 
 import networkx as nx
 import numpy as np
@@ -56,7 +56,7 @@ def all_rounds(problem):
         for a, b in permutations({depot, *stops, end}, 2)
     }
     found = {
-        tuple(counts_of(problem, sum(paths, [])))
+        tuple(counts_of(problem, chain(*paths)))
         for order in permutations(stops)
         for paths in product(*(legs[pair] for pair in pairwise([depot, *order, end])))
     }
