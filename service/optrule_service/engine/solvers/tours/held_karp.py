@@ -50,12 +50,7 @@ def _table(matrices: Floats) -> Floats:
                     rest[seen, here, lane] = np.inf
                 for stop in range(1, count):
                     then = seen | 1 << stop - 1
-                    if then > seen:
-                        _shorten(rest[seen, here], matrices[here, stop], rest[then, stop])
+                    for lane in range(lanes if then > seen else 0):
+                        via = matrices[here, stop, lane] + rest[then, stop, lane]
+                        rest[seen, here, lane] = min(rest[seen, here, lane], via)
     return rest
-
-
-@compiled
-def _shorten(best: Floats, leg: Floats, rest: Floats) -> None:
-    for lane in range(len(best)):
-        best[lane] = min(best[lane], leg[lane] + rest[lane])

@@ -114,15 +114,14 @@ def link_lengths(graph: Hierarchy, costs: Floats) -> Floats:
             for far in range(near + 1, first[node + 1]):
                 while upper[across] != upper[far]:
                     across += 1
-                _shorten(lengths[2 * across], lengths[2 * near + 1], lengths[2 * far])
-                _shorten(lengths[2 * across + 1], lengths[2 * far + 1], lengths[2 * near])
+                # Written out, as a call for each row of `lengths` would take most of the time.
+                for lane in range(lanes):
+                    via = lengths[2 * near + 1, lane] + lengths[2 * far, lane]
+                    lengths[2 * across, lane] = min(lengths[2 * across, lane], via)
+                for lane in range(lanes):
+                    via = lengths[2 * far + 1, lane] + lengths[2 * near, lane]
+                    lengths[2 * across + 1, lane] = min(lengths[2 * across + 1, lane], via)
     return lengths
-
-
-@compiled
-def _shorten(direct: Floats, down: Floats, up: Floats) -> None:
-    for lane in range(len(direct)):
-        direct[lane] = min(direct[lane], down[lane] + up[lane])
 
 
 @compiled
