@@ -3,6 +3,7 @@
 import json
 import os
 import shutil
+import signal
 import socket
 import subprocess
 import sys
@@ -10,6 +11,7 @@ import tempfile
 import time
 import urllib.request
 import uuid
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import psutil
@@ -66,6 +68,12 @@ def has_ended(process):
         return True
 
 
+def _signal(processes, number):
+    for process in processes:
+        with suppress(psutil.NoSuchProcess):
+            process.send_signal(number)
+
+
 class ServerProcess:
     """`optrule serve`, set up through its environment variables."""
 
@@ -95,6 +103,11 @@ class ServerProcess:
     @property
     def log(self):
         return Path(self._log.name).read_text()
+
+    def logged(self, message):
+        """The log's entries whose message begins so."""
+        entries = [json.loads(line) for line in self.log.split("\n")[:-1] if line.startswith("{")]
+        return [entry for entry in entries if entry["message"].startswith(message)]
 
     def kill(self):
         if self.process.poll() is None:
@@ -128,6 +141,19 @@ class Postgres:
 
     def stop(self):
         self._run("pg_ctl", "stop", "--wait", "--mode=fast")
+
+    @contextmanager
+    def frozen(self):
+        """Its processes stand still, while the kernel keeps their connections open."""
+        pid = int(Path(self._folder, "data", "postmaster.pid").read_text().split()[0])
+        parent = psutil.Process(pid)
+        parent.suspend()
+        processes = [parent, *parent.children()]
+        try:
+            _signal(processes, signal.SIGSTOP)
+            yield
+        finally:
+            _signal(processes, signal.SIGCONT)
 
     def close(self):
         if Path(self._folder, "data", "postmaster.pid").exists():

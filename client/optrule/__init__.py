@@ -42,7 +42,14 @@ from optrule.model.questions import (
     Threshold,
     Window,
 )
-from optrule.model.resources import Alias, Operation, RuleSummary, ScenarioSet, TrainingResult
+from optrule.model.resources import (
+    Alias,
+    AliasChange,
+    Operation,
+    RuleSummary,
+    ScenarioSet,
+    TrainingResult,
+)
 from optrule.model.results import (
     Approach,
     Estimate,
@@ -65,6 +72,7 @@ __version__ = "0.1.0"
 
 __all__ = [
     "Alias",
+    "AliasChange",
     "Answers",
     "AnyQuestion",
     "Approach",

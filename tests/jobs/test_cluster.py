@@ -69,6 +69,15 @@ def test_jobs_run_stop_and_outlive_a_worker(cluster, serve):
         eventually(lambda: has_ended(orphan))
         assert client.evaluate("trip7", history()) == client.get_rule("trip7").training.scores
 
+    for worker in workers:
+        if not has_ended(worker):
+            worker.kill()
+    runner, seen = open_runner(Settings(scheduler=address, max_job_seconds=3), warm=False), []
+    with closing(runner), o.Client(serve(runner=runner).address) as client:
+        with pytest.raises(o.LimitExceeded, match="has no worker"):
+            client.train("town", TRIP, history(), progress=seen.append)
+        assert seen[-1].stage == "waiting for a Dask worker"
+
     with o.Client(serve().address) as local:
         here = local.train("here", TRIP, history(), method="greedy")
         assert local.get_rule("trip29").tree == here.tree

@@ -7,6 +7,7 @@ import psutil
 import pytest
 
 import optrule as o
+from optrule_service.jobs import process
 from optrule_service.jobs.job import JobLimits
 from optrule_service.jobs.local import LocalRunner
 from tests.servers import eventually, has_ended
@@ -18,8 +19,8 @@ def own_workers(serve):
     """Makes a client of a server with workers of its own, and a function that lists them."""
     before = set(psutil.Process().children())
 
-    def start(seconds=3600, memory_mb=8000):
-        runner = stack.enter_context(closing(LocalRunner(JobLimits(seconds, memory_mb), 0)))
+    def start(seconds=3600, memory_mb=8000, niceness=0):
+        runner = stack.enter_context(closing(LocalRunner(JobLimits(seconds, memory_mb), niceness)))
         client = stack.enter_context(o.Client(serve(runner=runner).address))
         return client, lambda: [
             p for p in set(psutil.Process().children()) - before if not has_ended(p)
@@ -77,3 +78,24 @@ def test_a_killed_worker_fails_only_its_own_job(own_workers):
     (idle,) = workers()
     assert client.train("town", TRIP, history(), method="greedy").version == 2
     assert workers() == [idle]
+
+
+def test_a_worker_that_gets_no_processor_time_is_reported(own_workers, monkeypatch):
+    monkeypatch.setattr(process, "_STARVED_SECONDS", 0.3)
+    client, workers = own_workers(seconds=3, niceness=19)
+    seen = []
+    with ThreadPoolExecutor(1) as pool:
+        training = pool.submit(client.train, "slow", *endless(), progress=seen.append)
+        eventually(workers)[0].suspend()
+        assert "almost no processor time" in training.exception().message
+    assert "--worker-niceness" in seen[-1].warning
+
+
+def test_a_job_waits_until_its_memory_is_free(serve):
+    problem, scenarios, options = endless()
+    with o.Client(serve(max_all_jobs_memory_mb=400).address) as client:
+        slow = client.start_training({"slow": problem}, scenarios, options)
+        queued = client.start_training({"town": TRIP}, history(), depth=0)
+        eventually(lambda: "free memory" in client.get_operation(queued).progress.stage)
+        client.cancel_operation(slow)
+        assert client.wait_operation(queued).results[0].version == 1

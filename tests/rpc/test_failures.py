@@ -5,6 +5,7 @@ import os
 import queue
 import random
 import resource
+import secrets
 import signal
 import sqlite3
 import threading
@@ -20,6 +21,7 @@ from optrule.proto import wire
 from optrule.v1 import catalog_pb2, rule_pb2, scenario_sets_pb2, scenarios_pb2
 from optrule.v1.service_pb2_grpc import RuleServiceStub
 from optrule_service.store import Store
+from tests.cli.processes import environment
 from tests.rpc.test_safety import health
 from tests.servers import ServerProcess, eventually, has_ended, metric
 from tests.town import NORTH, RULE, TRIP, endless, history
@@ -53,17 +55,12 @@ def start_endless(client):
     return operation
 
 
-def test_a_crash_takes_the_workers_along_and_fails_the_operation(serve, tmp_path):
-    with ServerProcess(tmp_path / "store.db", lease_seconds=5) as server:
+def test_a_crash_takes_the_workers_along(tmp_path):
+    with ServerProcess(tmp_path / "store.db") as server:
         with o.Client(server.address) as client:
-            operation = start_endless(client)
+            start_endless(client)
         (worker,) = server.process.children()
     eventually(lambda: has_ended(worker))
-    with (
-        o.Client(serve().address) as client,
-        pytest.raises(o.OptruleError, match=r"server .* stopped"),
-    ):
-        client.wait_operation(operation)
 
 
 def test_sigterm_drains_calls_and_leaves_no_worker(serve, tmp_path):
@@ -91,7 +88,10 @@ def test_sigterm_drains_calls_and_leaves_no_worker(serve, tmp_path):
     assert {"Unauthenticated", "OK"} <= {line.get("code") for line in log}
     assert "hunter" not in str(log)
     with o.Client(serve().address) as client:
-        assert "shut down" in client.get_operation(operation).error.message
+        assert not client.get_operation(operation).done  # it is left to the next server
+        client.cancel_operation(operation)
+        with pytest.raises(o.Cancelled):
+            client.wait_operation(operation)
 
 
 def test_sigterm_is_heard_whichever_thread_gets_it(tmp_path):
@@ -135,3 +135,16 @@ def test_a_broken_off_upload_leaves_nothing(serve, tmp_path):
     with closing(sqlite3.connect(tmp_path / "store.db")) as database:
         for table in ("scenario_sets", "scenario_chunks"):
             assert database.execute(f"SELECT count(*) FROM {table}").fetchone() == (0,)
+
+
+def test_deleting_a_large_rule_needs_no_temporary_file(tmp_path):
+    """A read-only container has no folder for one. Making one would change the folder's time."""
+    (folder := tmp_path / "temporary").mkdir()
+    items = [secrets.token_hex() for _ in range(8000)]
+    rule = o.Rule(o.Selection(1, items), o.Leaf(o.Solution(items[:1])), name="large")
+    how = {"env": environment(SQLITE_TMPDIR=folder)}
+    os.utime(folder, (0, 0))
+    with ServerProcess(tmp_path / "store.db", popen=how) as server, o.Client(server.address) as c:
+        c.delete_rule(c.put_rule(rule))
+        assert c.list_rules() == []
+    assert folder.stat().st_mtime == 0

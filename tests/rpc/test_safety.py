@@ -2,7 +2,6 @@ import queue
 
 import grpc
 import pytest
-import trustme
 from grpc_health.v1 import health_pb2, health_pb2_grpc
 
 import optrule as o
@@ -15,7 +14,7 @@ from tests.town import RULE, TRIP, history
 READS = {
     *("Route", "RouteBatch", "RouteStream", "Evaluate", "GetProgress", "GetRule", "ListRules"),
     *("ListScenarioSets", "GetOperation", "ListOperations", "WaitOperation"),
-    "ServerReflectionInfo",
+    *("ListAliasChanges", "CompareRules", "GetNetwork", "ServerReflectionInfo"),
 }
 TOKENS = {"read_tokens": ["reader", "second reader"], "write_tokens": ["writer"]}
 
@@ -46,22 +45,6 @@ def test_a_reader_evaluates_scenarios_that_it_may_not_upload(serve):
         client.train("town", TRIP, history(), method="greedy")
     with o.Client(address, token="reader", chunk_bytes=500) as client:
         assert client.evaluate("town", history()).scenario_count == 40
-
-
-@pytest.fixture
-def pems(tmp_path):
-    ca, strangers = trustme.CA(), trustme.CA()
-    blobs = {"ca": ca.cert_pem, "other_ca": strangers.cert_pem}
-    for name, issuer, host in [
-        ("server", ca, "127.0.0.1"),
-        ("user", ca, "u"),
-        ("other", strangers, "o"),
-    ]:
-        issued = issuer.issue_cert(host)
-        blobs |= {name: issued.cert_chain_pems[0], f"{name}_key": issued.private_key_pem}
-    for name, blob in blobs.items():
-        blob.write_to_path(tmp_path / name)
-    return {name: tmp_path / name for name in blobs}
 
 
 def connects(address, tls):

@@ -8,7 +8,7 @@ import sqlalchemy as sa
 import optrule as o
 from optrule_service.store import Store
 from tests.servers import free_port
-from tests.store.test_contract import add, chunks
+from tests.store.test_contract import add, chunks, upload
 from tests.town import FERRY, TRIP, history
 
 
@@ -19,6 +19,7 @@ def test_a_store_of_the_first_release_opens(serve, tmp_path):
         assert client.route("town@live", {"n1": 11, "time_of_day": "07:00"}).solution == FERRY
         assert client.get_rule("trained").training.scores.scenario_count == 4
         assert client.list_operations()[0].results[0].name == "trained"
+        assert client.list_alias_changes("town", "live") == [o.AliasChange(version=1)]
         (uploaded,) = client.list_scenario_sets()
         assert client.train("town", TRIP, uploaded, method="greedy").version == 3
 
@@ -47,5 +48,19 @@ def test_a_store_with_no_room_says_so_and_keeps_what_it_had(tmp_path):
         with store.database.read() as connection:
             sa.event.listen(connection.engine, "checkout", cramp)
         with pytest.raises(o.LimitExceeded, match="is the disk full"):
-            store.scenario_sets.add(chunks(history(9000), 100), temporary=False)
+            upload(store, chunks(history(9000), 100))
         assert add(store).version == 2
+
+
+@pytest.mark.parametrize("sample", [None, "store_0001.sql"])
+def test_the_file_shrinks_when_a_set_is_deleted(tmp_path, sample):
+    path = tmp_path / "store.db"
+    if sample:
+        with closing(sqlite3.connect(path)) as old:
+            old.executescript(Path(__file__).with_name(sample).read_text())
+    with closing(Store(str(path))) as store:
+        uploaded = upload(store, chunks(history(200_000), *range(20_000, 200_000, 20_000)))
+        add(store)
+        assert path.stat().st_size > 5e6
+        store.scenario_sets.delete(uploaded.name, "me")
+        assert path.stat().st_size < 2e5

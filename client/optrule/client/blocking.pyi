@@ -1,21 +1,83 @@
 # Generated from the coroutines of `Calls` by `make stubs`. Do not edit.
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from typing import Any
+from typing import Unpack
 
 import pandas as pd
 
 from optrule.client.calls import Calls
 from optrule.client.messages import Readings, RuleRef
 from optrule.model.decisions import Decision, OnMissing
-from optrule.model.options import MinSumMinMethod, Options
+from optrule.model.options import MinSumMinMethod, Options, OptionValues
 from optrule.model.problems.base import Problem
-from optrule.model.resources import Alias, Operation, RuleSummary, ScenarioSet
+from optrule.model.resources import Alias, AliasChange, Operation, RuleSummary, ScenarioSet
 from optrule.model.results import Evaluation, Progress, Tradeoff
 from optrule.model.rule import Rule
 from optrule.model.scenarios import Scenarios
 
 class BlockingCalls:
     _calls: Calls
+
+    def set_alias(self, rule: RuleRef, alias: str, *, expected_version: int | None = None) -> Alias:
+        """Point an alias to a version: `set_alias("commute@3", "live")` makes `commute@live`.
+
+        A move to a rule for another trip is logged as a warning.
+
+        Args:
+            rule: `NAME` for the newest version, `NAME@VERSION`, `NAME@ALIAS`, or a stored rule.
+            alias: A letter, then up to 62 letters, digits, "-" or "_".
+            expected_version: Move it only if it points to this version now; 0 for only if it
+                does not exist.
+
+        Returns:
+            The alias.
+
+        Raises:
+            NotFound: There is no such rule, version or alias.
+            FailedPrecondition: The alias does not have the expected version.
+        """
+
+    def roll_back_alias(
+        self, name: str, alias: str, *, expected_version: int | None = None
+    ) -> Alias:
+        """Undo an alias's last move. A second rollback undoes the move before that.
+
+        Args:
+            name: The rule's name.
+            alias: The alias.
+            expected_version: Move it only if it points to this version now.
+
+        Returns:
+            The alias.
+
+        Raises:
+            NotFound: There is no such alias, or its earlier version has been deleted.
+            FailedPrecondition: It has no earlier version, or not the expected one.
+        """
+
+    def list_alias_changes(self, name: str, alias: str) -> list[AliasChange]:
+        """List the moves of an alias.
+
+        Args:
+            name: The rule's name.
+            alias: The alias, which may have been deleted.
+
+        Returns:
+            Its moves, oldest first.
+
+        Raises:
+            NotFound: There has never been such an alias.
+        """
+
+    def delete_alias(self, name: str, alias: str) -> None:
+        """Delete an alias. Its version and its history stay.
+
+        Args:
+            name: The rule's name.
+            alias: The alias.
+
+        Raises:
+            NotFound: There is no such alias.
+        """
 
     def get_rule(self, rule: RuleRef) -> Rule:
         """Fetch a version of a rule.
@@ -73,31 +135,6 @@ class BlockingCalls:
             FailedPrecondition: An alias points to one of them, so none is deleted.
         """
 
-    def set_alias(self, rule: RuleRef, alias: str) -> Alias:
-        """Point an alias to a version: `set_alias("commute@3", "live")` makes `commute@live`.
-
-        Args:
-            rule: `NAME` for the newest version, `NAME@VERSION`, `NAME@ALIAS`, or a stored rule.
-            alias: A letter, then up to 62 letters, digits, "-" or "_".
-
-        Returns:
-            The alias.
-
-        Raises:
-            NotFound: There is no such rule, version or alias.
-        """
-
-    def delete_alias(self, name: str, alias: str) -> None:
-        """Delete an alias. Its version stays.
-
-        Args:
-            name: The rule's name.
-            alias: The alias.
-
-        Raises:
-            NotFound: There is no such alias.
-        """
-
     def upload_scenarios(self, scenarios: Scenarios | pd.DataFrame) -> ScenarioSet:
         """Keep scenarios on the server, to train or evaluate on many times.
 
@@ -139,7 +176,7 @@ class BlockingCalls:
         options: Options | None = None,
         *,
         request_id: str | None = None,
-        **option_values: Any,
+        **option_values: Unpack[OptionValues],
     ) -> Operation:
         """Train many rules in the background.
 
@@ -289,7 +326,7 @@ class BlockingCalls:
         request_id: str | None = None,
         timeout: float | None = None,
         progress: Callable[[Progress], None] | None = None,
-        **option_values: Any,
+        **option_values: Unpack[OptionValues],
     ) -> Rule:
         """Learn a rule, and store it as a new version.
 
@@ -354,7 +391,7 @@ class BlockingCalls:
         test: Scenarios | pd.DataFrame | ScenarioSet | str | None = None,
         timeout: float | None = None,
         progress: Callable[[Progress], None] | None = None,
-        **option_values: Any,
+        **option_values: Unpack[OptionValues],
     ) -> Tradeoff:
         """Compare depths and kinds of question on held-out data. No rule is stored.
 

@@ -1,4 +1,4 @@
-"""The calls that keep rules, aliases and scenario sets."""
+"""The calls that keep rules and scenario sets."""
 
 from __future__ import annotations
 
@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from optrule.client.messages import RuleRef, as_scenarios, chunks, reference
 from optrule.client.transport import Transport
-from optrule.model.resources import Alias, RuleSummary, ScenarioSet
+from optrule.model.resources import RuleSummary, ScenarioSet
 from optrule.model.rule import Rule
 from optrule.model.scenarios import Scenarios
 from optrule.proto import wire
@@ -90,34 +90,6 @@ class CatalogCalls:
             FailedPrecondition: An alias points to one of them, so none is deleted.
         """
         await self._call("DeleteRule", catalog_pb2.DeleteRuleRequest(rule=reference(rule)))
-
-    async def set_alias(self, rule: RuleRef, alias: str) -> Alias:
-        """Point an alias to a version: `set_alias("commute@3", "live")` makes `commute@live`.
-
-        Args:
-            rule: `NAME` for the newest version, `NAME@VERSION`, `NAME@ALIAS`, or a stored rule.
-            alias: A letter, then up to 62 letters, digits, "-" or "_".
-
-        Returns:
-            The alias.
-
-        Raises:
-            NotFound: There is no such rule, version or alias.
-        """
-        request = catalog_pb2.SetAliasRequest(rule=reference(rule), alias=alias)
-        return wire.decode(await self._call("SetAlias", request))
-
-    async def delete_alias(self, name: str, alias: str) -> None:
-        """Delete an alias. Its version stays.
-
-        Args:
-            name: The rule's name.
-            alias: The alias.
-
-        Raises:
-            NotFound: There is no such alias.
-        """
-        await self._call("DeleteAlias", catalog_pb2.DeleteAliasRequest(name=name, alias=alias))
 
     async def upload_scenarios(self, scenarios: Scenarios | pd.DataFrame) -> ScenarioSet:
         """Keep scenarios on the server, to train or evaluate on many times.

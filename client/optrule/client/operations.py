@@ -6,7 +6,7 @@ import math
 import time
 from collections.abc import Callable, Mapping
 from datetime import timedelta
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Unpack
 
 from google.longrunning import operations_pb2
 
@@ -14,7 +14,7 @@ from optrule.client import messages
 from optrule.client.catalog import name_of
 from optrule.client.long_calls import LongCalls
 from optrule.errors import DeadlineExceeded
-from optrule.model.options import Options
+from optrule.model.options import Options, OptionValues
 from optrule.model.problems.base import Problem
 from optrule.model.resources import Operation, ScenarioSet
 from optrule.model.results import Progress
@@ -35,7 +35,7 @@ class OperationCalls(LongCalls):
         options: Options | None = None,
         *,
         request_id: str | None = None,
-        **option_values: Any,
+        **option_values: Unpack[OptionValues],
     ) -> Operation:
         """Train many rules in the background.
 

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any, get_args
+from typing import TYPE_CHECKING, Unpack, get_args
 
 from optrule.client import messages
 from optrule.client.long_calls import LongCalls
 from optrule.client.messages import RuleRef
-from optrule.model.options import MinSumMinMethod, Options
+from optrule.model.options import MinSumMinMethod, Options, OptionValues
 from optrule.model.problems.base import Problem
 from optrule.model.resources import ScenarioSet
 from optrule.model.results import Evaluation, Progress, Tradeoff
@@ -34,7 +34,7 @@ class TrainingCalls(LongCalls):
         request_id: str | None = None,
         timeout: float | None = None,
         progress: Callable[[Progress], None] | None = None,
-        **option_values: Any,
+        **option_values: Unpack[OptionValues],
     ) -> Rule:
         """Learn a rule, and store it as a new version.
 
@@ -121,7 +121,7 @@ class TrainingCalls(LongCalls):
         test: Scenarios | pd.DataFrame | ScenarioSet | str | None = None,
         timeout: float | None = None,
         progress: Callable[[Progress], None] | None = None,
-        **option_values: Any,
+        **option_values: Unpack[OptionValues],
     ) -> Tradeoff:
         """Compare depths and kinds of question on held-out data. No rule is stored.
 

@@ -1,7 +1,7 @@
 """What a server keeps, besides the rules themselves."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime
 
 from optrule.errors import OptruleError
@@ -44,11 +44,32 @@ class Alias:
         name: The rule's name.
         alias: The alias.
         version: The version that it points to.
+        previous_version: The version that it pointed to before the call; 0 if it is new.
+        warning: Set if the two versions solve different problems, such as different trips.
     """
 
     name: str
     alias: str
     version: int
+    previous_version: int = field(default=0, compare=False)
+    warning: str = field(default="", compare=False)
+
+
+@dataclass(frozen=True, kw_only=True)
+class AliasChange:
+    """One move of an alias.
+
+    Attributes:
+        version: The version that it pointed to from then on; 0 if it was deleted.
+        change_time: When it moved; None for where it stood when the store began to keep a history.
+        caller: Who moved it: a token's name, or a certificate's subject.
+        rollback: Whether this was a rollback.
+    """
+
+    version: int
+    change_time: datetime | None = None
+    caller: str = ""
+    rollback: bool = False
 
 
 @dataclass(frozen=True, kw_only=True)

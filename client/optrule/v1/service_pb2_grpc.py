@@ -91,6 +91,16 @@ class RuleServiceStub:
                 request_serializer=optrule_dot_v1_dot_catalog__pb2.SetAliasRequest.SerializeToString,
                 response_deserializer=optrule_dot_v1_dot_catalog__pb2.Alias.FromString,
                 _registered_method=True)
+        self.RollBackAlias = channel.unary_unary(
+                '/optrule.v1.RuleService/RollBackAlias',
+                request_serializer=optrule_dot_v1_dot_catalog__pb2.RollBackAliasRequest.SerializeToString,
+                response_deserializer=optrule_dot_v1_dot_catalog__pb2.Alias.FromString,
+                _registered_method=True)
+        self.ListAliasChanges = channel.unary_unary(
+                '/optrule.v1.RuleService/ListAliasChanges',
+                request_serializer=optrule_dot_v1_dot_catalog__pb2.ListAliasChangesRequest.SerializeToString,
+                response_deserializer=optrule_dot_v1_dot_catalog__pb2.ListAliasChangesResponse.FromString,
+                _registered_method=True)
         self.DeleteAlias = channel.unary_unary(
                 '/optrule.v1.RuleService/DeleteAlias',
                 request_serializer=optrule_dot_v1_dot_catalog__pb2.DeleteAliasRequest.SerializeToString,
@@ -129,7 +139,7 @@ class RuleServiceServicer:
 
     def StartTraining(self, request, context):
         """Trains one rule or many in the background. Follow it with `google.longrunning.Operations`.
-        Safe to retry only with a request id.
+        If its replica stops, another goes on with it. Safe to retry only with a request id.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
@@ -164,7 +174,8 @@ class RuleServiceServicer:
         raise NotImplementedError('Method not implemented!')
 
     def RouteBatch(self, request, context):
-        """Applies a rule to many scenarios.
+        """Applies a rule to many scenarios. An answer past the server's limit, by default 4 MB, is
+        refused with RESOURCE_EXHAUSTED.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
@@ -207,6 +218,20 @@ class RuleServiceServicer:
 
     def SetAlias(self, request, context):
         """Points an alias to a version.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def RollBackAlias(self, request, context):
+        """Points an alias to the version that it had before.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ListAliasChanges(self, request, context):
+        """Lists the moves of an alias.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
@@ -307,6 +332,16 @@ def add_RuleServiceServicer_to_server(servicer, server):
                     servicer.SetAlias,
                     request_deserializer=optrule_dot_v1_dot_catalog__pb2.SetAliasRequest.FromString,
                     response_serializer=optrule_dot_v1_dot_catalog__pb2.Alias.SerializeToString,
+            ),
+            'RollBackAlias': grpc.unary_unary_rpc_method_handler(
+                    servicer.RollBackAlias,
+                    request_deserializer=optrule_dot_v1_dot_catalog__pb2.RollBackAliasRequest.FromString,
+                    response_serializer=optrule_dot_v1_dot_catalog__pb2.Alias.SerializeToString,
+            ),
+            'ListAliasChanges': grpc.unary_unary_rpc_method_handler(
+                    servicer.ListAliasChanges,
+                    request_deserializer=optrule_dot_v1_dot_catalog__pb2.ListAliasChangesRequest.FromString,
+                    response_serializer=optrule_dot_v1_dot_catalog__pb2.ListAliasChangesResponse.SerializeToString,
             ),
             'DeleteAlias': grpc.unary_unary_rpc_method_handler(
                     servicer.DeleteAlias,
@@ -683,6 +718,60 @@ class RuleService:
             '/optrule.v1.RuleService/SetAlias',
             optrule_dot_v1_dot_catalog__pb2.SetAliasRequest.SerializeToString,
             optrule_dot_v1_dot_catalog__pb2.Alias.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def RollBackAlias(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/optrule.v1.RuleService/RollBackAlias',
+            optrule_dot_v1_dot_catalog__pb2.RollBackAliasRequest.SerializeToString,
+            optrule_dot_v1_dot_catalog__pb2.Alias.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ListAliasChanges(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/optrule.v1.RuleService/ListAliasChanges',
+            optrule_dot_v1_dot_catalog__pb2.ListAliasChangesRequest.SerializeToString,
+            optrule_dot_v1_dot_catalog__pb2.ListAliasChangesResponse.FromString,
             options,
             channel_credentials,
             insecure,

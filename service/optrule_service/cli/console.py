@@ -23,7 +23,8 @@ from optrule.wording.values import plain
 class _Warnings(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
         if not record.exc_info:
-            warn(record.getMessage())
+            if record.name != "optrule.operations":  # whose failures the command reports itself
+                warn(record.getMessage())
         elif debugging():
             traceback.print_exception(record.exc_info[1])
         else:  # a bug in the embedded service, which has no other log

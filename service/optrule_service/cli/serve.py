@@ -15,6 +15,7 @@ from optrule.model.options import MAX_DEPTH
 from optrule_service.rpc.settings import Settings
 
 _DEFAULT = Settings()
+_MOST_MEMORY = "3/4 of the machine's or container's"
 
 
 class LogLevel(StrEnum):
@@ -35,6 +36,11 @@ def _address(name: str, text: str) -> Any:
 
 def _safety(name: str, text: str) -> Any:
     return _option(name, "Safety", text, metavar="TOKEN" if "token" in name else "PEM")
+
+
+def _token_names(kind: str) -> Any:
+    text = f"What the audit trail calls each {kind} token, in their order. Repeatable."
+    return _option(f"{kind}-token-name", "Safety", text, metavar="NAME")
 
 
 def _limit(name: str, text: str, least: float = 1, **more: Any) -> Any:
@@ -71,6 +77,8 @@ def serve(
     write_tokens: Annotated[
         list[str] | None, _safety("write-token", "A bearer token that may do all. Repeatable.")
     ] = None,
+    read_token_names: Annotated[list[str] | None, _token_names("read")] = None,
+    write_token_names: Annotated[list[str] | None, _token_names("write")] = None,
     allow_insecure: Annotated[
         bool,
         _option(
@@ -100,8 +108,12 @@ def serve(
         float, _limit("max-job-seconds", "A job's time for one rule or score.", 0.001)
     ] = _DEFAULT.max_job_seconds,
     max_job_memory_mb: Annotated[
-        int, _limit("max-job-memory-mb", "A job's memory.", show_default="3/4 of the machine's")
-    ] = _DEFAULT.max_job_memory_mb,
+        int | None, _limit("max-job-memory-mb", "A job's memory.", show_default=_MOST_MEMORY)
+    ] = None,
+    max_all_jobs_memory_mb: Annotated[
+        int | None,
+        _limit("max-all-jobs-memory-mb", "Past this, jobs wait.", show_default=_MOST_MEMORY),
+    ] = None,
     max_streams: Annotated[
         int, _limit("max-streams", "Streams, uploads and waits that may be open.")
     ] = _DEFAULT.max_streams,
@@ -112,7 +124,7 @@ def serve(
         float, _timing("refresh-seconds", "How often to look for other replicas' changes.", 0.01)
     ] = _DEFAULT.refresh_seconds,
     lease_seconds: Annotated[
-        float, _timing("lease-seconds", "A silent server's operations fail after this.", 2)
+        float, _timing("lease-seconds", "Others take over a silent server's operations.", 2)
     ] = _DEFAULT.lease_seconds,
     notice_seconds: Annotated[
         float, _timing("notice-seconds", "After SIGTERM, take new calls for this long.", 0)

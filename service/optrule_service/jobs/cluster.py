@@ -4,12 +4,13 @@ A Dask worker cannot stop a thread, so each task runs its share of a job in a pr
 just as the server would. Cancelling and the limits then work alike in both places.
 """
 
+import logging
 import math
 import threading
 import time
 import uuid
 from collections import deque
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
 from typing import Any
@@ -25,6 +26,9 @@ from optrule_service.jobs.local import LocalRunner
 # Trips in one task share work, but their rules arrive together and are lost together.
 MAX_BATCH = 8
 CONNECT_SECONDS = 10
+LOOK_SECONDS = 2.0
+
+log = logging.getLogger("optrule")
 
 
 class ClusterRunner:
@@ -38,23 +42,32 @@ class ClusterRunner:
         dask.config.set({"distributed.admin.large-graph-warning-threshold": "1TB"})
         self._client = self._connect()
 
+    def memory_for(self, data_bytes: int) -> int:
+        return 2 * data_bytes  # the scenarios, and their copy on its way to the scheduler
+
     def run(self, job: Job, watch: Watch) -> Results:
         job_id = uuid.uuid4().hex
         self._watches[job_id] = watch
-        pending: deque[tuple[Any, int]] = deque()
+        pending: deque[tuple[Any, range]] = deque()
+
+        def submit(positions: range) -> tuple[Any, range]:
+            subjects = job.subjects[positions.start : positions.stop]
+            work = _Batch(
+                job.task, subjects, job.arguments, job.persists, self._limits, self._topic, job_id
+            )
+            key = f"optrule-{job_id}-{positions.start}-{positions.stop}"
+            return client.submit(work, data, key=key, priority=-positions.start), positions
+
         try:
             client, data = self._send(job.scenarios)
-            threads = max(1, sum(client.nthreads().values()))
-            size = min(MAX_BATCH, math.ceil(len(job.subjects) / threads))
-            for start in range(0, len(job.subjects), size):
-                batch = job.subjects[start : start + size]
-                work = _Batch(job.task, batch, job.arguments, self._limits, self._topic, job_id)
-                key = f"optrule-{job_id}-{start}"
-                pending.append((client.submit(work, data, key=key, priority=-start), len(batch)))
+            threads, count = max(1, sum(client.nthreads().values())), len(job.subjects)
+            size = min(MAX_BATCH, math.ceil(count / threads))
+            for start in range(0, count, size):
+                pending.append(submit(range(start, min(count, start + size))))
                 if len(pending) > 2 * threads:  # enough to keep all busy, and no more in memory
-                    yield from self._collect(pending, watch)
+                    yield from self._collect(pending, submit, watch)
             while pending:
-                yield from self._collect(pending, watch)
+                yield from self._collect(pending, submit, watch)
         except (OSError, distributed.CancelledError, distributed.client.ClosedClientError) as error:
             raise Unavailable(f"lost the Dask scheduler at {self._scheduler}: {error}") from None
         finally:
@@ -87,20 +100,44 @@ class ClusterRunner:
                 self._sent[scenarios.fingerprint] = data
             return self._client, data
 
-    def _collect(self, pending: deque[tuple[Any, int]], watch: Watch) -> Sequence[Result]:
-        future, count = pending[0]
-        since = time.monotonic()
-        done = threading.Event()
-        future.add_done_callback(lambda _: done.set())
-        while not done.wait(TICK_SECONDS):
-            watch.check()
-            # Workers time each result themselves. This ends the wait if no worker is left.
-            self._limits.check_time(since + (count - 1) * self._limits.seconds)
+    def _collect(
+        self,
+        pending: deque[tuple[Any, range]],
+        submit: Callable[[range], tuple[Any, range]],
+        watch: Watch,
+    ) -> Sequence[Result]:
+        future, positions = pending[0]
+        self._await(future, len(positions), watch)
         pending.popleft()
         try:
             return future.result()
         except distributed.KilledWorker:
-            return [OptruleError("every Dask worker that took this job died")] * count
+            if len(positions) == 1:
+                return [OptruleError("given up, as every Dask worker that took this job died")]
+            # One by one, to find which of them kills its workers.
+            pending.extendleft(submit(range(one, one + 1)) for one in reversed(positions))
+            return []
+
+    def _await(self, future: Any, count: int, watch: Watch) -> None:
+        since = looked = time.monotonic()
+        done, hindrance = threading.Event(), ""
+        future.add_done_callback(lambda _: done.set())
+        while not done.wait(TICK_SECONDS):
+            watch.check()
+            if time.monotonic() - looked > LOOK_SECONDS:
+                looked, hindrance = time.monotonic(), self._hindrance(hindrance, watch)
+            # Workers time each result themselves. This ends the wait if no worker is left.
+            allowed = 0 if hindrance else (count - 1) * self._limits.seconds
+            self._limits.check_time(since + allowed, hindrance)
+
+    def _hindrance(self, before: str, watch: Watch) -> str:
+        if self._client.nthreads():
+            return ""
+        words = f"the Dask scheduler at {self._scheduler} has no worker"
+        watch.report(Progress(stage="waiting for a Dask worker", warning=words))
+        if not before:
+            log.warning(words)
+        return words
 
     def _on_progress(self, event: tuple[float, Any]) -> None:
         job_id, stage, fraction, warning = event[1]
@@ -115,6 +152,7 @@ class _Batch:
     task: Task
     subjects: Sequence[Any]
     arguments: dict[str, Any]
+    persists: bool
     limits: JobLimits
     topic: str
     job_id: str
@@ -131,7 +169,7 @@ class _Batch:
             event = [self.job_id, progress.stage, progress.fraction, progress.warning]
             worker.log_event(self.topic, event)
 
-        job = Job(self.task, self.subjects, scenarios, self.arguments)
+        job = Job(self.task, self.subjects, scenarios, self.arguments, self.persists)
         results: list[Result] = []
         try:
             for result in _processes(self.limits).run(job, Watch(check, report)):

@@ -1,90 +1,21 @@
 """Jobs in worker processes on this machine. Stopping a job kills its worker, whatever it does."""
 
-import os
-import socket
-import subprocess
-import sys
+import logging
 import threading
-import time
-from collections.abc import Generator
-from contextlib import suppress
-
-import psutil
+from contextlib import closing
+from dataclasses import replace
 
 from optrule import OptruleError, Unavailable
-from optrule_service.jobs.job import Job, JobLimits, Result, Results, Watch
-from optrule_service.jobs.pipe import Pipe
+from optrule_service.jobs.job import MOST_DEATHS, Job, JobLimits, Results, Watch
+from optrule_service.jobs.process import Worker, WorkerDied
+
+log = logging.getLogger("optrule")
 
 # An idle worker that holds more than this share of the memory limit is not worth keeping.
 _SPENT = 0.5
-# The engine's threads already use every core, and idle BLAS threads would spin beside them.
-_ENVIRONMENT = {"OPENBLAS_NUM_THREADS": "1"}
-
-
-class Worker:
-    """A spawned process, since forking is unsafe with gRPC."""
-
-    def __init__(self, niceness: int) -> None:
-        ours, theirs = socket.socketpair()
-        with theirs:
-            module = ["-P", "-m", "optrule_service.jobs.worker"]
-            self._process = subprocess.Popen(
-                [sys.executable, *module, str(theirs.fileno()), str(niceness)],
-                stdin=subprocess.PIPE,
-                stdout=subprocess.DEVNULL,  # solvers chatter, and ours is for results
-                pass_fds=[theirs.fileno()],
-                env={**_ENVIRONMENT, **os.environ},
-                process_group=0,  # Ctrl-C is for the parent, which then ends the worker
-            )
-        self._pipe = Pipe(ours)
-
-    @property
-    def alive(self) -> bool:
-        return self._process.poll() is None
-
-    @property
-    def memory(self) -> int:
-        with suppress(psutil.NoSuchProcess):
-            return psutil.Process(self._process.pid).memory_info().rss
-        return 0
-
-    def kill(self) -> None:
-        self._process.kill()
-        self._process.wait()
-
-    def close(self) -> None:
-        self.kill()
-        self._pipe.close()
-        assert self._process.stdin
-        self._process.stdin.close()
-
-    def run(
-        self, job: Job, watch: Watch, limits: JobLimits
-    ) -> Generator[Result, None, Exception | None]:
-        """Returns the job's own error, after which the worker is still fit for the next."""
-        since = time.monotonic()
-
-        def tick() -> None:
-            watch.check()
-            limits.check_time(since)
-            limits.check_memory(self.memory)
-
-        try:
-            self._pipe.send(job, tick)
-            while (message := self._pipe.receive(tick))[0] != "end":
-                tick()
-                if message[0] == "progress":
-                    watch.report(message[1])
-                else:
-                    yield message[1]
-                    since = time.monotonic()
-        except ConnectionError:
-            watch.check()
-            self.kill()
-            code = self._process.returncode
-            cause = f"signal {-code}" if code < 0 else f"exit status {code}"
-            raise OptruleError(f"the job's worker process died ({cause})") from None
-        return message[1]
+# A worker with the engine loaded, and the copies of a job's data in the server and the worker.
+_ENGINE_BYTES = 300 << 20
+_COPIES = 6
 
 
 class LocalRunner:
@@ -102,11 +33,32 @@ class LocalRunner:
         """Start a worker ahead of the first job."""
         self._release(self._acquire(), fit=True)
 
+    def memory_for(self, data_bytes: int) -> int:
+        return _ENGINE_BYTES + _COPIES * data_bytes
+
     def run(self, job: Job, watch: Watch) -> Results:
+        done = deaths = 0
+        while done < len(job.subjects):
+            try:
+                rest = replace(job, subjects=job.subjects[done:])
+                with closing(self._run_once(rest, watch)) as results:
+                    for result in results:
+                        done, deaths = done + 1, 0
+                        yield result
+                return
+            except WorkerDied as death:
+                if not job.persists:
+                    raise OptruleError(death.message) from None
+                log.warning("%s; the job goes on in a new one", death)
+                if (deaths := deaths + 1) == MOST_DEATHS:
+                    done, deaths = done + 1, 0
+                    yield OptruleError(f"given up after {MOST_DEATHS} tries: {death}")
+
+    def _run_once(self, job: Job, watch: Watch) -> Results:
         worker, fit = self._acquire(), False
         try:
             error = yield from worker.run(job, watch, self._limits)
-            fit = worker.memory < _SPENT * (self._limits.memory_mb << 20)
+            fit = worker.memory < _SPENT * self._limits.memory_bytes
         finally:
             self._release(worker, fit=fit)
         if error:

@@ -3,7 +3,8 @@
 import hashlib
 import hmac
 import ipaddress
-from collections.abc import Iterable
+from collections.abc import Sequence
+from typing import Any
 
 import grpc
 
@@ -16,24 +17,45 @@ from optrule_service.rpc.settings import Settings
 class Tokens:
     """Bearer tokens. Digests are compared, so the time taken tells nothing, not even a length."""
 
-    def __init__(self, read: Iterable[str], write: Iterable[str]) -> None:
-        self._read, self._write = list(map(_digest, read)), list(map(_digest, write))
+    def __init__(self, settings: Settings) -> None:
+        self._read = _named(settings.read_tokens, settings.read_token_names, "read")
+        self._write = _named(settings.write_tokens, settings.write_token_names, "write")
 
     def __bool__(self) -> bool:
         return bool(self._read or self._write)
 
-    def check(self, context: grpc.ServicerContext, *, writes: bool) -> None:
+    def check(self, context: grpc.ServicerContext, *, writes: bool) -> str:
+        """The name of the call's token, if that allows the call."""
         header = str(dict(context.invocation_metadata()).get("authorization", ""))
         scheme, _, token = header.partition(" ")
         if scheme.lower() != "bearer" or not token.strip():
             raise Unauthenticated("this server needs a bearer token")
         given = _digest(token)
-        may_read = sum(hmac.compare_digest(given, known) for known in self._read)
-        may_write = sum(hmac.compare_digest(given, known) for known in self._write)
-        if not may_read and not may_write:
+        readers = [name for known, name in self._read if hmac.compare_digest(given, known)]
+        writers = [name for known, name in self._write if hmac.compare_digest(given, known)]
+        if not readers and not writers:
             raise Unauthenticated("the token is wrong")
-        if writes and not may_write:
+        if writes and not writers:
             raise PermissionDenied("the token is read-only")
+        return (writers or readers)[0]
+
+    def caller(self, context: grpc.ServicerContext) -> str:
+        """Who calls, for the audit trail: the token's name and the certificate's subject."""
+        names = [self.check(context, writes=False)] if self else []
+        subjects: Any = context.auth_context().get("x509_subject", ())
+        names += [subject.decode(errors="replace") for subject in subjects]
+        return ", ".join(names) or "anonymous"
+
+
+def _named(tokens: Sequence[str], names: Sequence[str], kind: str) -> list[tuple[bytes, str]]:
+    if names and len(names) != len(tokens):
+        raise InvalidInput(
+            f"give one --{kind}-token-name for each --{kind}-token, not {len(names)} for "
+            f"{len(tokens)}",
+            "token",
+        )
+    names = names or [f"{kind}-token-{number + 1}" for number in range(len(tokens))]
+    return list(zip(map(_digest, tokens), names, strict=True))
 
 
 def server_credentials(settings: Settings) -> grpc.ServerCredentials | None:

@@ -1,14 +1,16 @@
 """What the servicers share: the store, the cache and the jobs, and the steps that span them."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
 from typing import Any
 
 from optrule import InvalidInput, LimitExceeded, Options, Scenarios
 from optrule.proto import wire
 from optrule.v1 import options_pb2, rule_pb2
 from optrule_service.engine.compatibility import AUTO_DEPTHS, check_options
-from optrule_service.jobs.job import Runner
+from optrule_service.jobs.job import Runner, memory_or_default
 from optrule_service.jobs.queue import JobQueue
+from optrule_service.rpc.auth import Tokens
 from optrule_service.rpc.cache import RuleCache
 from optrule_service.rpc.drift import Drift
 from optrule_service.rpc.metrics import Metrics
@@ -19,13 +21,26 @@ from optrule_service.store import Store
 Shelf = Mapping[str, Scenarios]
 
 
+@dataclass(frozen=True)
+class Data:
+    """A job's scenarios, before they are in memory."""
+
+    size_bytes: int
+    load: Callable[[], Scenarios]
+
+
 class Backend:
-    def __init__(self, settings: Settings, runner: Runner, shelf: Shelf) -> None:
-        self._shelf = shelf
+    """With a `shelf`, the server is embedded in a command, and so will not be there for long."""
+
+    def __init__(self, settings: Settings, runner: Runner, shelf: Shelf | None) -> None:
+        self.shelf = {} if shelf is None else shelf
+        self.embedded = shelf is not None
         self.settings = settings
+        self.tokens = Tokens(settings)
         self.store = Store(settings.store)
         self.cache = RuleCache(self.store.rules, settings.max_cached_rules)
-        self.jobs = JobQueue(runner, settings.workers, settings.max_queued_jobs)
+        memory = memory_or_default(settings.max_all_jobs_memory_mb)
+        self.jobs = JobQueue(runner, settings.workers, settings.max_queued_jobs, memory)
         self.metrics = Metrics()
         self.metrics.registry.register(Drift(self.cache))
         self.metrics.jobs.labels("running").set_function(lambda: self.jobs.running)
@@ -46,25 +61,30 @@ class Backend:
                 field,
             )
 
-    def scenarios(self, request: Any, oneof: str = "data") -> Scenarios:
+    def data(self, request: Any, oneof: str = "data") -> Data:
         """The scenarios in a request, or those of the set that it names."""
         field = request.WhichOneof(oneof)
         if field is None:
             raise InvalidInput("the request needs scenarios or a scenario_set", "scenarios")
-        if field.endswith("_set"):
-            name = getattr(request, field)
-            return self._shelf.get(name) or self.store.scenario_sets.get(name, field)
-        return wire.decode(getattr(request, field), field)
+        given = getattr(request, field)
+        if not field.endswith("_set"):
+            return Data(8 * len(given.numbers.values), lambda: wire.decode(given, field))
+        if shelved := self.shelf.get(given):
+            return Data(shelved.values.nbytes, lambda: shelved)
+        stored = self.store.scenario_sets.find(given, field)
+        return Data(stored.facts.size_bytes, lambda: self.store.scenario_sets.load(stored))
 
-    def add_rule(self, rule: rule_pb2.Rule, request_id: str) -> rule_pb2.Rule:
-        stored = self.store.rules.add(rule, request_id)
+    def add_rule(self, rule: rule_pb2.Rule, request_id: str, caller: str) -> rule_pb2.Rule:
+        stored = self.store.rules.add(rule, request_id, caller)
         self.cache.changed(stored.name)
         return stored
 
-    def add_trained(self, name: str, serialized: bytes, request_id: str = "") -> rule_pb2.Rule:
+    def add_trained(
+        self, name: str, serialized: bytes, request_id: str, caller: str
+    ) -> rule_pb2.Rule:
         rule = rule_pb2.Rule.FromString(serialized)
         rule.name = name
         method = options_pb2.Method.Name(rule.training.options.method).removeprefix("METHOD_")
         self.metrics.training_seconds.labels(method.lower()).observe(rule.training.search.seconds)
         self.metrics.nominal_solves.inc(rule.training.search.nominal_solves)
-        return self.add_rule(rule, request_id)
+        return self.add_rule(rule, request_id, caller)

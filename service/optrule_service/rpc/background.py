@@ -2,123 +2,150 @@
 
 import logging
 import threading
-from collections.abc import Mapping
+import time
+from collections.abc import Callable
 from contextlib import AbstractContextManager, closing, suppress
-from dataclasses import replace
+from functools import partial
 
 from google.longrunning.operations_pb2 import Operation
 
-from optrule import Cancelled, OptruleError, Progress
-from optrule.proto import wire
+from optrule import Cancelled, OptruleError, Progress, Unavailable
 from optrule.proto.status import to_status
 from optrule.v1 import training_pb2
-from optrule_service.jobs.job import Job, Result, Watch
+from optrule_service.jobs import tasks
+from optrule_service.jobs.job import MOST_DEATHS, Job, Result, Watch
+from optrule_service.jobs.queue import Place
 from optrule_service.rpc.backend import Backend
-from optrule_service.rpc.targets import Subject
+from optrule_service.rpc.ledger import Ledger
+from optrule_service.rpc.targets import read_targets
 from optrule_service.rpc.training import keep_warning
+from optrule_service.store.operations import Claim
 
-log = logging.getLogger("optrule")
+log = logging.getLogger("optrule.operations")
+
+RETRY_SECONDS = 0.5
+
+
+class HandedOver(OptruleError):
+    """This replica stops working on an operation, which another goes on with."""
 
 
 class BackgroundTraining:
-    """Stores each rule as it arrives, and keeps only a line about it.
+    """Trains the targets that have no result yet, and stores each rule as it arrives.
 
     Attributes:
-        saved: Set once the store knows how the operation ended.
+        saved: Set once the store knows how this replica's part ended.
     """
 
-    def __init__(self, name: str, subjects: Mapping[str, Subject], backend: Backend) -> None:
+    def __init__(self, claim: Claim, backend: Backend) -> None:
         self.saved = threading.Event()
+        self._claim = claim
         self._backend = backend
-        self._names = list(subjects)
-        self._operation = Operation(name=name)
-        self._metadata = training_pb2.TrainingMetadata(rule_count=len(subjects))
-        self._metadata.create_time.GetCurrentTime()
-        self._progress = Progress(stage="starting")
+        self._ledger = Ledger(claim.operation, [target.name for target in claim.request.targets])
         self._stopped_by: OptruleError | None = None
-        self._state = threading.Lock()
+        self._ended = False
         self._saving = threading.Lock()
-        self._results: dict[str, training_pb2.TrainingResult] = {}
-        for rule, subject in subjects.items():
-            if isinstance(subject, OptruleError):
-                self._record(rule, subject)
-
-    def snapshot(self) -> Operation:
-        with self._state:
-            results = [self._results[name] for name in self._names if name in self._results]
-            metadata = training_pb2.TrainingMetadata(results=results)
-            metadata.MergeFrom(self._metadata)
-            wire.fill(metadata.progress, self._overall_progress())
-            operation = Operation()
-            operation.CopyFrom(self._operation)
-        operation.metadata.Pack(metadata)
-        if operation.done and not operation.HasField("error"):
-            operation.response.Pack(training_pb2.StartTrainingResponse(results=results))
-        return operation
 
     def stop(self, reason: OptruleError) -> None:
         self._stopped_by = self._stopped_by or reason
 
     def save(self) -> None:
-        """Renew the lease, and learn whether a caller of any replica has cancelled."""
+        """Renew the lease, and learn whether the operation was cancelled or taken over."""
         with self._saving:
-            operation = self.snapshot()
-            if not self._backend.store.operations.renew(
-                operation, self._backend.settings.lease_seconds
-            ):
+            if self.saved.is_set():
+                return
+            ended, operation = self._ended, self._ledger.snapshot()
+            lease = 0 if ended else self._backend.settings.lease_seconds
+            verdict = self._backend.store.operations.renew(self._claim, operation, lease)
+            if verdict == "cancelled":
                 self.stop(Cancelled("the operation was cancelled"))
-            if operation.done:
+            elif verdict == "taken over":
+                self.stop(HandedOver("another replica has taken the operation over"))
+            if ended or operation.done:
+                if operation.done and verdict != "taken over":
+                    self._announce(operation)
                 self.saved.set()
 
-    def run(self, job: Job, place: object, held: AbstractContextManager[object]) -> None:
+    def run(self, place: Place, held: AbstractContextManager[object]) -> None:
         """Run to the end. `held` is the hold on `place`, to let go of then."""
-        failure = None
         try:
             with held:
-                self._train(job, place)
+                self._persevere(lambda: self._train(place))
+            self._ledger.finish(None)
+        except HandedOver as reason:
+            log.info("%s", reason, extra={"fields": {"operation": self._claim.operation.name}})
         except Exception as error:
-            failure = error
             if not isinstance(error, OptruleError):
-                log.exception("operation failed", extra={"fields": {"name": self._operation.name}})
-        with self._state:
-            self._operation.done = True
-            if failure:
-                self._operation.error.CopyFrom(to_status(failure))
+                log.exception("a bug ended the operation %s", self._claim.operation.name)
+            self._ledger.finish(error)
+        self._ended = True
         with suppress(OptruleError):  # the next renewal tries again
             self.save()
 
-    def _train(self, job: Job, place: object) -> None:
-        waiting = [name for name in self._names if name not in self._results]
-        if not waiting:
-            return
-        with closing(self._backend.jobs.run(place, job, Watch(self._check, self._report))) as run:
-            for name, result in zip(waiting, run, strict=True):
+    def _persevere(self, step: Callable[[], None]) -> None:
+        """Try again while the store or the Dask scheduler is away, up to a job's time limit."""
+        since, done = 0.0, -1
+        while True:
+            try:
+                return step()
+            except Unavailable as error:
                 self._check()
-                self._record(name, result)
+                if self._ledger.done > done:
+                    since, done = time.monotonic(), self._ledger.done
+                if time.monotonic() - since > self._backend.settings.max_job_seconds:
+                    raise
+                self._report(Progress(stage=f"waiting, as {error}"))
+                time.sleep(RETRY_SECONDS)
+
+    def _train(self, place: Place) -> None:
+        subjects = read_targets(self._claim.request)
+        for name in self._ledger.waiting():
+            if isinstance(subject := subjects[name], OptruleError):
+                self._record(name, subject)
+            elif self._claim.owners_lost >= MOST_DEATHS:
+                lost = f"given up, as {MOST_DEATHS} servers in turn stopped while they trained it"
+                self._record(name, OptruleError(lost))
+        if not (waiting := self._ledger.waiting()):
+            return
+        options = self._backend.options(self._claim.request.options)
+
+        def load() -> Job:
+            scenarios = self._backend.store.scenario_sets.load(self._claim.scenarios)
+            rest = [subjects[name] for name in waiting]
+            return Job(tasks.train_many, rest, scenarios, {"options": options}, persists=True)
+
+        size, watch = self._claim.scenarios.facts.size_bytes, Watch(self._check, self._report)
+        with closing(self._backend.jobs.run(place, size, load, watch)) as results:
+            for name, result in zip(waiting, results, strict=True):
+                self._check()
+                self._persevere(partial(self._record, name, result))
 
     def _record(self, name: str, result: Result) -> None:
         line = training_pb2.TrainingResult(name=name)
         if isinstance(result, OptruleError):
             line.error.CopyFrom(to_status(result))
         else:
-            rule = self._backend.add_trained(name, result)
+            # With the operation's name as its request id, no target gets a second version.
+            claim = self._claim
+            rule = self._backend.add_trained(name, result, claim.operation.name, claim.caller)
             line.version = rule.version
             if rule.training.scores.HasField("gap_closed"):
                 line.gap_closed = rule.training.scores.gap_closed
-        with self._state:
-            self._results[name] = line
+        self._ledger.record(line)
+        self._claim.owners_lost = 0
+
+    def _announce(self, operation: Operation) -> None:
+        outcome, fields = self._ledger.outcome()
+        self._backend.metrics.operations.labels(outcome).inc()
+        level = logging.ERROR if "failed" in outcome else logging.INFO
+        fields = {"operation": operation.name, "outcome": outcome, **fields}
+        log.log(level, "operation ended", extra={"fields": fields})
+        with suppress(OptruleError):
+            self._backend.store.scenario_sets.delete_expired()
 
     def _check(self) -> None:
         if self._stopped_by:
             raise self._stopped_by
 
     def _report(self, progress: Progress) -> None:
-        self._progress = keep_warning(self._progress, progress)
-
-    def _overall_progress(self) -> Progress:
-        done, count = len(self._results), len(self._names)
-        if done == count:
-            return replace(self._progress, stage="done", fraction=1.0)
-        if count == 1 or not done:
-            return self._progress if count == 1 else replace(self._progress, fraction=0.0)
-        return replace(self._progress, stage=f"{done} of {count} rules", fraction=done / count)
+        self._ledger.progress = keep_warning(self._ledger.progress, progress)

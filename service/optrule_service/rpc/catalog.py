@@ -1,6 +1,7 @@
-"""The methods that keep rules, aliases and scenario sets."""
+"""The methods that keep rules and scenario sets."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 
 from google.protobuf.empty_pb2 import Empty
 from grpc import ServicerContext
@@ -16,6 +17,7 @@ from optrule_service.rpc.interceptor import check_caller
 class CatalogServicer:
     def __init__(self, backend: Backend) -> None:
         self._backend = backend
+        self._caller = backend.tokens.caller
         self._rules = backend.store.rules
         self._sets = backend.store.scenario_sets
 
@@ -27,50 +29,28 @@ class CatalogServicer:
     ) -> catalog_pb2.ListRulesResponse:
         return self._rules.list(request)
 
-    def put_rule(self, request: catalog_pb2.PutRuleRequest, _: ServicerContext) -> rule_pb2.Rule:
+    def put_rule(
+        self, request: catalog_pb2.PutRuleRequest, context: ServicerContext
+    ) -> rule_pb2.Rule:
         request.rule.ClearField("create_time")
         rule = wire.decode(request.rule, "rule")
         self._backend.check_depth(rule.depth, "rule.tree")
-        return self._backend.add_rule(wire.encode(rule, rule_pb2.Rule), request.request_id)
+        message = wire.encode(rule, rule_pb2.Rule)
+        return self._backend.add_rule(message, request.request_id, self._caller(context))
 
-    def delete_rule(self, request: catalog_pb2.DeleteRuleRequest, _: ServicerContext) -> Empty:
-        self._rules.delete(request.rule)
+    def delete_rule(
+        self, request: catalog_pb2.DeleteRuleRequest, context: ServicerContext
+    ) -> Empty:
+        self._rules.delete(request.rule, self._caller(context))
         self._backend.cache.changed(request.rule.partition("@")[0])
-        return Empty()
-
-    def set_alias(
-        self, request: catalog_pb2.SetAliasRequest, _: ServicerContext
-    ) -> catalog_pb2.Alias:
-        alias = self._rules.set_alias(request.rule, request.alias)
-        self._backend.cache.changed(alias.name)
-        return alias
-
-    def delete_alias(self, request: catalog_pb2.DeleteAliasRequest, _: ServicerContext) -> Empty:
-        self._rules.delete_alias(request.name, request.alias)
-        self._backend.cache.changed(request.name)
         return Empty()
 
     def upload_scenarios(
         self, requests: Iterator[sets_pb2.UploadScenariosRequest], context: ServicerContext
     ) -> sets_pb2.ScenarioSet:
-        limit = self._backend.settings.max_upload_mb
-        chunks, size = [], 0
-        for request in requests:
-            if chunk := request.scenarios.SerializeToString():
-                chunks.append(chunk)
-                size += len(chunk)
-            if size > limit << 20:
-                raise LimitExceeded(
-                    f"the upload is larger than {limit} MB, the server's --max-upload-mb",
-                    "scenarios",
-                )
-            if request.last:
-                if next(requests, None) is not None:
-                    raise InvalidInput("a chunk follows the one that is marked last", "last")
-                check_caller(context)
-                return self._sets.add(chunks, temporary=request.temporary)
-        check_caller(context)
-        raise InvalidInput("the upload ended without a chunk that is marked last", "last")
+        upload = _Upload(requests, context, self._backend.settings.max_upload_mb)
+        draft = self._sets.write(upload.chunks())
+        return self._sets.publish(draft, self._caller(context), temporary=upload.temporary)
 
     def list_scenario_sets(
         self, request: sets_pb2.ListScenarioSetsRequest, _: ServicerContext
@@ -78,7 +58,36 @@ class CatalogServicer:
         return self._sets.list(request)
 
     def delete_scenario_set(
-        self, request: sets_pb2.DeleteScenarioSetRequest, _: ServicerContext
+        self, request: sets_pb2.DeleteScenarioSetRequest, context: ServicerContext
     ) -> Empty:
-        self._sets.delete(request.name)
+        self._sets.delete(request.name, self._caller(context))
         return Empty()
+
+
+@dataclass
+class _Upload:
+    requests: Iterator[sets_pb2.UploadScenariosRequest]
+    context: ServicerContext
+    limit_mb: int
+    temporary: bool = False
+
+    def chunks(self) -> Iterator[bytes]:
+        """Raises unless the upload comes to a proper end."""
+        size = 0
+        for request in self.requests:
+            chunk = request.scenarios.SerializeToString()
+            if (size := size + len(chunk)) > self.limit_mb << 20:
+                raise LimitExceeded(
+                    f"the upload is larger than {self.limit_mb} MB, the server's --max-upload-mb",
+                    "scenarios",
+                )
+            if chunk:
+                yield chunk
+            if request.last:
+                if next(self.requests, None) is not None:
+                    raise InvalidInput("a chunk follows the one that is marked last", "last")
+                check_caller(self.context)
+                self.temporary = request.temporary
+                return
+        check_caller(self.context)
+        raise InvalidInput("the upload ended without a chunk that is marked last", "last")

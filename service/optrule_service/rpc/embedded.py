@@ -1,5 +1,6 @@
 """The service inside a command's own process."""
 
+import getpass
 import math
 import secrets
 from collections.abc import Iterator
@@ -19,6 +20,7 @@ def embedded(store: str | None, *, warm: bool = False) -> Iterator["optrule.Clie
         listen="127.0.0.1:0",
         metrics_listen="off",
         write_tokens=[token],
+        write_token_names=[_user()],
         worker_niceness=0,
         max_message_mb=2048,
         max_upload_mb=1 << 20,
@@ -35,3 +37,10 @@ def embedded(store: str | None, *, warm: bool = False) -> Iterator["optrule.Clie
         ):
             client._calls._shelf = shelf
             yield client
+
+
+def _user() -> str:
+    try:
+        return getpass.getuser()
+    except (KeyError, OSError):  # a container's user may have no name
+        return "embedded"

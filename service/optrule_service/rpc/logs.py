@@ -25,3 +25,4 @@ def configure_logging(level: str) -> None:
     logging.basicConfig(handlers=[handler], level=logging.WARNING, force=True)
     logging.captureWarnings(True)
     logging.getLogger("optrule").setLevel(level.upper())
+    logging.getLogger("optrule.audit").setLevel(logging.INFO)  # whatever the level

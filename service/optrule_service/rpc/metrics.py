@@ -51,6 +51,11 @@ class Metrics:
             "optrule_nominal_solves", "Nominal problems solved in training.", registry=registry
         )
         self.jobs = Gauge("optrule_jobs", "Jobs running or queued.", ["state"], registry=registry)
+        self.operations = Counter(
+            "optrule_operations", "Operations that ended here.", ["outcome"], registry=registry
+        )
+        for outcome in ("succeeded", "partly-failed", "failed", "cancelled"):
+            self.operations.labels(outcome)  # from 0, so that an alert sees the first one
         self.store_up = Gauge("optrule_store_up", "1 if the store answers.", registry=registry)
 
     def calls(self, kind: str, service: str, method: str) -> Calls:

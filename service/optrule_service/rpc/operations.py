@@ -1,23 +1,30 @@
 """StartTraining, and the standard service `google.longrunning.Operations`."""
 
+import logging
 import threading
 import time
-from contextlib import ExitStack, suppress
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
 
 from google.longrunning import operations_pb2 as pb
 from google.protobuf.empty_pb2 import Empty
 from grpc import ServicerContext
 
-from optrule import Cancelled, NotFound, OptruleError
-from optrule.v1 import training_pb2
-from optrule_service.jobs import tasks
-from optrule_service.jobs.job import Job
+from optrule import Cancelled, LimitExceeded, NotFound, OptruleError
+from optrule.client.messages import chunks
+from optrule.proto import wire
+from optrule.proto.status import to_status
+from optrule.v1 import scenarios_pb2, training_pb2
 from optrule_service.rpc.backend import Backend
-from optrule_service.rpc.background import BackgroundTraining
+from optrule_service.rpc.background import BackgroundTraining, HandedOver
 from optrule_service.rpc.interceptor import Streams, check_caller
+from optrule_service.rpc.ledger import Ledger
 from optrule_service.rpc.targets import read_targets
-from optrule_service.store.operations import operation_name
+from optrule_service.store.operations import Claim, operation_name
 
+log = logging.getLogger("optrule.operations")
+
+CHUNK_BYTES = 4 << 20
 POLL_SECONDS = 0.25
 # The answer to a wait must leave before the caller's deadline.
 MARGIN_SECONDS = 0.1
@@ -28,26 +35,29 @@ class OperationsServicer:
         self._backend = backend
         self._streams = streams
         self._store = backend.store.operations
+        self._lease = backend.settings.lease_seconds
         self._running: dict[str, BackgroundTraining] = {}
+        self.draining = False
 
     def start_training(
-        self, request: training_pb2.StartTrainingRequest, _: ServicerContext
+        self, request: training_pb2.StartTrainingRequest, context: ServicerContext
     ) -> pb.Operation:
         name = operation_name(request.request_id)
         with suppress(NotFound):
             return self._store.get(name)
-        options = self._backend.options(request.options)
+        self._backend.options(request.options)
         subjects = read_targets(request)
-        good = [one for one in subjects.values() if not isinstance(one, OptruleError)]
-        with ExitStack() as held:
-            place = held.enter_context(self._backend.jobs.place())
-            scenarios = self._backend.scenarios(request)
-            job = Job(tasks.train_many, good, scenarios, {"options": options})
-            training = BackgroundTraining(name, subjects, self._backend)
-            if self._store.add(training.snapshot(), self._backend.settings.lease_seconds):
-                self._running[name] = training
-                arguments = (job, place, held.pop_all())
-                threading.Thread(target=training.run, args=arguments, daemon=True).start()
+        ledger = Ledger(pb.Operation(name=name), list(subjects))
+        for rule, subject in subjects.items():
+            if isinstance(subject, OptruleError):
+                ledger.record(training_pb2.TrainingResult(name=rule, error=to_status(subject)))
+        caller = self._backend.tokens.caller(context)
+
+        def add() -> Claim | None:
+            with self._scenarios_stored(request, caller):
+                return self._store.add(ledger.snapshot(), request, caller, self._lease)
+
+        self._begin(add)
         return self._store.get(name)
 
     def get_operation(self, request: pb.GetOperationRequest, _: ServicerContext) -> pb.Operation:
@@ -72,17 +82,23 @@ class OperationsServicer:
                 left = deadline - time.monotonic()
                 if operation.done or left <= 0:
                     return operation
+                if not here and request.name in self._store.orphans():
+                    self._adopt(request.name)
                 (here.saved.wait if here else time.sleep)(min(left, POLL_SECONDS))
                 check_caller(context)
 
-    def cancel_operation(self, request: pb.CancelOperationRequest, _: ServicerContext) -> Empty:
-        self._store.cancel(request.name)
+    def cancel_operation(
+        self, request: pb.CancelOperationRequest, context: ServicerContext
+    ) -> Empty:
+        self._store.cancel(request.name, self._backend.tokens.caller(context))
         if here := self._running.get(request.name):
             here.stop(Cancelled("the operation was cancelled"))
         return Empty()
 
-    def delete_operation(self, request: pb.DeleteOperationRequest, _: ServicerContext) -> Empty:
-        self._store.delete(request.name)
+    def delete_operation(
+        self, request: pb.DeleteOperationRequest, context: ServicerContext
+    ) -> Empty:
+        self._store.delete(request.name, self._backend.tokens.caller(context))
         return Empty()
 
     def renew_leases(self) -> None:
@@ -92,13 +108,55 @@ class OperationsServicer:
             else:
                 training.save()
 
+    def adopt_orphans(self) -> None:
+        """Go on with the operations whose replicas have stopped."""
+        for name in self._store.orphans():
+            self._adopt(name)
+
     def drain(self, deadline: float) -> None:
-        """Let operations run until the deadline, and then end them as failed."""
+        """Let operations run until the deadline, and then leave them to other replicas."""
         running = self._running.copy().values()
         for training in running:
             training.saved.wait(max(0, deadline - time.monotonic()))
         for training in running:
-            training.stop(OptruleError("the server shut down; start the operation again"))
+            training.stop(HandedOver("the operation is left to the next server"))
         deadline = time.monotonic() + 1
         for training in running:
             training.saved.wait(max(0, deadline - time.monotonic()))
+
+    def _adopt(self, name: str) -> None:
+        if not self.draining and name not in self._running:
+            with suppress(LimitExceeded):  # the queue is full, so later or elsewhere
+                if self._begin(lambda: self._store.claim(name, self._lease)):
+                    log.info("operation resumed", extra={"fields": {"operation": name}})
+
+    def _begin(self, get_claim: Callable[[], Claim | None]) -> bool:
+        """Take a place in the queue, then the claim, and run the operation if there is one."""
+        with ExitStack() as held:
+            place = held.enter_context(self._backend.jobs.place())
+            if claim := get_claim():
+                training = BackgroundTraining(claim, self._backend)
+                self._running[claim.operation.name] = training
+                arguments = (place, held.pop_all())
+                threading.Thread(target=training.run, args=arguments, daemon=True).start()
+        return claim is not None
+
+    @contextmanager
+    def _scenarios_stored(
+        self, request: training_pb2.StartTrainingRequest, caller: str
+    ) -> Iterator[None]:
+        """Make the request name a set, where any replica can find its scenarios."""
+        if request.HasField("scenario_set") and request.scenario_set not in self._backend.shelf:
+            yield
+            return
+        sets = self._backend.store.scenario_sets
+        parts = chunks(self._backend.data(request).load(), CHUNK_BYTES)
+        draft = sets.write(
+            wire.encode(p, scenarios_pb2.Scenarios).SerializeToString() for p in parts
+        )
+        request.scenario_set = sets.publish(draft, caller, temporary=True).name
+        try:
+            yield
+        finally:
+            with suppress(OptruleError):  # then it expires
+                sets.delete(request.scenario_set, caller)

@@ -16,8 +16,9 @@ from prometheus_client import start_http_server
 from optrule import FailedPrecondition
 from optrule.v1 import service_pb2
 from optrule_service.jobs.job import Runner
+from optrule_service.rpc.aliases import AliasServicer
 from optrule_service.rpc.answers import AnswerLimit
-from optrule_service.rpc.auth import Tokens, check_exposure, server_credentials, split_address
+from optrule_service.rpc.auth import check_exposure, server_credentials, split_address
 from optrule_service.rpc.backend import Backend, Shelf
 from optrule_service.rpc.catalog import CatalogServicer
 from optrule_service.rpc.interceptor import Streams, register
@@ -49,7 +50,7 @@ def running(settings: Settings, runner: Runner, shelf: Shelf | None = None) -> I
     """Serve until the block ends. Then turn NOT_SERVING, and drain calls and operations."""
     check_exposure(settings)
     with ExitStack() as stack:
-        backend = Backend(settings, runner, {} if shelf is None else shelf)
+        backend = Backend(settings, runner, shelf)
         stack.enter_context(closing(backend.store))
         server = grpc_server(settings)
         operations = _add_services(server, backend)
@@ -66,6 +67,7 @@ def running(settings: Settings, runner: Runner, shelf: Shelf | None = None) -> I
         finally:
             deadline = time.monotonic() + settings.drain_seconds
             status.enter_graceful_shutdown()
+            operations.draining = True
             # Callers need a moment to hear of it, and to turn to another replica.
             time.sleep(min(settings.notice_seconds, settings.drain_seconds))
             stopped = server.stop(max(0, deadline - time.monotonic()))
@@ -92,7 +94,6 @@ def grpc_server(settings: Settings) -> grpc.Server:
 
 def _add_services(server: grpc.Server, backend: Backend) -> OperationsServicer:
     settings = backend.settings
-    tokens = Tokens(settings.read_tokens, settings.write_tokens)
     streams = Streams(settings.max_streams)
     operations = OperationsServicer(backend, streams)
     services = [RULES, OPERATIONS, *REFLECTIONS]
@@ -102,12 +103,13 @@ def _add_services(server: grpc.Server, backend: Backend) -> OperationsServicer:
         AnswerLimit(routing, settings.max_answer_mb),
         routing,
         CatalogServicer(backend),
+        AliasServicer(backend),
         TrainingServicer(backend),
         operations,
         ReflectionServicer(names),
     ]
     for service in services:
-        register(server, service, servicers, tokens, backend.metrics, streams)
+        register(server, service, servicers, backend.tokens, backend.metrics, streams)
     return operations
 
 

@@ -4,8 +4,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
-import psutil
-
 from optrule.model.options import MAX_DEPTH
 
 
@@ -21,6 +19,8 @@ class Settings:
     tls_client_ca: Path | None = None
     read_tokens: Sequence[str] = field(default=(), repr=False)
     write_tokens: Sequence[str] = field(default=(), repr=False)
+    read_token_names: Sequence[str] = ()
+    write_token_names: Sequence[str] = ()
     allow_insecure: bool = False
 
     scheduler: str | None = None
@@ -33,7 +33,8 @@ class Settings:
     max_depth: int = MAX_DEPTH
     max_queued_jobs: int = 32
     max_job_seconds: float = 3600.0
-    max_job_memory_mb: int = psutil.virtual_memory().total * 3 // 4 >> 20
+    max_job_memory_mb: int | None = None
+    max_all_jobs_memory_mb: int | None = None
     max_streams: int = 256
     max_cached_rules: int = 1000
 

@@ -1,6 +1,5 @@
 """The methods that run the engine while the caller waits."""
 
-from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
@@ -12,7 +11,7 @@ from optrule.v1 import results_pb2, rule_pb2, training_pb2
 from optrule_service.engine.compatibility import AUTO_DEPTHS, check_evaluation
 from optrule_service.jobs import tasks
 from optrule_service.jobs.job import Job, Task, Watch
-from optrule_service.rpc.backend import Backend
+from optrule_service.rpc.backend import Backend, Data
 from optrule_service.rpc.interceptor import check_caller
 from optrule_service.store.names import check_request_id
 
@@ -35,13 +34,14 @@ class TrainingServicer:
             return earlier
         options = self._backend.options(request.options)
         problem = wire.decode(request.problem, "problem")
-        trained = self._run(request, context, tasks.train, problem, lambda: {"options": options})
-        return self._backend.add_trained(request.name, trained, request.request_id)
+        trained = self._run(request, context, tasks.train, problem, {"options": options})
+        caller = self._backend.tokens.caller(context)
+        return self._backend.add_trained(request.name, trained, request.request_id, caller)
 
     def evaluate(self, request: training_pb2.EvaluateRequest, context: ServicerContext) -> bytes:
         arguments = _min_sum_min(request)
         rule = wire.decode(self._backend.store.rules.get(request.rule))
-        return self._run(request, context, tasks.evaluate, rule, lambda: arguments)
+        return self._run(request, context, tasks.evaluate, rule, arguments)
 
     def compute_tradeoff(
         self, request: training_pb2.ComputeTradeoffRequest, context: ServicerContext
@@ -49,12 +49,9 @@ class TrainingServicer:
         self._backend.check_depth(max(AUTO_DEPTHS), "options.depth")
         options = self._backend.options(request.options)
         problem = wire.decode(request.problem, "problem")
-
-        def arguments() -> dict[str, Any]:
-            given = request.WhichOneof("test_data")
-            test = self._backend.scenarios(request, "test_data") if given else None
-            return {"options": options, "test": test}
-
+        given = request.WhichOneof("test_data")
+        test = self._backend.data(request, "test_data") if given else None
+        arguments = {"options": options, "test": test}
         return self._run(request, context, tasks.tradeoff, problem, arguments)
 
     def get_progress(
@@ -69,20 +66,25 @@ class TrainingServicer:
         context: ServicerContext,
         task: Task,
         subject: object,
-        arguments: Callable[[], dict[str, Any]],
+        arguments: dict[str, Any],
     ) -> bytes:
-        """Run a job of one result. Its data is loaded only once it has a place in the queue."""
+        """Run a job of one result. Any `Data` in its arguments is loaded when its turn comes."""
         check_request_id(key := request.request_id)
 
         def report(progress: Progress) -> None:
             if key:
                 self._progress[key] = keep_warning(self._progress.get(key), progress)
 
+        def load() -> Job:
+            loaded = {name: one.load() for name, one in arguments.items() if isinstance(one, Data)}
+            return Job(task, [subject], data.load(), arguments | loaded)
+
         watch = Watch(lambda: check_caller(context), report)
         try:
             with self._backend.jobs.place() as place:
-                job = Job(task, [subject], self._backend.scenarios(request), arguments())
-                (result,) = self._backend.jobs.run(place, job, watch)
+                data = self._backend.data(request)
+                size = sum(d.size_bytes for d in (data, *arguments.values()) if isinstance(d, Data))
+                (result,) = self._backend.jobs.run(place, size, load, watch)
         except InvalidInput as error:
             error.field = _REQUEST_FIELDS.get(error.field, error.field)
             raise

@@ -12,6 +12,7 @@ from optrule_service.rpc.operations import OperationsServicer
 log = logging.getLogger("optrule")
 
 RENEW_SECONDS = 0.5
+LOOK_SECONDS = 1.0
 SWEEP_SECONDS = 60.0
 
 
@@ -26,15 +27,22 @@ def upkeep(backend: Backend, operations: OperationsServicer) -> Iterator[None]:
         backend.metrics.store_up.set(1)
 
     def sweep() -> None:
-        backend.store.scenario_sets.delete_expired()
         backend.store.operations.delete_expired()
+        backend.store.scenario_sets.delete_expired()
+
+    def evict() -> None:
+        if backend.store.database.evict_stalled_writers():
+            log.warning("a replica hung in a write to the store, and was cut off")
 
     stopping = threading.Event()
     chores = {
         "following the store": (follow, backend.settings.refresh_seconds),
         "renewing leases": (operations.renew_leases, RENEW_SECONDS),
         "deleting what has expired": (sweep, SWEEP_SECONDS),
+        "looking for replicas that hang": (evict, LOOK_SECONDS),
     }
+    if not backend.embedded:
+        chores["looking for operations to resume"] = (operations.adopt_orphans, LOOK_SECONDS)
     for name, (chore, seconds) in chores.items():
         threading.Thread(target=_repeat, args=(name, chore, seconds, stopping), daemon=True).start()
     try:

@@ -1,5 +1,6 @@
 """Rules, scenario sets and operations, in SQLite or PostgreSQL."""
 
+from optrule_service.store.aliases import Aliases
 from optrule_service.store.database import Database
 from optrule_service.store.operations import Operations
 from optrule_service.store.rules import Rules
@@ -12,6 +13,7 @@ class Store:
     def __init__(self, location: str | None) -> None:
         self.database = Database(location)
         self.rules = Rules(self.database)
+        self.aliases = Aliases(self.database)
         self.scenario_sets = ScenarioSets(self.database)
         self.operations = Operations(self.database)
 

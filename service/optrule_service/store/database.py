@@ -1,17 +1,19 @@
-"""Connections, transactions and migrations: all that differs between SQLite and PostgreSQL."""
+"""Connections, transactions and migrations, alike on SQLite and PostgreSQL."""
 
-import sqlite3
-import time
-import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import platformdirs
 import sqlalchemy as sa
 
 from optrule import FailedPrecondition, InvalidInput, LimitExceeded, OptruleError, Unavailable
 from optrule_service.store.schema import REVISION
+from optrule_service.store.sqlite import Sqlite
+
+if TYPE_CHECKING:
+    from optrule_service.store.postgres import Postgres
 
 LOCK_SECONDS = 20
 _NO_ROOM = {"SQLITE_FULL", "SQLITE_IOERR_WRITE", "SQLITE_IOERR_SHMSIZE", "53100"}
@@ -23,10 +25,9 @@ class Database:
 
     def __init__(self, location: str | None) -> None:
         url = _url(location or str(platformdirs.user_data_path("optrule") / "store.db"))
-        self._sqlite = url.get_backend_name() == "sqlite"
-        self._engine = _sqlite_engine(url) if self._sqlite else _postgres_engine(url)
-        # Never the whole URL, which may hold a password.
-        self.label = url.database if self._sqlite else f"{url.host or ''}/{url.database}"
+        self._system = _system(url)
+        self._engine = self._system.engine
+        self.label = self._system.label
         try:
             self._migrate()
         except OptruleError:
@@ -47,16 +48,24 @@ class Database:
             raise self._explained(error) from None
 
     @contextmanager
-    def write(self, subject: str) -> Iterator[sa.Connection]:
-        """A transaction. Those on one subject run one after another, across all replicas."""
+    def write(self, *subjects: str) -> Iterator[sa.Connection]:
+        """A transaction. Those that share a subject run one after another, across all replicas."""
         with self.read() as connection, connection.begin():
-            if self._sqlite:
-                connection.exec_driver_sql("BEGIN IMMEDIATE")
-            else:
-                key = zlib.crc32(f"optrule.{subject}".encode())
-                connection.exec_driver_sql(f"SET LOCAL lock_timeout = '{LOCK_SECONDS}s'")
-                connection.execute(sa.select(sa.func.pg_advisory_xact_lock(key)))
+            self._system.lock(connection, subjects)
             yield connection
+
+    def let_others_write(self) -> None:
+        """Call this between the transactions of a long task."""
+        self._system.let_others_write()
+
+    def evict_stalled_writers(self) -> int:
+        """End the transactions of replicas that hang in a write, and count them."""
+        with self.read() as connection:
+            return self._system.evict_stalled_writers(connection)
+
+    def give_back_space(self) -> None:
+        with self.read() as connection:
+            self._system.give_back_space(connection)
 
     def _migrate(self) -> None:
         with self.read() as connection:
@@ -73,6 +82,7 @@ class Database:
             settings = config.Config(attributes={"connection": connection})
             settings.set_main_option("script_location", "optrule_service.store:migrations")
             command.upgrade(settings, "head")
+        self.give_back_space()
 
     def _explained(self, error: Exception) -> OptruleError:
         cause = getattr(error, "orig", error)
@@ -107,38 +117,11 @@ def _url(location: str) -> sa.URL:
     return url
 
 
-def _sqlite_engine(url: sa.URL) -> sa.Engine:
-    folder = Path(str(url.database)).parent
+def _system(url: sa.URL) -> "Sqlite | Postgres":
+    if url.get_backend_name() == "sqlite":
+        return Sqlite(url, LOCK_SECONDS)
     try:
-        folder.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise FailedPrecondition(f"cannot make the folder {folder}: {error.strerror}") from None
-    # With no isolation level, the driver leaves BEGIN to `Database.write`.
-    engine = sa.create_engine(url, connect_args={"timeout": LOCK_SECONDS, "isolation_level": None})
-    sa.event.listen(engine, "connect", _prepare_sqlite)
-    return engine
-
-
-def _prepare_sqlite(connection: sqlite3.Connection, _: object) -> None:
-    connection.execute("PRAGMA foreign_keys = ON")
-    connection.execute("PRAGMA synchronous = FULL")
-    deadline = time.monotonic() + LOCK_SECONDS
-    while True:
-        try:
-            connection.execute("PRAGMA journal_mode = WAL")
-            return
-        except sqlite3.OperationalError as error:
-            # SQLite does not wait here by itself, when two processes create a store at once.
-            if error.sqlite_errorname != "SQLITE_BUSY" or time.monotonic() > deadline:
-                raise
-            time.sleep(0.01)
-
-
-def _postgres_engine(url: sa.URL) -> sa.Engine:
-    patience = {"connect_timeout": "3", "keepalives_idle": "10", "tcp_user_timeout": "10000"}
-    try:
-        return sa.create_engine(
-            url.set(query={**patience, **url.query}), pool_pre_ping=True, pool_timeout=LOCK_SECONDS
-        )
+        from optrule_service.store.postgres import Postgres
     except ImportError:
         raise FailedPrecondition("PostgreSQL needs the extra optrule[postgres]") from None
+    return Postgres(url, LOCK_SECONDS)

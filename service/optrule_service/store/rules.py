@@ -1,4 +1,4 @@
-"""Versions of rules, and their aliases."""
+"""Versions of rules."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -10,8 +10,9 @@ import sqlalchemy as sa
 from optrule import FailedPrecondition, NotFound
 from optrule.util.checks import quoted
 from optrule.v1 import catalog_pb2, rule_pb2
+from optrule_service.store import audit
 from optrule_service.store.database import Database
-from optrule_service.store.names import Reference, check_alias, check_name, check_request_id
+from optrule_service.store.names import Reference, check_name, check_request_id
 from optrule_service.store.pages import page
 from optrule_service.store.schema import aliases, changes, rule_names, rules
 from optrule_service.store.summaries import summarize
@@ -28,11 +29,11 @@ class Rules:
         with self._database.read() as connection:
             return connection.execute(sa.select(changes.c.total)).scalar_one()
 
-    def add(self, rule: rule_pb2.Rule, request_id: str = "") -> rule_pb2.Rule:
+    def add(self, rule: rule_pb2.Rule, request_id: str, caller: str) -> rule_pb2.Rule:
         """Number and store a rule, unless this request has stored one of its name already."""
         check_name(rule.name, "rule.name")
         check_request_id(request_id)
-        with self._change() as connection:
+        with change(self._database) as connection:
             if earlier := _made_by(connection, rule.name, request_id):
                 return earlier
             rule.version = _next_version(connection, rule.name)
@@ -45,6 +46,7 @@ class Rules:
                 "body": rule.SerializeToString(),
             }
             connection.execute(rules.insert(), row)
+        audit.record("rule stored", caller, rule=rule.name, version=rule.version)
         return rule
 
     def made_by(self, name: str, request_id: str) -> rule_pb2.Rule | None:
@@ -58,12 +60,12 @@ class Rules:
         """The name and version that a reference stands for just now."""
         wanted = Reference.parse(reference)
         with self._database.read() as connection:
-            return wanted.name, _find(connection, wanted, rules.c.version)
+            return wanted.name, find(connection, wanted, rules.c.version)
 
     def get(self, reference: str) -> rule_pb2.Rule:
         wanted = Reference.parse(reference)
         with self._database.read() as connection:
-            return rule_pb2.Rule.FromString(_find(connection, wanted, rules.c.body))
+            return rule_pb2.Rule.FromString(find(connection, wanted, rules.c.body))
 
     def list(self, request: catalog_pb2.ListRulesRequest) -> catalog_pb2.ListRulesResponse:
         query = sa.select(rules.c.name, rules.c.version, rules.c.summary)
@@ -86,11 +88,11 @@ class Rules:
             response.rules.add(aliases=pointing[name, version]).MergeFromString(summary)
         return response
 
-    def delete(self, reference: str) -> None:
+    def delete(self, reference: str, caller: str) -> None:
         """Delete one version, or all of a bare name's."""
         wanted = Reference.parse(reference)
-        with self._change() as connection:
-            version = _find(connection, wanted, rules.c.version)
+        with change(self._database) as connection:
+            version = find(connection, wanted, rules.c.version)
             low = 0 if wanted == Reference(wanted.name) else version
             doomed = [
                 (t.c.name == wanted.name) & t.c.version.between(low, version)
@@ -102,32 +104,21 @@ class Rules:
                     "move or delete the alias first",
                     "rule",
                 )
+            versions = sorted(connection.scalars(sa.select(rules.c.version).where(doomed[1])))
             connection.execute(rules.delete().where(doomed[1]))
-
-    def set_alias(self, reference: str, alias: str) -> catalog_pb2.Alias:
-        wanted = Reference.parse(reference)
-        check_alias(alias)
-        with self._change() as connection:
-            version = _find(connection, wanted, rules.c.version)
-            connection.execute(aliases.delete().filter_by(name=wanted.name, alias=alias))
-            connection.execute(aliases.insert().values((wanted.name, alias, version)))
-        return catalog_pb2.Alias(name=wanted.name, alias=alias, version=version)
-
-    def delete_alias(self, name: str, alias: str) -> None:
-        check_name(name, "name")
-        check_alias(alias)
-        with self._change() as connection:
-            if not connection.execute(aliases.delete().filter_by(name=name, alias=alias)).rowcount:
-                raise NotFound(f"the rule {quoted(name)} has no alias {quoted(alias)}", "alias")
-
-    @contextmanager
-    def _change(self) -> Iterator[sa.Connection]:
-        with self._database.write("rules") as connection:
-            connection.execute(changes.update().values(total=changes.c.total + 1))
-            yield connection
+        for version in versions:
+            audit.record("rule deleted", caller, rule=wanted.name, version=version)
 
 
-def _find(connection: sa.Connection, wanted: Reference, column: sa.Column[T]) -> T:
+@contextmanager
+def change(database: Database) -> Iterator[sa.Connection]:
+    """A transaction on rules or aliases, which other replicas will notice."""
+    with database.write("rules") as connection:
+        connection.execute(changes.update().values(total=changes.c.total + 1))
+        yield connection
+
+
+def find(connection: sa.Connection, wanted: Reference, column: sa.Column[T]) -> T:
     named = sa.select(column).where(rules.c.name == wanted.name)
     query = named.order_by(rules.c.version.desc()).limit(1)
     if wanted.version is not None:

@@ -5,7 +5,7 @@ Bodies are protobuf messages of `optrule.v1`, whose wire form never breaks.
 
 import sqlalchemy as sa
 
-REVISION = "0001"
+REVISION = "0002"
 
 # Both databases then order names by code point, so that pages are the same on either.
 Name = sa.Text().with_variant(sa.Text(collation="C"), "postgresql")
@@ -45,12 +45,25 @@ aliases = sa.Table(
     ),
 )
 
+# Each move of an alias, as an `AliasChange`. Outlives the aliases and the rules.
+alias_changes = sa.Table(
+    "alias_changes",
+    metadata,
+    sa.Column("name", Name, primary_key=True),
+    sa.Column("alias", Name, primary_key=True),
+    sa.Column("position", sa.Integer, primary_key=True),
+    sa.Column("body", sa.LargeBinary, nullable=False),
+)
+
+# Callers know a set by `listed_as`, which it lacks while its chunks are written or removed.
 scenario_sets = sa.Table(
     "scenario_sets",
     metadata,
     sa.Column("name", Name, primary_key=True),
     sa.Column("expires", sa.Double),
     sa.Column("body", sa.LargeBinary, nullable=False),
+    sa.Column("listed_as", Name),
+    sa.Index("one_set_a_name", "listed_as", unique=True),
 )
 
 scenario_chunks = sa.Table(
@@ -64,7 +77,8 @@ scenario_chunks = sa.Table(
     ),
 )
 
-# `lease` is the time by which the server that runs an operation must show life again.
+# `owner` is the replica that runs an operation, and `lease` the time by which it must show life
+# again. `owners_lost` counts those that fell silent since the operation's last result.
 operations = sa.Table(
     "operations",
     metadata,
@@ -73,4 +87,19 @@ operations = sa.Table(
     sa.Column("cancelled", sa.Boolean, nullable=False),
     sa.Column("lease", sa.Double, nullable=False),
     sa.Column("body", sa.LargeBinary, nullable=False),
+    sa.Column("owner", sa.Text),
+    sa.Column("owners_lost", sa.Integer, nullable=False, server_default="0"),
+)
+
+# What it takes to resume an operation, until that is done. Its set is kept even if it is deleted.
+operation_requests = sa.Table(
+    "operation_requests",
+    metadata,
+    sa.Column("name", Name, primary_key=True),
+    sa.Column("scenario_set", Name, nullable=False),
+    sa.Column("caller", sa.Text, nullable=False),
+    sa.Column("body", sa.LargeBinary, nullable=False),
+    sa.ForeignKeyConstraint(
+        ["name"], ["operations.name"], name="request_has_an_operation", ondelete="CASCADE"
+    ),
 )

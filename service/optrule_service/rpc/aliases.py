@@ -1,0 +1,68 @@
+"""The methods that move aliases."""
+
+from contextlib import suppress
+
+from google.protobuf.empty_pb2 import Empty
+from grpc import ServicerContext
+
+from optrule import OptruleError, Problem, Selection
+from optrule.model.problems.network import OnNetwork
+from optrule.proto import wire
+from optrule.v1 import catalog_pb2 as pb
+from optrule_service.rpc.backend import Backend
+
+
+class AliasServicer:
+    def __init__(self, backend: Backend) -> None:
+        self._backend = backend
+        self._aliases = backend.store.aliases
+        self._caller = backend.tokens.caller
+
+    def set_alias(self, request: pb.SetAliasRequest, context: ServicerContext) -> pb.Alias:
+        caller, expected = self._caller(context), _expected(request)
+        return self._moved(self._aliases.set(request.rule, request.alias, caller, expected))
+
+    def roll_back_alias(
+        self, request: pb.RollBackAliasRequest, context: ServicerContext
+    ) -> pb.Alias:
+        caller, expected = self._caller(context), _expected(request)
+        return self._moved(self._aliases.roll_back(request.name, request.alias, caller, expected))
+
+    def list_alias_changes(
+        self, request: pb.ListAliasChangesRequest, _: ServicerContext
+    ) -> pb.ListAliasChangesResponse:
+        return self._aliases.history(request)
+
+    def delete_alias(self, request: pb.DeleteAliasRequest, context: ServicerContext) -> Empty:
+        self._aliases.delete(request.name, request.alias, self._caller(context))
+        self._backend.cache.changed(request.name)
+        return Empty()
+
+    def _moved(self, alias: pb.Alias) -> pb.Alias:
+        self._backend.cache.changed(alias.name)
+        if alias.previous_version not in (0, alias.version):
+            with suppress(OptruleError):  # the alias has moved, and the caller must hear so
+                before, now = (
+                    self._problem(alias.name, v) for v in (alias.previous_version, alias.version)
+                )
+                if _task(before) != _task(now):
+                    alias.warning = (
+                        f"{alias.name}@{alias.alias} gave {before.words.task}, "
+                        f"and now gives {now.words.task}"
+                    )
+        return alias
+
+    def _problem(self, name: str, version: int) -> Problem:
+        return wire.decode(self._backend.store.rules.get(f"{name}@{version}").problem)
+
+
+def _expected(request: pb.SetAliasRequest | pb.RollBackAliasRequest) -> int | None:
+    return request.expected_version if request.HasField("expected_version") else None
+
+
+def _task(problem: Problem) -> object:
+    """What a caller asks for. A network may gain or lose edges, and the trip stays the same."""
+    if isinstance(problem, OnNetwork):
+        first, *between, last = problem.landmarks
+        return type(problem), first, set(between), last
+    return type(problem), problem.count if isinstance(problem, Selection) else problem.maximize
