@@ -17,6 +17,7 @@ from optrule.errors import (
 )
 from optrule.model import problems as _problems
 from optrule.model.card import Card, Fork, Way
+from optrule.model.comparison import Comparison
 from optrule.model.criteria import Criterion, CriterionKind
 from optrule.model.decisions import Decision, OnMissing, Step
 from optrule.model.feed import Feed, SpeedUnit
@@ -83,6 +84,7 @@ __all__ = [
     "Category",
     "Cells",
     "Client",
+    "Comparison",
     "Criterion",
     "CriterionKind",
     "DeadlineExceeded",
@@ -146,7 +148,6 @@ __all__ += _problems.__all__
 _LAZY = {
     "AsyncClient": "clients",
     "Client": "clients",
-    "Readings": "messages",
     "RuleRef": "messages",
     "Tls": "channel",
 }
@@ -154,7 +155,7 @@ _LAZY = {
 if TYPE_CHECKING:
     from optrule.client.channel import Tls
     from optrule.client.clients import AsyncClient, Client
-    from optrule.client.messages import Readings, RuleRef
+    from optrule.client.messages import RuleRef
 else:
 
     def __getattr__(name: str) -> object:

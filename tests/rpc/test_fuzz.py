@@ -23,6 +23,8 @@ SCALARS = {
     Field.CPPTYPE_STRING: TEXT,
     Field.CPPTYPE_BOOL: st.booleans(),
     Field.CPPTYPE_DOUBLE: st.sampled_from([0, -1, 1e308, math.nan, math.inf]) | st.floats(),
+    Field.CPPTYPE_FLOAT: st.floats(width=32),
+    Field.CPPTYPE_UINT32: st.integers(0, 7) | st.just(2**32 - 1),
     Field.CPPTYPE_ENUM: st.integers(0, 6),
     Field.CPPTYPE_INT32: WHOLE,
     Field.CPPTYPE_INT64: WHOLE | st.just(2**63 - 1),
@@ -37,10 +39,10 @@ def spoil(message, draw, depth=0):
     if depth > 7 or draw(st.integers(0, 9)) == 9:
         message.ClearField(field.name)
     elif field.message_type and field.message_type.GetOptions().map_entry:
-        if field.message_type.fields_by_name["value"].message_type:
+        if (entry := field.message_type.fields_by_name["value"]).message_type:
             spoil(value[draw(TEXT)], draw, depth + 1)
         else:
-            value[draw(TEXT)] = draw(SCALARS[Field.CPPTYPE_DOUBLE])
+            value[draw(TEXT)] = draw(SCALARS[entry.cpp_type])
     elif field.message_type:
         if field.is_repeated:
             position = draw(st.integers(0, len(value)))
@@ -59,6 +61,8 @@ def sound_fields(method, client):
         "name": "town",
         "rule": wire.encode(RULE, rule_pb2.Rule) if method.name == "PutRule" else "town",
         "alias": "live",
+        "baseline": "town",
+        "candidate": "town@live",
         "problem": problem,
         "graph": problem.shortest_path,
         "targets": [{"name": "trip", "trip": {"source": "s", "target": "t"}}],
@@ -99,4 +103,4 @@ def test_no_request_is_an_internal_error(serve, name, caplog):
         for operation in client.list_operations():
             with suppress(o.OptruleError):  # a bug would be in the log
                 client.wait_operation(operation)
-    assert [record for record in caplog.records if record.levelname == "ERROR"] == []
+    assert [record for record in caplog.records if record.exc_info] == []

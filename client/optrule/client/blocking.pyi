@@ -5,13 +5,14 @@ from typing import Unpack
 import pandas as pd
 
 from optrule.client.calls import Calls
-from optrule.client.messages import Readings, RuleRef
+from optrule.client.messages import RuleRef
+from optrule.model.comparison import Comparison
 from optrule.model.decisions import Decision, OnMissing
 from optrule.model.options import MinSumMinMethod, Options, OptionValues
 from optrule.model.problems.base import Problem
 from optrule.model.resources import Alias, AliasChange, Operation, RuleSummary, ScenarioSet
 from optrule.model.results import Evaluation, Progress, Tradeoff
-from optrule.model.rule import Rule
+from optrule.model.rule import Readings, Rule
 from optrule.model.scenarios import Scenarios
 
 class BlockingCalls:
@@ -379,6 +380,33 @@ class BlockingCalls:
             InvalidInput: The scenarios lack a cost or a reading.
             LimitExceeded: The work is past one of the server's limits.
             DeadlineExceeded: The timeout passed.
+        """
+
+    def compare(
+        self,
+        baseline: RuleRef,
+        candidate: RuleRef,
+        scenarios: Scenarios | pd.DataFrame | ScenarioSet | str,
+        *,
+        timeout: float | None = None,
+        progress: Callable[[Progress], None] | None = None,
+    ) -> Comparison:
+        """Score two rules on the same scenarios, to see whether the second is reliably better.
+
+        Args:
+            baseline: The rule in use, such as "commute@live".
+            candidate: The rule that might replace it.
+            scenarios: Scenarios that neither was trained on, or an uploaded set or its name.
+            timeout: Seconds after which the work is given up; a day by default.
+            progress: Called now and then with how far the work has come.
+
+        Returns:
+            The difference with its interval, and what changed.
+
+        Raises:
+            NotFound: There is no such rule, version or alias.
+            InvalidInput: The rules are for different trips or leads, or the scenarios lack a cost
+                or a reading.
         """
 
     def tradeoff(

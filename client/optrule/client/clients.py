@@ -8,11 +8,12 @@ import grpc
 from optrule.client.blocking import BlockingCalls
 from optrule.client.calls import Calls
 from optrule.client.channel import Tls, open_channel
-from optrule.client.messages import Readings, RuleRef, routing_fields
+from optrule.client.messages import RuleRef, routing_fields
 from optrule.client.stream import RouteStream
 from optrule.client.transport import AsyncTransport, BlockingTransport
 from optrule.errors import OptruleError
 from optrule.model.decisions import Decision, OnMissing
+from optrule.model.rule import Readings
 
 DEFAULT_ADDRESS = "127.0.0.1:50051"
 

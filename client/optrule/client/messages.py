@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
-from datetime import UTC, datetime, time
+from datetime import UTC
 from functools import lru_cache
 from typing import TYPE_CHECKING, Any, TypeGuard, get_args
 
@@ -12,7 +12,7 @@ from optrule.model.options import Options
 from optrule.model.problems.base import Problem
 from optrule.model.problems.shortest_path import ShortestPath
 from optrule.model.resources import Operation, RuleSummary
-from optrule.model.rule import Rule
+from optrule.model.rule import Readings, Rule
 from optrule.model.scenarios import Scenarios
 from optrule.proto import wire
 from optrule.proto.status import from_status
@@ -25,8 +25,6 @@ if TYPE_CHECKING:
 
 #: `NAME` for a rule's newest version, `NAME@VERSION`, `NAME@ALIAS`, or a stored rule itself.
 RuleRef = str | Rule | RuleSummary
-#: Live readings by name. None, NaN and "" are empty readings.
-Readings = Mapping[str, float | str | datetime | time | None]
 
 
 def reference(rule: RuleRef) -> str:

@@ -10,9 +10,10 @@ import numpy as np
 
 from optrule.client import messages
 from optrule.client.catalog import CatalogCalls
-from optrule.client.messages import Readings, RuleRef
+from optrule.client.messages import RuleRef
 from optrule.errors import LimitExceeded, OptruleError
 from optrule.model.decisions import Decision, OnMissing
+from optrule.model.rule import Readings
 from optrule.model.scenarios import Scenarios
 from optrule.proto import wire
 from optrule.routing.readings import CLOSED

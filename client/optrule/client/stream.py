@@ -6,10 +6,11 @@ from typing import Any
 
 import grpc
 
-from optrule.client.messages import Readings, decision_of, route_request
+from optrule.client.messages import decision_of, route_request
 from optrule.client.transport import Transport
 from optrule.errors import OptruleError
 from optrule.model.decisions import Decision
+from optrule.model.rule import Readings
 from optrule.proto.status import from_status
 
 

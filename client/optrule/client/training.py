@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Unpack, get_args
 from optrule.client import messages
 from optrule.client.long_calls import LongCalls
 from optrule.client.messages import RuleRef
+from optrule.model.comparison import Comparison
 from optrule.model.options import MinSumMinMethod, Options, OptionValues
 from optrule.model.problems.base import Problem
 from optrule.model.resources import ScenarioSet
@@ -16,7 +17,7 @@ from optrule.model.rule import Rule
 from optrule.model.scenarios import Scenarios
 from optrule.proto import wire
 from optrule.util.checks import check_choice, check_whole
-from optrule.v1 import training_pb2
+from optrule.v1 import comparison_pb2, training_pb2
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -110,6 +111,41 @@ class TrainingCalls(LongCalls):
             time_limit=time_limit,
         )
         return wire.decode(await self._run("Evaluate", request, {"": scenarios}, timeout, progress))
+
+    async def compare(
+        self,
+        baseline: RuleRef,
+        candidate: RuleRef,
+        scenarios: Scenarios | pd.DataFrame | ScenarioSet | str,
+        *,
+        timeout: float | None = None,
+        progress: Callable[[Progress], None] | None = None,
+    ) -> Comparison:
+        """Score two rules on the same scenarios, to see whether the second is reliably better.
+
+        Args:
+            baseline: The rule in use, such as "commute@live".
+            candidate: The rule that might replace it.
+            scenarios: Scenarios that neither was trained on, or an uploaded set or its name.
+            timeout: Seconds after which the work is given up; a day by default.
+            progress: Called now and then with how far the work has come.
+
+        Returns:
+            The difference with its interval, and what changed.
+
+        Raises:
+            NotFound: There is no such rule, version or alias.
+            InvalidInput: The rules are for different trips or leads, or the scenarios lack a cost
+                or a reading.
+        """
+        if messages.is_frame(scenarios):
+            candidate = await self.get_rule(candidate)  # which says how to read the frame
+            scenarios = Scenarios.from_frame(scenarios, rule=candidate)
+        request = comparison_pb2.CompareRulesRequest(
+            baseline=messages.reference(baseline), candidate=messages.reference(candidate)
+        )
+        data = {"": scenarios}
+        return wire.decode(await self._run("CompareRules", request, data, timeout, progress))
 
     async def tradeoff(
         self,

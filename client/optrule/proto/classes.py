@@ -5,6 +5,7 @@ from typing import Any
 
 from optrule.model import (
     card,
+    comparison,
     criteria,
     decisions,
     feed,
@@ -22,6 +23,7 @@ CLASSES: dict[str, Any] = {
     name: value
     for module in (
         card,
+        comparison,
         feed,
         stretches,
         criteria,

@@ -6,6 +6,7 @@ import warnings
 from google.longrunning import operations_pb2 as google_dot_longrunning_dot_operations__pb2
 from google.protobuf import empty_pb2 as google_dot_protobuf_dot_empty__pb2
 from optrule.v1 import catalog_pb2 as optrule_dot_v1_dot_catalog__pb2
+from optrule.v1 import comparison_pb2 as optrule_dot_v1_dot_comparison__pb2
 from optrule.v1 import results_pb2 as optrule_dot_v1_dot_results__pb2
 from optrule.v1 import routing_pb2 as optrule_dot_v1_dot_routing__pb2
 from optrule.v1 import rule_pb2 as optrule_dot_v1_dot_rule__pb2
@@ -40,6 +41,11 @@ class RuleServiceStub:
                 '/optrule.v1.RuleService/Evaluate',
                 request_serializer=optrule_dot_v1_dot_training__pb2.EvaluateRequest.SerializeToString,
                 response_deserializer=optrule_dot_v1_dot_results__pb2.Evaluation.FromString,
+                _registered_method=True)
+        self.CompareRules = channel.unary_unary(
+                '/optrule.v1.RuleService/CompareRules',
+                request_serializer=optrule_dot_v1_dot_comparison__pb2.CompareRulesRequest.SerializeToString,
+                response_deserializer=optrule_dot_v1_dot_comparison__pb2.Comparison.FromString,
                 _registered_method=True)
         self.ComputeTradeoff = channel.unary_unary(
                 '/optrule.v1.RuleService/ComputeTradeoff',
@@ -147,6 +153,13 @@ class RuleServiceServicer:
 
     def Evaluate(self, request, context):
         """Scores a rule beside the fixed solution and each scenario's optimum.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def CompareRules(self, request, context):
+        """Scores two rules on the same scenarios, and says whether the second is reliably better.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
@@ -282,6 +295,11 @@ def add_RuleServiceServicer_to_server(servicer, server):
                     servicer.Evaluate,
                     request_deserializer=optrule_dot_v1_dot_training__pb2.EvaluateRequest.FromString,
                     response_serializer=optrule_dot_v1_dot_results__pb2.Evaluation.SerializeToString,
+            ),
+            'CompareRules': grpc.unary_unary_rpc_method_handler(
+                    servicer.CompareRules,
+                    request_deserializer=optrule_dot_v1_dot_comparison__pb2.CompareRulesRequest.FromString,
+                    response_serializer=optrule_dot_v1_dot_comparison__pb2.Comparison.SerializeToString,
             ),
             'ComputeTradeoff': grpc.unary_unary_rpc_method_handler(
                     servicer.ComputeTradeoff,
@@ -448,6 +466,33 @@ class RuleService:
             '/optrule.v1.RuleService/Evaluate',
             optrule_dot_v1_dot_training__pb2.EvaluateRequest.SerializeToString,
             optrule_dot_v1_dot_results__pb2.Evaluation.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def CompareRules(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/optrule.v1.RuleService/CompareRules',
+            optrule_dot_v1_dot_comparison__pb2.CompareRulesRequest.SerializeToString,
+            optrule_dot_v1_dot_comparison__pb2.Comparison.FromString,
             options,
             channel_credentials,
             insecure,

@@ -1,4 +1,4 @@
-"""The commands that keep the store: rules, aliases and scenario sets."""
+"""The commands that keep the store: rules and scenario sets."""
 
 from pathlib import Path
 from typing import Annotated
@@ -49,25 +49,6 @@ def import_rule(
         stored = client.put_rule(rule, name=name)
     fields = console.json_fields(stored, rule_pb2.Rule)
     console.confirm(f"Stored {stored.name}@{stored.version}.", as_json, fields)
-
-
-def alias(
-    name: flags.RuleName,
-    word: Annotated[str, typer.Argument(metavar="ALIAS", help="Such as live.")],
-    *,
-    remove: Annotated[bool, typer.Option("--delete", help="Delete the alias instead.")] = False,
-    as_json: flags.AsJson = False,
-    connection: Connection,
-) -> None:
-    """Point an alias to a version, in one step. For example: optrule alias commute@3 live."""
-    with connection.open() as client:
-        if remove:
-            client.delete_alias(name, word)
-            console.confirm(f"Deleted the alias {name}@{word}.", as_json)
-            return
-        moved = client.set_alias(name, word)
-    message = f"{moved.name}@{moved.alias} now points to {moved.name}@{moved.version}."
-    console.confirm(message, as_json, console.json_fields(moved, catalog_pb2.Alias))
 
 
 def delete(

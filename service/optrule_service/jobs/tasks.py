@@ -6,7 +6,7 @@ from typing import Any
 
 from optrule import Options, OptruleError, Problem, Rule, Scenarios, ShortestPath
 from optrule.proto import wire
-from optrule.v1 import results_pb2, rule_pb2
+from optrule.v1 import comparison_pb2, results_pb2, rule_pb2
 from optrule_service import engine
 from optrule_service.jobs.job import Report, Result
 
@@ -48,6 +48,17 @@ def evaluate(
     for rule in rules:
         evaluation = engine.evaluate(rule, scenarios, progress=progress, **options)
         yield wire.encode(evaluation, results_pb2.Evaluation).SerializeToString()
+
+
+def compare(
+    pairs: Sequence[tuple[Rule, Rule]], scenarios: Scenarios, _: Report
+) -> Iterator[Result]:
+    from optrule.wording.changes import changes
+    from optrule_service.engine.api import comparison  # slow, and not for the server to load
+
+    for pair in pairs:
+        found = replace(comparison.compare(*pair, scenarios), changes=changes(*pair))
+        yield wire.encode(found, comparison_pb2.Comparison).SerializeToString()
 
 
 def tradeoff(

@@ -5,8 +5,8 @@ from contextlib import suppress
 from google.protobuf.empty_pb2 import Empty
 from grpc import ServicerContext
 
-from optrule import OptruleError, Problem, Selection
-from optrule.model.problems.network import OnNetwork
+from optrule import OptruleError, Problem
+from optrule.model.comparison import same_task
 from optrule.proto import wire
 from optrule.v1 import catalog_pb2 as pb
 from optrule_service.rpc.backend import Backend
@@ -45,7 +45,7 @@ class AliasServicer:
                 before, now = (
                     self._problem(alias.name, v) for v in (alias.previous_version, alias.version)
                 )
-                if _task(before) != _task(now):
+                if not same_task(before, now):
                     alias.warning = (
                         f"{alias.name}@{alias.alias} gave {before.words.task}, "
                         f"and now gives {now.words.task}"
@@ -58,11 +58,3 @@ class AliasServicer:
 
 def _expected(request: pb.SetAliasRequest | pb.RollBackAliasRequest) -> int | None:
     return request.expected_version if request.HasField("expected_version") else None
-
-
-def _task(problem: Problem) -> object:
-    """What a caller asks for. A network may gain or lose edges, and the trip stays the same."""
-    if isinstance(problem, OnNetwork):
-        first, *between, last = problem.landmarks
-        return type(problem), first, set(between), last
-    return type(problem), problem.count if isinstance(problem, Selection) else problem.maximize

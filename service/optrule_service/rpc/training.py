@@ -7,7 +7,7 @@ from grpc import ServicerContext
 
 from optrule import InvalidInput, OptruleError, Progress
 from optrule.proto import wire
-from optrule.v1 import results_pb2, rule_pb2, training_pb2
+from optrule.v1 import comparison_pb2, results_pb2, rule_pb2, training_pb2
 from optrule_service.engine.compatibility import AUTO_DEPTHS, check_evaluation
 from optrule_service.jobs import tasks
 from optrule_service.jobs.job import Job, Task, Watch
@@ -42,6 +42,18 @@ class TrainingServicer:
         arguments = _min_sum_min(request)
         rule = wire.decode(self._backend.store.rules.get(request.rule))
         return self._run(request, context, tasks.evaluate, rule, arguments)
+
+    def compare_rules(
+        self, request: comparison_pb2.CompareRulesRequest, context: ServicerContext
+    ) -> bytes:
+        pair = []
+        for field in ("baseline", "candidate"):
+            try:
+                pair.append(wire.decode(self._backend.store.rules.get(getattr(request, field))))
+            except OptruleError as error:
+                error.field = field if error.field else ""
+                raise
+        return self._run(request, context, tasks.compare, tuple(pair), {})
 
     def compute_tradeoff(
         self, request: training_pb2.ComputeTradeoffRequest, context: ServicerContext

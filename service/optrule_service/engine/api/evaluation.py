@@ -44,10 +44,10 @@ def evaluate(
     default as many as the rule has. `time_limit` is for that search.
     """
     check_evaluation(min_sum_min, solution_count, time_limit)
-    criterion = Criterion.of(rule.training.options.criterion if rule.training else "mean")
+    criterion = criterion_of(rule)
     options = Options(depth=0, criterion=criterion, time_limit=time_limit)
     budget = Budget(options.time_limit, progress)
-    instance = bind(rule.problem, Table(_with_meta(Spellings(rule).applied_to(scenarios), rule)))
+    instance = instance_for(rule, scenarios)
     if rule.fixed is None:
         fixed = Searcher(instance, options, 0, budget).fixed_solution
     else:
@@ -67,10 +67,24 @@ def evaluate(
     return replace(scored, min_sum_min=best)
 
 
+def criterion_of(rule: Rule) -> Criterion:
+    return Criterion.of(rule.training.options.criterion if rule.training else "mean")
+
+
+def instance_for(rule: Rule, scenarios: Scenarios) -> Instance:
+    """The rule's problem on the rows that it is scored on."""
+    return bind(rule.problem, Table(_with_meta(Spellings(rule).applied_to(scenarios), rule)))
+
+
+def decisions(instance: Instance, tree: Node) -> tuple[Floats, Ints]:
+    """The leaves' solutions, and the leaf that each of the instance's rows reaches."""
+    reached = leaf_numbers(tree, instance.table.scenarios)[instance.table.rows]
+    return _solutions(instance, tree), reached
+
+
 def scores(instance: Instance, tree: Node, fixed: Floats, criterion: Criterion) -> Evaluation:
     goal = Goal(instance, criterion)
-    reached = leaf_numbers(tree, instance.table.scenarios)[instance.table.rows]
-    solutions = _solutions(instance, tree)
+    solutions, reached = decisions(instance, tree)
     # From differences of solutions, so that a large common cost cancels before it is summed.
     savings = (instance.costs @ (fixed - solutions).T)[goal.everyone, reached]
     gaps = _gaps(instance, fixed)
@@ -80,8 +94,8 @@ def scores(instance: Instance, tree: Node, fixed: Floats, criterion: Criterion) 
     return Evaluation(
         criterion=criterion,
         scenario_count=len(instance),
-        rule=_score(goal, solutions, reached),
-        fixed=_score(goal, fixed[None], np.zeros_like(reached)),
+        rule=score_of(goal, solutions, reached),
+        fixed=score_of(goal, fixed[None], np.zeros_like(reached)),
         optimum=_summary(goal, instance.optima, 0.0, hopeless),
         gap_closed=_gap_closed(instance, savings, gaps),
         gap_closed_by_scenario=_mean(savings[has_gap] / gaps[has_gap], instance.weights[has_gap]),
@@ -116,7 +130,7 @@ def _gap_closed(instance: Instance, savings: Floats, gaps: Floats) -> float | No
     return float(instance.weights @ savings / gap) if has_gap else None
 
 
-def _score(goal: Goal, solutions: Floats, reached: Ints) -> Score:
+def score_of(goal: Goal, solutions: Floats, reached: Ints) -> Score:
     instance, own = goal.instance, (goal.everyone, reached)
     infeasible = float(instance.weights @ instance.infeasible(solutions)[own])
     costs = (instance.costs @ solutions.T)[own]

@@ -20,7 +20,7 @@ from optrule_service.engine.util.arrays import Floats, Ints
 
 BLOCKS = 6
 FEWEST_ROWS = 5 * BLOCKS
-_STUDENT_T_95 = 2.015  # with BLOCKS - 1 degrees of freedom
+STUDENT_T_95 = 2.015  # with BLOCKS - 1 degrees of freedom
 _TOO_FEW = {
     "scenarios": ("scenarios to validate", "Train at a set depth, without estimate"),
     "test": ("test scenarios for an interval", "Train a rule and evaluate it on them"),
@@ -74,7 +74,7 @@ class BlockScores:
     def estimate(self) -> Estimate:
         if not self.gap.any():
             return Estimate(block_count=len(self.gap))
-        reach = _STUDENT_T_95 * self.error
+        reach = STUDENT_T_95 * self.error
         return Estimate(
             gap_closed=self.closed,
             low=self.closed - reach,
@@ -88,7 +88,7 @@ NO_BLOCKS = BlockScores(np.empty(0), np.empty(0))
 
 def folds(instance: Instance) -> Iterator[tuple[Instance, Instance]]:
     """For each block of time, the scenarios to train on, and the block."""
-    order = _in_time_order(instance.table, "scenarios")
+    order = in_time_order(instance.table, "scenarios")
     margin = len(order) // (10 * BLOCKS)
     for block in np.array_split(np.arange(len(order)), BLOCKS):
         apart = np.r_[: max(0, block[0] - margin), block[-1] + 1 + margin : len(order)]
@@ -97,11 +97,11 @@ def folds(instance: Instance) -> Iterator[tuple[Instance, Instance]]:
 
 def blocks(instance: Instance) -> list[Instance]:
     """Test scenarios in blocks of time, from which a score gets its interval."""
-    order = _in_time_order(instance.table, "test")
+    order = in_time_order(instance.table, "test")
     return [_part(instance, rows) for rows in np.array_split(order, BLOCKS)]
 
 
-def _in_time_order(table: Table, field: str) -> Ints:
+def in_time_order(table: Table, field: str) -> Ints:
     if len(table) < FEWEST_ROWS:
         what, instead = _TOO_FEW[field]
         raise InvalidInput(

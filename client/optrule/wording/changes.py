@@ -1,0 +1,79 @@
+"""What has changed from one rule to another, in words."""
+
+from collections.abc import Iterator
+
+from optrule.model.problems.base import Solution
+from optrule.model.problems.network import OnNetwork
+from optrule.model.questions import AnyQuestion, Linear
+from optrule.model.rule import Rule
+from optrule.model.tree import Leaf, questions_of, walk
+from optrule.wording.outline import Outline
+from optrule.wording.solutions import difference, in_full
+from optrule.wording.values import capital
+
+
+def changes(old: Rule, new: Rule, unit: str = "") -> list[str]:
+    """A sentence for each question and each solution that only one of two rules has."""
+    before, after = Outline(old, unit or old.unit), Outline(new, unit or new.unit)
+    found = [*_questions(before, after), *_solutions(before, after)]
+    if not found and _steps(old) != _steps(new):
+        noun = after.names.words.noun
+        return [f"The questions and the {noun}s are the same, but they are combined differently."]
+    return found
+
+
+def _questions(before: Outline, after: Outline) -> Iterator[str]:
+    old, new = (_asked(outline) for outline in (before, after))
+    dropped = [text for text in old if text not in new]
+    for text, question in new.items():
+        if text in old:
+            continue
+        if earlier := next((t for t in dropped if _subject(old[t]) == _subject(question)), None):
+            dropped.remove(earlier)
+            yield f"Changed question: {text} Before: {earlier}"
+        else:
+            yield f"New question: {text}"
+    yield from (f"Dropped question: {text}" for text in dropped)
+
+
+def _asked(outline: Outline) -> dict[str, AnyQuestion]:
+    """By their words, as a question is the same to a reader whatever its estimates are."""
+    return {outline.phrase(question).text: question for question in questions_of(outline.rule.tree)}
+
+
+def _subject(question: AnyQuestion) -> object:
+    return isinstance(question, Linear), frozenset(question.features)
+
+
+def _solutions(before: Outline, after: Outline) -> Iterator[str]:
+    noun = after.names.words.noun
+    old_main, new_main = (next(iter(outline.lettered)) for outline in (before, after))
+    if old_main != new_main:
+        yield f"The main {noun} is now {_beside(old_main, new_main, after)}."
+    for word, one, other in (("new", after, before), ("dropped", before, after)):
+        main, *rest = one.lettered
+        for solution in rest:
+            if solution not in other.lettered:
+                change = difference(main, solution, one.names)
+                words = f"as the main one, but {change}" if change else in_full(solution, one.names)
+                yield f"{capital(word)} {noun}: {words}."
+    if old_main not in after.lettered:
+        yield f"The old main {noun} is no longer used."
+
+
+def _beside(old: Solution, new: Solution, after: Outline) -> str:
+    problem = after.rule.problem
+    if isinstance(problem, OnNetwork) and not after.names.items.issuperset(old.items):
+        return in_full(new, after.names)  # the new network cannot name the old way
+    change = difference(old, new, after.names)
+    return f"as before, but {change}" if change else in_full(new, after.names)
+
+
+def _steps(rule: Rule) -> list[object]:
+    outline = Outline(rule)
+    return [
+        node.solution
+        if isinstance(node, Leaf)
+        else (outline.phrase(node.question).text, node.empty_is_yes)
+        for node in walk(rule.tree)
+    ]
