@@ -54,13 +54,14 @@ def _search(lp: Simplex, matrix: Floats, order: Ints, most_pivots: int) -> bool:
         lp.costs[arc], lp.lower[arc], lp.upper[arc] = matrix[a, b], 0.0, a != b
     # Fixed arcs in the order of their fixing, and the places among them of the open branches.
     trail, branches = np.empty(arcs, dtype=np.int64), np.empty(arcs, dtype=np.int64)
-    fixed = depth = 0
+    fixed = depth = nodes = 0
     best = length(matrix, order)
     while True:
         least, pivots = _tightened(lp, count, best - _PRECISION, most_pivots)
-        most_pivots -= pivots + 1
+        most_pivots, nodes = most_pivots - pivots - 1, nodes + 1
         if least < best - _PRECISION:
-            best = _round_off(lp, matrix, order, best)
+            # Local search costs more than a node, so it runs at the 1st, 2nd, 4th and so on.
+            best = _round_off(lp, matrix, order, nodes & (nodes - 1) == 0)
         if least < best - _PRECISION:
             fixed = _fix_by_reduced_cost(lp, best - _PRECISION - least, trail, fixed)
             arc = _branching_arc(lp, count)
@@ -148,7 +149,7 @@ def _add_cut(lp: Simplex, groups: Ints, group: int) -> bool:
 
 
 @compiled
-def _round_off(lp: Simplex, matrix: Floats, order: Ints, best: float) -> float:
+def _round_off(lp: Simplex, matrix: Floats, order: Ints, polish: bool) -> float:
     """Take the tour that follows the values, if it is shorter. Returns the best length."""
     count = len(order)
     scores = np.empty((count, count))
@@ -156,8 +157,10 @@ def _round_off(lp: Simplex, matrix: Floats, order: Ints, best: float) -> float:
         for b in range(count):
             scores[a, b] = matrix[a, b] - 4 * lp.values[a * count + b]
     found = greedy_order(scores)
-    improve(matrix, found)
-    if length(matrix, found) < best - _PRECISION / 2:
+    shorter = length(matrix, order) - _PRECISION / 2
+    if polish or length(matrix, found) < shorter:
+        improve(matrix, found)
+    if length(matrix, found) < shorter:
         for place in range(count):
             order[place] = found[place]
     return length(matrix, order)
