@@ -78,7 +78,7 @@ def test_typing_lights_up_the_leaf_and_the_route(visit):
     assert output.text == "Take route A: High Street."
     field.send_keys(".5\n")
     assert output.text == "Take route B: Mill Lane."
-    assert [route.get_attribute("data-letter") for route in find(page, ".route.lit")] == ["B"]
+    assert [route.get_attribute("data-line") for route in find(page, ".route.lit")] == ["B"]
     field.clear()
     field.send_keys("1,234")
     assert output.text == "High Street (a) needs a number such as 71.5."

@@ -4,16 +4,19 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
 from string import ascii_uppercase
 
 from optrule.model.problems.base import Solution
-from optrule.model.questions import AnyQuestion
+from optrule.model.questions import AnyQuestion, Linear, asks_if_empty
 from optrule.model.rule import Rule
+from optrule.model.times import span_in_words
 from optrule.model.tree import Branch, Leaf, Node, leaves_of, questions_of
+from optrule.wording.card import ShownCard
 from optrule.wording.questions import Phrase, phrase
 from optrule.wording.solutions import difference, in_full, told_apart
-from optrule.wording.values import counted, percent, plain, rounded
+from optrule.wording.stretches import Side
+from optrule.wording.values import counted, percent, plain
 from optrule.wording.vocabulary import Vocabulary
 
 
@@ -22,7 +25,8 @@ class Lettered:
     """One of the rule's distinct solutions.
 
     Attributes:
-        title: Such as "route A".
+        letter: Such as "A"; "" on a card, whose solutions go by their detours.
+        title: Such as "route A", or "the main route with detour 2".
         full: Its streets, items or values.
         brief: How it differs from solution A, or else the same as `full`.
     """
@@ -68,6 +72,8 @@ class ShownBranch:
     @property
     def exits(self) -> Sequence[tuple[str, Shown]]:
         """Each answer, with the note on where an empty reading goes, and what follows it."""
+        if asks_if_empty(self.branch.question) and self.branch.empty_is_yes:
+            return [("no", self.no), ("yes", self.yes)]
         if self.branch.empty_is_yes != self.phrase.is_reversed:
             return [("no", self.no), ("yes or empty", self.yes)]
         return [("no or empty", self.no), ("yes", self.yes)]
@@ -80,31 +86,50 @@ class Outline:
     """A rule's tree with all its wording.
 
     Attributes:
-        lettered: The solutions, in the order of their letters.
+        card: None unless the rule is a card of detours.
         is_table: Whether levels share their questions. Then each is asked once, and a table of
             answers says what to do.
-        branches: In the order of their places.
-        leaves: In the order of their numbers.
     """
 
     def __init__(self, rule: Rule, unit: str = "") -> None:
         self.rule = rule
         self.names = Vocabulary(rule, unit)
+        self.card = ShownCard(rule.card, self.names) if rule.card else None
         self.phrase = cache(self._phrase)
-        self.lettered = self._lettered()
         self._shared = _shared_questions(rule)
         self.is_table = bool(self._shared)
         self._has_shares = any(leaf.weight for leaf in rule.leaves)
-        self.root = self._lay_out(rule.tree, place=1, first_leaf=0)
-        nodes = list(_walk(self.root))
-        self.branches = [node for node in nodes if isinstance(node, ShownBranch)]
-        leaves = [node for node in nodes if isinstance(node, ShownLeaf)]
-        self.leaves = sorted(leaves, key=lambda leaf: leaf.number)
+
+    @cached_property
+    def lettered(self) -> dict[Solution, Lettered]:
+        """The distinct solutions, the main one first."""
+        return self._by_detours(self.card) if self.card else self._by_letters()
+
+    @cached_property
+    def root(self) -> Shown:
+        return self._lay_out(self.rule.tree, place=1, first_leaf=0)
+
+    @cached_property
+    def branches(self) -> list[ShownBranch]:
+        """In the order of their places."""
+        return [node for node in _walk(self.root) if isinstance(node, ShownBranch)]
+
+    @cached_property
+    def leaves(self) -> list[ShownLeaf]:
+        """In the order of their numbers."""
+        return sorted((leaf for _, leaf in self.answers()), key=lambda leaf: leaf.number)
 
     @property
     def questions(self) -> dict[int, Phrase]:
         """Each question under its number, in order."""
         return dict(sorted({branch.number: branch.phrase for branch in self.branches}.items()))
+
+    @property
+    def sides(self) -> list[tuple[int, Side]]:
+        """The stretches, each after the number of a question or fork that compares it."""
+        if self.card is None:
+            return [(n, side) for n, phrase in self.questions.items() for side in phrase.sides]
+        return [(fork.number, side) for fork in self.card.forks for side in fork.sides]
 
     @property
     def reference(self) -> str:
@@ -115,31 +140,31 @@ class Outline:
     @property
     def heading(self) -> str:
         name = f"Rule {self.reference}" if self.rule.name else "This rule"
-        return f"{name} picks {self.names.task}. {self.demands}"
+        return f"{name} picks {self.names.task}. {self.demands}".rstrip()
 
     @property
     def demands(self) -> str:
-        if not self.branches:
-            return "It asks no question and needs no reading."
-        questions, readings = self.rule.depth, len(self.rule.readings)
-        return (
-            f"It asks at most {counted(questions, 'question')} "
-            f"and needs {counted(readings, 'reading')}."
-        )
+        """What the rule asks of its user, and its lead. A card's lines speak for themselves."""
+        rule = self.rule
+        lead = f"It is trained for a lead of {span_in_words(rule.lead)}." if rule.lead else ""
+        if self.card:
+            return lead
+        if not rule.depth:
+            return f"It asks no question and needs no reading. {lead}".rstrip()
+        needs = counted(len(rule.readings), "reading")
+        if len(totals := readings_by_stretch(rule)) < len(rule.readings):
+            needs += f", or {len(totals)} with each {self.names.words.group}'s total as one"
+        asks = counted(rule.depth, "question")
+        return f"It asks at most {asks} and needs {needs}. {lead}".rstrip()
 
     def answers(self) -> Iterator[tuple[dict[int, str], ShownLeaf]]:
         """Each leaf, after the answers on the way to it, under their questions' numbers."""
         return _ways_down(self.root, {})
 
-    def saving(self, amount: float) -> str:
-        """How much better than the fixed solution something is, in words."""
-        better, worse = ("gains", "loses") if self.rule.problem.maximize else ("saves", "adds")
-        return f"{worse if amount < 0 else better} {rounded(abs(amount), self.names.unit, 3)}"
-
     def _phrase(self, question: AnyQuestion) -> Phrase:
-        return phrase(question, self.names)
+        return phrase(question, self.names, self.card.sides if self.card else {})
 
-    def _lettered(self) -> dict[Solution, Lettered]:
+    def _by_letters(self) -> dict[Solution, Lettered]:
         names = self.names
         solutions = list(dict.fromkeys([names.solutions[0], *self._as_read(self.rule.tree)]))
         items = [solution.items for solution in solutions]
@@ -149,10 +174,18 @@ class Outline:
             f"as A, but {change}" if change else full
             for change, full in zip(changes, fulls, strict=True)
         ]
-        fulls, briefs, found = told_apart(fulls, items), told_apart(briefs, items), {}
+        fulls, briefs, found = told_apart(fulls, items, names), told_apart(briefs, items, names), {}
         for place, solution in enumerate(solutions):
             title = f"{names.words.noun} {_letter(place)}"
             found[solution] = Lettered(_letter(place), title, solution, fulls[place], briefs[place])
+        return found
+
+    def _by_detours(self, card: ShownCard) -> dict[Solution, Lettered]:
+        found: dict[Solution, Lettered] = {}
+        for number, leaf in enumerate(self.rule.leaves):
+            if leaf.solution not in found:
+                full = in_full(leaf.solution, self.names)
+                found[leaf.solution] = Lettered("", card.title(number), leaf.solution, full, full)
         return found
 
     def _as_read(self, node: Node) -> list[Solution]:
@@ -182,9 +215,23 @@ class Outline:
         if leaf.solution == self.rule.fixed:
             saving = f"the fixed {words.noun}"
         else:
-            saving = f"{self.saving(leaf.saving)} on average" if leaf.weight or leaf.saving else ""
+            saving = (
+                f"{self.names.saving(leaf.saving)} on average" if leaf.weight or leaf.saving else ""
+            )
         share = percent(leaf.weight) if self._has_shares else ""
         return ShownLeaf(number, lettered, f"{words.verb} {lettered.title}", share, saving)
+
+
+def readings_by_stretch(rule: Rule) -> list[str]:
+    """The readings that a rule needs if each stretch is given as its total."""
+    measured = {stretch.name for stretch in rule.stretches if stretch.terms}
+    names: list[str] = []
+    for question in questions_of(rule.tree):
+        if isinstance(question, Linear) and (sides := question.sides):
+            names += [name for name in (sides.first, sides.second) if name in measured]
+        else:
+            names += question.features
+    return list(dict.fromkeys(names))
 
 
 def _shared_questions(rule: Rule) -> dict[AnyQuestion, int]:

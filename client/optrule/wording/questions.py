@@ -1,13 +1,24 @@
 """Questions in words. Every number in them is exactly the one that the rule uses."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import assert_never
 
-from optrule.model.questions import AnyQuestion, Category, Linear, Threshold, Window
+from optrule.model.feed import PACES
+from optrule.model.questions import (
+    AnyQuestion,
+    Category,
+    Linear,
+    Term,
+    Threshold,
+    Window,
+    asks_if_empty,
+)
 from optrule.model.scenarios import SECONDS_A_DAY
+from optrule.model.stretches import Stretch
 from optrule.wording.stretches import Side, extent, sides_of
-from optrule.wording.values import DAYS, clock, exact, is_clock, is_weekday, joined, plain
+from optrule.wording.values import DAYS, clock, exact, is_clock, is_weekday, joined, plain, rounded
 from optrule.wording.vocabulary import Vocabulary
 
 MOST_DAYS_NAMED = 3
@@ -19,7 +30,7 @@ class Phrase:
 
     Attributes:
         notes: What a reader must know to answer it.
-        sides: For a comparison, the groups of readings that it adds up, in the text's order.
+        sides: For a comparison, its stretches, in the text's order.
         is_reversed: Whether the text asks the opposite, so that its "yes" is the question's "no".
             "Is B at least 4 s slower than A?" is easier than whether A - B is over -4.
     """
@@ -30,14 +41,17 @@ class Phrase:
     is_reversed: bool = False
 
 
-def phrase(question: AnyQuestion, names: Vocabulary) -> Phrase:
+def phrase(question: AnyQuestion, names: Vocabulary, named: Mapping[str, Side]) -> Phrase:
+    """A question in words. `named` has the stretches whose names are settled, as on a card."""
+    if asks_if_empty(question):
+        return Phrase(f"Is the reading of {names.name(question.features[0])} empty?")
     match question:
         case Threshold() | Window():
             return Phrase(_day(question, names) or _time(question, names) or _size(question, names))
         case Category():
             return Phrase(f'Is {names.name(question.feature)} "{plain(question.category)}"?')
         case Linear():
-            return _comparison(question, names) or _formula(question, names)
+            return _comparison(question, names, named) or _formula(question, names)
         case _:
             assert_never(question)
 
@@ -74,27 +88,57 @@ def _size(question: Threshold | Window, names: Vocabulary) -> str:
     if isinstance(question, Window):
         start, end = exact(question.start, unit), exact(question.end, unit)
         return f"Is {name} at least {start}, but below {end}?"
-    return f"Is {name} over {exact(question.threshold, unit)}?"
+    return f"Is {name} over {exact(question.threshold, unit)}{_as_speed(question, names)}?"
 
 
-def _comparison(question: Linear, names: Vocabulary) -> Phrase | None:
+def _as_speed(question: Threshold, names: Vocabulary) -> str:
+    """For a rule that was trained on speeds, the threshold in the feed's own unit."""
+    feed = names.feed
+    length = feed.lengths.get(names.items.get(question.feature, "")) if feed else None
+    if not (feed and feed.speed_unit and length and question.threshold > 0):
+        return ""
+    speed = length * PACES[feed.speed_unit] / question.threshold
+    caveat = "" if math.isclose(float(rounded(speed, digits=3)), speed) else ", rounded"
+    return f" (slower than {rounded(speed, feed.speed_unit, digits=3)}{caveat})"
+
+
+def _comparison(question: Linear, names: Vocabulary, named: Mapping[str, Side]) -> Phrase | None:
     """None unless the question only adds costs and takes costs away."""
-    plus = [term.feature for term in question.terms if term.coefficient == 1]
-    minus = [term.feature for term in question.terms if term.coefficient == -1]
-    if len(plus) + len(minus) < len(question.terms) or not names.items.issuperset(plus + minus):
+    if sides := question.sides:
+        first, second, limit = (
+            names.stretches[sides.first],
+            names.stretches[sides.second],
+            sides.margin,
+        )
+    elif all(abs(term.coefficient) == 1 and term.feature in names.items for term in question.terms):
+        first, second = (_terms_with(sign, question, names) for sign in (1, -1))
+        limit = question.threshold
+    else:
         return None
-    limit = question.threshold
-    is_reversed = bool(plus and minus) and limit < 0
-    a, b = sides_of(minus, plus, names) if is_reversed else sides_of(plus, minus, names)
-    if not minus:
+    is_reversed = bool(first.items and second.items) and limit < 0
+    if is_reversed:
+        first, second = second, first
+    is_named = named.keys() >= {first.name, second.name}
+    a, b = (named[first.name], named[second.name]) if is_named else sides_of(first, second, names)
+    if not second.items:
         text = f"Is {a.name} over {exact(limit, names.unit)}?"
-    elif not plus:
+    elif not first.items:
         text = f"Is {b.name} under {exact(-limit, names.unit)}?"
     else:
         margin = f"{'at least' if is_reversed else 'more than'} {exact(abs(limit), names.unit)} "
         text = f"Is {a.name} {margin if limit else ''}{names.words.more} than {b.name}?"
-    sides = [side for side in (a, b) if side.features]
-    return Phrase(text, extent(sides, names), sides, is_reversed)
+    shown = [side for side in (a, b) if side.stretch.items]
+    return Phrase(text, extent(shown, names), shown, is_reversed)
+
+
+def _terms_with(sign: int, question: Linear, names: Vocabulary) -> Stretch:
+    """One side of a comparison that names no stretches, as those of a version 1 rule file."""
+    terms = [
+        Term(term.feature, 1.0, estimate=term.estimate)
+        for term in question.terms
+        if term.coefficient == sign
+    ]
+    return Stretch(f"{sign:+}", [names.items[term.feature] for term in terms], terms)
 
 
 def _formula(question: Linear, names: Vocabulary) -> Phrase:

@@ -22,6 +22,23 @@ def training_record(training: Training, names: Vocabulary) -> list[str]:
     return [*record, f"Search ({training.options.method}): {search_end(training.search, unit)}"]
 
 
+def short_record(training: Training, names: Vocabulary) -> list[str]:
+    """The same for a card, which must stay short."""
+    scores, search = training.scores, training.search
+    gain = names.saving(
+        (scores.fixed.mean - scores.rule.mean) * (-1 if names.problem.maximize else 1)
+    )
+    gap = "" if scores.gap_closed is None else f": {percent(scores.gap_closed)} of the gap"
+    if gap and scores.optimum_unproven:
+        gap += " to the best found"
+    record = [
+        f"On {counted(scores.scenario_count, 'training scenario')} it {gain} on average{gap}."
+    ]
+    if training.estimate is not None:
+        record.append(_held_out(training.estimate))
+    return [" ".join([*record, f"Search: {_STOPS[search.stop]}.{_note(search)}"])]
+
+
 def criterion_name(criterion: Criterion, names: Vocabulary) -> str:
     amount = "gain" if names.problem.maximize else "cost"
     return {
@@ -51,8 +68,11 @@ def search_end(search: Search, unit: str) -> str:
         facts.append(f"bound {rounded(search.bound, unit)}")
     if search.gap is not None:
         facts.append(f"gap to the bound {percent(search.gap)}")
-    note = f" Note: {plain(search.note).removesuffix('.')}." if search.note else ""
-    return f"{'; '.join(facts)}.{note}"
+    return f"{'; '.join(facts)}.{_note(search)}"
+
+
+def _note(search: Search) -> str:
+    return f" Note: {plain(search.note).removesuffix('.')}." if search.note else ""
 
 
 def _training_scores(scores: Evaluation, names: Vocabulary) -> str:
@@ -67,10 +87,12 @@ def _training_scores(scores: Evaluation, names: Vocabulary) -> str:
         mean = criterion_name(Criterion.of("mean"), names)
         measure = "" if scores.criterion.kind == "mean" else f", by the {mean}"
         gap = f"Gap closed in training{measure}: {percent(scores.gap_closed)}"
+    best = "best found, not proven optimal" if scores.optimum_unproven else "optimum"
+    unpaired = f" ({scores.unpaired_count} more had no later row)" if scores.unpaired_count else ""
     return (
-        f"Training scores, on {counted(scores.scenario_count, 'scenario')}: "
+        f"Training scores, on {counted(scores.scenario_count, 'scenario')}{unpaired}: "
         f"{criterion_name(scores.criterion, names)} {rule}, against {fixed} for the fixed "
-        f"{names.words.noun} and {optimum} for each scenario's optimum. {gap}."
+        f"{names.words.noun} and {optimum} for each scenario's {best}. {gap}."
     )
 
 

@@ -4,24 +4,29 @@ from collections import Counter
 from collections.abc import Sequence
 
 from optrule.model.problems.base import Solution
-from optrule.wording.streets import Streets
+from optrule.wording.directions import other_round, other_route, stops_on
 from optrule.wording.values import exact, joined, plain, rounded
 from optrule.wording.vocabulary import Vocabulary
-from optrule.wording.ways import Way, departures
 
 # A solver's last digits are noise. `in_detail` has them all.
 PLAN_DIGITS = 6
 
 
 def in_full(solution: Solution, names: Vocabulary) -> str:
-    """A solution as its streets, items or values."""
+    """A solution as its streets, stops, items or values."""
     if solution.values:
         return ", ".join(_assignment(name, solution) for name in solution.items)
     if not solution.items:
         return "every variable is 0"
+    return ", ".join(parts_of(solution, names))
+
+
+def parts_of(solution: Solution, names: Vocabulary) -> list[str]:
+    """A round's stops, a route's streets, or else the items."""
     if names.streets is None:
-        return ", ".join(map(plain, solution.items))
-    return ", ".join(names.streets.along(names.way(solution)))
+        return list(map(plain, solution.items))
+    walk = names.walk(solution)
+    return stops_on(walk, names.streets) or names.streets.along(walk)
 
 
 def in_detail(solution: Solution) -> str:
@@ -34,39 +39,28 @@ def difference(main: Solution, other: Solution, names: Vocabulary) -> str:
     """What `other` does otherwise than `main`; "" if they have too little in common to say."""
     if main.values or other.values:
         return _other_values(main, other)
+    if names.streets is not None and names.streets.stops:
+        return other_round(names.walk(main), names.walk(other), names.streets)
     if set(main.items).isdisjoint(other.items):
         return ""
     if names.streets is None:
         added = [plain(item) for item in other.items if item not in main.items]
         dropped = [plain(item) for item in main.items if item not in other.items]
         return f"{joined(added)} in place of {joined(dropped)}" if added else ""
-    changes = departures(names.way(main), names.way(other))
-    return "; ".join(other_way(left, taken, names.streets) for left, taken in changes)
+    return other_route(names.walk(main), names.walk(other), names.streets)
 
 
-def other_way(left: Way, taken: Way, streets: Streets) -> str:
-    """Such as "from Mill Lane by Elm Avenue to Quayside"."""
-    start, end = streets.before(taken.nodes[0]), streets.after(taken.nodes[-1])
-    if not taken.edges:
-        return f"without the loop from {start} by {joined(streets.along(left))}"
-    over = streets.along(taken)
-    is_alike = over == streets.along(left)
-    over = over[1:] if len(over) > 1 and over[0] == start else over
-    over = over[:-1] if len(over) > 1 and over[-1] == end else over
-    words = f"from {start} by {joined(over)}"
-    words += f" ({plain(taken.edges[0])})" if is_alike else ""
-    return words if over[-1] == end else f"{words} to {end}"
-
-
-def told_apart(texts: Sequence[str], items: Sequence[Sequence[str]]) -> list[str]:
-    """Texts for different sets of items. Those that read alike also get ids that differ."""
+def told_apart(
+    texts: Sequence[str], items: Sequence[Sequence[str]], names: Vocabulary
+) -> list[str]:
+    """Texts for different sets of items. Those that read alike also name items that differ."""
     uses, found = Counter(texts), []
     for text, own in zip(texts, items, strict=True):
         marks: list[str] = []
         for twin, theirs in zip(texts, items, strict=True) if uses[text] > 1 else ():
             if twin == text and set(marks) <= set(theirs):
                 marks += [item for item in own if item not in theirs][:1]
-        found.append(f"{text} ({', '.join(map(plain, marks))})" if marks else text)
+        found.append(f"{text}; over {joined(list(map(names.name, marks)))}" if marks else text)
     return found
 
 

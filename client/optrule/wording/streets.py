@@ -2,13 +2,14 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable, Sequence
-from functools import cached_property
+from collections.abc import Iterable, Mapping, Sequence
+from functools import cached_property, reduce
 from itertools import groupby
+from operator import or_
 
-from optrule.model.problems.network import Network
+from optrule.model.problems.network import OnNetwork
 from optrule.wording.values import plain
-from optrule.wording.ways import Way
+from optrule.wording.walks import Walk
 
 UNNAMED = "an unnamed road"
 
@@ -17,17 +18,28 @@ _ID = re.compile(r"\S*\d\S*")
 
 
 class Streets:
-    """Names for the parts of a network, as seen from some routes through it, the main one first."""
+    """Names for the parts of a problem's network.
 
-    def __init__(self, network: Network, routes: Sequence[Way]) -> None:
-        self._network = network
-        self._routes = routes
-        #: Whether the routes run over named streets. If not, ids are all that there is to print.
+    Attributes:
+        routes: The routes or rounds from which places are seen, the main one first.
+        are_named: Whether they run over named streets. If not, there are only ids to print.
+        stops: The nodes of a round's stops.
+        landmarks: Distinct names for the start, the stops and the end, by node.
+    """
+
+    def __init__(
+        self, problem: OnNetwork, routes: Sequence[Walk], given: Mapping[str, str]
+    ) -> None:
+        self.network = problem.network
+        self.routes = routes
         self.are_named = any(self.of(edge) for route in routes for edge in route.edges)
-
-    def label(self, edge_id: str) -> str:
-        """An edge's whole label; "" if it has none."""
-        return " to ".join(self.of(edge_id))
+        self.stops = frozenset(problem.landmarks[1:-1])
+        names = {node: plain(given.get(node, "")) or self._at(node) for node in problem.landmarks}
+        uses = Counter(names.values())
+        self.landmarks = {
+            node: f"{name} ({plain(node)})" if uses[name] > 1 and name != node else name
+            for node, name in names.items()
+        }
 
     def of(self, edge_id: str) -> list[str]:
         """The streets that an edge runs over.
@@ -35,7 +47,7 @@ class Streets:
         Feeds label a link between two streets "A to B". That is read as two streets only where
         another label names one of them, which spares a "Road to Nowhere".
         """
-        edge = self._network.by_id[edge_id]
+        edge = self.network.by_id[edge_id]
         halves = edge.label.split(" to ")
         is_link = len(halves) == 2 and not edge.two_way
         if not (is_link and any(self._mentions[half] > 1 for half in halves)):
@@ -43,50 +55,57 @@ class Streets:
         # A road known by its number would look like an id.
         return [f"road {half}" if half.isdecimal() else plain(half) for half in halves]
 
-    def along(self, way: Way) -> list[str]:
-        """A way as its streets. Unnamed edges between them, such as ramps, need no mention."""
+    def over(self, edges: Iterable[str]) -> list[str]:
+        """The street of each edge that has one."""
+        return [street for edge in edges for street in self.of(edge)]
+
+    def along(self, walk: Walk) -> list[str]:
+        """A walk as its streets. Unnamed edges between them, such as ramps, need no mention."""
         if self.are_named:
-            return [street for street, _ in groupby(self._all_of(way.edges))] or [UNNAMED]
-        steps = zip(way.edges, way.nodes, way.nodes[1:], strict=False)
-        if len(way.edges) > 1 and all(edge == f"{start}-{end}" for edge, start, end in steps):
-            return list(map(plain, way.nodes[1:-1]))  # such ids only say each node twice
-        return list(map(plain, way.edges))
+            return [street for street, _ in groupby(self.over(walk.edges))] or [UNNAMED]
+        steps = zip(walk.edges, walk.nodes, walk.nodes[1:], strict=False)
+        if len(walk.edges) > 1 and all(edge == f"{start}-{end}" for edge, start, end in steps):
+            return list(map(plain, walk.nodes[1:-1]))  # such ids only say each node twice
+        return list(map(plain, walk.edges))
 
-    def before(self, node: str) -> str:
-        """A node as the place where one turns off: the street on which one comes to it."""
-        return self._place(node, arriving=True)
+    def start_of(self, walk: Walk) -> str:
+        """The place where one turns into a walk: the street on which one comes to it."""
+        is_first = not walk.behind and walk.nodes[0] == self.routes[0].nodes[0]
+        return self._place(walk.nodes[0], walk.behind[::-1], "the start" if is_first else "")
 
-    def after(self, node: str) -> str:
-        """A node as the place where one rejoins: the street on which one leaves it."""
-        return self._place(node, arriving=False)
+    def end_of(self, walk: Walk) -> str:
+        """The place where a walk ends: the street on which one goes on."""
+        is_last = not walk.ahead and walk.nodes[-1] == self.routes[0].nodes[-1]
+        return self._place(walk.nodes[-1], walk.ahead, "the end" if is_last else "", onward=True)
 
-    def landmarks(self, nodes: Sequence[str]) -> dict[str, str]:
-        """Distinct names for nodes. Two on one street also keep their ids."""
-        names = {node: self.before(node) for node in nodes}
-        uses = Counter(names.values())
-        return {
-            node: f"{name} ({plain(node)})" if uses[name] > 1 and name != node else name
-            for node, name in names.items()
-        }
-
-    def telling(self, edges: Iterable[str], rivals: Iterable[str]) -> str:
-        """The street that best tells some edges from their rivals; "" if none does."""
-        own, theirs = Counter(self._all_of(edges)), Counter(self._all_of(rivals))
+    def telling(self, edges: Iterable[str], rivals: Iterable[Iterable[str]]) -> str:
+        """The street that best tells some edges from each group of rivals; "" if none does."""
+        own = Counter(self.over(edges))
+        theirs = reduce(or_, (Counter(self.over(rival)) for rival in rivals), Counter[str]())
         return max(own - theirs, key=lambda street: (street not in theirs, own[street]), default="")
 
-    def _place(self, node: str, *, arriving: bool) -> str:
-        route = next((route for route in self._routes if node in route.nodes), None)
-        if route is None or not _ID.fullmatch(node):
+    def _place(self, node: str, edges: Sequence[str], end: str, *, onward: bool = False) -> str:
+        if node in self.stops:
+            return self.landmarks[node]
+        if not self.are_named or not _ID.fullmatch(node):
             return plain(node)
-        at = route.nodes.index(node)
-        behind, ahead = self._all_of(route.edges[:at])[::-1], self._all_of(route.edges[at:])
-        return next(iter(behind + ahead if arriving else ahead + behind), plain(node))
+        nearest = next(filter(None, map(self.of, edges)), [])
+        return end or (nearest[0 if onward else -1] if nearest else self._at(node))
 
-    def _all_of(self, edges: Iterable[str]) -> list[str]:
-        return [street for edge in edges for street in self.of(edge)]
+    def _at(self, node: str) -> str:
+        """A node's name with no regard to a direction: a street that a route drives there."""
+        for route in self.routes if _ID.fullmatch(node) else ():
+            if node in route.nodes:
+                at = route.nodes.index(node)
+                near = self.over(route.edges[:at])[::-1] + self.over(route.edges[at:])
+                return next(iter(near), plain(node))
+        if self.are_named and _ID.fullmatch(node):
+            ways_out = (edge.id for edge, _ in self.network.exits.get(node, ()))
+            return next(iter(self.over(ways_out)), "an unnamed junction")
+        return plain(node)
 
     @cached_property
     def _mentions(self) -> Counter[str]:
         """In how many labels each name stands. Only a label like a link's needs this whole pass."""
-        labels = {edge.label for edge in self._network}
+        labels = {edge.label for edge in self.network}
         return Counter(half for label in labels for half in set(label.split(" to ")))

@@ -1,75 +1,85 @@
-"""The two sides of a comparison, named so that a reader need not see their ids."""
+"""The sides of a comparison, named so that a reader need not see their ids."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-from optrule.model.problems.network import OnNetwork
+from optrule.model.stretches import Stretch
+from optrule.wording.streets import Streets
 from optrule.wording.values import capital, counted, joined, plain
 from optrule.wording.vocabulary import Vocabulary
-from optrule.wording.ways import Way, chained
+from optrule.wording.walks import Walk, chained
 
 MOST_ITEMS_SPELT_OUT = 4
+MOST_STREETS_LISTED = 6
 
 
 @dataclass(frozen=True)
 class Side:
-    """Readings to add up, under the name by which a question calls them.
+    """A stretch under the name by which a question calls it.
 
     Attributes:
-        way: The edges in travel order, if they are one unbroken way.
+        walk: The stretch's edges, if they are one unbroken way.
         is_spelt_out: Whether the name itself lists the readings.
     """
 
     name: str
-    features: Sequence[str]
-    way: Way | None = None
+    stretch: Stretch
+    walk: Walk | None = None
     is_spelt_out: bool = False
 
-    @property
-    def formula(self) -> str:
-        features = self.way.edges if self.way else self.features
-        return f"{capital(self.name)} is {' + '.join(map(plain, features))}."
 
-
-def sides_of(first: Sequence[str], second: Sequence[str], names: Vocabulary) -> tuple[Side, Side]:
-    """Name two groups of items against each other. Either may be empty."""
+def sides_of(first: Stretch, second: Stretch, names: Vocabulary) -> tuple[Side, Side]:
+    """Name two stretches against each other. Either may have no items."""
     return _side(first, second, "first", names), _side(second, first, "second", names)
+
+
+def way_name(walk: Walk, rivals: Sequence[Walk], streets: Streets) -> str:
+    """What tells a way from its rivals: a street, or else a node or an edge; "" if nothing does."""
+    if streets.are_named:
+        return streets.telling(walk.edges, [rival.edges for rival in rivals])
+    if len(walk.edges) == 1:
+        return plain(walk.edges[0])
+    theirs = {part for rival in rivals for part in streets.along(rival)}
+    return next((f"the way over {part}" for part in streets.along(walk) if part not in theirs), "")
 
 
 def extent(sides: Sequence[Side], names: Vocabulary) -> list[str]:
     """What a reader must know to find the sides: where they run, or else what they add up."""
     sums = [side for side in sides if not side.is_spelt_out]
-    ends = {side.way and side.way.ends for side in sides}
-    if sums and len(sides) == 2 and len(ends) == 1 and sides[0].way:
-        return [f"Both run {_span(sides[0].way, names)}."]
-    return [_extent(side, names) for side in sums]
+    ends = {side.walk and side.walk.ends for side in sides}
+    if sums and len(sides) == 2 and len(ends) == 1 and sides[0].walk and names.streets:
+        return [f"Both run {_span(sides[0].walk, names.streets)}."]
+    return [f"{capital(side.name)} {_extent(side, names.streets)}." for side in sums]
 
 
-def _extent(side: Side, names: Vocabulary) -> str:
-    if names.streets is None or not names.streets.are_named:
-        return side.formula
-    if side.way:
-        return f"{capital(side.name)} runs {_span(side.way, names)}."
-    streets = dict.fromkeys(street for edge in side.features for street in names.streets.of(edge))
-    where = f" on {joined(list(streets))}" if streets else ""
-    return f"{capital(side.name)} stands for {counted(len(side.features), 'edge')}{where}."
+def _extent(side: Side, streets: Streets | None) -> str:
+    items = side.stretch.items
+    if streets is None or not streets.are_named:
+        return f"is {' + '.join(map(plain, side.walk.edges if side.walk else items))}"
+    if side.walk:
+        return f"runs {_span(side.walk, streets)}"
+    over = list(dict.fromkeys(streets.over(items)))
+    if len(over) > MOST_STREETS_LISTED:
+        over[MOST_STREETS_LISTED - 1 :] = [f"{len(over) - MOST_STREETS_LISTED + 1} more streets"]
+    return f"stands for {counted(len(items), 'edge')}" + (f" on {joined(over)}" if over else "")
 
 
-def _span(way: Way, names: Vocabulary) -> str:
-    assert names.streets is not None
-    return f"from {names.streets.before(way.nodes[0])} to {names.streets.after(way.nodes[-1])}"
+def _span(walk: Walk, streets: Streets) -> str:
+    return f"from {streets.start_of(walk)} to {streets.end_of(walk)}"
 
 
-def _side(own: Sequence[str], other: Sequence[str], place: str, names: Vocabulary) -> Side:
-    problem, streets = names.problem, names.streets
-    unnamed = f"the {place} {names.words.group}" if other else f"the {names.words.group}"
-    if streets is None or not isinstance(problem, OnNetwork):
-        if len(own) > MOST_ITEMS_SPELT_OUT:
-            return Side(unnamed, own)
-        return Side(" + ".join(map(plain, own)), own, is_spelt_out=True)
-    way = chained(problem.network, own, names.way(names.solutions[0]).nodes)
-    if len(own) <= 1:
-        return Side("".join(map(names.name, own)), own, way, is_spelt_out=True)
-    if streets.are_named:
-        return Side(streets.telling(own, other) or unnamed, own, way)
-    return Side(f"the way over {streets.along(way)[0]}" if way else unnamed, own, way)
+def _side(own: Stretch, other: Stretch, place: str, names: Vocabulary) -> Side:
+    streets, group = names.streets, names.words.group
+    side = Side(f"the {place} {group}" if other.items else f"the {group}", own)
+    if streets is not None:
+        side = replace(side, walk=chained(streets.network, own.items, streets.routes))
+    if len(own.terms) == len(own.items) <= (1 if streets else MOST_ITEMS_SPELT_OUT):
+        listing = " + ".join(names.name(term.feature) for term in own.terms)
+        return replace(side, name=listing, is_spelt_out=True)
+    if streets is None:
+        return side
+    name = streets.telling(own.items, [other.items])
+    if side.walk and not streets.are_named:
+        rival = chained(streets.network, other.items, streets.routes)
+        name = way_name(side.walk, [rival] if rival else [], streets)
+    return replace(side, name=name or side.name)

@@ -4,18 +4,21 @@ import re
 import textwrap
 from collections.abc import Iterator, Sequence
 
+from optrule.wording.card import Detour, ShownCard
 from optrule.wording.outline import Outline, Shown, ShownBranch, ShownLeaf
 from optrule.wording.questions import Phrase
-from optrule.wording.scores import training_record
-from optrule.wording.solutions import difference, in_detail, in_full
-from optrule.wording.values import capital, plain
+from optrule.wording.scores import short_record, training_record
+from optrule.wording.solutions import difference, in_full
+from optrule.wording.values import capital
 
 WIDTH = 96
 LONGEST_UNBROKEN = 40
 
 
 def in_words(outline: Outline) -> str:
-    """Numbered questions, with a table of answers or, as in a field guide's key, where to go on."""
+    """A card, or numbered questions: with a table of answers, or each with where to go on."""
+    if outline.card:
+        return framed(outline, [])
     if isinstance(outline.root, ShownLeaf):
         return framed(outline, [f"Always {instruction(outline.root)}."])
     if outline.is_table:
@@ -26,22 +29,12 @@ def in_words(outline: Outline) -> str:
 
 def framed(outline: Outline, body: Sequence[str]) -> str:
     """Lines that show the tree, between the heading and the solutions and scores."""
-    blocks = [[wrapped(outline.heading)], body, list(_solutions(outline))]
-    if outline.rule.training:
-        blocks.append(list(map(wrapped, training_record(outline.rule.training, outline.names))))
-    return "\n\n".join("\n".join(block) for block in blocks)
-
-
-def details(outline: Outline) -> str:
-    """The ids that the words leave out: what each sum adds up, and every solution in full."""
-    names, lines = outline.names, []
-    lines += [f"{name} is node {plain(at)}." for at, name in names.landmarks.items() if name != at]
-    for number, phrase in outline.questions.items():
-        lines += [f"In {number}: {side.formula}" for side in phrase.sides if not side.is_spelt_out]
-    for lettered in outline.lettered.values():
-        streets = f"{in_full(lettered.solution, names)}. Edges: " if names.has_street_names else ""
-        lines.append(f"{capital(lettered.title)}: {streets}{in_detail(lettered.solution)}")
-    return "\n".join(["Details", *map(listing, lines)])
+    solutions = _card(outline.card) if outline.card else _solutions(outline)
+    blocks = [[wrapped(outline.heading)], body, list(solutions)]
+    if training := outline.rule.training:
+        record = short_record if outline.card else training_record
+        blocks.append(list(map(wrapped, record(training, outline.names))))
+    return "\n\n".join("\n".join(block) for block in blocks if block)
 
 
 def instruction(node: Shown) -> str:
@@ -90,6 +83,25 @@ def _table(outline: Outline) -> Iterator[str]:
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     for row in rows:
         yield "  ".join(map(str.ljust, row, widths)).rstrip()
+
+
+def _card(card: ShownCard) -> Iterator[str]:
+    yield wrapped(card.opening)
+    yield from [""] if card.forks else []
+    for fork in card.forks:
+        yield wrapped(f"{fork.number}. {fork.text}", hanging="   ")
+        if len(fork.detours) > 1:
+            yield wrapped(f"-   {fork.main.name}", "   ", "    ")
+            for detour in fork.detours:
+                entry = f"{detour.label}. {detour.entry}. {_particulars(detour)}"
+                yield wrapped(entry.rstrip(), "   ", "    ")
+        elif particulars := _particulars(fork.detours[0]):
+            yield wrapped(particulars, "   ")
+
+
+def _particulars(detour: Detour) -> str:
+    parts = [detour.directions, detour.figures]
+    return " ".join(f"{part}." for part in parts if part)
 
 
 def _solutions(outline: Outline) -> Iterator[str]:

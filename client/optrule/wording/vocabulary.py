@@ -2,12 +2,14 @@
 
 from collections.abc import Sequence
 
+from optrule.model.options import forecast_of
 from optrule.model.problems.base import Solution
 from optrule.model.problems.network import OnNetwork
+from optrule.model.problems.round import Round
 from optrule.model.rule import Rule
 from optrule.wording.streets import Streets
-from optrule.wording.values import counted, plain
-from optrule.wording.ways import Way
+from optrule.wording.values import counted, plain, rounded
+from optrule.wording.walks import Walk
 
 
 class Vocabulary:
@@ -15,32 +17,34 @@ class Vocabulary:
 
     Attributes:
         unit: That of the costs; "" if it is not known.
-        solutions: The distinct solutions of the leaves, the main one first. That is the fixed
-            solution if a leaf has it, and else the one that most scenarios reach.
+        items: By the name of each reading that is a cost, or a cost's forecast, the item.
+        solutions: The leaves' distinct solutions, the main one first. That is a card's own, or the
+            fixed solution if a leaf has it, or else the one that most scenarios reach.
         streets: None unless the problem is on a road network.
-        landmarks: On a network, the names of the start, any stops and the end, by node.
     """
 
     def __init__(self, rule: Rule, unit: str = "") -> None:
         self.problem = problem = rule.problem
         self.words = problem.words
-        self.unit = unit
-        self.items = frozenset(problem.item_ids)
+        self.feed = rule.feed
+        self.unit = unit or rule.unit
         self.readings = {reading.name: reading for reading in rule.readings}
+        self.stretches = {stretch.name: stretch for stretch in rule.stretches}
+        self.items = _items_by_reading(rule)
         self.solutions = _main_first(rule)
         self.streets: Streets | None = None
-        self.landmarks: dict[str, str] = {}
         if isinstance(problem, OnNetwork):
-            self.streets = Streets(problem.network, list(map(self.way, self.solutions)))
-            self.landmarks = self.streets.landmarks(problem.landmarks)
+            stops = problem.visits if isinstance(problem, Round) else ()
+            given = {stop.node: stop.name for stop in stops}
+            self.streets = Streets(problem, list(map(self.walk, self.solutions)), given)
 
     @property
     def task(self) -> str:
         """What the rule picks, such as "a route from Mill Lane to Quayside"."""
-        if not isinstance(self.problem, OnNetwork):
+        if self.streets is None:
             return plain(self.words.task)
-        start, *stops, end = (self.landmarks[node] for node in self.problem.landmarks)
-        past = f" past {counted(len(stops), 'stop')}" if stops else ""
+        start, end = (self.streets.landmarks[node] for node in self.streets.routes[0].ends)
+        past = f" past {counted(len(self.streets.stops), 'stop')}" if self.streets.stops else ""
         goal = "and back" if end == start else f"to {end}"
         return f"a {self.words.noun} from {start}{past} {goal}"
 
@@ -48,24 +52,42 @@ class Vocabulary:
     def has_street_names(self) -> bool:
         return self.streets is not None and self.streets.are_named
 
-    def way(self, solution: Solution) -> Way:
+    def walk(self, solution: Solution) -> Walk:
         assert isinstance(self.problem, OnNetwork)
-        return Way.of(self.problem, solution)
+        return Walk(tuple(solution.items), tuple(self.problem.nodes_on(solution)))
 
     def name(self, feature: str) -> str:
         """A reading's name. A street has many edges, so an edge keeps its id beside its street."""
-        if self.streets is None or feature not in self.items:
+        edge = self.items.get(feature, feature)
+        if self.streets is None or edge not in self.streets.network.by_id:
             return plain(feature)
-        label = self.streets.label(feature) or ("the unnamed road" * self.streets.are_named)
-        return f"{label} ({plain(feature)})" if label else plain(feature)
+        label = " to ".join(self.streets.of(edge)) or ("the unnamed road" * self.streets.are_named)
+        forecast = "" if edge == feature else "the forecast for "
+        return f"{forecast}{label} ({plain(feature)})" if label else plain(feature)
+
+    def saving(self, amount: float) -> str:
+        """How much better than the usual solution something is, such as "saves 26 s"."""
+        better, worse = ("gains", "loses") if self.problem.maximize else ("saves", "adds")
+        return f"{worse if amount < 0 else better} {rounded(abs(amount), self.unit, digits=3)}"
 
     def unit_of(self, features: Sequence[str]) -> str:
-        return self.unit if self.items.issuperset(features) else ""
+        return self.unit if self.items.keys() >= set(features) else ""
+
+
+def _items_by_reading(rule: Rule) -> dict[str, str]:
+    problem, asked = rule.problem, {reading.name for reading in rule.readings}
+    items = problem.network.by_id if isinstance(problem, OnNetwork) else set(problem.item_ids)
+    found = {name: name for name in asked if name in items}
+    if rule.training and (forecasts := rule.training.options.forecasts):
+        columns = {forecast_of(item, forecasts): item for item in items}
+        found |= {name: columns[name] for name in asked if name in columns}
+    return found
 
 
 def _main_first(rule: Rule) -> list[Solution]:
     weights = dict.fromkeys((leaf.solution for leaf in rule.leaves), 0.0)
     for leaf in rule.leaves:
         weights[leaf.solution] += leaf.weight
-    main = max(weights, key=lambda solution: (solution == rule.fixed, weights[solution]))
+    usual = rule.leaves[0].solution if rule.card else rule.fixed
+    main = max(weights, key=lambda solution: (solution == usual, weights[solution]))
     return sorted(weights, key=lambda solution: solution != main)

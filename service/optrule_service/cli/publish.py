@@ -8,13 +8,16 @@ import typer
 
 from optrule.proto.rule_file import rule_text
 from optrule.v1 import rule_pb2
+from optrule.wording.details import details
 from optrule.wording.outline import Outline
-from optrule.wording.text import details, in_words
+from optrule.wording.text import in_words
 from optrule.wording.values import plain
 from optrule_service.cli import console, flags
 from optrule_service.cli.connection import Connection
 from optrule_service.cli.reading import Reader
 from optrule_service.report.diagrams import as_dot, as_mermaid
+from optrule_service.report.geojson import as_geojson
+from optrule_service.report.geometry import Places
 from optrule_service.report.scores import is_training_data
 from optrule_service.report.sql import Returns, as_sql
 from optrule_service.report.text import as_table, as_tree
@@ -26,6 +29,14 @@ FORMS = {
     "mermaid": as_mermaid,
     "graphviz": as_dot,
 }
+
+NodeFile = Annotated[
+    Path | None,
+    typer.Option(
+        metavar="FILE", help="A table or GraphML file of coordinates, if the rule has none."
+    ),
+]
+SUFFIXES = {".sql": "sql", ".geojson": "geojson"}
 
 
 def show(
@@ -65,16 +76,12 @@ def report(
     ] = None,
     path: flags.ScenarioFile = None,
     set_name: flags.SetName = None,
-    nodes: Annotated[
-        Path | None,
-        typer.Option(metavar="FILE", help="A table or GraphML file of coordinates, for a map."),
-    ] = None,
+    nodes: NodeFile = None,
     reader: Reader,
     unit: flags.Unit = "",
     connection: Connection,
 ) -> None:
     """Write a page for the wall, as one HTML file. With held-out scenarios, it has their scores."""
-    from optrule.files import read_nodes
     from optrule_service.report.page import as_page
 
     if path:
@@ -82,7 +89,7 @@ def report(
     reader.check(path)
     with connection.open(warm=bool(path or set_name)) as client:
         rule = client.get_rule(name)
-        places = reader.listing(read_nodes, nodes) if nodes else None
+        places = _places(nodes, reader)
         scenarios = reader.scenarios(path, rule=rule) if path else set_name
         scores = None
         if scenarios is not None:
@@ -104,8 +111,8 @@ def export(
         typer.Option("--output", "-o", metavar="FILE", help="By default, standard output."),
     ] = None,
     form: Annotated[
-        Literal["json", "sql"] | None,
-        typer.Option("--format", help="json by default, and sql for an output named *.sql."),
+        Literal["json", "sql", "geojson"] | None,
+        typer.Option("--format", help="json, unless the output is named *.sql or *.geojson."),
     ] = None,
     returns: Annotated[
         Returns | None, typer.Option(help="For SQL: give the solution, or the leaf's number.")
@@ -113,16 +120,31 @@ def export(
     table: Annotated[
         str | None, typer.Option(metavar="NAME", help="For SQL: the table that has the readings.")
     ] = None,
+    totals: Annotated[
+        bool, typer.Option("--totals", help="For SQL: read one column a stretch, with its total.")
+    ] = False,
+    nodes: NodeFile = None,
     connection: Connection,
 ) -> None:
-    """Write a rule as a JSON file or a SQL CASE expression."""
-    is_sql = form == "sql" or (form is None and output is not None and output.suffix == ".sql")
-    if not is_sql:
-        flags.refuse({"--returns": returns, "--table": table}, "needs --format sql")
+    """Write a rule as a JSON file, a SQL CASE expression, or GeoJSON."""
+    chosen = form or SUFFIXES.get(output.suffix if output else "", "json")
+    if chosen != "sql":
+        for_sql = {"--returns": returns, "--table": table, "--totals": totals}
+        flags.refuse(for_sql, "needs --format sql")
+    if chosen != "geojson":
+        flags.refuse({"--nodes": nodes}, "needs --format geojson")
     with connection.open() as client:
         rule = client.get_rule(name)
-    if is_sql:
-        text = as_sql(rule, returns=returns or "solution", table=table or "") + "\n"
+    if chosen == "sql":
+        text = as_sql(rule, returns=returns or "solution", table=table or "", totals=totals) + "\n"
+    elif chosen == "geojson":
+        text = as_geojson(Outline(rule), _places(nodes, Reader()))
     else:
         text = rule_text(rule)
     console.deliver(text, output)
+
+
+def _places(path: Path | None, reader: Reader) -> Places | None:
+    from optrule.files import read_nodes
+
+    return reader.listing(read_nodes, path) if path else None

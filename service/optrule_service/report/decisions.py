@@ -1,18 +1,27 @@
 """A rule's answers in words."""
 
 from optrule import Decision, Step
+from optrule.model.questions import asks_if_empty
 from optrule.wording.outline import Outline
 from optrule.wording.solutions import in_full
 from optrule.wording.text import listing, wrapped
-from optrule.wording.values import capital, joined, plain
+from optrule.wording.values import capital, joined, plain, rounded
 
 
 def explained(outline: Outline, decision: Decision) -> str:
     """What to do, and the answers that led there."""
-    lines = [listing(capital(_action(outline, decision)))]
-    if outline.names.streets is not None:
-        lines.append(listing(f"Edges: {', '.join(map(plain, decision.solution.items))}"))
-    lines += ["", f"By rule {outline.reference}{':' if decision.steps else '.'}"]
+    streets, lines = outline.names.streets, [capital(_action(outline, decision))]
+    if streets is not None:
+        if streets.stops and streets.are_named:
+            lines.append(f"By: {', '.join(streets.along(outline.names.walk(decision.solution)))}")
+        lines.append(f"Edges: {', '.join(map(plain, decision.solution.items))}")
+    if decision.nodes:
+        lines.append(f"Nodes: {', '.join(map(plain, decision.nodes))}")
+    lines = [
+        *map(listing, lines),
+        "",
+        f"By rule {outline.reference}{':' if decision.steps else '.'}",
+    ]
     lines += [wrapped(_step(outline, step), "  ", "  ") for step in decision.steps]
     if decision.fallback:
         lines.append(wrapped(f"This is a fallback: {_reasons(outline, decision)}."))
@@ -21,8 +30,12 @@ def explained(outline: Outline, decision: Decision) -> str:
 
 def in_one_line(outline: Outline, decision: Decision) -> str:
     notes = ["a reading is empty"] if any(step.empty for step in decision.steps) else []
+    if estimated := dict.fromkeys(name for step in decision.steps for name in step.estimated):
+        notes.append(f"estimated: {', '.join(map(plain, estimated))}")
     if decision.fallback:
         notes.append(f"fallback: {_reasons(outline, decision)}")
+    if decision.nodes:
+        notes.append(f"nodes: {', '.join(map(plain, decision.nodes))}")
     return _action(outline, decision) + "".join(f" [{note}]" for note in notes)
 
 
@@ -35,9 +48,16 @@ def _action(outline: Outline, decision: Decision) -> str:
 
 
 def _step(outline: Outline, step: Step) -> str:
-    phrase = outline.phrase(step.question)
+    phrase, names = outline.phrase(step.question), outline.names
     answer = "Yes" if step.yes != phrase.is_reversed else "No"
-    return f"{phrase.text} {answer}{', as a reading is empty' if step.empty else ''}."
+    if step.empty and not asks_if_empty(step.question):
+        several = len(step.question.features) > 1
+        answer += ", as too little is known" if several else ", as a reading is empty"
+    elif step.totals:
+        totals = step.totals[::-1] if phrase.is_reversed else step.totals
+        answer += f": {' against '.join(rounded(total, names.unit, 6) for total in totals)}"
+    estimated = f" Estimated: {joined(list(map(names.name, step.estimated)))}."
+    return f"{phrase.text} {answer}.{estimated if step.estimated else ''}"
 
 
 def _reasons(outline: Outline, decision: Decision) -> str:

@@ -2,132 +2,85 @@
 
 import base64
 import hashlib
-from collections.abc import Mapping
-from dataclasses import asdict, dataclass
+import logging
 from importlib import resources
-from typing import Any, assert_never
+from itertools import cycle
 
 import jinja2
 
-from optrule import AnyQuestion, Category, Evaluation, Linear, Reading, Rule, Threshold, Window
-from optrule.model.tree import categorical_features, leaves_of
-from optrule.routing.categories import Spellings
-from optrule.wording.outline import Outline, Shown, ShownBranch, ShownLeaf
+from optrule import Evaluation, Rule
+from optrule.model.tree import leaves_of
+from optrule.util.checks import listed
+from optrule.wording.outline import Outline, ShownBranch
 from optrule.wording.scores import training_record
-from optrule.wording.values import (
-    DAYS,
-    capital,
-    clock,
-    counted,
-    is_clock,
-    is_weekday,
-    rounded,
-)
-from optrule_service.report.route_map import RouteMap
+from optrule.wording.solutions import parts_of
+from optrule.wording.values import DAYS, capital, counted
+from optrule_service.report.form import fields_of, script_data
+from optrule_service.report.geometry import Places
+from optrule_service.report.route_map import MAIN, RouteMap, shown_nodes
 from optrule_service.report.scores import leaf_table, score_notes, score_table
 
-# Told apart with any colour vision. Every route has its letter too, for a printer without colour.
+# Told apart with any colour vision. Every line has its badge too, for a printer without colour.
 COLOURS = ("#0b62a4", "#c2500a", "#00795a", "#a83c82", "#6b5b00", "#4a3fb5", "#00778c", "#5c5c5c")
+INK = "#17202a"
 MOST_LEAVES_ABREAST = 5
-
-
-@dataclass(frozen=True)
-class Field:
-    """A place to type one reading."""
-
-    name: str
-    label: str
-    kind: str
-    hint: str
-    typical: str
-    categories: tuple[str, ...]
 
 
 def as_page(
     rule: Rule,
     *,
     unit: str = "",
-    coordinates: Mapping[str, tuple[float, float]] | None = None,
+    coordinates: Places | None = None,
     scores: Evaluation | None = None,
     scored_on_training: bool = False,
 ) -> str:
-    """The page. It has a map if `coordinates` place the nodes, and the `scores` if given."""
+    """The page. It has a map if `coordinates`, or else the rule's own, place the nodes."""
     outline, script = Outline(rule, unit), _asset("page.js")
+    names, card, fields = outline.names, outline.card, fields_of(outline)
     environment = jinja2.Environment(
-        autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
+        loader=jinja2.FunctionLoader(_asset),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
     )
     environment.filters |= {"capital": capital, "counted": counted, "leaves": leaves_of}
     environment.tests["branch"] = lambda node: isinstance(node, ShownBranch)
-    letters = [lettered.letter for lettered in outline.lettered.values()]
-    return environment.from_string(_asset("page.html")).render(
+    letters = [shown.letter for shown in outline.lettered.values()]
+    lines = [detour.label for detour in card.detours] if card else letters
+    places = _own_places(outline) if coordinates is None else coordinates
+    return environment.get_template("page.html").render(
         outline=outline,
-        names=outline.names,
-        colours={letter: COLOURS[at % len(COLOURS)] for at, letter in enumerate(letters)},
+        names=names,
+        colours={MAIN: INK} | dict(zip(lines, cycle(COLOURS))),
+        main=MAIN,
+        stops=parts_of(names.solutions[0], names) if names.streets and names.streets.stops else [],
         abreast=len(outline.leaves) <= MOST_LEAVES_ABREAST,
-        map=None if coordinates is None else RouteMap(outline, coordinates),
-        fields=[_field(reading, outline) for reading in rule.readings],
+        map=None if places is None else RouteMap(outline, places),
+        fields=fields,
         scores=scores,
         scored_on_training=scored_on_training,
         tables=scores and (score_table(outline, scores), leaf_table(outline, scores)),
         score_notes=scores and score_notes(outline, scores),
-        record=training_record(rule.training, outline.names) if rule.training else [],
+        record=training_record(rule.training, names) if rule.training else [],
         days=DAYS,
-        tree=_as_data(outline.root, Spellings(rule)),
+        data=script_data(outline, fields),
         style=_asset("page.css"),
         script=script,
         script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
     )
 
 
+def _own_places(outline: Outline) -> Places | None:
+    streets = outline.names.streets
+    if streets is None or not streets.network.places:
+        return None
+    if unknown := sorted(shown_nodes(outline) - streets.network.places.keys()):
+        message = "the page has no map, as the rule has no coordinates for the node %s"
+        logging.getLogger("optrule").warning(message, listed(unknown))
+        return None
+    return streets.network.places
+
+
 def _asset(name: str) -> str:
     return resources.files(__package__).joinpath("assets", name).read_text(encoding="utf-8")
-
-
-def _field(reading: Reading, outline: Outline) -> Field:
-    name, names = reading.name, outline.names
-    label, kind, typical, hint = names.name(name), "number", "", ""
-    median, low, high = reading.median, reading.low, reading.high
-    if name in categorical_features(outline.rule.tree):
-        kind, typical = "category", "".join(reading.categories[:1])
-    elif is_weekday(reading):
-        label, kind, typical = "Day of the week", "weekday", str(round(median or 1))
-    elif is_clock(reading):
-        label, kind, hint = "Time of day", "clock", "such as 07:30"
-        typical = "" if median is None else clock(median // 60 * 60)
-    else:
-        typical = "" if median is None else rounded(median)
-        if low is not None and high is not None:
-            hint = f"{rounded(low)} to {rounded(high, names.unit_of([name]))}"
-    return Field(name, label, kind, hint, typical, tuple(reading.categories))
-
-
-def _as_data(node: Shown, spellings: Spellings) -> dict[str, Any]:
-    """The tree for the page's script."""
-    if isinstance(node, ShownLeaf):
-        lettered = node.lettered
-        answer = f"{capital(node.action)}: {lettered.full}"
-        return {"leaf": node.number, "letter": lettered.letter, "answer": answer}
-    question = node.branch.question
-    return {
-        "number": node.number,
-        "kind": _kind(question),
-        "isReversed": node.phrase.is_reversed,
-        "question": asdict(question) | {"loose": spellings.is_loose(question)},
-        "emptyIsYes": node.branch.empty_is_yes,
-        "no": _as_data(node.no, spellings),
-        "yes": _as_data(node.yes, spellings),
-    }
-
-
-def _kind(question: AnyQuestion) -> str:
-    match question:
-        case Threshold():
-            return "threshold"
-        case Window():
-            return "window"
-        case Category():
-            return "category"
-        case Linear():
-            return "linear"
-        case _:
-            assert_never(question)

@@ -3,21 +3,35 @@
 import cmath
 import math
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import groupby, pairwise
 
 from optrule import InvalidInput
-from optrule.model.problems.network import OnNetwork
 from optrule.util.checks import listed
 from optrule.wording.outline import Outline
+from optrule.wording.streets import Streets
+from optrule.wording.walks import Walk, departures
+from optrule_service.report.geometry import (
+    Places,
+    Point,
+    View,
+    compact_path,
+    direction,
+    polyline,
+    shifted,
+)
 
-Point = complex  # x + y * 1j, with y downwards
+#: The key of a card's main route among the lines.
+MAIN = "main"
 
-LARGEST, SMALLEST, MARGIN = complex(660, 560), complex(380, 220), complex(90, 44)
 LANE_WIDTH, MOST_LANES_WIDTH = 5.0, 20.0
 BADGE_ROOM = 26
 LETTER_WIDTH = 6.2
+# With more segments in view than this, the streets in the background are drawn thin.
+MOST_BOLD_SEGMENTS = 1000
+
+Segment = tuple[Point, Point]
 
 
 @dataclass(frozen=True)
@@ -29,91 +43,97 @@ class Label:
 
 @dataclass(frozen=True)
 class Line:
-    """A route or the edges of a question: an SVG path, and the badge that names it."""
+    """A route, a detour or the edges of a question: an SVG path, and the badge that names it."""
 
     path: str
-    badge: Label
+    badge: Label | None
+
+
+def streets_of(outline: Outline) -> Streets:
+    if outline.names.streets is None:
+        raise InvalidInput("only a rule for routes has a map; leave out the nodes", "nodes")
+    return outline.names.streets
+
+
+def check_placed(outline: Outline, places: Places) -> None:
+    if unknown := sorted(shown_nodes(outline) - places.keys()):
+        raise InvalidInput(f"the node file lacks the node {listed(unknown)}", "nodes")
+
+
+def shown_nodes(outline: Outline) -> set[str]:
+    """The nodes that a map needs: those of every route, and of every edge that is asked about."""
+    streets = streets_of(outline)
+    compared = [edge for _, side in outline.sides for edge in side.stretch.items]
+    asked = [streets.network.by_id[edge] for edge in [*_asked_edges(outline), *compared]]
+    nodes = {node for route in streets.routes for node in route.nodes}
+    return nodes | {node for edge in asked for node in (edge.source, edge.target)}
 
 
 class RouteMap:
     """The part of the road network that a rule uses, in the units of an SVG view box."""
 
-    def __init__(self, outline: Outline, coordinates: Mapping[str, tuple[float, float]]) -> None:
-        problem = outline.rule.problem
-        if not isinstance(problem, OnNetwork):
-            raise InvalidInput("only a rule for routes has a map; leave out the nodes", "nodes")
-        assert outline.names.streets is not None
-        self._outline, self._streets_of = outline, outline.names.streets.of
-        self._ends = {edge.id: (edge.source, edge.target) for edge in problem.edges}
-        ways = {c.letter: problem.nodes_on(c.solution) for c in outline.lettered.values()}
-        asked = self._asked_edges()
-        shown = {node for way in ways.values() for node in way}
-        shown |= {node for edge in asked for node in self._ends[edge]}
-        if unknown := sorted(shown - coordinates.keys()):
-            raise InvalidInput(f"the node file lacks the node {listed(unknown)}", "nodes")
-        self._at, self.size = _fitted(coordinates, shown)
-        self.ends = [self._at[node] for node in problem.landmarks]
-        self._taken = list(self.ends)
-        self.network = self._path(self._visible_edges())
-        self.asked = self._questions(asked)
-        self.routes = self._routes(ways)
-        self._taken += [
-            at
-            for lettered in outline.lettered.values()
-            for edge in lettered.solution.items
-            for at in _spots(*self._segment(edge))
-        ]
-        self.end_names = list(map(self._end_name, problem.landmarks))
-        self.streets = self._streets()
+    def __init__(self, outline: Outline, places: Places) -> None:
+        check_placed(outline, places)
+        self._streets = streets = streets_of(outline)
+        self._view = view = View(places, shown_nodes(outline))
+        self.size = view.size
+        main = streets.routes[0]
+        ends = list(dict.fromkeys(main.ends))
+        stops = [node for node in dict.fromkeys(main.nodes) if node in streets.stops]
+        self.ends = list(map(view.at, ends))
+        self.stops = [Label(str(number), view.at(node)) for number, node in enumerate(stops, 1)]
+        self._taken = [*self.ends, *(stop.at for stop in self.stops)]
+        background = view.segments(streets.network)
+        self.network, self.is_dense = compact_path(background), len(background) > MOST_BOLD_SEGMENTS
+        self.asked = self._questions(_asked_edges(outline))
+        drawn = _drawn(outline, streets)
+        self.routes = self._routes(drawn, in_lanes=not (outline.card or stops))
+        walks = [walk for pieces in drawn.values() for walk in pieces]
+        self._taken += [at for walk in walks for at in _spots(*pairwise(self._points(walk)))]
+        self.end_names = list(map(self._end_name, ends))
+        self.street_names = self._street_names(walks)
 
-    def _asked_edges(self) -> dict[str, list[int]]:
-        asked: dict[str, list[int]] = defaultdict(list)
-        for shown in self._outline.branches:
-            for name in shown.branch.question.features:
-                edge = name.removeprefix("closed:")
-                if edge in self._ends and shown.number not in asked[edge]:
-                    asked[edge].append(shown.number)
-        return asked
-
-    def _visible_edges(self) -> Iterable[str]:
-        def near(at: Point) -> bool:
-            return abs(at - self.size / 2) < abs(self.size)
-
-        placed = (edge for edge, ends in self._ends.items() if self._at.keys() >= set(ends))
-        return (edge for edge in placed if any(map(near, self._segment(edge))))
-
-    def _segment(self, edge: str) -> tuple[Point, Point]:
-        source, target = self._ends[edge]
-        return self._at[source], self._at[target]
-
-    def _path(self, edges: Iterable[str]) -> str:
-        return "".join(dict.fromkeys(_polyline(self._segment(edge)) for edge in edges))
+    def _points(self, walk: Walk) -> list[Point]:
+        return list(map(self._view.at, walk.nodes))
 
     def _questions(self, asked: Mapping[str, list[int]]) -> list[Line]:
         groups = defaultdict(list)
-        for edge, numbers in asked.items():
-            groups[", ".join(map(str, numbers))].append(edge)
+        for edge_id, numbers in asked.items():
+            edge = self._streets.network.by_id[edge_id]
+            segment = self._view.at(edge.source), self._view.at(edge.target)
+            groups[", ".join(map(str, numbers))].append(segment)
         return [
-            Line(self._path(edges), self._badge(numbers, list(map(self._segment, edges))))
-            for numbers, edges in groups.items()
+            Line("".join(map(polyline, segments)), self._badge(numbers, segments))
+            for numbers, segments in groups.items()
         ]
 
-    def _routes(self, ways: Mapping[str, Sequence[str]]) -> dict[str, Line]:
-        """Each route in a lane of its own, so that routes on one road can all be seen."""
-        choices, routes = list(self._outline.lettered.values()), {}
-        uses = Counter(edge for lettered in choices for edge in lettered.solution.items)
-        lane_width = min(LANE_WIDTH, MOST_LANES_WIDTH / len(choices)) * (max(uses.values()) > 1)
-        for lane, lettered in enumerate(choices):
-            shift = (lane - (len(choices) - 1) / 2) * lane_width
-            points = _shifted([self._at[node] for node in ways[lettered.letter]], shift)
-            users = [uses[edge] for edge in lettered.solution.items]
-            own = [part for part, n in zip(pairwise(points), users, strict=True) if n == min(users)]
-            routes[lettered.letter] = Line(_polyline(points), self._badge(lettered.letter, own))
-        return routes
+    def _routes(self, drawn: Mapping[str, Sequence[Walk]], *, in_lanes: bool) -> dict[str, Line]:
+        """Lines on one road lie side by side. With `in_lanes`, each has a lane all the way."""
+        edges = {key: {e for walk in walks for e in walk.edges} for key, walks in drawn.items()}
+        uses = Counter(edge for own in edges.values() for edge in own)
+        width = min(LANE_WIDTH, MOST_LANES_WIDTH / len(drawn)) * (max(uses.values()) > 1)
+        lines: dict[str, Line] = {}
+        for place, (key, walks) in enumerate(drawn.items()):
+            if in_lanes:
+                shift = (place - (len(drawn) - 1) / 2) * width
+            else:  # a round keeps to the right, so that both directions of a street show
+                beside = sum(not edges[key].isdisjoint(edges[earlier]) for earlier in lines)
+                shift = beside * width + LANE_WIDTH / 2 * bool(self.stops)
+            pieces = [shifted(self._points(walk), shift) for walk in walks]
+            parts = [
+                (uses[edge], segment)
+                for walk, points in zip(walks, pieces, strict=True)
+                for edge, segment in zip(walk.edges, pairwise(points), strict=True)
+            ]
+            fewest = min((users for users, _ in parts), default=0)
+            own = [segment for users, segment in parts if users == fewest]
+            badge = self._badge(key, own) if own and key != MAIN else None
+            lines[key] = Line("".join(map(polyline, pieces)), badge)
+        return lines
 
-    def _badge(self, text: str, segments: Sequence[tuple[Point, Point]]) -> Label:
+    def _badge(self, text: str, segments: Sequence[Segment]) -> Label:
         """A place on the segments, near their middle, that other badges leave free."""
-        spots = [at for a, b in segments for at in _spots(a, b)]
+        spots = _spots(*segments)
         middle = sum(spots) / len(spots)
         spot = max(spots, key=lambda at: (min(self._room(at), 2 * BADGE_ROOM), -abs(at - middle)))
         self._taken.append(spot)
@@ -124,80 +144,92 @@ class RouteMap:
 
     def _end_name(self, node: str) -> Label:
         """The name of the start or the end, on the side of it that has the most room."""
-        text = self._outline.names.landmarks[node]
+        text = self._streets.landmarks[node]
         reach = 0.75 * LETTER_WIDTH * len(text)
         sides = (-BADGE_ROOM * 1j, BADGE_ROOM * 1j, -reach - 16, reach + 16)
 
         def room(at: Point) -> float:
-            fits = reach <= at.real <= self.size.real - reach
-            return fits * min(map(self._room, _spots(at - reach, at + reach)))
+            return min(map(self._room, _spots((at - reach, at + reach))))
 
-        middle = max((self._at[node] + side for side in sides), key=room)
-        self._taken += _spots(middle - reach, middle + reach)
+        middles = [self._view.at(node) + side for side in sides]
+        inside = [
+            complex(min(max(at.real, reach), self.size.real - reach), at.imag) for at in middles
+        ]
+        middle = max(inside, key=room)
+        self._taken += _spots((middle - reach, middle + reach))
         return Label(text, middle)
 
-    def _streets(self) -> list[Label]:
-        """Each street's name once, beside a route, where it is in nobody's way."""
+    def _street_names(self, walks: Sequence[Walk]) -> list[Label]:
+        """Each street's name once, beside a line, where it is in nobody's way. Long ones first."""
+        runs = [run for walk in walks for run in self._runs(walk)]
         found: dict[str, Label] = {}
-        for lettered in self._outline.lettered.values():
-            for edge in lettered.solution.items:
-                street, *more = self._streets_of(edge) or [""]
-                if street and not more and street not in found:
-                    found |= self._beside(edge, street)
+        for street, ends in sorted(runs, key=lambda run: -abs(run[1][1] - run[1][0])):
+            if street not in found:
+                found |= self._beside(ends, street)
         return list(found.values())
 
-    def _beside(self, edge: str, text: str) -> dict[str, Label]:
-        a, b = sorted(self._segment(edge), key=lambda at: at.real)
+    def _runs(self, walk: Walk) -> Iterator[tuple[str, Segment]]:
+        """The straight line over each run of edges on one street."""
+        steps = zip(walk.edges, pairwise(self._points(walk)), strict=True)
+        for over, run in groupby(steps, key=lambda step: self._streets.of(step[0])):
+            segments = [segment for _, segment in run]
+            if len(over) == 1:
+                yield over[0], (segments[0][0], segments[-1][1])
+
+    def _beside(self, ends: Segment, text: str) -> dict[str, Label]:
+        a, b = sorted(ends, key=lambda at: at.real)
         length = LETTER_WIDTH * len(text)
-        if abs(b - a) < 0.6 * length:
+        if abs(b - a) < 0.5 * length:
             return {}
-        along = _direction(a, b)
-        for side in (-1j, 1j):
-            middle = (a + b) / 2 + along * side * BADGE_ROOM * 0.85
-            spots = _spots(middle - along * length / 2, middle + along * length / 2)
-            if min(map(self._room, spots)) > BADGE_ROOM * 0.7:
+        along = direction(a, b)
+        for side in (-0.7j, 0.7j, -1.1j, 1.1j):
+            middle = (a + b) / 2 + along * side * BADGE_ROOM
+            spots = _spots((middle - along * length / 2, middle + along * length / 2))
+            if min(map(self._room, spots)) > BADGE_ROOM * 0.62:
                 self._taken += spots
                 return {text: Label(text, middle, math.degrees(cmath.phase(along)))}
         return {}
 
 
-def _fitted(
-    coordinates: Mapping[str, tuple[float, float]], shown: set[str]
-) -> tuple[dict[str, Point], Point]:
-    """Every node's place, with north up and the shown nodes in full view, and the view's size."""
-    is_globe = all(abs(x) <= 180 and abs(y) <= 90 for x, y in coordinates.values())
-    latitude = sum(coordinates[node][1] for node in shown) / len(shown)
-    squeeze = math.cos(math.radians(latitude)) if is_globe else 1.0
-    flat = {node: complex(x * squeeze, -y) for node, (x, y) in coordinates.items()}
-    xs, ys = [flat[node].real for node in shown], [flat[node].imag for node in shown]
-    wide, high = max(xs) - min(xs), max(ys) - min(ys)
-    room = LARGEST - 2 * MARGIN
-    step = max(wide / room.real, high / room.imag) or 1.0
-    size = complex(wide, high) / step + 2 * MARGIN
-    size = complex(round(max(size.real, SMALLEST.real)), round(max(size.imag, SMALLEST.imag)))
-    middle = complex(min(xs) + wide / 2, min(ys) + high / 2)
-    return {node: size / 2 + (at - middle) / step for node, at in flat.items()}, size
+def _drawn(outline: Outline, streets: Streets) -> dict[str, list[Walk]]:
+    """The walks of each line. Detours and other rounds show only where they leave the main one."""
+    main = streets.routes[0]
+    if outline.card:
+        pairs = {
+            detour.label: (fork.main.walk, detour.side.walk)
+            for fork in outline.card.forks
+            for detour in fork.detours
+        }
+        return {MAIN: [main]} | {key: _beyond(a, b) for key, (a, b) in pairs.items() if a and b}
+    whole = {
+        shown.letter: outline.names.walk(shown.solution) for shown in outline.lettered.values()
+    }
+    return {
+        letter: _beyond(main, walk) if streets.stops and walk != main else [walk]
+        for letter, walk in whole.items()
+    }
 
 
-def _shifted(points: Sequence[Point], shift: float) -> list[Point]:
-    """A line beside a line. At a bend the shift grows, so that the two stay parallel."""
-    ways = [_direction(a, b) for a, b in pairwise(points)]
-    bends = [(before + after) / 2 for before, after in pairwise([ways[0], *ways, ways[-1]])]
+def _beyond(main: Walk, other: Walk) -> list[Walk]:
+    return [taken for _, taken in departures(main, other) if taken.edges]
+
+
+def _asked_edges(outline: Outline) -> dict[str, list[int]]:
+    """The numbers of the questions on each edge. A card asks about the very ways that it draws."""
+    asked: dict[str, list[int]] = defaultdict(list)
+    for shown in () if outline.card else outline.branches:
+        for name in shown.branch.question.features:
+            edge = outline.names.items.get(name, name.removeprefix("closed:"))
+            if edge in streets_of(outline).network.by_id and shown.number not in asked[edge]:
+                asked[edge].append(shown.number)
+    return asked
+
+
+def _spots(*segments: Segment) -> list[Point]:
+    """Points along segments, close enough together to stand for them."""
+    counts = [2 * int(abs(b - a) / BADGE_ROOM) + 1 for a, b in segments]
     return [
-        at + 1j * shift * bend / max(abs(bend) ** 2, 0.25)
-        for at, bend in zip(points, bends, strict=True)
+        a + (b - a) * (place + 0.5) / count
+        for (a, b), count in zip(segments, counts, strict=True)
+        for place in range(count)
     ]
-
-
-def _direction(a: Point, b: Point) -> Point:
-    return (b - a) / (abs(b - a) or 1)
-
-
-def _spots(a: Point, b: Point) -> list[Point]:
-    """Points along a segment, close enough together to stand for it."""
-    count = 2 * int(abs(b - a) / BADGE_ROOM) + 1
-    return [a + (b - a) * (place + 0.5) / count for place in range(count)]
-
-
-def _polyline(points: Iterable[Point]) -> str:
-    return "M" + "L".join(f"{at.real:.1f} {at.imag:.1f}" for at in points)

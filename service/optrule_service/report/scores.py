@@ -1,6 +1,8 @@
 """Evaluations and trade-offs as tables."""
 
-from optrule import Evaluation, Rule, Scenarios, Score, Tradeoff, TradeoffRow
+from optrule import Evaluation, LeafScore, Rule, Scenarios, Score, Tradeoff, TradeoffRow
+from optrule.model.times import span_in_words
+from optrule.wording.card import ShownCard
 from optrule.wording.outline import Outline
 from optrule.wording.scores import criterion_name, interval, search_end, value_unit
 from optrule.wording.text import wrapped
@@ -25,7 +27,7 @@ def is_training_data(rule: Rule, scenarios: Scenarios | str) -> bool:
 def score_table(outline: Outline, scores: Evaluation) -> Table:
     """The rule beside the fixed solution and the optimum, without columns that say nothing."""
     names, criterion = outline.names, scores.criterion
-    ways = [scores.fixed, scores.rule, scores.optimum]
+    ways = [way for way in (scores.fixed, scores.rule, scores.live, scores.optimum) if way]
     mean = "Mean gain" if names.problem.maximize else "Mean cost"
     columns = {mean: [rounded(way.mean, names.unit) for way in ways]}
     prepared = any(way.preparation_cost for way in ways)
@@ -37,17 +39,23 @@ def score_table(outline: Outline, scores: Evaluation) -> Table:
     if any(way.infeasible_share for way in ways):
         columns["Infeasible"] = [percent(way.infeasible_share) for way in ways]
     columns["Gap closed"] = [_gap(way, scores) for way in ways]
-    titles = [f"Fixed {names.words.noun}", "This rule", "Optimum, in hindsight"]
+    optimum = "Best found, in hindsight" if scores.optimum_unproven else "Optimum, in hindsight"
+    titles = [
+        f"Fixed {names.words.noun}",
+        "This rule",
+        *[_live(outline)] * bool(scores.live),
+        optimum,
+    ]
     rows = [list(row) for row in zip(titles, *columns.values(), strict=True)]
     if best := scores.min_sum_min:
         cells = {mean: rounded(best.mean, names.unit), "Gap closed": percent(best.gap_closed)}
         name = f"Best of {counted(len(best.solutions), names.words.noun)} (min-sum-min)"
-        rows.insert(2, [name, *(cells.get(title, "") for title in columns)])
+        rows.insert(-1, [name, *(cells.get(title, "") for title in columns)])
     return Table(["", *columns], rows)
 
 
 def score_notes(outline: Outline, scores: Evaluation) -> list[str]:
-    """Both gap scores, and how the search for min-sum-min ended."""
+    """Both gap scores, what the table's rows rest on, and how the search for min-sum-min ended."""
     names = outline.names
     notes = [
         f"Gap closed, on the totals: {percent(scores.gap_closed)}.",
@@ -55,6 +63,19 @@ def score_notes(outline: Outline, scores: Evaluation) -> list[str]:
         f"out {counted(scores.scenarios_without_gap, 'scenario')} where the fixed "
         f"{names.words.noun} is optimal.",
     ]
+    if scores.lead:
+        left = counted(scores.unpaired_count, "row")
+        notes.append(
+            f"Each scenario pays the costs of {span_in_words(scores.lead)} after its readings."
+            + f" This leaves out {left} with no row that much later." * bool(scores.unpaired_count)
+        )
+    if scores.live:
+        notes.append(f"{_live(outline)} takes the best {names.words.noun} for the readings.")
+    if scores.optimum_unproven:
+        notes.append(
+            f"The best {names.words.noun}s in hindsight are not proven optimal, so the gap closed "
+            "may be too high."
+        )
     if scores.rule.infeasible_share or scores.fixed.infeasible_share:
         notes.append(
             f"An infeasible {names.words.noun} is scored as if it could be used, so these figures "
@@ -66,6 +87,9 @@ def score_notes(outline: Outline, scores: Evaluation) -> list[str]:
 
 
 def leaf_table(outline: Outline, scores: Evaluation) -> Table:
+    """The scores of each leaf. A card has too many leaves, so it gets each detour's share."""
+    if outline.card:
+        return _detour_table(outline.card, scores)
     unit, rows = outline.names.unit, []
     for shown, leaf in zip(outline.leaves, scores.leaves, strict=True):
         means = (leaf.mean, leaf.fixed_mean, leaf.optimum_mean)
@@ -75,7 +99,26 @@ def leaf_table(outline: Outline, scores: Evaluation) -> Table:
     return Table(["Leaf", "Answer", "Scenarios", "Share", "Rule", "Fixed", "Optimum"], rows, 2)
 
 
+def _detour_table(card: ShownCard, scores: Evaluation) -> Table:
+    groups: dict[str, list[LeafScore]] = {detour.label: [] for detour in card.detours}
+    groups["none"] = []
+    for number, leaf in enumerate(scores.leaves):
+        for label in [detour.label for detour in card.taken(number)] or ["none"]:
+            groups[label].append(leaf)
+    rows = [
+        [
+            label,
+            str(sum(leaf.scenario_count for leaf in leaves)),
+            percent(sum(leaf.weight for leaf in leaves)),
+        ]
+        for label, leaves in groups.items()
+    ]
+    return Table([capital(card.detour_noun), "Scenarios", "Share"], rows)
+
+
 def tradeoff_table(tradeoff: Tradeoff) -> Table:
+    rules = [row for row in tradeoff.rows if row.approach in ("fixed", "single", "compare")]
+    yardsticks = [row for row in tradeoff.rows if row not in rules]
     rows = [
         [
             _approach(row),
@@ -84,7 +127,7 @@ def tradeoff_table(tradeoff: Tradeoff) -> Table:
             percent(row.held_out.gap_closed),
             interval(row.held_out),
         ]
-        for row in tradeoff.rows
+        for row in (*rules, *tradeoff.detours, *yardsticks)
     ]
     return Table(["", "Depth", "Readings", "Held-out gap closed", "90% interval"], rows)
 
@@ -94,12 +137,18 @@ def _approach(row: TradeoffRow) -> str:
         "fixed": "Fixed solution",
         "single": "Single splits",
         "compare": "Comparison splits",
+        "detours": "Detour card",
+        "live": "Live routing",
         "min-sum-min": f"Best of {2 ** (row.depth or 0)} (min-sum-min)",
         "optimum": "Optimum, in hindsight",
     }[row.approach]
 
 
+def _live(outline: Outline) -> str:
+    return "Live routing" if outline.names.streets else "Live choice"
+
+
 def _gap(way: Score, scores: Evaluation) -> str:
     if scores.gap_closed is None or way is scores.rule:
         return percent(scores.gap_closed)
-    return percent(way is scores.optimum)
+    return percent(scores.live_gap_closed if way is scores.live else way is scores.optimum)

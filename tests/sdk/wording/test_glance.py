@@ -1,8 +1,8 @@
 """What keeps a rule short: shared questions once, differences, and names in place of ids."""
 
 import optrule as o
+from optrule.wording.details import details
 from optrule.wording.outline import Outline
-from optrule.wording.text import details
 from tests.report.rules import leaf, linear, trip
 
 ROADS = {

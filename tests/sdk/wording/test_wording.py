@@ -6,11 +6,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import optrule as o
+from optrule.model.questions import NO_CATEGORY, NO_NUMBER
+from optrule.wording.details import details
 from optrule.wording.outline import Outline
-from optrule.wording.text import details
 from tests.report.rules import hostile, leaf, linear, simple, trip
 
-numbers = st.floats(allow_nan=False, allow_infinity=False)
+numbers = st.floats(-1e308, 1e308)
 
 
 def asked(rule, unit=""):
@@ -51,6 +52,8 @@ def test_a_rule_prints_as_questions_and_streets():
     [
         (o.Threshold("temp", -3), "Is temp over -3?"),
         (o.Window("a", 1, 2.5), "Is High Street (a) at least 1 s, but below 2.5 s?"),
+        (o.Threshold("a", NO_NUMBER), "Is the reading of High Street (a) empty?"),
+        (o.Category("period", NO_CATEGORY), "Is the reading of period empty?"),
         (o.Category("period", "AM"), 'Is period "AM"?'),
         (o.Threshold("time_of_day", 27_000), "Is it later than 07:30?"),
         (o.Threshold("time_of_day", 27_005), "Is it later than 07:30:05?"),
@@ -137,7 +140,7 @@ def test_a_column_that_counts_otherwise_is_not_read_as_the_clock(name, low, high
 
 def test_routes_over_the_same_streets_look_different():
     text = str(simple(o.Threshold("a", 1), trip(["Ring"] * 6)))
-    assert text.endswith("Route A: Ring (a)\nRoute B: Ring (c)")
+    assert text.endswith("Route A: Ring; over Ring (a)\nRoute B: Ring; over Ring (c)")
 
 
 def test_links_between_streets_do_not_lengthen_a_route():
@@ -194,3 +197,31 @@ def test_control_characters_are_spelt_out():
     text = str(hostile())
     assert "\\u001b[2J\\u000anew\\u202eline" in text
     assert text.replace("\n", "").isprintable()
+
+
+def test_a_rule_that_was_trained_on_speeds_knows_its_unit_and_gives_the_speed_too():
+    feed = o.Feed(speed_unit="km/h", lengths={"a": 350})
+    exact, inexact = (replace(simple(o.Threshold("a", limit)), feed=feed) for limit in (36, 37))
+    assert asked(exact) == "Is High Street (a) over 36 s (slower than 35 km/h)?"
+    assert asked(inexact) == "Is High Street (a) over 37 s (slower than 34.1 km/h, rounded)?"
+
+
+def test_a_rule_prints_its_lead_its_unit_and_what_its_forecasts_are_of():
+    score = o.Score(value=1, mean=1, total=1)
+    ways = {"rule": score, "fixed": score, "optimum": score}
+    scores = o.Evaluation(
+        criterion=o.Criterion(),
+        scenario_count=9,
+        lead=900,
+        unpaired_count=3,
+        optimum_unproven=True,
+        **ways,
+    )
+    options = o.Options(unit="min", forecasts={"*": "fc_*"})
+    search = o.Search(stop="heuristic", objective=1)
+    training = o.Training(options=options, fingerprint="", scores=scores, search=search)
+    text = " ".join(str(replace(simple(o.Threshold("fc_a", 2)), training=training)).split())
+    assert "It is trained for a lead of 15 min." in text
+    assert "Is the forecast for High Street (fc_a) over 2 min?" in text
+    assert "on 9 scenarios (3 more had no later row)" in text
+    assert "each scenario's best found, not proven optimal." in text

@@ -1,9 +1,10 @@
 "use strict";
 
 // Answers the rule's questions as the server does: in doubles, with sums added in order.
-const { tree, names } = JSON.parse(document.getElementById("rule").textContent);
+// An empty reading is null.
+const rule = JSON.parse(document.getElementById("rule").textContent);
 const form = document.getElementById("readings");
-const fields = [...document.querySelectorAll("[data-kind]")];
+const inputs = [...document.querySelectorAll("[data-kind]")];
 const output = document.getElementById("answer");
 
 // Each reader gives undefined for text that it cannot read. A comma is refused, not guessed at.
@@ -20,32 +21,53 @@ const readers = {
 };
 const advice = { number: "a number such as 71.5", clock: "a time such as 07:30" };
 
-const fold = (text) => text.normalize().trim().toLowerCase().replace(/\s+/g, " ");
+// What all spellings of one category share, as `category_key` in the SDK.
+function categoryKey(text) {
+  const folded = text.normalize().toUpperCase().toLowerCase().replaceAll("ς", "σ");
+  const word = folded.trim().replace(/\s+/g, " ");
+  if (/^-?(0|[1-9]\d*)\.\d+$/.test(word)) return word.replace(/\.?0*$/, "");
+  return word === "true" ? "1" : word === "false" ? "0" : word;
+}
 
-const tests = {
-  threshold: (question, [value]) => value > question.threshold,
-  window: (question, [value]) => value >= question.start && value < question.end,
-  category: (question, [value]) =>
-    question.loose ? fold(value) === fold(question.category) : value === question.category,
-  linear: (question, values) =>
-    question.terms.reduce((sum, term, at) => sum + term.coefficient * values[at], 0) >
-    question.threshold,
+const onOneReading = (test) => (question, readings) => {
+  const value = readings.get(question.feature);
+  return value === null ? {} : { holds: test(question, value) };
 };
 
-function read(field) {
-  const text = field.dataset.kind === "category" ? field.value : field.value.trim();
-  return text === "" ? null : readers[field.dataset.kind](text);
+// Each gives `holds`, unless too little is known, and says whether an estimate stood in.
+const tests = {
+  threshold: onOneReading((question, value) => value > question.threshold),
+  window: onOneReading((question, value) => value >= question.start && value < question.end),
+  category: onOneReading((question, value) =>
+    question.key === null ? value === question.category : categoryKey(value) === question.key),
+  sum: ({ terms, threshold }, readings) => {
+    const empty = terms.filter((term) => readings.get(term.feature) === null);
+    if (2 * empty.length > terms.length || empty.some((term) => term.estimate === null)) return {};
+    const add = (sum, term) => sum + term.coefficient * (readings.get(term.feature) ?? term.estimate);
+    return { holds: terms.reduce(add, 0) > threshold, estimated: empty.length > 0 };
+  },
+  comparison: ({ totals, margin }, readings) => {
+    const typed = totals.filter((total) => total.reading).map((total) => readings.get(total.reading));
+    const [first, second] = totals.map((total) => readings.get(total.reading) ?? total.estimate);
+    if (first === null || second === null || typed.every((value) => value === null)) return {};
+    return { holds: first - second > margin, estimated: typed.includes(null) };
+  },
+};
+
+function read(input, at) {
+  const text = input.dataset.kind === "category" ? input.value : input.value.trim();
+  const value = text === "" ? null : readers[input.dataset.kind](text);
+  return rule.fields[at].codes.includes(value) ? null : value;
 }
 
 function decide(readings) {
   const steps = [];
-  let node = tree;
-  while (node.question) {
-    const values = (node.question.terms ?? [node.question]).map((of) => readings.get(of.feature));
-    const empty = values.includes(null);
-    const holds = empty ? node.emptyIsYes : tests[node.kind](node.question, values);
-    const yes = holds !== node.isReversed;  // the answer to the words, which may ask the opposite
-    steps.push({ number: node.number, yes, empty });
+  let node = rule.tree;
+  while ("question" in node) {
+    const question = rule.questions[node.question];
+    const { holds, estimated } = tests[question.kind](question, readings);
+    const yes = (holds ?? node.emptyIsYes) !== node.isReversed; // the words may ask the opposite
+    steps.push({ number: node.number, yes, empty: holds === undefined, estimated });
     node = yes ? node.yes : node.no;
   }
   return { steps, leaf: node };
@@ -58,25 +80,28 @@ function say(text, state) {
 }
 
 function light({ steps, leaf }) {
-  const notes = steps
-    .filter((step) => step.empty)
-    .map((step) => `Question ${step.number} has an empty reading: “${step.yes ? "yes" : "no"}”.`);
-  say([`${leaf.answer}.`, ...notes].join("\n"), "answered");
+  const notes = steps.flatMap(({ number, empty, estimated }) => {
+    if (empty) return [`Number ${number} has an empty reading.`];
+    return estimated ? [`Number ${number} uses an estimate.`] : [];
+  });
+  say([`${leaf.answer}.`, ...new Set(notes)].join("\n"), "answered");
+  output.dataset.leaf = leaf.leaf;
   const ids = [...steps.map((step) => `#question-${step.number}`), `#leaf-${leaf.leaf}`];
-  for (const element of document.querySelectorAll(`${ids}, [data-letter="${leaf.letter}"]`)) {
+  const lines = leaf.lines.map((line) => `[data-line="${line}"]`);
+  for (const element of document.querySelectorAll([...ids, ...lines].join())) {
     element.classList.add("lit");
-    element.closest("li")?.classList.add("lit");
+    element.closest(".tree li")?.classList.add("lit");
   }
 }
 
 function update() {
-  const values = fields.map(read);
-  fields.forEach((field, at) => field.setAttribute("aria-invalid", values[at] === undefined));
-  const wrong = fields[values.indexOf(undefined)];
+  const values = inputs.map(read);
+  inputs.forEach((input, at) => input.setAttribute("aria-invalid", values[at] === undefined));
+  const wrong = inputs[values.indexOf(undefined)];
   if (wrong) {
     say(`${wrong.previousElementSibling.textContent} needs ${advice[wrong.dataset.kind]}.`, "wrong");
   } else {
-    light(decide(new Map(names.map((name, at) => [name, values[at]]))));
+    light(decide(new Map(rule.fields.map((field, at) => [field.name, values[at]]))));
   }
 }
 
@@ -85,11 +110,11 @@ if (form) {
   form.addEventListener("input", update);
   form.addEventListener("submit", (event) => event.preventDefault());
   form.addEventListener("reset", () => {
-    for (const field of fields) field.removeAttribute("aria-invalid");
+    for (const input of inputs) input.removeAttribute("aria-invalid");
     setTimeout(() => say(invitation, ""));  // the reset itself rewrites the output
   });
   document.getElementById("typical").addEventListener("click", () => {
-    for (const field of fields) field.value = field.dataset.typical;
+    for (const input of inputs) input.value = input.dataset.typical;
     update();
   });
 }

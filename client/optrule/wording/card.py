@@ -1,0 +1,158 @@
+"""A detour card in words: the main solution, and a line for each fork."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from string import ascii_lowercase
+
+from optrule.model.card import Card, Fork
+from optrule.wording.directions import other_order, other_route, other_way, stops_on, turns
+from optrule.wording.solutions import parts_of
+from optrule.wording.streets import Streets
+from optrule.wording.stretches import Side, way_name
+from optrule.wording.values import capital, exact, joined, percent, plain
+from optrule.wording.vocabulary import Vocabulary
+from optrule.wording.walks import Walk, departures, where_apart
+
+
+@dataclass(frozen=True)
+class Detour:
+    """One way that may replace the main one.
+
+    Attributes:
+        label: Its fork's number, with a letter if the fork has several detours: "1" or "2b".
+        entry: At a fork with several detours, how this one is listed.
+        directions: How to drive it, unless the fork's line says all.
+        figures: How often it is taken and what it saves, if the card records that.
+    """
+
+    label: str
+    side: Side
+    entry: str
+    directions: str
+    figures: str
+
+
+@dataclass(frozen=True)
+class ShownFork:
+    """A fork's line. With several detours, a list of the ways follows it, the main one first."""
+
+    number: int
+    text: str
+    main: Side
+    detours: Sequence[Detour]
+
+    @property
+    def sides(self) -> list[Side]:
+        return [self.main, *(detour.side for detour in self.detours)]
+
+
+class ShownCard:
+    """A card with all its wording."""
+
+    def __init__(self, card: Card, names: Vocabulary) -> None:
+        self._card, self._names = card, names
+        more, less = names.words.more, names.words.less
+        self._better, self._worse = (more, less) if names.problem.maximize else (less, more)
+        self.forks: list[ShownFork] = []
+        for number, fork in enumerate(card.forks, start=1):
+            self.forks.append(self._fork(number, fork))
+        self.detours = [detour for fork in self.forks for detour in fork.detours]
+
+    @property
+    def sides(self) -> dict[str, Side]:
+        """Each way under the name of its stretch."""
+        return {side.stretch.name: side for fork in self.forks for side in fork.sides}
+
+    @property
+    def opening(self) -> str:
+        """What to do unless a line says otherwise."""
+        streets = self._names.streets
+        verb = self._names.words.verb if streets is None else "visit" if streets.stops else "go by"
+        return f"{capital(verb)} {joined(parts_of(self._card.main, self._names))}."
+
+    @property
+    def detour_noun(self) -> str:
+        return "detour" if self._names.streets else "swap"
+
+    def taken(self, leaf: int) -> list[Detour]:
+        """The detours of a leaf, whose number's bits say of each whether it beat those before."""
+        beats = (leaf >> shift & 1 for shift in reversed(range(len(self.detours))))
+        winners = ([detour for detour in fork.detours if next(beats)] for fork in self.forks)
+        return [found[-1] for found in winners if found]
+
+    def title(self, leaf: int) -> str:
+        """Such as "the main route with detours 1 and 2b"."""
+        main, labels = f"the main {self._names.words.noun}", [d.label for d in self.taken(leaf)]
+        plural = "s" if len(labels) > 1 else ""
+        return f"{main} with {self.detour_noun}{plural} {joined(labels)}" if labels else main
+
+    def _fork(self, number: int, fork: Fork) -> ShownFork:
+        letters = ascii_lowercase[: len(fork.ways) - 1] if len(fork.ways) > 2 else [""]
+        labels = [f"{number}{letter}" for letter in letters]
+        main, *others = self._sides(fork, labels)
+        detours = []
+        for label, side, way in zip(labels, others, fork.ways[1:], strict=True):
+            handicap = f", counted {self._amount(way.margin)} {self._worse}" if way.margin else ""
+            use = f"Taken {percent(way.weight)}, {self._names.saving(way.saving)}"
+            directions = self._directions(fork, main, side)
+            detours.append(
+                Detour(label, side, side.name + handicap, directions, use if way.weight else "")
+            )
+        text = self._line(fork, main, detours)
+        if main.walk and self._names.streets:
+            text = f"{self._where(number, main.walk, self._names.streets)}: {text}"
+        return ShownFork(number, capital(text), main, detours)
+
+    def _line(self, fork: Fork, main: Side, detours: Sequence[Detour]) -> str:
+        streets, best = self._names.streets, f"{self._better.removesuffix('er')}est"
+        if len(detours) > 1:
+            goal = f" to {streets.end_of(main.walk)}" if streets and main.walk else ""
+            return f"take the {best} of these{goal}, the first if equal:"
+        margin = f"more than {self._amount(fork.ways[1].margin)} " if fork.ways[1].margin else ""
+        then = "take it" if streets and main.walk else "take it in its place"
+        if streets and main.walk and not detours[0].directions:
+            then += f" to {streets.end_of(main.walk)}"
+        return f"if {detours[0].side.name} is {margin}{self._better} than {main.name}, {then}."
+
+    def _where(self, number: int, walk: Walk, streets: Streets) -> str:
+        before = self.forks[-1].main.walk if self.forks else None
+        touches = before is not None and len(before.behind + before.edges) == len(walk.behind)
+        # A driver who took the detour before does not come by the main route's street.
+        if touches and streets.are_named and walk.nodes[0] not in streets.stops:
+            return f"where {number - 1} ends"
+        place = streets.start_of(walk)
+        passed = stops_on(streets.routes[0].part(0, len(walk.behind)), streets)[-1:]
+        return f"after {passed[0]}, at {place}" if passed not in ([], [place]) else f"at {place}"
+
+    def _directions(self, fork: Fork, main: Side, side: Side) -> str:
+        streets = self._names.streets
+        if streets is None or main.walk is None or side.walk is None:
+            return ""
+        whole = streets.routes[0]
+        changed = whole.by(streets.network, side.walk.behind + side.walk.edges + side.walk.ahead)
+        if order := other_order(whole, changed, streets):
+            return capital(order)
+        parts = departures(main.walk, side.walk)
+        if [taken.edges for _, taken in parts] != [side.walk.edges]:
+            return capital(other_route(main.walk, side.walk, streets))
+        if turns(main.walk, side.walk, streets) == [side.name.removeprefix("the way over ")]:
+            return ""
+        if len(fork.ways) > 2:  # the fork's line has named the place where they meet again
+            return f"By {joined(turns(main.walk, side.walk, streets))}"
+        return capital(other_way(main.walk, side.walk, streets))
+
+    def _sides(self, fork: Fork, labels: Sequence[str]) -> Iterator[Side]:
+        streets = self._names.streets
+        stretches = [self._names.stretches[way.stretch] for way in fork.ways]
+        if streets is None:
+            yield from (Side(" + ".join(map(plain, s.items)), s, None, True) for s in stretches)
+            return
+        own = streets.routes[0].part(fork.start, fork.start + len(stretches[0].items))
+        walks = where_apart([own.by(streets.network, stretch.items) for stretch in stretches])
+        unnamed = [f"the main {self._names.words.noun}", *(f"detour {label}" for label in labels)]
+        for at, (stretch, walk) in enumerate(zip(stretches, walks, strict=True)):
+            name = way_name(walk, walks[:at] + walks[at + 1 :], streets)
+            yield Side(name or unnamed[at], stretch, walk)
+
+    def _amount(self, margin: float) -> str:
+        return exact(margin, self._names.unit)

@@ -1,0 +1,89 @@
+"""A rule's routes, stretches and landmarks as GeoJSON (RFC 7946), for a GIS or a web map."""
+
+import json
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from optrule import InvalidInput
+from optrule.util.checks import quoted
+from optrule.wording.outline import Outline
+from optrule.wording.walks import Walk
+from optrule_service.report.geometry import Places
+from optrule_service.report.route_map import check_placed, streets_of
+
+#: A feature's properties, and its nodes: one for a point, or else those of each of its lines.
+Shape = tuple[dict[str, Any], Sequence[Sequence[str]]]
+
+
+def as_geojson(outline: Outline, places: Places | None = None) -> str:
+    """A feature collection. `places` override the coordinates that the rule has."""
+    if (streets := outline.names.streets) is None:
+        raise InvalidInput("only a rule for routes or rounds can be written as GeoJSON", "format")
+    places = places or streets.network.places
+    if not places:
+        raise InvalidInput("the rule has no coordinates; give them with --nodes FILE", "nodes")
+    check_placed(outline, places)
+    main = streets.routes[0]
+    kinds = {main.nodes[-1]: "end", main.nodes[0]: "start"}
+    points: list[Shape] = [
+        ({"kind": kinds.get(node, "stop"), "name": name, "node": node}, [[node]])
+        for node, name in streets.landmarks.items()
+    ]
+    features = [
+        {"type": "Feature", "properties": properties, "geometry": _geometry(lines, places)}
+        for properties, lines in [*_routes(outline), *_stretches(outline), *points]
+    ]
+    rows = ",\n".join(json.dumps(feature, ensure_ascii=False) for feature in features)
+    return f'{{"type": "FeatureCollection", "features": [\n{rows}\n]}}\n'
+
+
+def _routes(outline: Outline) -> Iterator[Shape]:
+    """Each solution. Of a card, the main one and the detours, which stand for all the others."""
+    for shown in list(outline.lettered.values())[: 1 if outline.card else None]:
+        yield _line("route", shown.title, outline.names.walk(shown.solution))
+    for detour in outline.card.detours if outline.card else ():
+        assert detour.side.walk is not None
+        yield _line("detour", f"detour {detour.label}", detour.side.walk)
+
+
+def _line(kind: str, name: str, walk: Walk) -> Shape:
+    return {"kind": kind, "name": name, "edges": walk.edges}, [walk.nodes]
+
+
+def _stretches(outline: Outline) -> Iterator[Shape]:
+    """What each question asks about: its stretches, or else its single edges."""
+    names = outline.names
+    for number, side in outline.sides:
+        stretch = side.stretch
+        walk = side.walk if side.walk and len(side.walk.edges) == len(stretch.items) else None
+        edges = walk.edges if walk else stretch.items
+        reading = stretch.name if stretch.terms and stretch.name in names.stretches else None
+        facts = {"kind": "stretch", "name": side.name, "question": number, "reading": reading}
+        yield facts | {"edges": edges}, [walk.nodes] if walk else [_ends(outline, e) for e in edges]
+    asked = {shown.number: shown for shown in (() if outline.card else outline.branches)}
+    for number, shown in sorted(asked.items()):
+        for reading in () if shown.phrase.sides else shown.branch.question.features:
+            if edge := names.items.get(reading):
+                facts = {"kind": "stretch", "name": names.name(reading), "question": number}
+                yield facts | {"reading": reading, "edges": [edge]}, [_ends(outline, edge)]
+
+
+def _ends(outline: Outline, edge_id: str) -> tuple[str, str]:
+    edge = streets_of(outline).network.by_id[edge_id]
+    return edge.source, edge.target
+
+
+def _geometry(lines: Sequence[Sequence[str]], places: Places) -> dict[str, Any]:
+    coordinates = [[places[node] for node in line] for line in lines]
+    for node in (node for line in lines for node in line):
+        if abs(places[node][0]) > 180 or abs(places[node][1]) > 90:
+            raise InvalidInput(
+                f"GeoJSON needs longitudes and latitudes, but node {quoted(node)} lies at "
+                f"{places[node]}; give others with --nodes FILE",
+                "nodes",
+            )
+    if len(lines) > 1:
+        return {"type": "MultiLineString", "coordinates": coordinates}
+    if len(lines[0]) > 1:
+        return {"type": "LineString", "coordinates": coordinates[0]}
+    return {"type": "Point", "coordinates": coordinates[0][0]}

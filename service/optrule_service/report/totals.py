@@ -1,0 +1,49 @@
+"""A comparison for a reader that has only its stretches' totals: the page, or a query."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from optrule import Linear, Rule
+from optrule.model.stretches import Stretch
+from optrule.wording.vocabulary import Vocabulary
+
+
+@dataclass(frozen=True)
+class Total:
+    """One side of a comparison.
+
+    Attributes:
+        reading: The stretch's name; None if it has nothing to read, and always is `estimate`.
+        estimate: What it counts as if it is empty and the other side is not. None if too little
+            is known then, so that the question is empty.
+    """
+
+    reading: str | None
+    estimate: float | None
+
+
+def totals_of(question: Linear, rule: Rule) -> tuple[Total, Total]:
+    assert question.sides is not None
+    named = {stretch.name: stretch for stretch in rule.stretches}
+    first, second = named[question.sides.first], named[question.sides.second]
+    return _total(first, second, question), _total(second, first, question)
+
+
+def no_data_codes(rule: Rule) -> dict[str, Sequence[float]]:
+    """For each reading that may hold a code for no reading, the codes."""
+    codes = rule.feed.no_data if rule.feed else ()
+    return dict.fromkeys(Vocabulary(rule).items, codes) if codes else {}
+
+
+def _total(own: Stretch, other: Stretch, question: Linear) -> Total:
+    if not own.terms:
+        return Total(None, own.constant)
+    known = {term.feature for term in other.terms}.intersection(question.features)
+    if 2 * len(known) < len(question.terms):
+        return Total(own.name, None)
+    total = own.constant
+    for term in own.terms:
+        if term.estimate is None:
+            return Total(own.name, None)
+        total += term.coefficient * term.estimate
+    return Total(own.name, total)
