@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
+from optrule.errors import InvalidInput
 from optrule.model.problems.base import Solution
-from optrule.model.problems.network import OnNetwork
 from optrule.model.questions import AnyQuestion, Linear
 from optrule.model.rule import Rule
 from optrule.model.tree import Leaf, questions_of, walk
@@ -14,7 +14,7 @@ from optrule.wording.values import capital
 
 def changes(old: Rule, new: Rule, unit: str = "") -> list[str]:
     """A sentence for each question and each solution that only one of two rules has."""
-    before, after = Outline(old, unit or old.unit), Outline(new, unit or new.unit)
+    before, after = Outline(old, unit), Outline(new, unit)
     found = [*_questions(before, after), *_solutions(before, after)]
     if not found and _steps(old) != _steps(new):
         noun = after.names.words.noun
@@ -51,7 +51,7 @@ def _solutions(before: Outline, after: Outline) -> Iterator[str]:
     if old_main != new_main:
         yield f"The main {noun} is now {_beside(old_main, new_main, after)}."
     for word, one, other in (("new", after, before), ("dropped", before, after)):
-        main, *rest = one.lettered
+        main, *rest = _offered(one)
         for solution in rest:
             if solution not in other.lettered:
                 change = difference(main, solution, one.names)
@@ -61,10 +61,19 @@ def _solutions(before: Outline, after: Outline) -> Iterator[str]:
         yield f"The old main {noun} is no longer used."
 
 
+def _offered(outline: Outline) -> list[Solution]:
+    """The main solution and the others. Of a card, each detour by itself and no combinations."""
+    if (card := outline.card) is None:
+        return list(outline.lettered)
+    leaves = enumerate(outline.rule.leaves)
+    return list(dict.fromkeys(leaf.solution for at, leaf in leaves if len(card.taken(at)) <= 1))
+
+
 def _beside(old: Solution, new: Solution, after: Outline) -> str:
-    problem = after.rule.problem
-    if isinstance(problem, OnNetwork) and not after.names.items.issuperset(old.items):
-        return in_full(new, after.names)  # the new network cannot name the old way
+    try:
+        after.rule.problem.check(old)
+    except InvalidInput:  # it is for another trip, or the new network cannot name it
+        return in_full(new, after.names)
     change = difference(old, new, after.names)
     return f"as before, but {change}" if change else in_full(new, after.names)
 

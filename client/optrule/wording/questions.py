@@ -94,7 +94,7 @@ def _size(question: Threshold | Window, names: Vocabulary) -> str:
 def _as_speed(question: Threshold, names: Vocabulary) -> str:
     """For a rule that was trained on speeds, the threshold in the feed's own unit."""
     feed = names.feed
-    length = feed.lengths.get(names.items.get(question.feature, "")) if feed else None
+    length = feed.lengths.get(names.item_of.get(question.feature, "")) if feed else None
     if not (feed and feed.speed_unit and length and question.threshold > 0):
         return ""
     speed = length * PACES[feed.speed_unit] / question.threshold
@@ -110,7 +110,9 @@ def _comparison(question: Linear, names: Vocabulary, named: Mapping[str, Side]) 
             names.stretches[sides.second],
             sides.margin,
         )
-    elif all(abs(term.coefficient) == 1 and term.feature in names.items for term in question.terms):
+    elif all(
+        abs(term.coefficient) == 1 and term.feature in names.item_of for term in question.terms
+    ):
         first, second = (_terms_with(sign, question, names) for sign in (1, -1))
         limit = question.threshold
     else:
@@ -138,7 +140,7 @@ def _terms_with(sign: int, question: Linear, names: Vocabulary) -> Stretch:
         for term in question.terms
         if term.coefficient == sign
     ]
-    return Stretch(f"{sign:+}", [names.items[term.feature] for term in terms], terms)
+    return Stretch(f"{sign:+}", [names.item_of[term.feature] for term in terms], terms)
 
 
 def _formula(question: Linear, names: Vocabulary) -> Phrase:

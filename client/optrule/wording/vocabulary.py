@@ -17,7 +17,7 @@ class Vocabulary:
 
     Attributes:
         unit: That of the costs; "" if it is not known.
-        items: By the name of each reading that is a cost, or a cost's forecast, the item.
+        item_of: By the name of each reading that is a cost, or a cost's forecast, the item.
         solutions: The leaves' distinct solutions, the main one first. That is a card's own, or the
             fixed solution if a leaf has it, or else the one that most scenarios reach.
         streets: None unless the problem is on a road network.
@@ -30,7 +30,7 @@ class Vocabulary:
         self.unit = unit or rule.unit
         self.readings = {reading.name: reading for reading in rule.readings}
         self.stretches = {stretch.name: stretch for stretch in rule.stretches}
-        self.items = _items_by_reading(rule)
+        self.item_of = _items_by_reading(rule)
         self.solutions = _main_first(rule)
         self.streets: Streets | None = None
         if isinstance(problem, OnNetwork):
@@ -58,7 +58,7 @@ class Vocabulary:
 
     def name(self, feature: str) -> str:
         """A reading's name. A street has many edges, so an edge keeps its id beside its street."""
-        edge = self.items.get(feature, feature)
+        edge = self.item_of.get(feature, feature)
         if self.streets is None or edge not in self.streets.network.by_id:
             return plain(feature)
         label = " to ".join(self.streets.of(edge)) or ("the unnamed road" * self.streets.are_named)
@@ -71,7 +71,7 @@ class Vocabulary:
         return f"{worse if amount < 0 else better} {rounded(abs(amount), self.unit, digits=3)}"
 
     def unit_of(self, features: Sequence[str]) -> str:
-        return self.unit if self.items.keys() >= set(features) else ""
+        return self.unit if self.item_of.keys() >= set(features) else ""
 
 
 def _items_by_reading(rule: Rule) -> dict[str, str]:

@@ -63,7 +63,7 @@ def _stretches(outline: Outline) -> Iterator[Shape]:
     asked = {shown.number: shown for shown in (() if outline.card else outline.branches)}
     for number, shown in sorted(asked.items()):
         for reading in () if shown.phrase.sides else shown.branch.question.features:
-            if edge := names.items.get(reading):
+            if edge := names.item_of.get(reading):
                 facts = {"kind": "stretch", "name": names.name(reading), "question": number}
                 yield facts | {"reading": reading, "edges": [edge]}, [_ends(outline, edge)]
 

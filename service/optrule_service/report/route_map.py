@@ -219,7 +219,7 @@ def _asked_edges(outline: Outline) -> dict[str, list[int]]:
     asked: dict[str, list[int]] = defaultdict(list)
     for shown in () if outline.card else outline.branches:
         for name in shown.branch.question.features:
-            edge = outline.names.items.get(name, name.removeprefix("closed:"))
+            edge = outline.names.item_of.get(name, name.removeprefix("closed:"))
             if edge in streets_of(outline).network.by_id and shown.number not in asked[edge]:
                 asked[edge].append(shown.number)
     return asked

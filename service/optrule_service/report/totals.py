@@ -32,7 +32,7 @@ def totals_of(question: Linear, rule: Rule) -> tuple[Total, Total]:
 def no_data_codes(rule: Rule) -> dict[str, Sequence[float]]:
     """For each reading that may hold a code for no reading, the codes."""
     codes = rule.feed.no_data if rule.feed else ()
-    return dict.fromkeys(Vocabulary(rule).items, codes) if codes else {}
+    return dict.fromkeys(Vocabulary(rule).item_of, codes) if codes else {}
 
 
 def _total(own: Stretch, other: Stretch, question: Linear) -> Total:
