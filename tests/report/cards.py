@@ -68,7 +68,8 @@ def town_card(estimates=None, network=None, **fields):
 def random_card(chance):
     """A card on a line of streets, each edge with a name of its own, like "Q7 Street".
 
-    Forks may touch. A fork's detours overlap, and may cross, so that two at once would loop.
+    Forks may touch. A fork's detours overlap, may be variants of one another, and may cross, so
+    that two at once would loop.
     """
     edges, nodes = {}, iter(range(100, 1000))
 
@@ -81,13 +82,19 @@ def random_card(chance):
     main, forks, start, left = road(*range(length + 1)), {}, chance.randint(0, 1), 5
     while start < length and left:
         end, crossing = chance.randint(start + 1, min(start + 3, length)), next(nodes)
-        ways = [" ".join(main[start:end])]
+        ways = [main[start:end]]
         for _ in range(chance.randint(1, min(3, left))):
-            off = chance.randint(start, end - 1)
-            on = chance.randint(off + 1, end)
-            over = chance.sample([crossing, next(nodes), next(nodes)], chance.randint(0, 3))
-            way = main[start:off] + road(off, *over, on) + main[on:end]
-            ways.append((" ".join(way), chance.choice([0, 0, 1, 5])))
-        forks[start], left, start = ways, left - len(ways) + 1, end + chance.randint(0, 1)
+            base = chance.choice(ways)
+            passed = [edges[base[0]][0], *(edges[edge][1] for edge in base)]
+            off = chance.randrange(len(base))
+            on = chance.randint(off + 1, len(base))
+            free = [
+                node for node in (crossing, next(nodes), next(nodes)) if str(node) not in passed
+            ]
+            over = chance.sample(free, chance.randint(0, len(free)))
+            ways.append(base[:off] + road(passed[off], *over, passed[on]) + base[on:])
+        margins = [0, *(chance.choice([0, 0, 1, 5]) for _ in ways[1:])]
+        forks[start] = list(zip(map(" ".join, ways), margins, strict=True))
+        left, start = left - len(ways) + 1, end + chance.randint(0, 1)
     network = [o.Edge(name, *ends, label=f"{name.upper()} Street") for name, ends in edges.items()]
     return card_rule(o.ShortestPath(network, "0", str(length)), " ".join(main), forks)

@@ -20,6 +20,7 @@ class Detour:
 
     Attributes:
         label: Its fork's number, with a letter if the fork has several detours: "1" or "2b".
+        beyond: The parts in which it differs from the most similar way that is listed before it.
         entry: At a fork with several detours, how this one is listed.
         directions: How to drive it, unless the fork's line says all.
         figures: How often it is taken and what it saves, if the card records that.
@@ -27,6 +28,7 @@ class Detour:
 
     label: str
     side: Side
+    beyond: Sequence[Walk]
     entry: str
     directions: str
     figures: str
@@ -90,13 +92,19 @@ class ShownCard:
         letters = ascii_lowercase[: len(fork.ways) - 1] if len(fork.ways) > 2 else [""]
         labels = [f"{number}{letter}" for letter in letters]
         main, *others = self._sides(fork, labels)
-        detours = []
+        detours: list[Detour] = []
         for label, side, way in zip(labels, others, fork.ways[1:], strict=True):
             handicap = f", counted {self._amount(way.margin)} {self._worse}" if way.margin else ""
             use = f"Taken {percent(way.weight)}, {self._names.saving(way.saving)}"
-            directions = self._directions(fork, main, side)
+            like = _most_like(side, main, detours)
+            base = like.side if like else main
+            directions = self._directions(fork, base, side, like.label if like else "")
+            parts = departures(base.walk, side.walk) if base.walk and side.walk else []
+            beyond = [taken for _, taken in parts if taken.edges]
             detours.append(
-                Detour(label, side, side.name + handicap, directions, use if way.weight else "")
+                Detour(
+                    label, side, beyond, side.name + handicap, directions, use if way.weight else ""
+                )
             )
         text = self._line(fork, main, detours)
         if main.walk and self._names.streets:
@@ -124,22 +132,25 @@ class ShownCard:
         passed = stops_on(streets.routes[0].part(0, len(walk.behind)), streets)[-1:]
         return f"after {passed[0]}, at {place}" if passed not in ([], [place]) else f"at {place}"
 
-    def _directions(self, fork: Fork, main: Side, side: Side) -> str:
+    def _directions(self, fork: Fork, base: Side, side: Side, like: str) -> str:
+        """How a way differs from `base`: the main way, or else the detour labelled `like`."""
         streets = self._names.streets
-        if streets is None or main.walk is None or side.walk is None:
+        if streets is None or base.walk is None or side.walk is None:
             return ""
         whole = streets.routes[0]
         changed = whole.by(streets.network, side.walk.behind + side.walk.edges + side.walk.ahead)
         if order := other_order(whole, changed, streets):
             return capital(order)
-        parts = departures(main.walk, side.walk)
+        if like:
+            return f"As {like}, but {other_route(base.walk, side.walk, streets)}"
+        parts = departures(base.walk, side.walk)
         if [taken.edges for _, taken in parts] != [side.walk.edges]:
-            return capital(other_route(main.walk, side.walk, streets))
-        if turns(main.walk, side.walk, streets) == [side.name.removeprefix("the way over ")]:
+            return capital(other_route(base.walk, side.walk, streets))
+        if turns(base.walk, side.walk, streets) == [side.name.removeprefix("the way over ")]:
             return ""
         if len(fork.ways) > 2:  # the fork's line has named the place where they meet again
-            return f"By {joined(turns(main.walk, side.walk, streets))}"
-        return capital(other_way(main.walk, side.walk, streets))
+            return f"By {joined(turns(base.walk, side.walk, streets))}"
+        return capital(other_way(base.walk, side.walk, streets))
 
     def _sides(self, fork: Fork, labels: Sequence[str]) -> Iterator[Side]:
         streets = self._names.streets
@@ -150,9 +161,24 @@ class ShownCard:
         own = streets.routes[0].part(fork.start, fork.start + len(stretches[0].items))
         walks = where_apart([own.by(streets.network, stretch.items) for stretch in stretches])
         unnamed = [f"the main {self._names.words.noun}", *(f"detour {label}" for label in labels)]
+        used = {""}
         for at, (stretch, walk) in enumerate(zip(stretches, walks, strict=True)):
-            name = way_name(walk, walks[:at] + walks[at + 1 :], streets)
-            yield Side(name or unnamed[at], stretch, walk)
+            # Against all other ways if it can be, but the later ones may be variants of it.
+            rivals = (walks[:at] + walks[at + 1 :], walks[:at] or walks[1:2])
+            found = (way_name(walk, others, streets) for others in rivals)
+            used.add(name := next((name for name in found if name not in used), unnamed[at]))
+            yield Side(name, stretch, walk)
 
     def _amount(self, margin: float) -> str:
         return exact(margin, self._names.unit)
+
+
+def _most_like(side: Side, main: Side, earlier: Sequence[Detour]) -> Detour | None:
+    """The earlier detour of which a way is a variant; None if it is more like the main way."""
+    edges = set(side.stretch.items)
+
+    def unlike(other: Side) -> int:
+        return len(edges.difference(other.stretch.items))
+
+    best = min(earlier, key=lambda detour: unlike(detour.side), default=None)
+    return best if best and 2 * unlike(best.side) <= unlike(main) else None

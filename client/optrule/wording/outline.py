@@ -152,7 +152,7 @@ class Outline:
         if not rule.depth:
             return f"It asks no question and needs no reading. {lead}".rstrip()
         needs = counted(len(rule.readings), "reading")
-        if len(totals := readings_by_stretch(rule)) < len(rule.readings):
+        if len(totals := _readings_by_stretch(rule)) < len(rule.readings):
             needs += f", or {len(totals)} with each {self.names.words.group}'s total as one"
         asks = counted(rule.depth, "question")
         return f"It asks at most {asks} and needs {needs}. {lead}".rstrip()
@@ -222,7 +222,7 @@ class Outline:
         return ShownLeaf(number, lettered, f"{words.verb} {lettered.title}", share, saving)
 
 
-def readings_by_stretch(rule: Rule) -> list[str]:
+def _readings_by_stretch(rule: Rule) -> list[str]:
     """The readings that a rule needs if each stretch is given as its total."""
     measured = {stretch.name for stretch in rule.stretches if stretch.terms}
     names: list[str] = []

@@ -102,21 +102,19 @@ def _as_speed(question: Threshold, names: Vocabulary) -> str:
     return f" (slower than {rounded(speed, feed.speed_unit, digits=3)}{caveat})"
 
 
-def _comparison(question: Linear, names: Vocabulary, named: Mapping[str, Side]) -> Phrase | None:
-    """None unless the question only adds costs and takes costs away."""
+def compared(question: Linear, names: Vocabulary) -> tuple[Stretch, Stretch, float] | None:
+    """A sum's two stretches and their margin; None unless it only adds and takes away costs."""
     if sides := question.sides:
-        first, second, limit = (
-            names.stretches[sides.first],
-            names.stretches[sides.second],
-            sides.margin,
-        )
-    elif all(
-        abs(term.coefficient) == 1 and term.feature in names.item_of for term in question.terms
-    ):
-        first, second = (_terms_with(sign, question, names) for sign in (1, -1))
-        limit = question.threshold
-    else:
+        return names.stretches[sides.first], names.stretches[sides.second], sides.margin
+    if all(abs(term.coefficient) == 1 and term.feature in names.item_of for term in question.terms):
+        return _terms_with(1, question, names), _terms_with(-1, question, names), question.threshold
+    return None
+
+
+def _comparison(question: Linear, names: Vocabulary, named: Mapping[str, Side]) -> Phrase | None:
+    if not (found := compared(question, names)):
         return None
+    first, second, limit = found
     is_reversed = bool(first.items and second.items) and limit < 0
     if is_reversed:
         first, second = second, first
@@ -140,7 +138,8 @@ def _terms_with(sign: int, question: Linear, names: Vocabulary) -> Stretch:
         for term in question.terms
         if term.coefficient == sign
     ]
-    return Stretch(f"{sign:+}", [names.item_of[term.feature] for term in terms], terms)
+    name = " + ".join(term.feature for term in terms) or "nothing"
+    return Stretch(name, [names.item_of[term.feature] for term in terms], terms)
 
 
 def _formula(question: Linear, names: Vocabulary) -> Phrase:

@@ -54,11 +54,11 @@ def wrapped(text: str, indent: str = "", hanging: str = "") -> str:
     )
 
 
-def listing(text: str) -> str:
+def listing(text: str, indent: str = "", hanging: str = "  ") -> str:
     """A list with a hanging indent. A line breaks within one of its parts only if that is long."""
-    parts = re.split("(?<=[,;]) ", text)
+    parts = re.split("(?<=[^%][,;.]) ", text)
     kept = [part if len(part) > LONGEST_UNBROKEN else part.replace(" ", "\0") for part in parts]
-    return wrapped(" ".join(kept), hanging="  ").replace("\0", " ")
+    return wrapped(" ".join(kept), indent, hanging).replace("\0", " ")
 
 
 def _question(number: int, phrase: Phrase) -> Iterator[str]:
@@ -86,7 +86,7 @@ def _table(outline: Outline) -> Iterator[str]:
 
 
 def _card(card: ShownCard) -> Iterator[str]:
-    yield wrapped(card.opening)
+    yield listing(card.opening, hanging="")
     yield from [""] if card.forks else []
     for fork in card.forks:
         yield wrapped(f"{fork.number}. {fork.text}", hanging="   ")
@@ -94,9 +94,9 @@ def _card(card: ShownCard) -> Iterator[str]:
             yield wrapped(f"-   {fork.main.name}", "   ", "    ")
             for detour in fork.detours:
                 entry = f"{detour.label}. {detour.entry}. {_particulars(detour)}"
-                yield wrapped(entry.rstrip(), "   ", "    ")
+                yield listing(entry.rstrip(), "   ", "    ")
         elif particulars := _particulars(fork.detours[0]):
-            yield wrapped(particulars, "   ")
+            yield listing(particulars, "   ", "")
 
 
 def _particulars(detour: Detour) -> str:

@@ -4,14 +4,19 @@ from dataclasses import asdict, dataclass
 from typing import Any, assert_never
 
 from optrule import AnyQuestion, Category, Linear, Reading, Threshold, Window
+from optrule.model.stretches import Stretch
 from optrule.model.tree import categorical_features
 from optrule.routing.categories import Spellings
 from optrule.util.names import category_key
-from optrule.wording.outline import Outline, Shown, ShownLeaf, readings_by_stretch
+from optrule.wording.outline import Outline, Shown, ShownLeaf
+from optrule.wording.questions import compared
 from optrule.wording.stretches import Side
 from optrule.wording.values import capital, clock, is_clock, is_weekday, rounded
 from optrule_service.report.route_map import MAIN
 from optrule_service.report.totals import no_data_codes, totals_of
+
+# A longer sum is typed as two totals, even in a rule that names no stretches.
+MOST_FIELDS_OF_A_SUM = 4
 
 
 @dataclass(frozen=True)
@@ -29,13 +34,23 @@ class Field:
 def fields_of(outline: Outline) -> list[Field]:
     """One field for each stretch, and one for each reading that a question asks for by itself."""
     sides = {side.stretch.name: (number, side) for number, side in reversed(outline.sides)}
-    names = readings_by_stretch(outline.rule)
-    return [
-        _total_field(*sides[name], outline)
-        if name in outline.names.stretches and name in sides
-        else _field(outline.names.readings[name], outline)
-        for name in sorted(names, key=lambda name: sides[name][0] if name in sides else 0)
-    ]
+    fields = []
+    for shown in sorted(outline.branches, key=lambda shown: shown.number):
+        question = shown.branch.question
+        if _by_totals(question, outline):
+            measured = (side.stretch.name for side in shown.phrase.sides if side.stretch.terms)
+            fields += [_total_field(*sides[name], outline) for name in measured]
+        else:
+            fields += [_field(outline.names.readings[name], outline) for name in question.features]
+    return list({field.name: field for field in fields}.values())
+
+
+def _by_totals(question: AnyQuestion, outline: Outline) -> tuple[Stretch, Stretch, float] | None:
+    """The stretches and the margin, if the page asks for a question's totals."""
+    if not isinstance(question, Linear):
+        return None
+    is_long = len(question.terms) > MOST_FIELDS_OF_A_SUM
+    return compared(question, outline.names) if question.sides or is_long else None
 
 
 def script_data(outline: Outline, fields: list[Field]) -> dict[str, Any]:
@@ -81,12 +96,11 @@ def _question(question: AnyQuestion, outline: Outline, spellings: Spellings) -> 
         case Category():
             key = category_key(question.category) if spellings.is_loose(question) else None
             return {"kind": "category", "key": key, **asdict(question)}
-        case Linear(sides=None):
-            return {"kind": "sum", **asdict(question)}
         case Linear():
-            totals = list(map(asdict, totals_of(question, outline.rule)))
-            margin = question.sides and question.sides.margin
-            return {"kind": "comparison", "totals": totals, "margin": margin}
+            if not (found := _by_totals(question, outline)):
+                return {"kind": "sum", **asdict(question)}
+            totals = list(map(asdict, totals_of(question, *found[:2])))
+            return {"kind": "comparison", "totals": totals, "margin": found[2]}
         case _:
             assert_never(question)
 
@@ -98,7 +112,9 @@ def _total_field(number: int, side: Side, outline: Outline) -> Field:
         reading = names.readings.get(term.feature)
         usual = reading.median if reading and reading.median is not None else term.estimate
         typical = None if typical is None or usual is None else typical + term.coefficient * usual
-    label = f"{number}. {capital(side.name)}"
+    detours = outline.card.detours if outline.card else ()
+    mark = next((detour.label for detour in detours if detour.side is side), number)
+    label = f"{mark}. {side.name if side.is_spelt_out else capital(side.name)}"
     if typical is None:
         return Field(stretch.name, label)
     hint = f"usually {rounded(typical, names.unit, digits=3)}"

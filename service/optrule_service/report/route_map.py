@@ -191,16 +191,11 @@ class RouteMap:
         return {}
 
 
-def _drawn(outline: Outline, streets: Streets) -> dict[str, list[Walk]]:
+def _drawn(outline: Outline, streets: Streets) -> Mapping[str, Sequence[Walk]]:
     """The walks of each line. Detours and other rounds show only where they leave the main one."""
     main = streets.routes[0]
     if outline.card:
-        pairs = {
-            detour.label: (fork.main.walk, detour.side.walk)
-            for fork in outline.card.forks
-            for detour in fork.detours
-        }
-        return {MAIN: [main]} | {key: _beyond(a, b) for key, (a, b) in pairs.items() if a and b}
+        return {MAIN: [main]} | {detour.label: detour.beyond for detour in outline.card.detours}
     whole = {
         shown.letter: outline.names.walk(shown.solution) for shown in outline.lettered.values()
     }

@@ -56,7 +56,8 @@ def _leaf_number(rule: Rule, writer: "_Writer") -> Iterator[Iterable[str]]:
 
 class _Writer:
     def __init__(self, rule: Rule, table: str, totals: bool) -> None:
-        self._rule, self._totals = rule, totals
+        self._totals = totals
+        self._stretches = {stretch.name: stretch for stretch in rule.stretches}
         self._prefix = f"{_quote(table, chr(34))}." if table else ""
         self._spellings = Spellings(rule)
         self._codes = no_data_codes(rule)
@@ -116,7 +117,8 @@ class _Writer:
 
     def _of_totals(self, question: Linear) -> tuple[str, list[str]]:
         assert question.sides is not None
-        totals = totals_of(question, self._rule)
+        named = self._stretches
+        totals = totals_of(question, named[question.sides.first], named[question.sides.second])
         first, second = (
             self._number(total.reading, total.estimate)
             if total.reading

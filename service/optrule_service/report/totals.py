@@ -22,10 +22,7 @@ class Total:
     estimate: float | None
 
 
-def totals_of(question: Linear, rule: Rule) -> tuple[Total, Total]:
-    assert question.sides is not None
-    named = {stretch.name: stretch for stretch in rule.stretches}
-    first, second = named[question.sides.first], named[question.sides.second]
+def totals_of(question: Linear, first: Stretch, second: Stretch) -> tuple[Total, Total]:
     return _total(first, second, question), _total(second, first, question)
 
 

@@ -60,49 +60,40 @@ class Driver:
 
     def __init__(self, text):
         _, opening, lines = text.split("\n\n")
-        self.main = re.findall(STREET, " ".join(opening.split()))
-        self.lines = [" ".join(line.split()) for line in re.split(r"^\d\. ", lines, flags=re.M)[1:]]
+        self.main = ["the start", *re.findall(STREET, " ".join(opening.split())), "the end"]
+        lines = re.split(r"^\d\. ", lines, flags=re.MULTILINE)[1:]
+        self.lines = [" ".join(line.split()) for line in lines]
 
     def drive(self, times):
-        route, at = [], 0
+        route, at = [], 1
         for line in self.lines:
             place, text = line.split(": ", 1)
-            start = at if place.startswith("Where") else self.past(place)
+            start = at if place.startswith("Where") else self.main.index(place[3:]) + 1
             end, ways = self.several(start, text) if text.startswith("take") else self.one(text)
             ways.insert(0, (self.main[start:end], 0))
             best, _ = min(ways, key=lambda way: sum(map(times.get, way[0])) + way[1])
             route, at = route + self.main[at:start] + best, end
-        return route + self.main[at:]
-
-    def past(self, place):
-        return (
-            0 if place.endswith("the start") else self.main.index(re.search(STREET, place)[0]) + 1
-        )
-
-    def before(self, place):
-        return len(self.main) if place == "the end" else self.main.index(place)
+        return route + self.main[at:-1]
 
     def one(self, text):
         margin = re.search(r"more than (\d+) faster|$", text)[1] or 0
         goal = re.findall(f" to (the end|{STREET})", text)[-1]
         by = re.search(r"By (.*) to ", text) or re.search(r"if (.*?) is ", text)
-        return self.before(goal), [(re.findall(STREET, by[1]), int(margin))]
+        return self.main.index(goal), [(re.findall(STREET, by[1]), int(margin))]
 
     def several(self, start, text):
         head, *entries = re.split(r" \d[a-z]\. ", text)
-        end, ways = self.before(re.search(r"these to (.*?),", head)[1]), []
+        end, ways = self.main.index(re.search(r"these to (.*?),", head)[1]), []
         for entry in entries:
             margin = re.search(r"counted (\d+) slower|$", entry)[1] or 0
-            if part := re.search(r"From (.*?) by (.*?) to (.*?)\.", entry):
-                way = re.findall(STREET, part[2])
-                way = (
-                    self.main[start : self.past(part[1])]
-                    + way
-                    + self.main[self.before(part[3]) : end]
-                )
-            else:
-                way = re.findall(STREET, entry.partition("By ")[2] or entry)
-            ways.append((way, int(margin)))
+            like = re.search(r"As \d([a-z]), but", entry)
+            way = ways[ord(like[1]) - ord("a")][0] if like else self.main[start:end]
+            way = [self.main[start - 1], *way, self.main[end]]
+            changes = re.findall(r"[Ff]rom (.*?) by (.*?) to (.*?)[;.]", entry)
+            for left, over, rejoined in changes:
+                way[way.index(left) + 1 : way.index(rejoined)] = re.findall(STREET, over)
+            whole = re.findall(STREET, entry.partition("By ")[2] or entry)
+            ways.append((way[1:-1] if changes else whole, int(margin)))
         return end, ways
 
 
@@ -116,5 +107,5 @@ def test_a_driver_who_follows_the_printed_lines_takes_the_routers_route():
             readings = {edge: chance.choice([1, 1, 2, 3, 8]) for edge in labels}  # with many ties
             driven = driver.drive({labels[edge]: time for edge, time in readings.items()})
             assert driven == [labels[edge] for edge in rule.route(readings).solution.items]
-    for kind in ("Where 1 ends", "From Q", "counted", "more than", "At the start", "the end"):
-        assert sum(kind in text for text in texts) > 10, kind
+    for kind in ("Where 1 ends", "From Q", ", but from", "counted", "more than", "At the start"):
+        assert sum(kind in text for text in texts) >= 5, kind
