@@ -93,6 +93,10 @@ def _tightened(lp: Simplex, count: int, cutoff: float, most_pivots: int) -> tupl
 @compiled
 def _cut_subtours(lp: Simplex, count: int) -> bool:
     """Add rows for the sets that the values hardly leave, by Stoer and Wagner's minimum cut."""
+    nothing = np.zeros(count * count, dtype=np.uint8)
+    for place, variable in enumerate(lp.basis):
+        if variable >= count * (count + 2) and lp.values[variable] > _WHOLE:
+            set_row(lp, place, nothing, 0.0, 0.0)  # a cut that does not bind only slows the pivots
     weights = np.empty((count, count))
     for a in range(count):
         for b in range(count):

@@ -190,15 +190,17 @@ def _pivot(lp: Simplex, place: int, entering: int, row: Floats, excess: float) -
             for other in range(rows):
                 column[other] += lp.inverse[other, at]
     leaving, step, own = lp.basis[place], excess / column[place], lp.inverse[place]
+    inverse, filled, count = lp.inverse, np.empty(rows, dtype=np.uint32), 0
     for at in range(rows):
-        own[at] = _rounded(own[at] / column[place])
+        if own[at]:
+            own[at], filled[count] = _rounded(own[at] / column[place]), at
+            count += 1
     for other in range(rows):
         if abs(column[other]) > _ZERO:
             lp.values[lp.basis[other]] -= step * column[other]
             if other != place:
-                factor, changed = column[other], lp.inverse[other]
-                for at in range(rows):
-                    changed[at] = _rounded(changed[at] - factor * own[at])
+                for at in filled[:count]:
+                    inverse[other, at] = _rounded(inverse[other, at] - column[other] * own[at])
     _add(lp.reduced, -lp.reduced[entering] / row[entering], row)
     lp.values[entering] += step
     lp.basis[place], lp.moves[entering] = entering, 0.0
