@@ -29,7 +29,7 @@ from tests.town import NORTH, RULE, TRIP, endless, history
 
 def test_twenty_kills_during_writes_lose_no_acknowledged_rule(tmp_path):
     store, acknowledged, chance = tmp_path / "store.db", [], random.Random(0)
-    request = catalog_pb2.PutRuleRequest(rule=wire.encode(RULE, rule_pb2.Rule))
+    request = catalog_pb2.PutRuleRequest(rule=wire.encode(RULE, rule_pb2.Rule), light=True)
 
     def write(address):
         with grpc.insecure_channel(address) as channel, suppress(grpc.RpcError):

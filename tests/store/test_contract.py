@@ -12,9 +12,10 @@ from google.rpc import code_pb2
 
 import optrule as o
 from optrule.proto import wire
+from optrule.proto.networks import packed
 from optrule.v1 import catalog_pb2, rule_pb2, scenario_sets_pb2, scenarios_pb2
 from optrule.v1.training_pb2 import StartTrainingRequest
-from optrule_service.store import Store, scenario_sets, schema
+from optrule_service.store import Store, networks, scenario_sets, schema
 from optrule_service.store.operations import operation_name
 from tests.town import RULE, history
 
@@ -72,6 +73,22 @@ def test_a_number_is_never_used_again(store):
     with pytest.raises(o.NotFound, match="no rule 'town'"):
         store.rules.get("town@1")
     assert add(store).version == 4
+
+
+def test_a_network_is_stored_once_and_goes_with_its_last_rule(store, monkeypatch):
+    add(store), add(store), add(store, "other")
+    assert row_count(store, "networks") == 1
+    network = store.rules.load("town@1").problem.network
+    assert store.rules.load("other").problem.network is network
+    store.rules.delete("town", "me")
+    assert row_count(store, "networks") == 1
+    store.rules.delete("other", "me")
+    assert row_count(store, "networks") == 0
+    for seconds, left in ((60, 1), (-1, 0)):
+        monkeypatch.setattr(networks, "KEEP_SECONDS", seconds)
+        store.networks.put(packed(network))
+        store.networks.delete_expired()
+        assert row_count(store, "networks") == left
 
 
 def test_a_repeated_request_makes_one_version(store):

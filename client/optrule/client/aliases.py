@@ -2,7 +2,7 @@
 
 import logging
 
-from optrule.client.catalog import CatalogCalls
+from optrule.client.base import BaseCalls
 from optrule.client.messages import RuleRef, reference
 from optrule.model.resources import Alias, AliasChange
 from optrule.proto import wire
@@ -12,7 +12,7 @@ from optrule.v1 import catalog_pb2
 _log = logging.getLogger("optrule")
 
 
-class AliasCalls(CatalogCalls):
+class AliasCalls(BaseCalls):
     async def set_alias(
         self, rule: RuleRef, alias: str, *, expected_version: int | None = None
     ) -> Alias:

@@ -4,14 +4,16 @@ from __future__ import annotations
 
 import uuid
 from collections.abc import Iterator
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
+from optrule.client.base import BaseCalls
 from optrule.client.messages import RuleRef, as_scenarios, chunks, reference
-from optrule.client.transport import Transport
 from optrule.model.resources import RuleSummary, ScenarioSet
 from optrule.model.rule import Rule
 from optrule.model.scenarios import Scenarios
 from optrule.proto import wire
+from optrule.proto.mean_costs import clear_leaves
 from optrule.v1 import catalog_pb2, scenario_sets_pb2
 
 if TYPE_CHECKING:
@@ -20,12 +22,7 @@ if TYPE_CHECKING:
 UPLOAD_SECONDS = 3600.0
 
 
-class CatalogCalls:
-    def __init__(self, transport: Transport, timeout: float, chunk_bytes: int) -> None:
-        self._transport = transport
-        self._timeout = timeout
-        self._chunk_bytes = chunk_bytes
-
+class CatalogCalls(BaseCalls):
     async def get_rule(self, rule: RuleRef) -> Rule:
         """Fetch a version of a rule.
 
@@ -38,8 +35,8 @@ class CatalogCalls:
         Raises:
             NotFound: There is no such rule, version or alias.
         """
-        request = catalog_pb2.GetRuleRequest(rule=reference(rule))
-        return wire.decode(await self._call("GetRule", request))
+        request = catalog_pb2.GetRuleRequest(rule=reference(rule), light=True)
+        return await self._rule(await self._call("GetRule", request))
 
     async def list_rules(self, name: str = "", *, all_versions: bool = False) -> list[RuleSummary]:
         """List the stored rules.
@@ -74,10 +71,12 @@ class CatalogCalls:
             InvalidInput: It has no valid name, or its problem cannot be sent.
             LimitExceeded: It is deeper than the server allows.
         """
-        request = catalog_pb2.PutRuleRequest(request_id=request_id or new_request_id())
+        request = catalog_pb2.PutRuleRequest(request_id=request_id or new_request_id(), light=True)
         wire.fill(request.rule, rule)
+        clear_leaves(request.rule, rule.problem)
         request.rule.name = name or rule.name
-        return wire.decode(await self._call("PutRule", request))
+        send = partial(self._call, "PutRule", request)
+        return await self._rule(await self._sparing(rule.problem, request.rule.problem, send))
 
     async def delete_rule(self, rule: RuleRef) -> None:
         """Delete one version of a rule, or all of them.
@@ -129,18 +128,6 @@ class CatalogCalls:
         """
         request = scenario_sets_pb2.DeleteScenarioSetRequest(name=name_of(scenario_set))
         await self._call("DeleteScenarioSet", request)
-
-    async def _call(self, method: str, request: Any) -> Any:
-        return await self._transport.call(method, request, self._timeout)
-
-    async def _list(self, method: str, request: Any, field: str) -> list[Any]:
-        found: list[Any] = []
-        while True:
-            page = await self._call(method, request)
-            found += getattr(page, field)
-            if not page.next_page_token:
-                return found
-            request.page_token = page.next_page_token
 
     async def _upload(self, scenarios: Scenarios, *, temporary: bool) -> ScenarioSet:
         def requests() -> Iterator[scenario_sets_pb2.UploadScenariosRequest]:

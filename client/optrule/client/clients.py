@@ -30,6 +30,8 @@ class Client(BlockingCalls):
         tls: True to trust the public roots, or a `Tls` with files.
         timeout: The deadline in seconds of each quick call. Long work takes its own.
         chunk_bytes: Scenarios larger than this travel in chunks of about this size.
+        light: Where a rule has `mean_costs`, as on a large network, give its leaves no copies.
+            It decides the same, offline too, and takes far less memory and a smaller file.
 
     Raises:
         InvalidInput: The token is not printable ASCII, or a PEM file cannot be read.
@@ -43,9 +45,10 @@ class Client(BlockingCalls):
         tls: Tls | bool = False,
         timeout: float = 30.0,
         chunk_bytes: int = 1 << 20,
+        light: bool = False,
     ) -> None:
         self._transport = BlockingTransport(open_channel(grpc, address, tls), address, token)
-        self._calls = Calls(self._transport, timeout, chunk_bytes)
+        self._calls = Calls(self._transport, timeout, chunk_bytes, light)
 
     def __enter__(self) -> Self:
         return self
@@ -122,6 +125,8 @@ class AsyncClient(Calls):
         tls: True to trust the public roots, or a `Tls` with files.
         timeout: The deadline in seconds of each quick call. Long work takes its own.
         chunk_bytes: Scenarios larger than this travel in chunks of about this size.
+        light: Where a rule has `mean_costs`, as on a large network, give its leaves no copies.
+            It decides the same, offline too, and takes far less memory and a smaller file.
 
     Raises:
         InvalidInput: The token is not printable ASCII, or a PEM file cannot be read.
@@ -135,9 +140,10 @@ class AsyncClient(Calls):
         tls: Tls | bool = False,
         timeout: float = 30.0,
         chunk_bytes: int = 1 << 20,
+        light: bool = False,
     ) -> None:
         transport = AsyncTransport(open_channel(grpc.aio, address, tls), address, token)
-        super().__init__(transport, timeout, chunk_bytes)
+        super().__init__(transport, timeout, chunk_bytes, light)
 
     async def __aenter__(self) -> Self:
         return self

@@ -58,6 +58,7 @@ class LongCalls(CatalogCalls):
         if not isinstance(scenarios, ScenarioSet | str):
             table = messages.as_scenarios(scenarios)
             if not (scenarios := await self._deposit(table, tidy)):
+                request.ClearField(f"{prefix}scenarios")  # a request may be sent twice
                 wire.fill(getattr(request, f"{prefix}scenarios"), table)
                 return
         setattr(request, f"{prefix}scenario_set", name_of(scenarios))

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import math
 import time
+from collections import defaultdict
 from collections.abc import Callable, Mapping
 from datetime import timedelta
-from typing import TYPE_CHECKING, Unpack
+from typing import TYPE_CHECKING, Any, Unpack
 
 from google.longrunning import operations_pb2
 
@@ -16,9 +17,12 @@ from optrule.client.long_calls import LongCalls
 from optrule.errors import DeadlineExceeded
 from optrule.model.options import Options, OptionValues
 from optrule.model.problems.base import Problem
+from optrule.model.problems.network import OnNetwork
 from optrule.model.resources import Operation, ScenarioSet
 from optrule.model.results import Progress
 from optrule.model.scenarios import Scenarios
+from optrule.proto.networks import detach, on_network, packed
+from optrule.v1 import networks_pb2
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -55,6 +59,7 @@ class OperationCalls(LongCalls):
             LimitExceeded: Too many jobs are waiting.
         """
         request = messages.targets_request(problems)
+        await self._store_shared_networks(request, problems)
         request.options.CopyFrom(messages.options_message(options, option_values))
         request.request_id = request_id or ""
         # Trips on one graph have the same items, and other problems need not.
@@ -157,3 +162,17 @@ class OperationCalls(LongCalls):
         """
         request = operations_pb2.DeleteOperationRequest(name=name_of(operation))
         await self._call("DeleteOperation", request)
+
+    async def _store_shared_networks(self, request: Any, problems: Mapping[str, Problem]) -> None:
+        """Send a network once for all the rounds on it. Trips share the request's graph."""
+        users = defaultdict(list)
+        for target, problem in zip(request.targets, problems.values(), strict=True):
+            if target.HasField("problem") and isinstance(problem, OnNetwork):
+                users[packed(problem.network).content].append(on_network(target.problem))
+        for content, sharing in users.items():
+            if len(sharing) > 1:
+                upload = networks_pb2.PutNetworkRequest()
+                upload.network.MergeFromString(content)
+                name = (await self._call("PutNetwork", upload)).name
+                for message in sharing:
+                    detach(message, name)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import partial
 from typing import TYPE_CHECKING, Unpack, get_args
 
 from optrule.client import messages
@@ -61,10 +62,12 @@ class TrainingCalls(LongCalls):
             name=name,
             options=messages.options_message(options, option_values),
             request_id=request_id,
+            light=True,
         )
         wire.fill(request.problem, problem)
         data = {"": messages.read_for(problem, scenarios)}
-        return wire.decode(await self._run("Train", request, data, timeout, progress))
+        send = partial(self._run, "Train", request, data, timeout, progress)
+        return await self._rule(await self._sparing(problem, request.problem, send))
 
     async def evaluate(
         self,

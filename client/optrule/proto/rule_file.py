@@ -61,7 +61,7 @@ def _fits_version_1(message: Any) -> bool:
         if field.number > _LAST_OF_VERSION_1.get(message.DESCRIPTOR.name, field.number):
             return False
         nested = field.message_type and not field.message_type.GetOptions().map_entry
-        if nested and not all(map(_fits_version_1, value if field.is_repeated else [value])):
+        if nested and not all(map(_fits_version_1, value if wire.is_repeated(field) else [value])):
             return False
     return True
 

@@ -6,24 +6,28 @@ called `kind`, such as `Problem`, stands for whichever class it holds.
 """
 
 import dataclasses
+from collections.abc import Mapping
 from datetime import UTC
 from functools import cache
 from typing import Any, TypeVar
 
-import numpy as np
 from google.protobuf.descriptor import EnumDescriptor, FieldDescriptor
 from google.protobuf.message import Message
 
-from optrule.errors import InvalidInput, OptruleError
+from optrule.errors import InvalidInput, NotFound, OptruleError
 from optrule.model.options import Options
-from optrule.model.problems.network import Network, OnNetwork
+from optrule.model.problems.network import Edge, OnNetwork
 from optrule.model.scenarios import Scenarios
 from optrule.proto.classes import CLASSES
+from optrule.proto.networks import FIELDS as NETWORK_FIELDS
+from optrule.proto.networks import Networks, attach, packed
+from optrule.proto.scenarios import fill_scenarios, read_scenarios
 from optrule.proto.status import from_status, to_status
-from optrule.util.checks import check_ids
-from optrule.v1 import options_pb2, problems_pb2, scenarios_pb2
+from optrule.v1 import options_pb2, problems_pb2, scenarios_pb2, tree_pb2
 
 M = TypeVar("M", bound=Message)
+
+_RECURRING = (problems_pb2.Solution, tree_pb2.Question, tree_pb2.Term)
 
 
 def encode(value: object, message_type: type[M]) -> M:
@@ -33,13 +37,15 @@ def encode(value: object, message_type: type[M]) -> M:
     return message
 
 
-def decode(message: Message, path: str = "") -> Any:
-    """The dataclass for a message. `path` is the message's place in a request, for errors."""
-    try:
-        return _read(message)
-    except InvalidInput as error:
-        error.field = ".".join(part for part in (path, error.field) if part)
-        raise
+def decode(message: Message, path: str = "", networks: Networks | None = None) -> Any:
+    """The dataclass for a message.
+
+    Args:
+        message: The message.
+        path: Its place in a request, for errors.
+        networks: Where to find a network that the message names, and to share one that it holds.
+    """
+    return _Reader(networks or Networks()).read(message, path)
 
 
 def fill(message: Any, value: Any) -> None:
@@ -50,7 +56,9 @@ def fill(message: Any, value: Any) -> None:
     elif isinstance(value, OptruleError):
         message.CopyFrom(to_status(value))
     elif isinstance(value, Scenarios):
-        _fill_scenarios(message, value)
+        fill_scenarios(message, value)
+        if value.feed:
+            fill(message.feed, value.feed)
     elif "kind" in message.DESCRIPTOR.oneofs_by_name:
         fill(getattr(message, _case_for(message, value)), value)
     else:
@@ -58,7 +66,7 @@ def fill(message: Any, value: Any) -> None:
         if isinstance(value, Options):
             parts = _as_sent(parts)
         elif isinstance(value, OnNetwork):
-            _fill_places(message, value.network)
+            attach(message, packed(parts.pop("edges")).content)
         for name, part in parts.items():
             if part is not None:
                 _fill_field(message, message.DESCRIPTOR.fields_by_name[name], part)
@@ -83,12 +91,6 @@ def _as_received(options: dict[str, Any]) -> dict[str, Any]:
     return options
 
 
-def _fill_places(message: Any, network: Network) -> None:
-    message.zones.extend(sorted(network.zones))
-    for node, (x, y) in sorted(network.places.items()):
-        message.places.add(node=node, x=x, y=y)
-
-
 def _case_for(message: Any, value: object) -> str:
     for field in message.DESCRIPTOR.fields:
         if isinstance(value, CLASSES[field.message_type.name]):
@@ -101,10 +103,10 @@ def _fill_field(message: Any, field: Any, value: Any) -> None:
     target = getattr(message, field.name)
     if _is_map(field):
         target.update(value)
-    elif field.is_repeated and field.message_type:
+    elif is_repeated(field) and field.message_type:
         for part in value:
             fill(target.add(), part)
-    elif field.is_repeated:
+    elif is_repeated(field):
         target.extend(value)
     elif field.message_type:
         fill(target, value)
@@ -114,28 +116,66 @@ def _fill_field(message: Any, field: Any, value: Any) -> None:
         setattr(message, field.name, value)
 
 
-def _read(message: Any) -> Any:
-    descriptor = message.DESCRIPTOR
-    if descriptor.full_name == "google.protobuf.Timestamp":
-        return _read_time(message)
-    if descriptor.full_name == "google.rpc.Status":
-        return from_status(message)
-    if isinstance(message, scenarios_pb2.Scenarios):
-        return _read_scenarios(message)
-    if "kind" in descriptor.oneofs_by_name:
-        if case := message.WhichOneof("kind"):
-            return decode(getattr(message, case), case)
-        cases = ", ".join(field.name for field in descriptor.fields)
-        raise InvalidInput(f"a {descriptor.name.lower()} must be one of {cases}")
-    if isinstance(message, problems_pb2.Place):
-        return message.node, (message.x, message.y)
-    parts = {f.name: _read_field(message, f) for f in descriptor.fields if _is_set(message, f)}
-    if isinstance(message, options_pb2.Options):
-        parts = _as_received(parts)
-    elif "edges" in parts:
-        places, zones = dict(parts.pop("places")), parts.pop("zones")
-        parts["edges"] = Network(parts["edges"], places=places, zones=zones)
-    return _build(CLASSES[descriptor.name], parts)
+class _Reader:
+    """Reads one message. What recurs in it, or is in its network already, is in memory once."""
+
+    def __init__(self, networks: Networks) -> None:
+        self._networks = networks
+        self._edges: Mapping[str, Edge] = {}
+        self._seen: dict[tuple[type, bytes], Any] = {}
+
+    def read(self, message: Any, path: str) -> Any:
+        try:
+            if not isinstance(message, _RECURRING):
+                return self._message(message)
+            if (key := (type(message), message.SerializeToString())) not in self._seen:
+                self._seen[key] = self._message(message)
+            return self._seen[key]
+        except (InvalidInput, NotFound) as error:
+            error.field = ".".join(part for part in (path, error.field) if part)
+            raise
+
+    def _message(self, message: Any) -> Any:
+        descriptor = message.DESCRIPTOR
+        if descriptor.full_name == "google.protobuf.Timestamp":
+            return _read_time(message)
+        if descriptor.full_name == "google.rpc.Status":
+            return from_status(message)
+        if isinstance(message, scenarios_pb2.Scenarios):
+            feed = self.read(message.feed, "feed") if message.HasField("feed") else None
+            return read_scenarios(message, feed)
+        if "kind" in descriptor.oneofs_by_name:
+            if case := message.WhichOneof("kind"):
+                return self.read(getattr(message, case), case)
+            cases = ", ".join(field.name for field in descriptor.fields)
+            raise InvalidInput(f"a {descriptor.name.lower()} must be one of {cases}")
+        return _build(CLASSES[descriptor.name], self._parts(message))
+
+    def _parts(self, message: Any) -> dict[str, Any]:
+        fields = [field for field in message.DESCRIPTOR.fields if _is_set(message, field)]
+        parts: dict[str, Any] = {}
+        if "network" in message.DESCRIPTOR.fields_by_name:
+            parts["edges"] = network = self._networks.of(message).network
+            self._edges = network.by_id
+            fields = [field for field in fields if field.name not in ("network", *NETWORK_FIELDS)]
+        parts |= {field.name: self._field(getattr(message, field.name), field) for field in fields}
+        return _as_received(parts) if isinstance(message, options_pb2.Options) else parts
+
+    def _field(self, value: Any, field: Any) -> Any:
+        if _is_map(field):
+            return dict(sorted(value.items()))
+        if is_repeated(field) and field.message_type:
+            return tuple(self.read(part, f"{field.name}[{i}]") for i, part in enumerate(value))
+        if field.type == field.TYPE_STRING:
+            return tuple(map(self._text, value)) if is_repeated(field) else self._text(value)
+        if is_repeated(field):
+            return tuple(value)
+        if field.message_type:
+            return self.read(value, field.name)
+        return _read_enum(value, field) if field.enum_type else value
+
+    def _text(self, text: str) -> str:
+        return edge.id if (edge := self._edges.get(text)) else text
 
 
 def _build(cls: Any, parts: dict[str, Any]) -> Any:
@@ -152,22 +192,11 @@ def _is_set(message: Any, field: Any) -> bool:
     return not field.enum_type or getattr(message, field.name) != 0
 
 
-def _read_field(message: Any, field: Any) -> Any:
-    value = getattr(message, field.name)
-    if _is_map(field):
-        return dict(sorted(value.items()))
-    if field.is_repeated and field.message_type:
-        return tuple(decode(part, f"{field.name}[{i}]") for i, part in enumerate(value))
-    if field.is_repeated:
-        return tuple(value)
-    if field.message_type:
-        return decode(value, field.name)
-    if field.enum_type:
-        if value not in field.enum_type.values_by_number:
-            raise InvalidInput(f"{value} is no known {field.name}", field.name)
-        name = field.enum_type.values_by_number[value].name
-        return name.removeprefix(_prefix(field.enum_type)).lower().replace("_", "-")
-    return value
+def _read_enum(number: int, field: Any) -> str:
+    if number not in field.enum_type.values_by_number:
+        raise InvalidInput(f"{number} is no known {field.name}", field.name)
+    name = field.enum_type.values_by_number[number].name
+    return name.removeprefix(_prefix(field.enum_type)).lower().replace("_", "-")
 
 
 def _read_time(message: Any) -> Any:
@@ -177,6 +206,14 @@ def _read_time(message: Any) -> Any:
         raise InvalidInput(str(error)) from None
 
 
+def is_repeated(field: Any) -> bool:
+    """protobuf 5 has only `label`, and 7 only `is_repeated`."""
+    try:
+        return field.is_repeated
+    except AttributeError:
+        return field.label == field.LABEL_REPEATED
+
+
 @cache
 def _is_map(field: FieldDescriptor) -> bool:
     return field.message_type is not None and field.message_type.GetOptions().map_entry
@@ -184,60 +221,3 @@ def _is_map(field: FieldDescriptor) -> bool:
 
 def _prefix(enum: EnumDescriptor) -> str:
     return enum.values_by_number[0].name.removesuffix("UNSPECIFIED")
-
-
-def _fill_scenarios(message: scenarios_pb2.Scenarios, scenarios: Scenarios) -> None:
-    message.numbers.columns.extend(scenarios.columns)
-    # Packed doubles are the array's own bytes, so no Python float need be made for each cell.
-    cells = scenarios.values.astype("<f8", copy=False).reshape(-1)
-    message.numbers.MergeFromString(b"".join([b"\x12", _varint(cells.nbytes), cells.data]))
-    for name, values in scenarios.text.items():
-        message.text.add(name=name, values=values)
-    if scenarios.timestamps is not None:
-        times = np.datetime_as_string(scenarios.timestamps).tolist()
-        message.timestamps.extend("" if time == "NaT" else time for time in times)
-    if scenarios.weights is not None:
-        message.weights.extend(scenarios.weights.tolist())
-    message.meta.extend(scenarios.meta)
-    if scenarios.feed:
-        fill(message.feed, scenarios.feed)
-
-
-def _varint(number: int) -> bytes:
-    rest, low = divmod(number, 128)
-    return bytes([low | 128]) + _varint(rest) if rest else bytes([low])
-
-
-def _read_scenarios(message: scenarios_pb2.Scenarios) -> Scenarios:
-    text = {column.name: tuple(column.values) for column in message.text}
-    check_ids([column.name for column in message.text], "column", "text")
-    other_rows = max(len(message.timestamps), len(message.weights), *map(len, text.values()))
-    timestamps: Any = list(message.timestamps) or None
-    try:
-        return Scenarios(
-            tuple(message.numbers.columns),
-            _read_matrix(message.numbers, other_rows),
-            text=text,
-            timestamps=timestamps,
-            weights=np.array(message.weights) if message.weights else None,
-            meta=tuple(message.meta),
-            feed=decode(message.feed, "feed") if message.HasField("feed") else None,
-        )
-    except InvalidInput as error:
-        if error.field in ("columns", "values"):
-            error.field = f"numbers.{error.field}"
-        raise
-
-
-def _read_matrix(matrix: scenarios_pb2.Matrix, other_rows: int) -> Any:
-    count, width = len(matrix.values), len(matrix.columns)
-    if not count and not width:
-        return np.empty((other_rows, 0))
-    if not width or count % width:
-        raise InvalidInput(
-            f"rows of unequal length: {count} values do not fill rows of {width} columns", "values"
-        )
-    matrix.DiscardUnknownFields()
-    packed = matrix.SerializeToString()  # the doubles are the last field
-    cells = np.frombuffer(packed, dtype="<f8", offset=len(packed) - 8 * count)
-    return cells.reshape(-1, width).copy()  # aligned and writable

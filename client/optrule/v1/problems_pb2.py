@@ -15,7 +15,7 @@ _sym_db = _symbol_database.Default()
 
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x19optrule/v1/problems.proto\x12\noptrule.v1\"\xc5\x01\n\x07Problem\x12\x31\n\rshortest_path\x18\x01 \x01(\x0b\x32\x18.optrule.v1.ShortestPathH\x00\x12*\n\tselection\x18\x02 \x01(\x0b\x32\x15.optrule.v1.SelectionH\x00\x12/\n\x0clinear_model\x18\x03 \x01(\x0b\x32\x17.optrule.v1.LinearModelH\x00\x12\"\n\x05round\x18\x04 \x01(\x0b\x32\x11.optrule.v1.RoundH\x00\x42\x06\n\x04kind\"\x85\x02\n\x0cShortestPath\x12\x1f\n\x05\x65\x64ges\x18\x01 \x03(\x0b\x32\x10.optrule.v1.Edge\x12\x0e\n\x06source\x18\x02 \x01(\t\x12\x0e\n\x06target\x18\x03 \x01(\t\x12I\n\x11preparation_costs\x18\x04 \x03(\x0b\x32..optrule.v1.ShortestPath.PreparationCostsEntry\x12!\n\x06places\x18\x05 \x03(\x0b\x32\x11.optrule.v1.Place\x12\r\n\x05zones\x18\x06 \x03(\t\x1a\x37\n\x15PreparationCostsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x01:\x02\x38\x01\"\xb5\x01\n\x05Round\x12\x1f\n\x05\x65\x64ges\x18\x01 \x03(\x0b\x32\x10.optrule.v1.Edge\x12\r\n\x05\x64\x65pot\x18\x02 \x01(\t\x12 \n\x05stops\x18\x03 \x03(\x0b\x32\x11.optrule.v1.Visit\x12\x10\n\x03\x65nd\x18\x04 \x01(\tH\x00\x88\x01\x01\x12!\n\x06places\x18\x05 \x03(\x0b\x32\x11.optrule.v1.Place\x12\r\n\x05zones\x18\x06 \x03(\t\x12\x0e\n\x06\x64irect\x18\x07 \x01(\x08\x42\x06\n\x04_end\"#\n\x05Visit\x12\x0c\n\x04node\x18\x01 \x01(\t\x12\x0c\n\x04name\x18\x02 \x01(\t\"+\n\x05Place\x12\x0c\n\x04node\x18\x01 \x01(\t\x12\t\n\x01x\x18\x02 \x01(\x01\x12\t\n\x01y\x18\x03 \x01(\x01\"~\n\x04\x45\x64ge\x12\n\n\x02id\x18\x01 \x01(\t\x12\x0e\n\x06source\x18\x02 \x01(\t\x12\x0e\n\x06target\x18\x03 \x01(\t\x12\r\n\x05label\x18\x04 \x01(\t\x12\x0f\n\x07two_way\x18\x05 \x01(\x08\x12\x19\n\x0c\x64\x65\x66\x61ult_cost\x18\x06 \x01(\x01H\x00\x88\x01\x01\x42\x0f\n\r_default_cost\"\xbc\x01\n\tSelection\x12\r\n\x05\x63ount\x18\x01 \x01(\x05\x12\r\n\x05items\x18\x02 \x03(\t\x12\x46\n\x11preparation_costs\x18\x03 \x03(\x0b\x32+.optrule.v1.Selection.PreparationCostsEntry\x12\x10\n\x08maximize\x18\x04 \x01(\x08\x1a\x37\n\x15PreparationCostsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x01:\x02\x38\x01\"\x85\x01\n\x0bLinearModel\x12\'\n\tvariables\x18\x01 \x03(\x0b\x32\x14.optrule.v1.Variable\x12+\n\x0b\x63onstraints\x18\x02 \x03(\x0b\x32\x16.optrule.v1.Constraint\x12\x10\n\x08maximize\x18\x03 \x01(\x08\x12\x0e\n\x06offset\x18\x04 \x01(\x01\"\x88\x01\n\x08Variable\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x12\n\x05lower\x18\x02 \x01(\x01H\x00\x88\x01\x01\x12\x12\n\x05upper\x18\x03 \x01(\x01H\x01\x88\x01\x01\x12\x0f\n\x07integer\x18\x04 \x01(\x08\x12\x0c\n\x04\x63ost\x18\x05 \x01(\x01\x12\x13\n\x0b\x66irst_stage\x18\x06 \x01(\x08\x42\x08\n\x06_lowerB\x08\n\x06_upper\"\xde\x01\n\nConstraint\x12\x0c\n\x04name\x18\x01 \x01(\t\x12>\n\x0c\x63oefficients\x18\x02 \x03(\x0b\x32(.optrule.v1.Constraint.CoefficientsEntry\x12\x12\n\x05lower\x18\x03 \x01(\x01H\x00\x88\x01\x01\x12\x12\n\x05upper\x18\x04 \x01(\x01H\x01\x88\x01\x01\x12\x11\n\tuncertain\x18\x05 \x01(\x08\x1a\x33\n\x11\x43oefficientsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x01:\x02\x38\x01\x42\x08\n\x06_lowerB\x08\n\x06_upper\"\x89\x01\n\x08Solution\x12\r\n\x05items\x18\x01 \x03(\t\x12\x30\n\x06values\x18\x02 \x03(\x0b\x32 .optrule.v1.Solution.ValuesEntry\x12\r\n\x05stops\x18\x03 \x03(\t\x1a-\n\x0bValuesEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x01:\x02\x38\x01\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x19optrule/v1/problems.proto\x12\noptrule.v1\"\xc5\x01\n\x07Problem\x12\x31\n\rshortest_path\x18\x01 \x01(\x0b\x32\x18.optrule.v1.ShortestPathH\x00\x12*\n\tselection\x18\x02 \x01(\x0b\x32\x15.optrule.v1.SelectionH\x00\x12/\n\x0clinear_model\x18\x03 \x01(\x0b\x32\x17.optrule.v1.LinearModelH\x00\x12\"\n\x05round\x18\x04 \x01(\x0b\x32\x11.optrule.v1.RoundH\x00\x42\x06\n\x04kind\"\x96\x02\n\x0cShortestPath\x12\x1f\n\x05\x65\x64ges\x18\x01 \x03(\x0b\x32\x10.optrule.v1.Edge\x12\x0e\n\x06source\x18\x02 \x01(\t\x12\x0e\n\x06target\x18\x03 \x01(\t\x12I\n\x11preparation_costs\x18\x04 \x03(\x0b\x32..optrule.v1.ShortestPath.PreparationCostsEntry\x12!\n\x06places\x18\x05 \x03(\x0b\x32\x11.optrule.v1.Place\x12\r\n\x05zones\x18\x06 \x03(\t\x12\x0f\n\x07network\x18\x07 \x01(\t\x1a\x37\n\x15PreparationCostsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x01:\x02\x38\x01\"\xc6\x01\n\x05Round\x12\x1f\n\x05\x65\x64ges\x18\x01 \x03(\x0b\x32\x10.optrule.v1.Edge\x12\r\n\x05\x64\x65pot\x18\x02 \x01(\t\x12 \n\x05stops\x18\x03 \x03(\x0b\x32\x11.optrule.v1.Visit\x12\x10\n\x03\x65nd\x18\x04 \x01(\tH\x00\x88\x01\x01\x12!\n\x06places\x18\x05 \x03(\x0b\x32\x11.optrule.v1.Place\x12\r\n\x05zones\x18\x06 \x03(\t\x12\x0e\n\x06\x64irect\x18\x07 \x01(\x08\x12\x0f\n\x07network\x18\x08 \x01(\tB\x06\n\x04_end\"#\n\x05Visit\x12\x0c\n\x04node\x18\x01 \x01(\t\x12\x0c\n\x04name\x18\x02 \x01(\t\"+\n\x05Place\x12\x0c\n\x04node\x18\x01 \x01(\t\x12\t\n\x01x\x18\x02 \x01(\x01\x12\t\n\x01y\x18\x03 \x01(\x01\"~\n\x04\x45\x64ge\x12\n\n\x02id\x18\x01 \x01(\t\x12\x0e\n\x06source\x18\x02 \x01(\t\x12\x0e\n\x06target\x18\x03 \x01(\t\x12\r\n\x05label\x18\x04 \x01(\t\x12\x0f\n\x07two_way\x18\x05 \x01(\x08\x12\x19\n\x0c\x64\x65\x66\x61ult_cost\x18\x06 \x01(\x01H\x00\x88\x01\x01\x42\x0f\n\r_default_cost\"\xbc\x01\n\tSelection\x12\r\n\x05\x63ount\x18\x01 \x01(\x05\x12\r\n\x05items\x18\x02 \x03(\t\x12\x46\n\x11preparation_costs\x18\x03 \x03(\x0b\x32+.optrule.v1.Selection.PreparationCostsEntry\x12\x10\n\x08maximize\x18\x04 \x01(\x08\x1a\x37\n\x15PreparationCostsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x01:\x02\x38\x01\"\x85\x01\n\x0bLinearModel\x12\'\n\tvariables\x18\x01 \x03(\x0b\x32\x14.optrule.v1.Variable\x12+\n\x0b\x63onstraints\x18\x02 \x03(\x0b\x32\x16.optrule.v1.Constraint\x12\x10\n\x08maximize\x18\x03 \x01(\x08\x12\x0e\n\x06offset\x18\x04 \x01(\x01\"\x88\x01\n\x08Variable\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x12\n\x05lower\x18\x02 \x01(\x01H\x00\x88\x01\x01\x12\x12\n\x05upper\x18\x03 \x01(\x01H\x01\x88\x01\x01\x12\x0f\n\x07integer\x18\x04 \x01(\x08\x12\x0c\n\x04\x63ost\x18\x05 \x01(\x01\x12\x13\n\x0b\x66irst_stage\x18\x06 \x01(\x08\x42\x08\n\x06_lowerB\x08\n\x06_upper\"\xde\x01\n\nConstraint\x12\x0c\n\x04name\x18\x01 \x01(\t\x12>\n\x0c\x63oefficients\x18\x02 \x03(\x0b\x32(.optrule.v1.Constraint.CoefficientsEntry\x12\x12\n\x05lower\x18\x03 \x01(\x01H\x00\x88\x01\x01\x12\x12\n\x05upper\x18\x04 \x01(\x01H\x01\x88\x01\x01\x12\x11\n\tuncertain\x18\x05 \x01(\x08\x1a\x33\n\x11\x43oefficientsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x01:\x02\x38\x01\x42\x08\n\x06_lowerB\x08\n\x06_upper\"\x89\x01\n\x08Solution\x12\r\n\x05items\x18\x01 \x03(\t\x12\x30\n\x06values\x18\x02 \x03(\x0b\x32 .optrule.v1.Solution.ValuesEntry\x12\r\n\x05stops\x18\x03 \x03(\t\x1a-\n\x0bValuesEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x01:\x02\x38\x01\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -33,31 +33,31 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_PROBLEM']._serialized_start=42
   _globals['_PROBLEM']._serialized_end=239
   _globals['_SHORTESTPATH']._serialized_start=242
-  _globals['_SHORTESTPATH']._serialized_end=503
-  _globals['_SHORTESTPATH_PREPARATIONCOSTSENTRY']._serialized_start=448
-  _globals['_SHORTESTPATH_PREPARATIONCOSTSENTRY']._serialized_end=503
-  _globals['_ROUND']._serialized_start=506
-  _globals['_ROUND']._serialized_end=687
-  _globals['_VISIT']._serialized_start=689
-  _globals['_VISIT']._serialized_end=724
-  _globals['_PLACE']._serialized_start=726
-  _globals['_PLACE']._serialized_end=769
-  _globals['_EDGE']._serialized_start=771
-  _globals['_EDGE']._serialized_end=897
-  _globals['_SELECTION']._serialized_start=900
-  _globals['_SELECTION']._serialized_end=1088
-  _globals['_SELECTION_PREPARATIONCOSTSENTRY']._serialized_start=448
-  _globals['_SELECTION_PREPARATIONCOSTSENTRY']._serialized_end=503
-  _globals['_LINEARMODEL']._serialized_start=1091
-  _globals['_LINEARMODEL']._serialized_end=1224
-  _globals['_VARIABLE']._serialized_start=1227
-  _globals['_VARIABLE']._serialized_end=1363
-  _globals['_CONSTRAINT']._serialized_start=1366
-  _globals['_CONSTRAINT']._serialized_end=1588
-  _globals['_CONSTRAINT_COEFFICIENTSENTRY']._serialized_start=1517
-  _globals['_CONSTRAINT_COEFFICIENTSENTRY']._serialized_end=1568
-  _globals['_SOLUTION']._serialized_start=1591
-  _globals['_SOLUTION']._serialized_end=1728
-  _globals['_SOLUTION_VALUESENTRY']._serialized_start=1683
-  _globals['_SOLUTION_VALUESENTRY']._serialized_end=1728
+  _globals['_SHORTESTPATH']._serialized_end=520
+  _globals['_SHORTESTPATH_PREPARATIONCOSTSENTRY']._serialized_start=465
+  _globals['_SHORTESTPATH_PREPARATIONCOSTSENTRY']._serialized_end=520
+  _globals['_ROUND']._serialized_start=523
+  _globals['_ROUND']._serialized_end=721
+  _globals['_VISIT']._serialized_start=723
+  _globals['_VISIT']._serialized_end=758
+  _globals['_PLACE']._serialized_start=760
+  _globals['_PLACE']._serialized_end=803
+  _globals['_EDGE']._serialized_start=805
+  _globals['_EDGE']._serialized_end=931
+  _globals['_SELECTION']._serialized_start=934
+  _globals['_SELECTION']._serialized_end=1122
+  _globals['_SELECTION_PREPARATIONCOSTSENTRY']._serialized_start=465
+  _globals['_SELECTION_PREPARATIONCOSTSENTRY']._serialized_end=520
+  _globals['_LINEARMODEL']._serialized_start=1125
+  _globals['_LINEARMODEL']._serialized_end=1258
+  _globals['_VARIABLE']._serialized_start=1261
+  _globals['_VARIABLE']._serialized_end=1397
+  _globals['_CONSTRAINT']._serialized_start=1400
+  _globals['_CONSTRAINT']._serialized_end=1622
+  _globals['_CONSTRAINT_COEFFICIENTSENTRY']._serialized_start=1551
+  _globals['_CONSTRAINT_COEFFICIENTSENTRY']._serialized_end=1602
+  _globals['_SOLUTION']._serialized_start=1625
+  _globals['_SOLUTION']._serialized_end=1762
+  _globals['_SOLUTION_VALUESENTRY']._serialized_start=1717
+  _globals['_SOLUTION_VALUESENTRY']._serialized_end=1762
 # @@protoc_insertion_point(module_scope)

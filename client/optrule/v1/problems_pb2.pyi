@@ -19,7 +19,7 @@ class Problem(_message.Message):
     def __init__(self, shortest_path: _Optional[_Union[ShortestPath, _Mapping]] = ..., selection: _Optional[_Union[Selection, _Mapping]] = ..., linear_model: _Optional[_Union[LinearModel, _Mapping]] = ..., round: _Optional[_Union[Round, _Mapping]] = ...) -> None: ...
 
 class ShortestPath(_message.Message):
-    __slots__ = ("edges", "source", "target", "preparation_costs", "places", "zones")
+    __slots__ = ("edges", "source", "target", "preparation_costs", "places", "zones", "network")
     class PreparationCostsEntry(_message.Message):
         __slots__ = ("key", "value")
         KEY_FIELD_NUMBER: _ClassVar[int]
@@ -33,16 +33,18 @@ class ShortestPath(_message.Message):
     PREPARATION_COSTS_FIELD_NUMBER: _ClassVar[int]
     PLACES_FIELD_NUMBER: _ClassVar[int]
     ZONES_FIELD_NUMBER: _ClassVar[int]
+    NETWORK_FIELD_NUMBER: _ClassVar[int]
     edges: _containers.RepeatedCompositeFieldContainer[Edge]
     source: str
     target: str
     preparation_costs: _containers.ScalarMap[str, float]
     places: _containers.RepeatedCompositeFieldContainer[Place]
     zones: _containers.RepeatedScalarFieldContainer[str]
-    def __init__(self, edges: _Optional[_Iterable[_Union[Edge, _Mapping]]] = ..., source: _Optional[str] = ..., target: _Optional[str] = ..., preparation_costs: _Optional[_Mapping[str, float]] = ..., places: _Optional[_Iterable[_Union[Place, _Mapping]]] = ..., zones: _Optional[_Iterable[str]] = ...) -> None: ...
+    network: str
+    def __init__(self, edges: _Optional[_Iterable[_Union[Edge, _Mapping]]] = ..., source: _Optional[str] = ..., target: _Optional[str] = ..., preparation_costs: _Optional[_Mapping[str, float]] = ..., places: _Optional[_Iterable[_Union[Place, _Mapping]]] = ..., zones: _Optional[_Iterable[str]] = ..., network: _Optional[str] = ...) -> None: ...
 
 class Round(_message.Message):
-    __slots__ = ("edges", "depot", "stops", "end", "places", "zones", "direct")
+    __slots__ = ("edges", "depot", "stops", "end", "places", "zones", "direct", "network")
     EDGES_FIELD_NUMBER: _ClassVar[int]
     DEPOT_FIELD_NUMBER: _ClassVar[int]
     STOPS_FIELD_NUMBER: _ClassVar[int]
@@ -50,6 +52,7 @@ class Round(_message.Message):
     PLACES_FIELD_NUMBER: _ClassVar[int]
     ZONES_FIELD_NUMBER: _ClassVar[int]
     DIRECT_FIELD_NUMBER: _ClassVar[int]
+    NETWORK_FIELD_NUMBER: _ClassVar[int]
     edges: _containers.RepeatedCompositeFieldContainer[Edge]
     depot: str
     stops: _containers.RepeatedCompositeFieldContainer[Visit]
@@ -57,7 +60,8 @@ class Round(_message.Message):
     places: _containers.RepeatedCompositeFieldContainer[Place]
     zones: _containers.RepeatedScalarFieldContainer[str]
     direct: bool
-    def __init__(self, edges: _Optional[_Iterable[_Union[Edge, _Mapping]]] = ..., depot: _Optional[str] = ..., stops: _Optional[_Iterable[_Union[Visit, _Mapping]]] = ..., end: _Optional[str] = ..., places: _Optional[_Iterable[_Union[Place, _Mapping]]] = ..., zones: _Optional[_Iterable[str]] = ..., direct: _Optional[bool] = ...) -> None: ...
+    network: str
+    def __init__(self, edges: _Optional[_Iterable[_Union[Edge, _Mapping]]] = ..., depot: _Optional[str] = ..., stops: _Optional[_Iterable[_Union[Visit, _Mapping]]] = ..., end: _Optional[str] = ..., places: _Optional[_Iterable[_Union[Place, _Mapping]]] = ..., zones: _Optional[_Iterable[str]] = ..., direct: _Optional[bool] = ..., network: _Optional[str] = ...) -> None: ...
 
 class Visit(_message.Message):
     __slots__ = ("node", "name")

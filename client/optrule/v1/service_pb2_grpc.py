@@ -7,6 +7,7 @@ from google.longrunning import operations_pb2 as google_dot_longrunning_dot_oper
 from google.protobuf import empty_pb2 as google_dot_protobuf_dot_empty__pb2
 from optrule.v1 import catalog_pb2 as optrule_dot_v1_dot_catalog__pb2
 from optrule.v1 import comparison_pb2 as optrule_dot_v1_dot_comparison__pb2
+from optrule.v1 import networks_pb2 as optrule_dot_v1_dot_networks__pb2
 from optrule.v1 import results_pb2 as optrule_dot_v1_dot_results__pb2
 from optrule.v1 import routing_pb2 as optrule_dot_v1_dot_routing__pb2
 from optrule.v1 import rule_pb2 as optrule_dot_v1_dot_rule__pb2
@@ -111,6 +112,16 @@ class RuleServiceStub:
                 '/optrule.v1.RuleService/DeleteAlias',
                 request_serializer=optrule_dot_v1_dot_catalog__pb2.DeleteAliasRequest.SerializeToString,
                 response_deserializer=google_dot_protobuf_dot_empty__pb2.Empty.FromString,
+                _registered_method=True)
+        self.PutNetwork = channel.unary_unary(
+                '/optrule.v1.RuleService/PutNetwork',
+                request_serializer=optrule_dot_v1_dot_networks__pb2.PutNetworkRequest.SerializeToString,
+                response_deserializer=optrule_dot_v1_dot_networks__pb2.PutNetworkResponse.FromString,
+                _registered_method=True)
+        self.GetNetwork = channel.unary_unary(
+                '/optrule.v1.RuleService/GetNetwork',
+                request_serializer=optrule_dot_v1_dot_networks__pb2.GetNetworkRequest.SerializeToString,
+                response_deserializer=optrule_dot_v1_dot_networks__pb2.Network.FromString,
                 _registered_method=True)
         self.UploadScenarios = channel.stream_unary(
                 '/optrule.v1.RuleService/UploadScenarios',
@@ -257,6 +268,20 @@ class RuleServiceServicer:
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def PutNetwork(self, request, context):
+        """Stores a network. One that comes within a problem is stored with the rule anyway.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def GetNetwork(self, request, context):
+        """Returns a stored network.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
     def UploadScenarios(self, request_iterator, context):
         """Stores scenarios that arrive in chunks.
         """
@@ -365,6 +390,16 @@ def add_RuleServiceServicer_to_server(servicer, server):
                     servicer.DeleteAlias,
                     request_deserializer=optrule_dot_v1_dot_catalog__pb2.DeleteAliasRequest.FromString,
                     response_serializer=google_dot_protobuf_dot_empty__pb2.Empty.SerializeToString,
+            ),
+            'PutNetwork': grpc.unary_unary_rpc_method_handler(
+                    servicer.PutNetwork,
+                    request_deserializer=optrule_dot_v1_dot_networks__pb2.PutNetworkRequest.FromString,
+                    response_serializer=optrule_dot_v1_dot_networks__pb2.PutNetworkResponse.SerializeToString,
+            ),
+            'GetNetwork': grpc.unary_unary_rpc_method_handler(
+                    servicer.GetNetwork,
+                    request_deserializer=optrule_dot_v1_dot_networks__pb2.GetNetworkRequest.FromString,
+                    response_serializer=optrule_dot_v1_dot_networks__pb2.Network.SerializeToString,
             ),
             'UploadScenarios': grpc.stream_unary_rpc_method_handler(
                     servicer.UploadScenarios,
@@ -844,6 +879,60 @@ class RuleService:
             '/optrule.v1.RuleService/DeleteAlias',
             optrule_dot_v1_dot_catalog__pb2.DeleteAliasRequest.SerializeToString,
             google_dot_protobuf_dot_empty__pb2.Empty.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def PutNetwork(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/optrule.v1.RuleService/PutNetwork',
+            optrule_dot_v1_dot_networks__pb2.PutNetworkRequest.SerializeToString,
+            optrule_dot_v1_dot_networks__pb2.PutNetworkResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def GetNetwork(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/optrule.v1.RuleService/GetNetwork',
+            optrule_dot_v1_dot_networks__pb2.GetNetworkRequest.SerializeToString,
+            optrule_dot_v1_dot_networks__pb2.Network.FromString,
             options,
             channel_credentials,
             insecure,

@@ -25,20 +25,22 @@ MIN_SUM_MIN_METHOD_HEURISTIC: MinSumMinMethod
 MIN_SUM_MIN_METHOD_MIP: MinSumMinMethod
 
 class TrainRequest(_message.Message):
-    __slots__ = ("name", "problem", "scenarios", "scenario_set", "options", "request_id")
+    __slots__ = ("name", "problem", "scenarios", "scenario_set", "options", "request_id", "light")
     NAME_FIELD_NUMBER: _ClassVar[int]
     PROBLEM_FIELD_NUMBER: _ClassVar[int]
     SCENARIOS_FIELD_NUMBER: _ClassVar[int]
     SCENARIO_SET_FIELD_NUMBER: _ClassVar[int]
     OPTIONS_FIELD_NUMBER: _ClassVar[int]
     REQUEST_ID_FIELD_NUMBER: _ClassVar[int]
+    LIGHT_FIELD_NUMBER: _ClassVar[int]
     name: str
     problem: _problems_pb2.Problem
     scenarios: _scenarios_pb2.Scenarios
     scenario_set: str
     options: _options_pb2.Options
     request_id: str
-    def __init__(self, name: _Optional[str] = ..., problem: _Optional[_Union[_problems_pb2.Problem, _Mapping]] = ..., scenarios: _Optional[_Union[_scenarios_pb2.Scenarios, _Mapping]] = ..., scenario_set: _Optional[str] = ..., options: _Optional[_Union[_options_pb2.Options, _Mapping]] = ..., request_id: _Optional[str] = ...) -> None: ...
+    light: bool
+    def __init__(self, name: _Optional[str] = ..., problem: _Optional[_Union[_problems_pb2.Problem, _Mapping]] = ..., scenarios: _Optional[_Union[_scenarios_pb2.Scenarios, _Mapping]] = ..., scenario_set: _Optional[str] = ..., options: _Optional[_Union[_options_pb2.Options, _Mapping]] = ..., request_id: _Optional[str] = ..., light: _Optional[bool] = ...) -> None: ...
 
 class StartTrainingRequest(_message.Message):
     __slots__ = ("targets", "graph", "scenarios", "scenario_set", "options", "request_id")

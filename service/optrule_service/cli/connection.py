@@ -54,4 +54,4 @@ class Connection:
             return embedded(self.store, warm=warm)
         files = {"ca": self.tls_ca, "cert": self.client_cert, "key": self.client_key}
         tls = optrule.Tls(**files) if any(files.values()) else self.tls
-        return optrule.Client(self.address, token=self.token, tls=tls)
+        return optrule.Client(self.address, token=self.token, tls=tls, light=True)

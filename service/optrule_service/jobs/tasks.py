@@ -1,26 +1,14 @@
 """The work that jobs do. Results are serialized here, to spare the server's interpreter lock."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
-from optrule import Options, OptruleError, Problem, Rule, Scenarios, ShortestPath
+from optrule import Options, OptruleError, Problem, Rule, Scenarios
 from optrule.proto import wire
 from optrule.v1 import comparison_pb2, results_pb2, rule_pb2
 from optrule_service import engine
 from optrule_service.jobs.job import Report, Result
-
-
-@dataclass(frozen=True)
-class Trip:
-    """A route to find on a shared graph, which costs no memory until its turn comes."""
-
-    graph: ShortestPath
-    source: str
-    target: str
-
-    def problem(self) -> ShortestPath:
-        return replace(self.graph, source=self.source, target=self.target)
 
 
 def train(
@@ -32,9 +20,8 @@ def train(
 
 
 def train_many(
-    subjects: Sequence[Problem | Trip], scenarios: Scenarios, progress: Report, options: Options
+    problems: Sequence[Problem], scenarios: Scenarios, progress: Report, options: Options
 ) -> Iterator[Result]:
-    problems = (one.problem() if isinstance(one, Trip) else one for one in subjects)
     for rule in engine.train_many(problems, scenarios, options, progress=progress):
         if isinstance(rule, OptruleError):
             yield rule

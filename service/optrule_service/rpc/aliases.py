@@ -7,7 +7,6 @@ from grpc import ServicerContext
 
 from optrule import OptruleError, Problem
 from optrule.model.comparison import same_task
-from optrule.proto import wire
 from optrule.v1 import catalog_pb2 as pb
 from optrule_service.rpc.backend import Backend
 
@@ -53,7 +52,7 @@ class AliasServicer:
         return alias
 
     def _problem(self, name: str, version: int) -> Problem:
-        return wire.decode(self._backend.store.rules.get(f"{name}@{version}").problem)
+        return self._backend.store.rules.load(f"{name}@{version}").problem
 
 
 def _expected(request: pb.SetAliasRequest | pb.RollBackAliasRequest) -> int | None:

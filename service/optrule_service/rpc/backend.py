@@ -4,6 +4,8 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from google.protobuf.message import Message
+
 from optrule import InvalidInput, LimitExceeded, Options, Scenarios
 from optrule.proto import wire
 from optrule.v1 import options_pb2, rule_pb2
@@ -53,6 +55,14 @@ class Backend:
         depth = max(AUTO_DEPTHS) if options.depth == "auto" else options.depth
         self.check_depth(depth, "options.depth")
         return options
+
+    def decode(self, message: Message, field: str) -> Any:
+        """A part of a request, which may name a stored network."""
+        return wire.decode(message, field, self.store.networks)
+
+    def as_asked(self, rule: rule_pb2.Rule, request: Any) -> rule_pb2.Rule:
+        """A stored rule, whole unless the request asks for it light."""
+        return rule if request.light else self.store.rules.made_whole(rule)
 
     def check_depth(self, depth: int, field: str) -> None:
         if depth > self.settings.max_depth:

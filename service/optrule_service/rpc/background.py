@@ -98,7 +98,7 @@ class BackgroundTraining:
                 time.sleep(RETRY_SECONDS)
 
     def _train(self, place: Place) -> None:
-        subjects = read_targets(self._claim.request)
+        subjects = read_targets(self._claim.request, self._backend.store.networks)
         for name in self._ledger.waiting():
             if isinstance(subject := subjects[name], OptruleError):
                 self._record(name, subject)

@@ -4,7 +4,6 @@ import threading
 from contextlib import suppress
 
 from optrule import NotFound, Unavailable
-from optrule.proto import wire
 from optrule_service.rpc.served import ServedRule
 from optrule_service.store.rules import Rules
 
@@ -63,7 +62,7 @@ class RuleCache:
         name, version = self._rules.resolve(reference)
         pinned = f"{name}@{version}"
         if not (served := self._by_reference.get(pinned)):
-            served = ServedRule(wire.decode(self._rules.get(pinned)))
+            served = ServedRule(self._rules.load(pinned))
             self._make_room()
         self._by_reference[reference] = self._by_reference[pinned] = served
         return served

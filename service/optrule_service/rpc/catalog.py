@@ -1,4 +1,4 @@
-"""The methods that keep rules and scenario sets."""
+"""The methods that keep rules, networks and scenario sets."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -8,10 +8,12 @@ from grpc import ServicerContext
 
 from optrule import InvalidInput, LimitExceeded
 from optrule.proto import wire
-from optrule.v1 import catalog_pb2, rule_pb2
+from optrule.proto.networks import content_of
+from optrule.v1 import catalog_pb2, networks_pb2, rule_pb2
 from optrule.v1 import scenario_sets_pb2 as sets_pb2
 from optrule_service.rpc.backend import Backend
 from optrule_service.rpc.interceptor import check_caller
+from optrule_service.store import audit
 
 
 class CatalogServicer:
@@ -22,7 +24,7 @@ class CatalogServicer:
         self._sets = backend.store.scenario_sets
 
     def get_rule(self, request: catalog_pb2.GetRuleRequest, _: ServicerContext) -> rule_pb2.Rule:
-        return self._rules.get(request.rule)
+        return self._backend.as_asked(self._rules.get(request.rule), request)
 
     def list_rules(
         self, request: catalog_pb2.ListRulesRequest, _: ServicerContext
@@ -33,10 +35,11 @@ class CatalogServicer:
         self, request: catalog_pb2.PutRuleRequest, context: ServicerContext
     ) -> rule_pb2.Rule:
         request.rule.ClearField("create_time")
-        rule = wire.decode(request.rule, "rule")
+        rule = self._backend.decode(request.rule, "rule")
         self._backend.check_depth(rule.depth, "rule.tree")
         message = wire.encode(rule, rule_pb2.Rule)
-        return self._backend.add_rule(message, request.request_id, self._caller(context))
+        stored = self._backend.add_rule(message, request.request_id, self._caller(context))
+        return self._backend.as_asked(stored, request)
 
     def delete_rule(
         self, request: catalog_pb2.DeleteRuleRequest, context: ServicerContext
@@ -44,6 +47,23 @@ class CatalogServicer:
         self._rules.delete(request.rule, self._caller(context))
         self._backend.cache.changed(request.rule.partition("@")[0])
         return Empty()
+
+    def put_network(
+        self, request: networks_pb2.PutNetworkRequest, context: ServicerContext
+    ) -> networks_pb2.PutNetworkResponse:
+        networks = self._backend.store.networks
+        try:
+            packed = networks.add(content_of(request.network))
+            if not packed.network.ids or not packed.network.nodes:  # which also checks them
+                raise InvalidInput("a network needs an edge", "edges")
+        except InvalidInput as error:
+            raise InvalidInput(error.message, f"network.{error.field}") from None
+        networks.put(packed)
+        audit.record("network stored", self._caller(context), network=packed.name)
+        return networks_pb2.PutNetworkResponse(name=packed.name)
+
+    def get_network(self, request: networks_pb2.GetNetworkRequest, _: ServicerContext) -> bytes:
+        return self._backend.store.networks.find(request.name).content
 
     def upload_scenarios(
         self, requests: Iterator[sets_pb2.UploadScenariosRequest], context: ServicerContext

@@ -33,7 +33,7 @@ def embedded(store: str | None, *, warm: bool = False) -> Iterator["optrule.Clie
 
         with (
             running(settings, runner, shelf) as server,
-            optrule.Client(server.address, token=token) as client,
+            optrule.Client(server.address, token=token, light=True) as client,
         ):
             client._calls._shelf = shelf
             yield client

@@ -19,7 +19,7 @@ from optrule_service.rpc.backend import Backend
 from optrule_service.rpc.background import BackgroundTraining, HandedOver
 from optrule_service.rpc.interceptor import Streams, check_caller
 from optrule_service.rpc.ledger import Ledger
-from optrule_service.rpc.targets import read_targets
+from optrule_service.rpc.targets import read_targets, store_networks
 from optrule_service.store.operations import Claim, operation_name
 
 log = logging.getLogger("optrule.operations")
@@ -46,7 +46,7 @@ class OperationsServicer:
         with suppress(NotFound):
             return self._store.get(name)
         self._backend.options(request.options)
-        subjects = read_targets(request)
+        subjects = read_targets(request, self._backend.store.networks)
         ledger = Ledger(pb.Operation(name=name), list(subjects))
         for rule, subject in subjects.items():
             if isinstance(subject, OptruleError):
@@ -54,6 +54,7 @@ class OperationsServicer:
         caller = self._backend.tokens.caller(context)
 
         def add() -> Claim | None:
+            store_networks(request, subjects, self._backend.store.networks)
             with self._scenarios_stored(request, caller):
                 return self._store.add(ledger.snapshot(), request, caller, self._lease)
 

@@ -31,16 +31,17 @@ class TrainingServicer:
 
     def train(self, request: training_pb2.TrainRequest, context: ServicerContext) -> rule_pb2.Rule:
         if earlier := self._backend.store.rules.made_by(request.name, request.request_id):
-            return earlier
+            return self._backend.as_asked(earlier, request)
         options = self._backend.options(request.options)
-        problem = wire.decode(request.problem, "problem")
+        problem = self._backend.decode(request.problem, "problem")
         trained = self._run(request, context, tasks.train, problem, {"options": options})
         caller = self._backend.tokens.caller(context)
-        return self._backend.add_trained(request.name, trained, request.request_id, caller)
+        stored = self._backend.add_trained(request.name, trained, request.request_id, caller)
+        return self._backend.as_asked(stored, request)
 
     def evaluate(self, request: training_pb2.EvaluateRequest, context: ServicerContext) -> bytes:
         arguments = _min_sum_min(request)
-        rule = wire.decode(self._backend.store.rules.get(request.rule))
+        rule = self._backend.store.rules.load(request.rule)
         return self._run(request, context, tasks.evaluate, rule, arguments)
 
     def compare_rules(
@@ -49,7 +50,7 @@ class TrainingServicer:
         pair = []
         for field in ("baseline", "candidate"):
             try:
-                pair.append(wire.decode(self._backend.store.rules.get(getattr(request, field))))
+                pair.append(self._backend.store.rules.load(getattr(request, field)))
             except OptruleError as error:
                 error.field = field if error.field else ""
                 raise
@@ -60,7 +61,7 @@ class TrainingServicer:
     ) -> bytes:
         self._backend.check_depth(max(AUTO_DEPTHS), "options.depth")
         options = self._backend.options(request.options)
-        problem = wire.decode(request.problem, "problem")
+        problem = self._backend.decode(request.problem, "problem")
         given = request.WhichOneof("test_data")
         test = self._backend.data(request, "test_data") if given else None
         arguments = {"options": options, "test": test}

@@ -29,6 +29,7 @@ def upkeep(backend: Backend, operations: OperationsServicer) -> Iterator[None]:
     def sweep() -> None:
         backend.store.operations.delete_expired()
         backend.store.scenario_sets.delete_expired()
+        backend.store.networks.delete_expired()
 
     def evict() -> None:
         if backend.store.database.evict_stalled_writers():

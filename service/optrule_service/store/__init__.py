@@ -1,7 +1,8 @@
-"""Rules, scenario sets and operations, in SQLite or PostgreSQL."""
+"""Rules, networks, scenario sets and operations, in SQLite or PostgreSQL."""
 
 from optrule_service.store.aliases import Aliases
 from optrule_service.store.database import Database
+from optrule_service.store.networks import StoredNetworks
 from optrule_service.store.operations import Operations
 from optrule_service.store.rules import Rules
 from optrule_service.store.scenario_sets import ScenarioSets
@@ -12,7 +13,8 @@ class Store:
 
     def __init__(self, location: str | None) -> None:
         self.database = Database(location)
-        self.rules = Rules(self.database)
+        self.networks = StoredNetworks(self.database)
+        self.rules = Rules(self.database, self.networks)
         self.aliases = Aliases(self.database)
         self.scenario_sets = ScenarioSets(self.database)
         self.operations = Operations(self.database)

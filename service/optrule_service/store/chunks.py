@@ -52,4 +52,5 @@ def _stacked(arrays: Any) -> Any:
 
 
 def _layout(part: Scenarios) -> object:
-    return part.columns, set(part.text), part.meta, part.timestamps is None, part.weights is None
+    absent = part.timestamps is None, part.weights is None
+    return part.columns, set(part.text), part.meta, part.feed, absent

@@ -1,5 +1,6 @@
 """Versions of rules."""
 
+import zlib
 from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -7,12 +8,17 @@ from typing import TypeVar
 
 import sqlalchemy as sa
 
-from optrule import FailedPrecondition, NotFound
+from optrule import FailedPrecondition, NotFound, Rule
+from optrule.model.problems.network import OnNetwork
+from optrule.proto import wire
+from optrule.proto.mean_costs import clear_leaves, fill_leaves
+from optrule.proto.networks import attach, detach, on_network, packed
 from optrule.util.checks import quoted
 from optrule.v1 import catalog_pb2, rule_pb2
 from optrule_service.store import audit
 from optrule_service.store.database import Database
 from optrule_service.store.names import Reference, check_name, check_request_id
+from optrule_service.store.networks import StoredNetworks, delete_unused, ensure_stored
 from optrule_service.store.pages import page
 from optrule_service.store.schema import aliases, changes, rule_names, rules
 from optrule_service.store.summaries import summarize
@@ -21,8 +27,11 @@ T = TypeVar("T")
 
 
 class Rules:
-    def __init__(self, database: Database) -> None:
+    """Takes rules whole or light, and gives them light."""
+
+    def __init__(self, database: Database, networks: StoredNetworks) -> None:
         self._database = database
+        self._networks = networks
 
     def change_count(self) -> int:
         """Grows with every change to a rule or an alias."""
@@ -33,17 +42,24 @@ class Rules:
         """Number and store a rule, unless this request has stored one of its name already."""
         check_name(rule.name, "rule.name")
         check_request_id(request_id)
+        problem = wire.decode(rule.problem, "rule.problem", self._networks)
+        clear_leaves(rule, problem)
+        if network := packed(problem.network) if isinstance(problem, OnNetwork) else None:
+            detach(on_network(rule.problem), network.name)
         with change(self._database) as connection:
             if earlier := _made_by(connection, rule.name, request_id):
                 return earlier
+            if network:
+                ensure_stored(connection, network)
             rule.version = _next_version(connection, rule.name)
             rule.create_time.GetCurrentTime()
             row = {
                 "name": rule.name,
                 "version": rule.version,
                 "request_id": request_id or None,
-                "summary": summarize(rule).SerializeToString(),
-                "body": rule.SerializeToString(),
+                "summary": summarize(rule, problem).SerializeToString(),
+                "packed": zlib.compress(rule.SerializeToString()),
+                "network": network and network.name,
             }
             connection.execute(rules.insert(), row)
         audit.record("rule stored", caller, rule=rule.name, version=rule.version)
@@ -65,7 +81,19 @@ class Rules:
     def get(self, reference: str) -> rule_pb2.Rule:
         wanted = Reference.parse(reference)
         with self._database.read() as connection:
-            return rule_pb2.Rule.FromString(find(connection, wanted, rules.c.body))
+            return _unpacked(find(connection, wanted, rules.c.packed))
+
+    def load(self, reference: str) -> Rule:
+        """The rule itself, which shares its network with all others in memory."""
+        return wire.decode(self.get(reference), "", self._networks)
+
+    def made_whole(self, rule: rule_pb2.Rule) -> rule_pb2.Rule:
+        """Give a light rule its network, and its leaves their mean costs."""
+        problem = wire.decode(rule.problem, "", self._networks)
+        fill_leaves(rule, problem)
+        if isinstance(problem, OnNetwork):
+            attach(on_network(rule.problem), packed(problem.network).content)
+        return rule
 
     def list(self, request: catalog_pb2.ListRulesRequest) -> catalog_pb2.ListRulesResponse:
         query = sa.select(rules.c.name, rules.c.version, rules.c.summary)
@@ -106,6 +134,7 @@ class Rules:
                 )
             versions = sorted(connection.scalars(sa.select(rules.c.version).where(doomed[1])))
             connection.execute(rules.delete().where(doomed[1]))
+            delete_unused(connection)
         for version in versions:
             audit.record("rule deleted", caller, rule=wanted.name, version=version)
 
@@ -134,8 +163,12 @@ def find(connection: sa.Connection, wanted: Reference, column: sa.Column[T]) -> 
 
 
 def _made_by(connection: sa.Connection, name: str, request_id: str) -> rule_pb2.Rule | None:
-    body = connection.scalar(sa.select(rules.c.body).filter_by(name=name, request_id=request_id))
-    return None if body is None else rule_pb2.Rule.FromString(body)
+    body = connection.scalar(sa.select(rules.c.packed).filter_by(name=name, request_id=request_id))
+    return None if body is None else _unpacked(body)
+
+
+def _unpacked(body: bytes) -> rule_pb2.Rule:
+    return rule_pb2.Rule.FromString(zlib.decompress(body))
 
 
 def _next_version(connection: sa.Connection, name: str) -> int:

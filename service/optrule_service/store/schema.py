@@ -1,11 +1,12 @@
 """The tables as they are now. A change here needs a migration, and a new `REVISION`.
 
-Bodies are protobuf messages of `optrule.v1`, whose wire form never breaks.
+Bodies are protobuf messages of `optrule.v1`, whose wire form never breaks. `packed` is such a
+message, compressed with zlib.
 """
 
 import sqlalchemy as sa
 
-REVISION = "0002"
+REVISION = "0003"
 
 # Both databases then order names by code point, so that pages are the same on either.
 Name = sa.Text().with_variant(sa.Text(collation="C"), "postgresql")
@@ -23,6 +24,16 @@ rule_names = sa.Table(
     sa.Column("last_version", sa.Integer, nullable=False),
 )
 
+# One goes when no rule names it and `expires` has passed.
+networks = sa.Table(
+    "networks",
+    metadata,
+    sa.Column("name", Name, primary_key=True),
+    sa.Column("expires", sa.Double, nullable=False),
+    sa.Column("packed", sa.LargeBinary, nullable=False),
+)
+
+# A rule is stored light: its problem only names its network.
 rules = sa.Table(
     "rules",
     metadata,
@@ -30,7 +41,9 @@ rules = sa.Table(
     sa.Column("version", sa.Integer, primary_key=True),
     sa.Column("request_id", sa.Text),
     sa.Column("summary", sa.LargeBinary, nullable=False),
-    sa.Column("body", sa.LargeBinary, nullable=False),
+    sa.Column("packed", sa.LargeBinary, nullable=False),
+    sa.Column("network", Name),
+    sa.Index("rules_by_network", "network"),
     sa.UniqueConstraint("name", "request_id", name="one_version_a_request"),
 )
 

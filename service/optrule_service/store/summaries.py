@@ -1,16 +1,16 @@
 """What a list shows of a rule, kept beside it so that listing loads no graphs."""
 
-from optrule.proto import wire
+from optrule import Problem
 from optrule.v1 import catalog_pb2, rule_pb2, tree_pb2
 
 
-def summarize(rule: rule_pb2.Rule) -> catalog_pb2.RuleSummary:
+def summarize(rule: rule_pb2.Rule, problem: Problem) -> catalog_pb2.RuleSummary:
     depths = _leaf_depths(rule.tree)
     return catalog_pb2.RuleSummary(
         name=rule.name,
         version=rule.version,
         create_time=rule.create_time,
-        subject=wire.decode(rule.problem).words.summary,
+        subject=problem.words.summary,
         depth=max(depths),
         leaf_count=len(depths),
         reading_count=len(rule.readings),

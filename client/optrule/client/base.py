@@ -1,0 +1,66 @@
+"""What all calls share: the transport, paging, and networks that travel only once."""
+
+from collections.abc import Awaitable, Callable
+from typing import Any
+
+from optrule.client.transport import Transport
+from optrule.errors import NotFound
+from optrule.model.problems.base import Problem
+from optrule.model.problems.network import OnNetwork
+from optrule.model.rule import Rule
+from optrule.proto import wire
+from optrule.proto.mean_costs import fill_leaves
+from optrule.proto.networks import Networks, attach, detach, on_network, packed
+from optrule.v1 import networks_pb2, rule_pb2
+
+
+class BaseCalls:
+    def __init__(self, transport: Transport, timeout: float, chunk_bytes: int, light: bool) -> None:
+        self._transport = transport
+        self._timeout = timeout
+        self._chunk_bytes = chunk_bytes
+        self._light = light
+        self._networks = Networks()
+        self._on_server: set[str] = set()  # the networks that it had when we last heard
+
+    async def _call(self, method: str, request: Any) -> Any:
+        return await self._transport.call(method, request, self._timeout)
+
+    async def _list(self, method: str, request: Any, field: str) -> list[Any]:
+        found: list[Any] = []
+        while True:
+            page = await self._call(method, request)
+            found += getattr(page, field)
+            if not page.next_page_token:
+                return found
+            request.page_token = page.next_page_token
+
+    async def _sparing(
+        self, problem: Problem, message: Any, send: Callable[[], Awaitable[Any]]
+    ) -> Any:
+        """Make a call whose request holds a problem's `message`. A stored network is only named."""
+        if isinstance(problem, OnNetwork):
+            network = self._networks.keep(packed(problem.network))
+            if network.name in self._on_server:
+                detach(on_network(message), network.name)
+                try:
+                    return await send()
+                except NotFound as error:
+                    if not error.field.endswith("network"):
+                        raise
+                self._on_server.discard(network.name)
+                attach(on_network(message), network.content)
+        return await send()
+
+    async def _rule(self, message: rule_pb2.Rule) -> Rule:
+        """A rule always travels light. Its network is fetched, unless it is in memory."""
+        problem = on_network(message.problem)
+        if name := problem and problem.network:
+            self._on_server.add(name)
+            if not (network := self._networks.get(name)):
+                content = await self._call("GetNetwork", networks_pb2.GetNetworkRequest(name=name))
+                network = self._networks.add(content.SerializeToString(), name)
+            self._networks.keep(network)
+        if not self._light:
+            fill_leaves(message, wire.decode(message.problem, "", self._networks))
+        return wire.decode(message, "", self._networks)
