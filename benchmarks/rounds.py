@@ -1,4 +1,4 @@
-"""Delivery rounds: the ways to order the stops, training speed, and the gap closed on unseen days."""
+"""Delivery rounds: ways to order the stops, training speed, and the gap closed on unseen days."""
 
 import csv
 import re
@@ -97,7 +97,7 @@ def solvers(quick: bool) -> None:
 
 
 def order_each_way(sample: np.ndarray, count: int) -> dict[str, np.ndarray]:
-    """For each way and each of the first matrices: its tour's length, its seconds, and if proven."""
+    """For each way and each of the first matrices: the length, the seconds, and if proven."""
     start, usual, effort = relaxation(sample.shape[1]), np.arange(sample.shape[1]), Effort()
     shorten(start, sample.mean(axis=0), usual, effort.pivots)
 

@@ -104,12 +104,12 @@ def optimise(lp: Simplex, cutoff: float, most_pivots: int) -> tuple[float, int]:
         if place < 0:
             break
         _combine(lp, lp.inverse[place], row)
-        entering = _entering(lp, row, np.sign(excess))
+        entering, excess, gain = _entering(lp, row, excess)
         if entering < 0:
             if _least(lp, lp.inverse[place], row, -np.sign(excess)) > _FEASIBLE / 2:
                 return np.inf, pivots
             return bound(lp), most_pivots
-        objective += abs(excess * lp.reduced[entering] / row[entering])
+        objective += gain
         _pivot(lp, place, entering, row, excess)
         pivots += 1
         if objective >= cutoff:
@@ -165,44 +165,69 @@ def _leaving(lp: Simplex) -> tuple[int, float]:
 
 
 @compiled
-def _entering(lp: Simplex, row: Floats, sign: float) -> int:
-    """Harris's ratio test: of the variables that nearly tie, the largest pivot. -1 for none."""
-    moves, reduced = lp.moves, lp.reduced
+def _entering(lp: Simplex, row: Floats, excess: float) -> tuple[int, float, float]:
+    """The long-step ratio test, which moves variables to their other bound while excess remains.
+
+    Returns the variable to enter or -1, the excess that is left, and what the objective gains.
+    """
+    moves, sign, gain = lp.moves, np.sign(excess), 0.0
     candidates, count = np.empty(len(row), dtype=np.uint32), 0
     for variable in range(len(row)):
         candidates[count] = variable
         count += sign * row[variable] * moves[variable] > _ZERO
-    best, largest, step = -1, 0.0, np.inf
-    for at in candidates[:count]:
-        step = min(step, (max(reduced[at] * moves[at], 0.0) + _DUAL_SLACK) / abs(row[at]))
-    for at in candidates[:count]:
-        if reduced[at] * moves[at] <= step * abs(row[at]) and abs(row[at]) > largest:
-            best, largest = at, abs(row[at])
+    for left in range(count, 0, -1):
+        first = _least_ratio(lp.reduced, moves, row, candidates[:left])
+        variable, candidates[first] = candidates[first], candidates[left - 1]
+        step = moves[variable] * (lp.upper[variable] - lp.lower[variable])
+        if left == 1 or sign * (excess - step * row[variable]) < _FEASIBLE:
+            return variable, excess, gain + abs(excess * lp.reduced[variable] / row[variable])
+        _move(lp, variable, step)
+        excess, gain = excess - step * row[variable], gain + step * lp.reduced[variable]
+        moves[variable] = -moves[variable]
+    return -1, excess, gain
+
+
+@compiled
+def _least_ratio(reduced: Floats, moves: Floats, row: Floats, candidates: Ints) -> int:
+    """Harris's rule: of the candidates that nearly tie, the place of the largest pivot."""
+    best, largest, ratio = 0, 0.0, np.inf
+    for at in candidates:
+        ratio = min(ratio, (max(reduced[at] * moves[at], 0.0) + _DUAL_SLACK) / abs(row[at]))
+    for place, at in enumerate(candidates):
+        if reduced[at] * moves[at] <= ratio * abs(row[at]) and abs(row[at]) > largest:
+            best, largest = place, abs(row[at])
     return best
 
 
 @compiled
-def _pivot(lp: Simplex, place: int, entering: int, row: Floats, excess: float) -> None:
+def _move(lp: Simplex, variable: int, step: float) -> Floats:
+    """Change a variable outside the basis. Returns how each basic one falls as it rises by 1."""
     rows, columns = lp.matrix.shape
     column = np.zeros(rows)
     for at in range(rows):
-        if lp.matrix[at, entering] if entering < columns else at == entering - columns:
-            for other in range(rows):
-                column[other] += lp.inverse[other, at]
-    leaving, step, own = lp.basis[place], excess / column[place], lp.inverse[place]
+        if lp.matrix[at, variable] if variable < columns else at == variable - columns:
+            for place in range(rows):
+                column[place] += lp.inverse[place, at]
+    for place in range(rows):
+        lp.values[lp.basis[place]] -= step * column[place]
+    lp.values[variable] += step
+    return column
+
+
+@compiled
+def _pivot(lp: Simplex, place: int, entering: int, row: Floats, excess: float) -> None:
+    rows, column = len(lp.sides), _move(lp, entering, excess / row[entering])
+    leaving, own = lp.basis[place], lp.inverse[place]
     inverse, filled, count = lp.inverse, np.empty(rows, dtype=np.uint32), 0
     for at in range(rows):
         if own[at]:
             own[at], filled[count] = _rounded(own[at] / column[place]), at
             count += 1
     for other in range(rows):
-        if abs(column[other]) > _ZERO:
-            lp.values[lp.basis[other]] -= step * column[other]
-            if other != place:
-                for at in filled[:count]:
-                    inverse[other, at] = _rounded(inverse[other, at] - column[other] * own[at])
+        if abs(column[other]) > _ZERO and other != place:
+            for at in filled[:count]:
+                inverse[other, at] = _rounded(inverse[other, at] - column[other] * own[at])
     _add(lp.reduced, -lp.reduced[entering] / row[entering], row)
-    lp.values[entering] += step
     lp.basis[place], lp.moves[entering] = entering, 0.0
     lp.moves[leaving] = 0.0 if lp.lower[leaving] == lp.upper[leaving] else -np.sign(excess)
 
