@@ -19,6 +19,7 @@ from optrule_service.engine.problems.binding import bind
 from optrule_service.engine.problems.instance import Instance
 from optrule_service.engine.problems.table import Table
 from optrule_service.engine.search.general.search import search_pool
+from optrule_service.engine.search.proposals import candidates_for
 from optrule_service.engine.search.tuning import TUNED, Tuning
 from optrule_service.engine.util.budget import Budget
 
@@ -92,7 +93,9 @@ def few_rows(quick: bool) -> None:
 def by_general_search(known: Instance) -> Rule:
     goal = Goal(known, "mean")
     fixed = known.best_on_average([goal.everyone])[0]
-    plan = search_pool(Pool(goal), Options(), 2, fixed, Budget()).plan
+    plan = search_pool(
+        Pool(goal), Options(), 2, fixed, candidates_for(known, Options(), TUNED), Budget()
+    ).plan
     tree = tree_for(known, plan, fixed, shared=True)
     return Rule(known.problem, tree, fixed=known.solution(fixed))
 

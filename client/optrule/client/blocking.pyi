@@ -1,5 +1,6 @@
 # Generated from the coroutines of `Calls` by `make stubs`. Do not edit.
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from datetime import timedelta
 from typing import Unpack
 
 import pandas as pd
@@ -8,6 +9,7 @@ from optrule.client.calls import Calls
 from optrule.client.messages import RuleRef
 from optrule.model.comparison import Comparison
 from optrule.model.decisions import Decision, OnMissing
+from optrule.model.feed import SpeedUnit
 from optrule.model.options import MinSumMinMethod, Options, OptionValues
 from optrule.model.problems.base import Problem
 from optrule.model.resources import Alias, AliasChange, Operation, RuleSummary, ScenarioSet
@@ -271,6 +273,8 @@ class BlockingCalls:
         *,
         on_missing: OnMissing = "error",
         closed: Iterable[str] = (),
+        speed_unit: SpeedUnit | None = None,
+        nodes: bool = False,
     ) -> Decision:
         """Ask a rule what to do.
 
@@ -280,6 +284,8 @@ class BlockingCalls:
             on_missing: What to do if a reading that a question needs is absent: raise an
                 error, or give the best solution for what is known.
             closed: Edges or items that an answer must not use.
+            speed_unit: Says that the edges' readings are speeds, for a rule trained on speeds.
+            nodes: Whether a decision is to list its nodes.
 
         Returns:
             The solution, and the questions that led to it.
@@ -297,6 +303,8 @@ class BlockingCalls:
         *,
         on_missing: OnMissing = "error",
         closed: Iterable[str] = (),
+        speed_unit: SpeedUnit | None = None,
+        nodes: bool = False,
     ) -> Sequence[Decision]:
         """Ask a rule what to do in each of many scenarios.
 
@@ -306,6 +314,8 @@ class BlockingCalls:
             on_missing: What to do if a reading that a question needs is absent: raise an
                 error, or give the best solution for what is known.
             closed: Edges or items that an answer must not use.
+            speed_unit: Says that the edges' readings are speeds, for a rule trained on speeds.
+            nodes: Whether a decision is to list its nodes.
 
         Returns:
             A decision for each row, all by one version.
@@ -358,6 +368,8 @@ class BlockingCalls:
         min_sum_min: MinSumMinMethod | None = None,
         solution_count: int | None = None,
         time_limit: float | None = None,
+        lead: float | str | timedelta | None = None,
+        speed_unit: SpeedUnit | None = None,
         timeout: float | None = None,
         progress: Callable[[Progress], None] | None = None,
     ) -> Evaluation:
@@ -369,6 +381,8 @@ class BlockingCalls:
             min_sum_min: Also find the best few solutions with no rule, by this search.
             solution_count: How many of those; by default as many as the rule has.
             time_limit: Seconds after which that search returns its best so far.
+            lead: The time from the readings to the costs that are paid; by default the rule's.
+            speed_unit: Says that the edges' cells are speeds, for a rule trained on speeds.
             timeout: Seconds after which the work is given up; a day by default.
             progress: Called now and then with how far the work has come.
 

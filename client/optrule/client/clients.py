@@ -13,6 +13,7 @@ from optrule.client.stream import RouteStream
 from optrule.client.transport import AsyncTransport, BlockingTransport
 from optrule.errors import OptruleError
 from optrule.model.decisions import Decision, OnMissing
+from optrule.model.feed import SpeedUnit
 from optrule.model.rule import Readings
 
 DEFAULT_ADDRESS = "127.0.0.1:50051"
@@ -68,6 +69,8 @@ class Client(BlockingCalls):
         *,
         on_missing: OnMissing = "error",
         closed: Iterable[str] = (),
+        speed_unit: SpeedUnit | None = None,
+        nodes: bool = False,
         return_errors: Literal[False] = False,
         timeout: float | None = None,
     ) -> Iterator[Decision]: ...
@@ -80,6 +83,8 @@ class Client(BlockingCalls):
         *,
         on_missing: OnMissing = "error",
         closed: Iterable[str] = (),
+        speed_unit: SpeedUnit | None = None,
+        nodes: bool = False,
         return_errors: bool,
         timeout: float | None = None,
     ) -> Iterator[Decision | OptruleError]: ...
@@ -91,6 +96,8 @@ class Client(BlockingCalls):
         *,
         on_missing: OnMissing = "error",
         closed: Iterable[str] = (),
+        speed_unit: SpeedUnit | None = None,
+        nodes: bool = False,
         return_errors: bool = False,
         timeout: float | None = None,
     ) -> Iterator[Decision | OptruleError]:
@@ -102,6 +109,8 @@ class Client(BlockingCalls):
             on_missing: What to do if a reading that a question needs is absent: raise an
                 error, or give the best solution for what is known.
             closed: Edges or items that an answer must not use.
+            speed_unit: Says that the edges' readings are speeds, for a rule trained on speeds.
+            nodes: Whether a decision is to list its nodes.
             return_errors: Yield the error of a bad set of readings, and go on.
             timeout: Seconds after which the stream ends; by default never.
 
@@ -111,7 +120,9 @@ class Client(BlockingCalls):
         Raises:
             OptruleError: As `route` does, unless `return_errors` is set.
         """
-        stream = RouteStream(routing_fields(rule, on_missing, closed), return_errors)
+        stream = RouteStream(
+            routing_fields(rule, on_missing, closed, speed_unit, nodes), return_errors
+        )
         with stream.call(self._transport, readings, timeout) as responses:
             yield from map(stream.answer, responses)
 
@@ -163,6 +174,8 @@ class AsyncClient(Calls):
         *,
         on_missing: OnMissing = "error",
         closed: Iterable[str] = (),
+        speed_unit: SpeedUnit | None = None,
+        nodes: bool = False,
         return_errors: Literal[False] = False,
         timeout: float | None = None,
     ) -> AsyncIterator[Decision]: ...
@@ -175,6 +188,8 @@ class AsyncClient(Calls):
         *,
         on_missing: OnMissing = "error",
         closed: Iterable[str] = (),
+        speed_unit: SpeedUnit | None = None,
+        nodes: bool = False,
         return_errors: bool,
         timeout: float | None = None,
     ) -> AsyncIterator[Decision | OptruleError]: ...
@@ -186,6 +201,8 @@ class AsyncClient(Calls):
         *,
         on_missing: OnMissing = "error",
         closed: Iterable[str] = (),
+        speed_unit: SpeedUnit | None = None,
+        nodes: bool = False,
         return_errors: bool = False,
         timeout: float | None = None,
     ) -> AsyncIterator[Decision | OptruleError]:
@@ -197,6 +214,8 @@ class AsyncClient(Calls):
             on_missing: What to do if a reading that a question needs is absent: raise an
                 error, or give the best solution for what is known.
             closed: Edges or items that an answer must not use.
+            speed_unit: Says that the edges' readings are speeds, for a rule trained on speeds.
+            nodes: Whether a decision is to list its nodes.
             return_errors: Yield the error of a bad set of readings, and go on.
             timeout: Seconds after which the stream ends; by default never.
 
@@ -206,7 +225,9 @@ class AsyncClient(Calls):
         Raises:
             OptruleError: As `route` does, unless `return_errors` is set.
         """
-        stream = RouteStream(routing_fields(rule, on_missing, closed), return_errors)
+        stream = RouteStream(
+            routing_fields(rule, on_missing, closed, speed_unit, nodes), return_errors
+        )
         with stream.call(self._transport, readings, timeout) as responses:
             async for response in responses:
                 yield stream.answer(response)

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, TypeGuard, get_args
 
 from optrule.errors import InvalidInput
 from optrule.model.decisions import Decision, OnMissing
+from optrule.model.feed import SpeedUnit
 from optrule.model.options import Options
 from optrule.model.problems.base import Problem
 from optrule.model.problems.shortest_path import ShortestPath
@@ -40,10 +41,20 @@ def options_message(options: Options | None, values: Mapping[str, Any]) -> optio
     return wire.encode(replace(options or Options(), **values), options_pb2.Options)
 
 
-def routing_fields(rule: RuleRef, on_missing: OnMissing, closed: Iterable[str]) -> dict[str, Any]:
+def routing_fields(
+    rule: RuleRef, on_missing: OnMissing, closed: Iterable[str], speed_unit: str | None, nodes: bool
+) -> dict[str, Any]:
     check_choice(on_missing, get_args(OnMissing), "on_missing")
+    if speed_unit is not None:
+        check_choice(speed_unit, get_args(SpeedUnit), "speed_unit")
     choice = f"ON_MISSING_{on_missing.upper()}"
-    return {"rule": reference(rule), "on_missing": choice, "closed": closed_ids(closed)}
+    return {
+        "rule": reference(rule),
+        "on_missing": choice,
+        "closed": closed_ids(closed),
+        "speed_unit": speed_unit,
+        "nodes": nodes,
+    }
 
 
 def route_request(fields: Mapping[str, Any], readings: Readings) -> Any:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -13,8 +14,10 @@ from optrule.client.catalog import CatalogCalls
 from optrule.client.messages import RuleRef
 from optrule.errors import LimitExceeded, OptruleError
 from optrule.model.decisions import Decision, OnMissing
+from optrule.model.feed import SpeedUnit
 from optrule.model.rule import Readings
 from optrule.model.scenarios import Scenarios
+from optrule.model.stretches import STRETCH
 from optrule.proto import wire
 from optrule.routing.readings import CLOSED
 from optrule.v1 import routing_pb2
@@ -34,6 +37,8 @@ class RoutingCalls(CatalogCalls):
         *,
         on_missing: OnMissing = "error",
         closed: Iterable[str] = (),
+        speed_unit: SpeedUnit | None = None,
+        nodes: bool = False,
     ) -> Decision:
         """Ask a rule what to do.
 
@@ -43,6 +48,8 @@ class RoutingCalls(CatalogCalls):
             on_missing: What to do if a reading that a question needs is absent: raise an
                 error, or give the best solution for what is known.
             closed: Edges or items that an answer must not use.
+            speed_unit: Says that the edges' readings are speeds, for a rule trained on speeds.
+            nodes: Whether a decision is to list its nodes.
 
         Returns:
             The solution, and the questions that led to it.
@@ -52,7 +59,7 @@ class RoutingCalls(CatalogCalls):
             InvalidInput: A reading is absent, or of the wrong type.
             FailedPrecondition: Every solution uses something that is closed.
         """
-        fields = messages.routing_fields(rule, on_missing, closed)
+        fields = messages.routing_fields(rule, on_missing, closed, speed_unit, nodes)
         response = await self._call("Route", messages.route_request(fields, readings))
         return messages.decision_of(response)
 
@@ -63,6 +70,8 @@ class RoutingCalls(CatalogCalls):
         *,
         on_missing: OnMissing = "error",
         closed: Iterable[str] = (),
+        speed_unit: SpeedUnit | None = None,
+        nodes: bool = False,
     ) -> Sequence[Decision]:
         """Ask a rule what to do in each of many scenarios.
 
@@ -72,6 +81,8 @@ class RoutingCalls(CatalogCalls):
             on_missing: What to do if a reading that a question needs is absent: raise an
                 error, or give the best solution for what is known.
             closed: Edges or items that an answer must not use.
+            speed_unit: Says that the edges' readings are speeds, for a rule trained on speeds.
+            nodes: Whether a decision is to list its nodes.
 
         Returns:
             A decision for each row, all by one version.
@@ -83,9 +94,12 @@ class RoutingCalls(CatalogCalls):
         """
         if messages.is_frame(scenarios):
             rule = await self.get_rule(rule)  # its items and categories say how to read it
-            scenarios = Scenarios.from_frame(scenarios, rule=rule, gaps="keep")
+            scenarios = Scenarios.from_frame(
+                scenarios, rule=rule, gaps="keep", speed_unit=speed_unit
+            )
+            speed_unit = None
         table = messages.as_scenarios(scenarios)
-        fields = messages.routing_fields(rule, on_missing, closed)
+        fields = messages.routing_fields(rule, on_missing, closed, speed_unit, nodes)
         if len(table) <= messages.rows_within(table, min(WHOLE_BATCH_BYTES, self._chunk_bytes)):
             return (await self._route_rows(fields, table))[0]
         # The first row's answer says which version is meant, and which columns it needs.
@@ -124,17 +138,24 @@ class RoutingCalls(CatalogCalls):
 
 
 def _may_fall_back(table: Scenarios, readings: Sequence[str], closed: Sequence[str]) -> bool:
-    """If so, every live cost counts."""
-    closes = bool(closed) or any(name.startswith(CLOSED) for name in table.features)
+    """If so, or if stretches come as totals, columns count that the rule does not list."""
+    closes = bool(closed) or any(name.startswith((CLOSED, STRETCH)) for name in table.features)
     return closes or not table.features.keys() >= set(readings)
 
 
 def _narrowed(table: Scenarios, readings: Sequence[str]) -> Scenarios:
     text = {name: table.text[name] for name in readings if name in table.text}
-    numeric = [name for name in readings if name not in text]
-    if not numeric:  # the weights carry the number of rows where no column does
-        return Scenarios((), np.empty((len(table), 0)), text=text, weights=np.ones(len(table)))
-    return Scenarios(numeric, np.column_stack([table.features[n] for n in numeric]), text=text)
+    numeric = [name for name in readings if name in table.columns]
+    # The server takes the clock from the timestamps, as only it knows the rule's time zone.
+    times = table.timestamps if len(text) + len(numeric) < len(readings) else None
+    return Scenarios(
+        numeric,
+        np.array([table.features[name] for name in numeric]).reshape(-1, len(table)).T,
+        text=text,
+        timestamps=times,
+        weights=None if numeric else np.ones(len(table)),  # so that something counts the rows
+        feed=table.feed and replace(table.feed, lengths={}),
+    )
 
 
 def _renumbered(error: OptruleError, earlier_rows: int) -> OptruleError:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from datetime import timedelta
 from functools import partial
 from typing import TYPE_CHECKING, Unpack, get_args
 
@@ -10,12 +11,14 @@ from optrule.client import messages
 from optrule.client.long_calls import LongCalls
 from optrule.client.messages import RuleRef
 from optrule.model.comparison import Comparison
+from optrule.model.feed import SpeedUnit
 from optrule.model.options import MinSumMinMethod, Options, OptionValues
 from optrule.model.problems.base import Problem
 from optrule.model.resources import ScenarioSet
 from optrule.model.results import Evaluation, Progress, Tradeoff
 from optrule.model.rule import Rule
 from optrule.model.scenarios import Scenarios
+from optrule.model.times import seconds_of
 from optrule.proto import wire
 from optrule.util.checks import check_choice, check_whole
 from optrule.v1 import comparison_pb2, training_pb2
@@ -77,6 +80,8 @@ class TrainingCalls(LongCalls):
         min_sum_min: MinSumMinMethod | None = None,
         solution_count: int | None = None,
         time_limit: float | None = None,
+        lead: float | str | timedelta | None = None,
+        speed_unit: SpeedUnit | None = None,
         timeout: float | None = None,
         progress: Callable[[Progress], None] | None = None,
     ) -> Evaluation:
@@ -88,6 +93,8 @@ class TrainingCalls(LongCalls):
             min_sum_min: Also find the best few solutions with no rule, by this search.
             solution_count: How many of those; by default as many as the rule has.
             time_limit: Seconds after which that search returns its best so far.
+            lead: The time from the readings to the costs that are paid; by default the rule's.
+            speed_unit: Says that the edges' cells are speeds, for a rule trained on speeds.
             timeout: Seconds after which the work is given up; a day by default.
             progress: Called now and then with how far the work has come.
 
@@ -106,12 +113,15 @@ class TrainingCalls(LongCalls):
             check_whole(solution_count, "solution_count", 1)
         if messages.is_frame(scenarios):
             rule = await self.get_rule(rule)  # its items and categories say how to read it
-            scenarios = Scenarios.from_frame(scenarios, rule=rule)
+            scenarios = Scenarios.from_frame(scenarios, rule=rule, speed_unit=speed_unit)
+            speed_unit = None
         request = training_pb2.EvaluateRequest(
             rule=messages.reference(rule),
             min_sum_min=f"MIN_SUM_MIN_METHOD_{(min_sum_min or 'unspecified').upper()}",
             solution_count=solution_count,
             time_limit=time_limit,
+            lead=None if lead is None else seconds_of(lead, "lead"),
+            speed_unit=speed_unit,
         )
         return wire.decode(await self._run("Evaluate", request, {"": scenarios}, timeout, progress))
 

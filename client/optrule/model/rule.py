@@ -11,10 +11,13 @@ from functools import cached_property
 from os import PathLike
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+from numpy.typing import NDArray
+
 from optrule.errors import InvalidInput
 from optrule.model.card import Card, tree_of
 from optrule.model.decisions import Decision, OnMissing
-from optrule.model.feed import Feed
+from optrule.model.feed import Feed, SpeedUnit
 from optrule.model.options import MAX_DEPTH, Options
 from optrule.model.problems.base import Problem, Solution
 from optrule.model.questions import Category, Linear
@@ -99,6 +102,19 @@ class MeanCosts:
         set_fields(self, positions=array("I", self.positions), costs=array("f", self.costs))
         if len(self.positions) != len(self.costs) or not math.isfinite(sum(self.costs)):
             raise InvalidInput("each position needs one finite mean cost", "costs")
+
+    def over(self, defaults: NDArray[np.float64]) -> NDArray[np.float64]:
+        """Give every item a cost.
+
+        Args:
+            defaults: The problem's `default_costs`.
+
+        Returns:
+            A copy of them, with the means in their places.
+        """
+        costs = defaults.copy()
+        costs[np.asarray(self.positions, dtype=int)] = self.costs
+        return costs
 
 
 @dataclass(frozen=True, repr=False)
@@ -224,6 +240,8 @@ class Rule:
         *,
         on_missing: OnMissing = "error",
         closed: Iterable[str] = (),
+        speed_unit: SpeedUnit | None = None,
+        nodes: bool = False,
     ) -> Decision:
         """Decide what to do: the server's answer, found in this process.
 
@@ -231,6 +249,8 @@ class Rule:
             readings: Live readings by name. Only those on the way to the answer are needed.
             on_missing: What to do if one of those is absent.
             closed: Edges or items that the answer must not use.
+            speed_unit: Says that the edges' readings are speeds, for a rule trained on speeds.
+            nodes: Whether the decision is to list its nodes.
 
         Returns:
             The solution, and the questions that led to it.
@@ -239,7 +259,9 @@ class Rule:
             InvalidInput: A reading is absent or is of the wrong kind, or `closed` names no item.
             FailedPrecondition: The rule's own answer cannot be used, and there is no fallback.
         """
-        return self._router.route(readings, on_missing=on_missing, closed=closed)
+        return self._router.route(
+            readings, on_missing=on_missing, closed=closed, speed_unit=speed_unit, nodes=nodes
+        )
 
     def route_batch(
         self,
@@ -247,6 +269,8 @@ class Rule:
         *,
         on_missing: OnMissing = "error",
         closed: Iterable[str] = (),
+        speed_unit: SpeedUnit | None = None,
+        nodes: bool = False,
     ) -> Sequence[Decision]:
         """Decide what to do in each of many scenarios, in this process.
 
@@ -254,6 +278,8 @@ class Rule:
             scenarios: The readings, one scenario a row.
             on_missing: What to do if a column that a question needs is absent.
             closed: Edges or items that no answer may use.
+            speed_unit: Says that the edges' readings are speeds, for a rule trained on speeds.
+            nodes: Whether each decision is to list its nodes.
 
         Returns:
             A decision for each row.
@@ -262,7 +288,9 @@ class Rule:
             InvalidInput: As for `route`. The error names the row.
             FailedPrecondition: As for `route`.
         """
-        return self._router.route_batch(scenarios, on_missing=on_missing, closed=closed)
+        return self._router.route_batch(
+            scenarios, on_missing=on_missing, closed=closed, speed_unit=speed_unit, nodes=nodes
+        )
 
     def __getstate__(self) -> dict[str, Any]:
         return {name: value for name, value in vars(self).items() if name != "_router"}

@@ -1,80 +1,123 @@
 """The best solution for what is known, when the rule's own answer cannot be had or used."""
 
-import math
-from collections.abc import Mapping, Sequence, Set
-from typing import Any
+from collections.abc import Collection, Mapping, Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
 from optrule.errors import FailedPrecondition
 from optrule.model.problems.base import Solution
 from optrule.model.rule import Rule
-from optrule.model.tree import Leaf
-from optrule.routing.readings import number
 from optrule.util.checks import listed
+
+Costs = NDArray[np.float64]
 
 
 class Fallback:
     """Solves a rule's problem on live costs, and on training means where there are none."""
 
     def __init__(self, rule: Rule) -> None:
-        self._rule = rule
-        self._problem = rule.problem
+        self._rule, self._problem, self._leaves = rule, rule.problem, rule.leaves
+        # With preparation costs, a solution outside the rule may use what nobody has prepared.
+        self._prepared = bool(getattr(rule.problem, "preparation_costs", None))
 
     def solve(
-        self, leaves: Sequence[Leaf], readings: Mapping[str, Any], closed: Set[str]
+        self,
+        reachable: Sequence[int],
+        live: Mapping[str, float],
+        closed: Collection[str],
+        known_open: Collection[str],
     ) -> Solution:
-        """`leaves` are those that the readings could lead to."""
-        costs = self._expected_costs(leaves, readings)
-        complete = len(costs) == len(self._problem.item_ids)
-        # With preparation costs, a solution outside the rule may use what nobody has prepared.
-        free = complete and not getattr(self._problem, "preparation_costs", None)
+        """A solution that uses nothing closed, and suits all the leaves that are still reachable.
+
+        Args:
+            reachable: The numbers of the leaves that agree with the readings at hand.
+            live: The costs that were read, by item.
+            closed: The items that are closed.
+            known_open: The edges that were read to be open, whatever training saw.
+        """
+        costs = self._expected_costs(reachable, live)
+        complete = not np.isnan(costs).any()
+        # The rule would have asked whether these are closed now, had it got that far.
+        doubtful = {edge for leaf in reachable for edge in self._leaves[leaf].closures}
+        avoided = {*closed, *(doubtful - set(known_open) if len(reachable) > 1 else ())}
         solution = (
-            (self._solve_afresh(costs, closed) if free else None)
-            or self._best_leaf(leaves, costs if complete else None, closed)
-            or self._solve_afresh(self._completed(costs), closed)
+            (self._afresh(costs, avoided) if complete and not self._prepared else None)
+            or self._of_a_leaf(reachable, costs if complete else None, set(closed))
+            or self._afresh(_completed(costs), avoided)
         )
         if solution is None:
-            raise FailedPrecondition(
-                f"{self._problem.words.dead_end} with {listed(sorted(closed))} closed", "closed"
-            )
+            raise self._dead_end(reachable, closed)
         return solution
 
-    def _expected_costs(
-        self, leaves: Sequence[Leaf], readings: Mapping[str, Any]
-    ) -> dict[str, float]:
-        items = self._problem.item_ids
-        costs = {}
-        for group in (self._rule.leaves, leaves):  # the nearer group overrides the wider
+    def _expected_costs(self, reachable: Sequence[int], live: Mapping[str, float]) -> Costs:
+        """For each item; NaN where nothing is known. Gains count as negative costs."""
+        costs = self._mean_costs(reachable)
+        at = [self._problem.positions[item] for item in live] if live else []
+        read, persistence = np.array(list(live.values())), self._rule.persistence
+        if persistence is not None:
+            read = (
+                np.where(np.isfinite(costs[at]), costs[at], read) * (1 - persistence)
+                + persistence * read
+            )
+        costs[at] = read
+        return -costs if self._problem.maximize else costs
+
+    def _mean_costs(self, reachable: Sequence[int]) -> Costs:
+        if (means := self._rule.mean_costs) is not None:
+            return np.nan_to_num(means.over(self._problem.default_costs), nan=np.inf)
+        for group in ([self._leaves[number] for number in reachable], self._leaves):
             if seen := [leaf for leaf in group if leaf.mean_costs]:
                 weights = np.array([leaf.weight for leaf in seen])
                 shares = weights / weights.sum() if weights.any() else 1 / len(seen) + weights
-                means = shares @ np.array([leaf.mean_costs for leaf in seen])
-                costs = dict(zip(items, means.tolist(), strict=True))
-        live = {item: number(item, readings[item]) for item in items if item in readings}
-        return costs | {item: cost for item, cost in live.items() if not math.isnan(cost)}
+                return shares @ np.array([leaf.mean_costs for leaf in seen])
+        return self._problem.default_costs.copy()
 
-    def _completed(self, costs: Mapping[str, float]) -> dict[str, float]:
-        """A rule written by hand has no mean costs: its items are taken to be alike."""
-        usual = sum(cost / len(costs) for cost in costs.values()) if costs else 1.0
-        return {item: costs.get(item, usual) for item in self._problem.item_ids}
-
-    def _best_leaf(
-        self, leaves: Sequence[Leaf], costs: Mapping[str, float] | None, closed: Set[str]
+    def _of_a_leaf(
+        self, reachable: Sequence[int], costs: Costs | None, closed: set[str]
     ) -> Solution | None:
-        heaviest_first = sorted(leaves, key=lambda leaf: -leaf.weight) + list(self._rule.leaves)
-        solutions = [leaf.solution for leaf in heaviest_first]
-        solutions = [solution for solution in solutions if closed.isdisjoint(solution.items)]
-        if costs is None:
-            return next(iter(solutions), None)
-        sign = -1 if self._problem.maximize else 1
-        return min(
-            solutions,
-            key=lambda s: sign * sum(costs[item] * s.values.get(item, 1.0) for item in s.items),
-            default=None,
+        """The best open solution of the reachable leaves or, failing that, of the others."""
+        heaviest_first = sorted(reachable, key=lambda number: -self._leaves[number].weight)
+        for numbers in (heaviest_first, range(len(self._leaves))):
+            solutions = [self._leaves[n].solution for n in numbers if self._suits(n, reachable)]
+            if solutions := [found for found in solutions if closed.isdisjoint(found.items)]:
+                if costs is None:
+                    return solutions[0]
+                return min(solutions, key=lambda found: self._cost(found, costs))
+        fixed, training = self._rule.fixed, self._rule.training
+        always_feasible = training and not training.scores.fixed.infeasible_share
+        needed = any(self._leaves[number].feasible_leaves for number in reachable)
+        if fixed and always_feasible and needed and closed.isdisjoint(fixed.items):
+            return None if self._prepared else fixed
+        return None
+
+    def _suits(self, number: int, reachable: Sequence[int]) -> bool:
+        """Whether a leaf's solution kept the uncertain constraints in all the reachable leaves."""
+        lists = (self._leaves[leaf].feasible_leaves for leaf in reachable)
+        return all(number in feasible for feasible in lists if feasible)
+
+    def _cost(self, solution: Solution, costs: Costs) -> float:
+        at = self._problem.positions
+        return sum(costs[at[item]] * solution.values.get(item, 1.0) for item in solution.items)
+
+    def _afresh(self, costs: Costs, closed: Collection[str]) -> Solution | None:
+        costs, at = costs.copy(), self._problem.positions
+        costs[[at[item] for item in closed]] = np.inf
+        return self._problem.cheapest(costs)
+
+    def _dead_end(self, reachable: Sequence[int], closed: Collection[str]) -> FailedPrecondition:
+        if closed:
+            cause = f"{self._problem.words.dead_end} with {listed(sorted(closed))} closed"
+            return FailedPrecondition(cause, "closed")
+        return FailedPrecondition(
+            f"there is no fallback: no {self._problem.words.noun} is known that keeps the "
+            f"uncertain constraints in all {len(reachable)} leaves that these readings may lead "
+            "to; give the missing readings",
+            "readings",
         )
 
-    def _solve_afresh(self, costs: Mapping[str, float], closed: Set[str]) -> Solution | None:
-        """None if nothing is open, or if the problem needs a solver, which the SDK has not."""
-        usable = {item: cost for item, cost in costs.items() if item not in closed}
-        return self._problem.cheapest(usable)
+
+def _completed(costs: Costs) -> Costs:
+    """A rule written by hand has no mean costs: its items are taken to be alike."""
+    known = costs[~np.isnan(costs)]
+    return np.where(np.isnan(costs), (known / len(known)).sum() if len(known) else 1.0, costs)

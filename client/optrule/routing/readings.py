@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from optrule.errors import InvalidInput
+from optrule.model.feed import zone_named
 from optrule.model.scenarios import SECONDS_A_DAY, TIME_OF_DAY, WEEKDAY, Scenarios
 from optrule.model.tree import as_category
 from optrule.util.checks import quoted
@@ -20,7 +21,8 @@ CLOSED = "closed:"
 
 _DAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 _WEEKDAYS = {day[:length]: n for n, day in enumerate(_DAYS, start=1) for length in (3, None)}
-_CLOCK = re.compile(r"([01]?[0-9]|2[0-3]):([0-5][0-9])(?::([0-5][0-9]))?")
+# Timetables count on past midnight, up to 47:59.
+_CLOCK = re.compile(r"([0-3]?[0-9]|4[0-7]):([0-5][0-9])(?::([0-5][0-9]))?")
 _FORMS = {
     WEEKDAY: "a number from 1 for Monday to 7, or a name such as Monday",
     TIME_OF_DAY: "a number of seconds since midnight, or a time such as 19:30",
@@ -86,16 +88,21 @@ def category(name: str, value: Any) -> str:
     return as_category(value) if isinstance(value, float) else value or ""
 
 
-def from_timestamp(name: str, readings: Mapping[str, Any]) -> float | None:
-    """`weekday` or `time_of_day` by the timestamp's own clock; None if it cannot stand in."""
+def from_timestamp(name: str, readings: Mapping[str, Any], zone: str | None) -> float | None:
+    """`weekday` or `time_of_day` in a zone, or else by the timestamp's own clock.
+
+    None if there is no timestamp, or the name is another.
+    """
     if name not in (WEEKDAY, TIME_OF_DAY) or TIMESTAMP not in readings:
         return None
     text = category(TIMESTAMP, readings[TIMESTAMP]).strip()
     if not text:
         return math.nan
     try:
-        time = datetime.fromisoformat(text)
-    except ValueError:
+        time = datetime.fromisoformat(text.upper())
+        if zone and time.tzinfo:
+            time = time.astimezone(zone_named(zone))
+    except (ValueError, OverflowError):
         raise InvalidInput(
             f"the timestamp {quoted(text)} is not of the form 2026-01-05T07:30", "readings"
         ) from None
@@ -138,7 +145,7 @@ def _parse(name: str, text: str) -> float:
         return float(_WEEKDAYS[word])
     if name == TIME_OF_DAY and (clock := _CLOCK.fullmatch(word)):
         hours, minutes, seconds = map(int, clock.groups("0"))
-        return float(hours * 3600 + minutes * 60 + seconds)
+        return float(hours % 24 * 3600 + minutes * 60 + seconds)
     try:
         return _TRUTH[word] if word in _TRUTH else float(word or "nan")
     except ValueError:

@@ -1,31 +1,47 @@
-"""From readings to a decision.
+"""From one scenario's readings to a decision.
 
-A way through the tree is a number: after a leading 1, two bits for each step, `empty` and `yes`.
+A path through the tree is a number: after a leading 1, two bits for each step, `empty` and `yes`.
 It is cheap to find for one scenario and for whole columns, and a rule has few of them, so each
-way's `Decision` is built once.
+path's `Decision` is built once.
 """
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
-from typing import Any, get_args
+from typing import Any, NamedTuple, get_args
 
 import numpy as np
 from numpy.typing import NDArray
 
-from optrule.errors import InvalidInput, OptruleError
+from optrule.errors import InvalidInput
 from optrule.model.decisions import Decision, OnMissing, Step
+from optrule.model.problems.network import OnNetwork
+from optrule.model.questions import Linear
 from optrule.model.rule import Rule
-from optrule.model.scenarios import TIME_OF_DAY, WEEKDAY, Scenarios
-from optrule.model.tree import Branch, Leaf, Node, answer, categorical_features, leaves_of
+from optrule.model.scenarios import Scenarios
+from optrule.model.tree import Branch, Leaf, Node, answer, leaves_of
+from optrule.routing import doubts
 from optrule.routing import readings as read
-from optrule.routing.categories import Spellings
+from optrule.routing.batch import ROOT, Batch
 from optrule.routing.fallback import Fallback
+from optrule.routing.feed import FeedReader, LiveReadings
+from optrule.routing.speeds import check_speed_unit
+from optrule.routing.sums import SumAnswer, answer_sum
 from optrule.util.checks import check_choice, listed
-from optrule.wording.values import is_clock, is_weekday
 
 _CHOICES = get_args(OnMissing)
-_ROOT = 1
-_NO_WAY = 0
+
+
+class Routed(NamedTuple):
+    """A decision without its totals, so that it can be one that the router keeps.
+
+    Attributes:
+        known: The readings that the questions looked at, as they compared them.
+        totals: By the number of a step, the totals that it compared.
+    """
+
+    decision: Decision
+    known: Mapping[str, Any]
+    totals: Mapping[int, Sequence[float]]
 
 
 class Router:
@@ -33,10 +49,9 @@ class Router:
 
     def __init__(self, rule: Rule) -> None:
         self.rule = rule
-        self._categorical = categorical_features(rule.tree)
-        self._spellings = Spellings(rule)
-        self._clocks = {r.name for r in rule.readings if is_clock(r) or is_weekday(r)}
-        self._items = frozenset(rule.problem.item_ids)
+        self._reader = FeedReader(rule)
+        self._doubts = doubts.Doubts(rule)
+        self._stretches = {stretch.name: stretch for stretch in rule.stretches}
         self._decisions: dict[int, Decision] = {}
         self._fallback = Fallback(rule)
 
@@ -46,49 +61,62 @@ class Router:
         *,
         on_missing: OnMissing = "error",
         closed: Iterable[str] = (),
+        speed_unit: str | None = None,
+        nodes: bool = False,
     ) -> Decision:
-        """The decision for one scenario. It needs only the readings on its own way."""
+        """The decision for one scenario, as `Rule.route` describes it."""
         check_choice(on_missing, _CHOICES, "on_missing")
-        return self.decide(dict(readings), on_missing, read.closed_ids(closed))[0]
+        shut = read.closed_ids(closed)
+        decision, _, totals = self.decide(dict(readings), on_missing, shut, speed_unit or "")
+        if totals:
+            steps = [
+                replace(s, totals=tuple(totals.get(n, ()))) for n, s in enumerate(decision.steps)
+            ]
+            decision = replace(decision, steps=tuple(steps))
+        return self.with_nodes(decision) if nodes else decision
 
     def route_batch(
-        self, scenarios: Any, *, on_missing: OnMissing = "error", closed: Iterable[str] = ()
+        self,
+        scenarios: Any,
+        *,
+        on_missing: OnMissing = "error",
+        closed: Iterable[str] = (),
+        speed_unit: str | None = None,
+        nodes: bool = False,
     ) -> Sequence[Decision]:
         """A decision for each row of `Scenarios` or of a pandas frame."""
         check_choice(on_missing, _CHOICES, "on_missing")
         if not isinstance(scenarios, Scenarios):
-            scenarios = Scenarios.from_frame(scenarios, rule=self.rule, gaps="keep")
-        decisions, indexes = self.decide_batch(scenarios, on_missing, read.closed_ids(closed))
+            given: dict[str, Any] = {"speed_unit": speed_unit}
+            scenarios = Scenarios.from_frame(scenarios, rule=self.rule, gaps="keep", **given)
+            speed_unit = None
+        batch = self.batch(scenarios, speed_unit or "")
+        decisions, indexes = self.decide_batch(batch, on_missing, read.closed_ids(closed))
+        decisions = list(map(self.with_nodes, decisions)) if nodes else decisions
         return [decisions[index] for index in indexes.tolist()]
 
+    def with_nodes(self, decision: Decision) -> Decision:
+        if not isinstance(self.rule.problem, OnNetwork):
+            raise InvalidInput("only a route or a round has nodes; leave out nodes", "nodes")
+        return replace(decision, nodes=tuple(self.rule.problem.nodes_on(decision.solution)))
+
     def decide(
-        self, readings: Mapping[str, Any], on_missing: str, closed: Sequence[str]
-    ) -> tuple[Decision, Mapping[str, Any]]:
-        """The decision, and the readings that it looked at."""
-        known: dict[str, Any] = {}
-        node, way = self.rule.tree, _ROOT
-        while type(node) is Branch and not (missing := self._look_up(node, readings, known)):
-            yes, empty = answer(node, known)
-            node, way = node.yes if yes else node.no, way * 4 + empty * 2 + yes
-        # Is any reading left over? The count misleads where one timestamp has stood for two.
-        if len(readings) > len(known) or WEEKDAY in known:
-            closed = [*closed, *read.closed_by(readings)]
-        if closed:
-            self._check_closed(closed)
-        if isinstance(node, Leaf):
-            decision = self._decisions.get(way) or self._decision(way)
-            if closed and not set(closed).isdisjoint(node.solution.items):
-                decision = self._fall_back(decision, [node], readings, closed)
-            return decision, known
-        if on_missing != "fallback":
-            raise InvalidInput(f"the rule needs the reading {listed(missing)}", "readings")
-        leaves = self._reachable(node, readings, known)
-        decision = replace(self._decision(way), missing=tuple(missing))
-        return self._fall_back(decision, leaves, readings, closed), known
+        self,
+        readings: Mapping[str, Any],
+        on_missing: str,
+        closed: Sequence[str],
+        speed_unit: str = "",
+    ) -> Routed:
+        if speed_unit:
+            check_speed_unit(self.rule, speed_unit)
+        return self._decide(LiveReadings(self._reader, readings, speed_unit), on_missing, closed)
+
+    def batch(self, scenarios: Scenarios, speed_unit: str = "") -> Batch:
+        return Batch(self.rule, self._reader, scenarios, speed_unit)
 
     def decide_batch(
         self,
-        scenarios: Scenarios,
+        batch: Batch,
         on_missing: str,
         closed: Sequence[str],
         check: Callable[[], None] = lambda: None,
@@ -98,70 +126,80 @@ class Router:
         Fallbacks take long, so `check` is called before each, and may raise to stop.
         """
         self._check_closed(closed)
-        ways = self._ways(scenarios)
-        for way in np.flatnonzero(np.bincount(ways)).tolist() if closed else ():
-            if way != _NO_WAY and not set(closed).isdisjoint(self._decision(way).solution.items):
-                ways[ways == way] = _NO_WAY
-        positions: dict[Decision, int] = {}
-        by_way = np.bincount(ways)
-        for way in np.flatnonzero(by_way).tolist():
-            if way != _NO_WAY:
-                by_way[way] = positions.setdefault(self._decision(way), len(positions))
-        indexes = by_way[ways]
-        for row in np.flatnonzero(ways == _NO_WAY).tolist():
+
+        def by_path(path: int) -> Decision | None:
+            decision = self._decision(path)
+            return decision if set(closed).isdisjoint(decision.solution.items) else None
+
+        def by_row(row: Mapping[str, Any], closures: Mapping[str, Any]) -> Decision:
             check()
-            decision = self._decide_row(scenarios, row, on_missing, closed)
-            indexes[row] = positions.setdefault(decision, len(positions))
-        return list(positions), indexes
+            live = LiveReadings(
+                self._reader, row, None, closures, may_be_speeds=batch.may_be_speeds
+            )
+            return self._decide(live, on_missing, closed).decision
 
-    def columns(self, scenarios: Scenarios) -> dict[str, NDArray[Any]]:
-        """The columns that the rule asks about, as far as they are there."""
-        columns = {
-            name: read.column(scenarios, name, categorical=name in self._categorical)
-            for name in (reading.name for reading in self.rule.readings)
-            if name in scenarios.features
-        }
-        for name in self._categorical & columns.keys():
-            columns[name] = self._spellings.column(name, columns[name])
-        return columns
+        return batch.decide(self._doubts, by_path, by_row)
 
-    def _look_up(
-        self, branch: Branch, readings: Mapping[str, Any], known: dict[str, Any]
-    ) -> list[str]:
-        """Add the readings that a branch needs to `known`, and return the absent ones."""
-        missing = []
-        for name in branch.question.features:
-            try:
-                value = readings[name]
-            except KeyError:
-                if (value := read.from_timestamp(name, readings)) is None:
-                    missing.append(name)
-                    continue
-            if name in self._categorical:
-                known[name] = self._spellings.of(name, read.category(name, value))
-            elif name in (WEEKDAY, TIME_OF_DAY):
-                known[name] = read.time(name, value, on_clock=name in self._clocks)
-            else:
-                known[name] = read.number(name, value)
-        return missing
+    def _decide(self, live: LiveReadings, on_missing: str, closed: Sequence[str]) -> Routed:
+        node, path = self.rule.tree, ROOT
+        sums: dict[int, SumAnswer] = {}
+        while type(node) is Branch:
+            found = self._answer(node, live, lenient=on_missing == "fallback")
+            if absent := found.absent:
+                break
+            if found.totals or found.estimated:
+                sums[path.bit_length() // 2] = found
+            node, path = node.yes if found.yes else node.no, path * 4 + found.empty * 2 + found.yes
+        if shut := live.closed():
+            closed = [*closed, *shut]
+        if closed:
+            self._check_closed(closed)
+        decision = self._decisions.get(path) or self._decision(path)
+        if type(node) is Branch:
+            if on_missing != "fallback":
+                raise self._needs(node, absent)
+            decision = self._fall_back(replace(decision, missing=tuple(absent)), live, closed)
+        elif closed and not set(closed).isdisjoint(decision.solution.items):
+            decision = self._fall_back(decision, live, closed)
+        warnings = self._doubts.about(live.known, may_be_speeds=live.may_be_speeds)
+        if warnings or (sums and any(found.estimated for found in sums.values())):
+            decision = _with_warnings(decision, sums, warnings)
+        totals = {step: found.totals for step, found in sums.items() if found.totals}
+        return Routed(decision, live.known, totals)
 
-    def _reachable(
-        self, node: Node, readings: Mapping[str, Any], known: dict[str, Any]
-    ) -> list[Leaf]:
+    def _answer(self, branch: Branch, live: LiveReadings, *, lenient: bool) -> SumAnswer:
+        question = branch.question
+        if type(question) is Linear:
+            found = answer_sum(question, self._stretches, live.get, lenient=lenient)
+            return found._replace(yes=branch.empty_is_yes) if found.empty else found
+        if live.get(question.features[0]) is None:
+            return SumAnswer(absent=question.features)
+        return SumAnswer(*answer(branch, live.known))
+
+    def _needs(self, branch: Branch, absent: Sequence[str]) -> InvalidInput:
+        sides = branch.question.sides if isinstance(branch.question, Linear) else None
+        names = [sides.first, sides.second] if sides else []
+        instead = (
+            f", or the totals {listed(names)}" if set(names) - set(branch.question.features) else ""
+        )
+        return InvalidInput(f"the rule needs the reading {listed(absent)}{instead}", "readings")
+
+    def _reachable(self, node: Node, first: int, live: LiveReadings) -> list[int]:
+        """The numbers of the leaves that agree with the readings. `first` is the node's first."""
         if isinstance(node, Leaf):
-            return [node]
-        sides = [node.no, node.yes]
-        if not self._look_up(node, readings, known):
-            sides = [sides[answer(node, known)[0]]]
-        return [leaf for side in sides for leaf in self._reachable(side, readings, known)]
+            return [first]
+        sides = [(node.no, first), (node.yes, first + len(leaves_of(node.no)))]
+        if not (found := self._answer(node, live, lenient=True)).absent:
+            sides = [sides[found.yes]]
+        return [leaf for side in sides for leaf in self._reachable(*side, live)]
 
-    def _decision(self, way: int) -> Decision:
-        """The rule's own answer. A way that stops short of a leaf gets the first one below."""
-        if way not in self._decisions:
+    def _decision(self, path: int) -> Decision:
+        """The rule's own answer. A path that stops short of a leaf gets the first one below."""
+        if path not in self._decisions:
             node, steps, leaf = self.rule.tree, [], 0
-            for shift in range(way.bit_length() - 3, -1, -2):
+            for shift in range(path.bit_length() - 3, -1, -2):
                 assert isinstance(node, Branch)
-                empty, yes = map(bool, divmod(way >> shift & 3, 2))
+                empty, yes = map(bool, divmod(path >> shift & 3, 2))
                 steps.append(Step(node.question, yes, empty))
                 leaf += len(leaves_of(node.no)) if yes else 0
                 node = node.yes if yes else node.no
@@ -172,60 +210,34 @@ class Router:
                 version=self.rule.version,
                 leaf=leaf if isinstance(node, Leaf) else None,
             )
-            self._decisions.setdefault(way, decision)  # another thread may have been quicker
-        return self._decisions[way]
+            self._decisions.setdefault(path, decision)  # another thread may have been quicker
+        return self._decisions[path]
 
-    def _fall_back(
-        self,
-        decision: Decision,
-        leaves: Sequence[Leaf],
-        readings: Mapping[str, Any],
-        closed: Sequence[str],
-    ) -> Decision:
-        used = {item for leaf in leaves for item in leaf.solution.items}
+    def _fall_back(self, decision: Decision, live: LiveReadings, closed: Sequence[str]) -> Decision:
+        reachable = (
+            self._reachable(self.rule.tree, 0, live) if decision.leaf is None else [decision.leaf]
+        )
+        leaves = self.rule.leaves
+        used = {item for number in reachable for item in leaves[number].solution.items}
         return replace(
             decision,
-            solution=self._fallback.solve(leaves, readings, frozenset(closed)),
+            solution=self._fallback.solve(reachable, live.costs(), set(closed), live.open()),
             fallback=True,
             closed=tuple(sorted(used.intersection(closed))),
         )
 
     def _check_closed(self, closed: Iterable[str]) -> None:
-        if unknown := [item for item in closed if item not in self._items]:
+        items = self.rule.problem.positions
+        if unknown := [item for item in closed if item not in items]:
             raise InvalidInput(f"cannot close {listed(unknown)}: no such edge or item", "closed")
 
-    def _ways(self, scenarios: Scenarios) -> NDArray[np.intp]:
-        """Each row's way to its leaf. Rows that need a closer look get `_NO_WAY`."""
-        columns = self.columns(scenarios)
-        ways = np.full(len(scenarios), _ROOT)
 
-        def descend(node: Node, rows: NDArray[np.intp]) -> None:
-            if isinstance(node, Leaf) or not len(rows):
-                return
-            if not columns.keys() >= set(node.question.features):
-                ways[rows] = _NO_WAY
-                return
-            yes, empty = answer(node, {n: columns[n][rows] for n in node.question.features})
-            ways[rows] = ways[rows] * 4 + empty * 2 + yes
-            descend(node.no, rows[~yes])
-            descend(node.yes, rows[yes])
-
-        with np.errstate(invalid="ignore", over="ignore"):
-            descend(self.rule.tree, np.arange(len(scenarios)))
-        for name in columns.keys() - self._categorical:
-            ways[np.isinf(columns[name])] = _NO_WAY
-        for name in self._clocks & columns.keys():
-            ways[read.off_the_clock(name, columns[name])] = _NO_WAY
-        for name in scenarios.features:
-            if read.is_closure(name):
-                ways[abs(read.column(scenarios, name)) > 0] = _NO_WAY
-        return ways
-
-    def _decide_row(
-        self, scenarios: Scenarios, row: int, on_missing: str, closed: Sequence[str]
-    ) -> Decision:
-        readings = {name: cells.item(row) for name, cells in scenarios.features.items()}
-        try:
-            return self.decide(readings, on_missing, closed)[0]
-        except OptruleError as error:
-            raise type(error)(f"row {row + 1}: {error}", "scenarios") from None
+def _with_warnings(
+    decision: Decision, sums: Mapping[int, SumAnswer], warnings: Sequence[str]
+) -> Decision:
+    steps = tuple(
+        replace(step, estimated=tuple(sums[number].estimated)) if number in sums else step
+        for number, step in enumerate(decision.steps)
+    )
+    estimated = dict.fromkeys(name for step in steps for name in step.estimated)
+    return replace(decision, steps=steps, warnings=(*warnings, *map(doubts.estimated, estimated)))

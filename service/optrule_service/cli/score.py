@@ -31,6 +31,9 @@ def evaluate(
     time_limit: Annotated[
         float | None, typer.Option(metavar="SECONDS", help="The longest search for them.")
     ] = None,
+    lead: Annotated[
+        str | None, typer.Option(metavar="TIME", help="Score with this lead, not the rule's own.")
+    ] = None,
     reader: Reader,
     unit: flags.Unit = "",
     as_json: flags.AsJson = False,
@@ -51,6 +54,7 @@ def evaluate(
             min_sum_min=min_sum_min,
             solution_count=solution_count,
             time_limit=time_limit,
+            lead=lead,
             progress=progress,
         )
     if as_json:

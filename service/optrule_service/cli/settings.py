@@ -46,7 +46,9 @@ class Settings:
     criterion: Annotated[
         str, Option(metavar="NAME", help="mean, worst-case, variance, cvar:0.9 or max-regret.")
     ] = str(_DEFAULT.criterion)
-    shape: Annotated[Shape, Option(help="One question a level, or one a node.")] = _DEFAULT.shape
+    shape: Annotated[Shape, Option(help="One question a level, one a node, or a card.")] = (
+        _DEFAULT.shape
+    )
     features: Annotated[
         list[str] | None,
         Option(metavar="NAMES", help="What to ask about: all (the default), costs, meta or names."),
@@ -62,7 +64,29 @@ class Settings:
         float | None, Option(metavar="SECONDS", help="Return the best rule so far after this long.")
     ] = None
     solver: Annotated[Solver | None, Option(help="The solver for --method mip.")] = None
+    lead: Annotated[
+        str, Option(metavar="TIME", help="The time from the readings to the drive, such as 15min.")
+    ] = "0"
+    forecast: Annotated[
+        list[str] | None,
+        Option(metavar="ITEM=COLUMN", help="The column known in time; '*=fc_*' for every item."),
+    ] = None
+    min_leaf: Annotated[
+        int, Option(metavar="ROWS", help="The fewest training rows for a leaf or a detour.")
+    ] = _DEFAULT.min_leaf
 
     def options(self, **others: Any) -> Options:
         values: dict[str, Any] = asdict(self) | {"features": names(self.features)}
-        return Options(**values, **others)
+        forecasts = _forecasts(names(values.pop("forecast")))
+        return Options(**values, forecasts=forecasts, **others)
+
+
+def _forecasts(assignments: list[str]) -> dict[str, str]:
+    found: dict[str, str] = {}
+    for text in assignments:
+        item, _, column = text.partition("=")
+        if not item or not column:
+            raise UsageError(f"--forecast needs ITEM=COLUMN, not {quoted(text)}")
+        if found.setdefault(item, column) != column:
+            raise UsageError(f"--forecast names two columns for {quoted(item)}")
+    return found

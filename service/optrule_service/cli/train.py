@@ -51,7 +51,7 @@ def train(
     subject.check(has_pairs=pairs is not None)
     if not connection.address:
         flags.refuse({"--detach": detach}, "needs --server, to carry on after the command ends")
-    options = settings.options(**form.values())
+    options = settings.options(**form.values(), unit=unit)
     with connection.open(warm=True) as client:
         trips = subject.trips(name, pairs, reader) if pairs else {name: subject.problem(reader)}
         scenarios = subject.scenarios(path, _first(trips), reader) if path else str(set_name)

@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, get_args
 
 from optrule import Criterion, InvalidInput, Options
-from optrule.model.options import MAX_DEPTH, MinSumMinMethod
-from optrule.util.checks import check_choice, check_whole
+from optrule.model.options import MAX_DEPTH, MinSumMinMethod, check_time_limit
+from optrule.util.checks import check_choice, check_whole, quoted
 
 if TYPE_CHECKING:  # a server checks options without loading the engine
     from optrule_service.engine.problems.instance import Instance
@@ -40,8 +39,7 @@ def check_evaluation(
             raise InvalidInput(f"{field} works only with min_sum_min", field)
     if solution_count is not None:
         check_whole(solution_count, "solution_count", 1, 2**MAX_DEPTH)
-    if time_limit is not None and not 0 < time_limit < math.inf:
-        raise InvalidInput(f"time_limit must be positive, not {time_limit}", "time_limit")
+    check_time_limit(time_limit)
 
 
 def _raise_first(refusals: _Refusals) -> None:
@@ -71,6 +69,9 @@ def _unsupported(options: Options) -> _Refusals:
 
 
 def _unsuited(instance: Instance, options: Options) -> _Refusals:
+    yield from _unknown_forecasts(instance, options)
+    if options.min_leaf > len(instance):
+        yield "min_leaf", f"min_leaf is over the {len(instance)} scenarios that there are"
     if options.allowed_violations and not instance.uncertain:
         yield (
             "allowed_violations",
@@ -89,6 +90,27 @@ def _unsuited(instance: Instance, options: Options) -> _Refusals:
             f"the method {options.method} needs more of this problem than its solver; use the "
             "method refined, or exact with the criterion mean, or state it as a LinearModel",
         )
+
+
+def _unknown_forecasts(instance: Instance, options: Options) -> _Refusals:
+    scenarios, named = instance.table.scenarios, dict(options.forecasts)
+    if not named:
+        return
+    if scenarios.feed and scenarios.feed.speed_unit:
+        yield "forecasts", "forecasts are not turned from speeds into seconds; give travel times"
+    pattern = named.pop("*", None)
+    for item, column in named.items():
+        if item not in instance.problem.positions or item not in scenarios.features:
+            yield "forecasts", f"there is a forecast for {quoted(item)}, which is no cost column"
+        if column not in scenarios.columns:
+            yield "forecasts", f"the scenarios have no numeric column {quoted(column)}"
+    columns = list(instance.readings.values())
+    if pattern and not any(
+        n == pattern.replace("*", instance.items[at]) for at, n in instance.readings.items()
+    ):
+        yield "forecasts", f"no column is named as {quoted(pattern)} is, with an item for the *"
+    if len(set(columns)) < len(columns):
+        yield "forecasts", "two items have the same forecast column; give each its own"
 
 
 def _validated(options: Options, misfit: str, instead: str) -> _Refusals:

@@ -26,7 +26,7 @@ class RoutingServicer:
 
     def route(self, request: pb.RouteRequest, _: ServicerContext) -> bytes:
         readings = _Readings(request.readings.fields)
-        return self._cache.get(request.rule).route(readings, _on_missing(request), request.closed)
+        return self._cache.get(request.rule).route(readings, _on_missing(request), request)
 
     def route_batch(
         self, request: pb.RouteBatchRequest, context: ServicerContext
@@ -34,7 +34,7 @@ class RoutingServicer:
         served = self._cache.get(request.rule)
         scenarios = wire.decode(request.scenarios, "scenarios")
         return served.route_batch(
-            scenarios, _on_missing(request), request.closed, lambda: check_caller(context)
+            scenarios, _on_missing(request), request, lambda: check_caller(context)
         )
 
     def route_stream(
@@ -72,7 +72,13 @@ class _Readings(Mapping[str, Any]):
         kind = value.WhichOneof("kind")
         if kind in ("struct_value", "list_value"):
             raise InvalidInput(f"the reading {quoted(name)} must be a number or text", "readings")
-        return None if kind in (None, "null_value") else getattr(value, kind)
+        if kind is None:  # as when a client has misspelt the field, which protobuf then drops
+            raise InvalidInput(
+                f"the reading {quoted(name)} has no kind: set its number_value, string_value, "
+                "bool_value or, if it is empty, null_value",
+                "readings",
+            )
+        return None if kind == "null_value" else getattr(value, kind)
 
     def __iter__(self) -> Iterator[str]:
         return iter(self._fields)

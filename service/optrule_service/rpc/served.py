@@ -4,7 +4,7 @@ import math
 import threading
 import time
 from collections import Counter
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
@@ -13,6 +13,10 @@ from optrule import Decision, Rule, Scenarios
 from optrule.proto import wire
 from optrule.routing import Router
 from optrule.v1 import routing_pb2
+
+Request = routing_pb2.RouteRequest | routing_pb2.RouteBatchRequest
+
+_ANY = (-math.inf, math.inf)
 
 
 class ServedRule:
@@ -32,35 +36,41 @@ class ServedRule:
             for r in rule.readings
         }
 
-    def route(self, readings: Mapping[str, Any], on_missing: str, closed: Sequence[str]) -> bytes:
+    def route(self, readings: Mapping[str, Any], on_missing: str, request: Request) -> bytes:
         """The serialized `Decision`."""
-        decision, known = self._router.decide(readings, on_missing, closed)
+        decision, known, totals = self._router.decide(
+            readings, on_missing, request.closed, request.speed_unit
+        )
         with self._lock:
             self._count(decision, 1)
             for name, value in known.items():
-                low, high = self._ranges[name]
+                low, high = self._ranges.get(name, _ANY)
                 if type(value) is str or not low <= value <= high:
                     self._count_unusual(name, value, 1)
-        return self._serialize(decision)
+        serialized = self._serialize(
+            self._router.with_nodes(decision) if request.nodes else decision
+        )
+        if not totals:
+            return serialized
+        message = routing_pb2.Decision.FromString(serialized)
+        for step, compared in totals.items():
+            message.steps[step].totals.extend(compared)
+        return message.SerializeToString()
 
     def route_batch(
-        self,
-        scenarios: Scenarios,
-        on_missing: str,
-        closed: Sequence[str],
-        check: Callable[[], None],
+        self, scenarios: Scenarios, on_missing: str, request: Request, check: Callable[[], None]
     ) -> routing_pb2.RouteBatchResponse:
-        decisions, indexes = self._router.decide_batch(scenarios, on_missing, closed, check)
+        batch = self._router.batch(scenarios, request.speed_unit)
+        decisions, indexes = self._router.decide_batch(batch, on_missing, request.closed, check)
         response = routing_pb2.RouteBatchResponse(
             decision_indexes=indexes.tolist(), readings=list(self._ranges)
         )
-        for decision in decisions:
+        for decision in map(self._router.with_nodes, decisions) if request.nodes else decisions:
             response.decisions.add().MergeFromString(self._serialize(decision))
-        columns = self._router.columns(scenarios)
         with self._lock:
             for decision, count in zip(decisions, np.bincount(indexes).tolist(), strict=True):
                 self._count(decision, count)
-            for name, cells in columns.items():
+            for name, cells in batch.columns.items():
                 self._count_column(name, cells)
         return response
 
@@ -69,11 +79,11 @@ class ServedRule:
             return self._leaves.copy(), self._events.copy()
 
     def _serialize(self, decision: Decision) -> bytes:
-        # The router keeps each of the rule's own decisions for good, so its id stays its own.
+        # The router keeps each of the rule's plain decisions for good, so its id stays its own.
         serialized = self._serialized.get(id(decision))
         if serialized is None:
             serialized = wire.encode(decision, routing_pb2.Decision).SerializeToString()
-            if not decision.fallback:
+            if not (decision.fallback or decision.warnings or decision.nodes):
                 self._serialized[id(decision)] = serialized
         return serialized
 
@@ -85,7 +95,8 @@ class ServedRule:
             self._events["fallback", "missing" if decision.missing else "closed"] += count
 
     def _count_unusual(self, name: str, value: float | str, count: int) -> None:
-        seen = self._categories[name]
+        if (seen := self._categories.get(name)) is None:
+            return  # a stretch's total, which has no series
         if value == "" or value != value:
             self._events["empty", name] += count
         elif not isinstance(value, str) or (seen and value not in seen):

@@ -40,7 +40,7 @@ class TrainingServicer:
         return self._backend.as_asked(stored, request)
 
     def evaluate(self, request: training_pb2.EvaluateRequest, context: ServicerContext) -> bytes:
-        arguments = _min_sum_min(request)
+        arguments = _evaluation(request)
         rule = self._backend.store.rules.load(request.rule)
         return self._run(request, context, tasks.evaluate, rule, arguments)
 
@@ -114,11 +114,12 @@ def keep_warning(before: Progress | None, now: Progress) -> Progress:
     return replace(now, warning=now.warning or before.warning) if before else now
 
 
-def _min_sum_min(request: training_pb2.EvaluateRequest) -> dict[str, Any]:
+def _evaluation(request: training_pb2.EvaluateRequest) -> dict[str, Any]:
     if request.min_sum_min not in _MIN_SUM_MIN:
         raise InvalidInput(f"{request.min_sum_min} is no known min_sum_min", "min_sum_min")
     arguments: dict[str, Any] = {"min_sum_min": _MIN_SUM_MIN[request.min_sum_min]}
     for field in ("solution_count", "time_limit"):
         arguments[field] = getattr(request, field) if request.HasField(field) else None
     check_evaluation(**arguments)
-    return arguments
+    lead = request.lead if request.HasField("lead") else None
+    return arguments | {"lead": lead, "speed_unit": request.speed_unit or None}

@@ -7,6 +7,9 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Self
 
+import numpy as np
+from numpy.typing import NDArray
+
 from optrule.errors import InvalidInput
 from optrule.util.checks import check_finite, check_ids, listed, quoted, set_fields
 from optrule.util.frozen import FrozenDict
@@ -85,9 +88,14 @@ class Problem(ABC):
         """
 
     @property
-    def default_costs(self) -> Mapping[str, float]:
-        """The costs that items have where the scenarios have no column for them."""
-        return {}
+    def positions(self) -> Mapping[str, int]:
+        """Each item's position in `item_ids`."""
+        return {item: position for position, item in enumerate(self.item_ids)}
+
+    @property
+    def default_costs(self) -> NDArray[np.float64]:
+        """For each item in turn, its cost where the scenarios have no column for it, or NaN."""
+        return np.full(len(self.item_ids), np.nan)
 
     def solution_of(self, items: Sequence[str]) -> Solution:
         """Make a solution, in the form in which rules give it. It is not checked.
@@ -106,14 +114,15 @@ class Problem(ABC):
         task = f"a plan for {'the most gain' if self.maximize else 'the least cost'}"
         return Words(task=task, summary=f"a model of {len(self.item_ids)} variables")
 
-    def cheapest(self, costs: Mapping[str, float]) -> Solution | None:
+    def cheapest(self, costs: NDArray[np.float64]) -> Solution | None:
         """Solve the problem without a solver, as a rule's fallback does.
 
         Args:
-            costs: The cost of each item that may be used.
+            costs: For each item in turn its cost, which is infinite if it may not be used. Gains
+                count as negative costs.
 
         Returns:
-            The best solution of those items. None if there is none, or if this kind of problem
+            The best solution. None if there is none, or if this kind of problem
             needs a solver, which the SDK does not have.
 
         Raises:

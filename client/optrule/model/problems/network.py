@@ -11,9 +11,12 @@ from functools import cached_property
 from graphlib import CycleError, TopologicalSorter
 from typing import Any, Self
 
+import numpy as np
+from numpy.typing import NDArray
+
 from optrule.errors import InvalidInput
 from optrule.model.problems.base import Problem, Solution
-from optrule.util.checks import check_finite, check_ids, quoted
+from optrule.util.checks import check_finite, check_ids, natural_order, quoted
 from optrule.util.frozen import FrozenDict
 
 
@@ -44,6 +47,27 @@ class Edge:
             type(self.default_cost) is float and math.isfinite(self.default_cost)
         ):
             check_finite(self.default_cost, f"the default cost of {self.id!r}", "default_cost")
+
+
+@dataclass(frozen=True)
+class Arcs:
+    """Each direction in which an edge can be driven, listed by the node that it leads to.
+
+    Attributes:
+        numbers: The nodes' numbers, which follow their ids.
+        first: For each node, the first arc into it, and last of all the count of arcs.
+        tails: For each arc, the node that it leaves.
+        heads: The node that it leads to.
+        edges: Its edge's position in the network.
+        from_zone: Whether it leaves a zone.
+    """
+
+    numbers: Mapping[str, int]
+    first: NDArray[np.int32]
+    tails: NDArray[np.int32]
+    heads: NDArray[np.int32]
+    edges: NDArray[np.int32]
+    from_zone: NDArray[np.bool_]
 
 
 class Network(tuple[Edge, ...]):
@@ -88,16 +112,16 @@ class Network(tuple[Edge, ...]):
         return {"places": self.places, "zones": self.zones}  # indexes are quicker built than sent
 
     @cached_property
-    def default_costs(self) -> Mapping[str, float]:
-        """The default costs of the edges that have one."""
-        return {edge.id: edge.default_cost for edge in self if edge.default_cost is not None}
-
-    @cached_property
     def ids(self) -> Sequence[str]:
         """The edges' ids, in order."""
         ids = tuple(edge.id for edge in self)
         check_ids(ids, "edge", "edges")
         return ids
+
+    @cached_property
+    def sorted_ids(self) -> Sequence[str]:
+        """The edges' ids, with `e2` before `e10`."""
+        return sorted(self.ids, key=natural_order)
 
     @cached_property
     def by_id(self) -> Mapping[str, Edge]:
@@ -121,6 +145,28 @@ class Network(tuple[Edge, ...]):
             if edge.two_way:
                 found[edge.target].append((edge, edge.source))
         return dict(found)
+
+    @cached_property
+    def positions(self) -> Mapping[str, int]:
+        """Each edge's position, by its id."""
+        return {edge: position for position, edge in enumerate(self.ids)}
+
+    @cached_property
+    def default_costs(self) -> NDArray[np.float64]:
+        """Each edge's default cost in turn, or NaN."""
+        return np.array([edge.default_cost for edge in self], dtype=float)
+
+    @cached_property
+    def arcs(self) -> Arcs:
+        """The network as arrays."""
+        numbers = {node: number for number, node in enumerate(sorted(self.nodes))}
+        ways = [(numbers[e.source], numbers[e.target], at) for at, e in enumerate(self)]
+        ways += [(head, tail, at) for tail, head, at in ways if self[at].two_way]
+        table = np.array(ways, dtype=np.int32).reshape(-1, 3)
+        tails, heads, edges = table[np.lexsort([table[:, 2], table[:, 1]])].T.copy()
+        first = np.searchsorted(heads, np.arange(len(numbers) + 1)).astype(np.int32)
+        from_zone = np.isin(tails, [numbers[zone] for zone in self.zones & self.nodes])
+        return Arcs(numbers, first, tails, heads, edges, from_zone)
 
     @cached_property
     def has_cycle(self) -> bool:
@@ -149,8 +195,36 @@ class OnNetwork(Problem):
         return self.network.ids
 
     @property
-    def default_costs(self) -> Mapping[str, float]:
+    def positions(self) -> Mapping[str, int]:
+        return self.network.positions
+
+    @property
+    def default_costs(self) -> NDArray[np.float64]:
         return self.network.default_costs
+
+    @property
+    def landmark_names(self) -> Mapping[str, str]:
+        """What to call the landmarks that have a name of their own."""
+        return {}
+
+    def usable_edges(self) -> set[str]:
+        """Find the edges that may need a cost.
+
+        Returns:
+            The ids of those that lie on some way from the start to the end.
+        """
+        start, *stops, end = self.landmarks
+        ways = [
+            (tail, head, edge.id)
+            for tail, found in self.network.exits.items()
+            for edge, head in found
+            if (tail not in self.network.zones or tail in (start, *stops))
+            and tail != head
+            and (stops or (tail != end and head != start))
+        ]
+        ahead = _reached(start, [(tail, head) for tail, head, _ in ways])
+        behind = _reached(end, [(head, tail) for tail, head, _ in ways])
+        return {edge for tail, head, edge in ways if tail in ahead and head in behind}
 
     @property
     @abstractmethod
@@ -180,6 +254,18 @@ class OnNetwork(Problem):
                     f"edge {quoted(edge.id)} does not start at {quoted(nodes[-1])}", "items"
                 )
         return nodes
+
+
+def _reached(start: str, steps: Iterable[tuple[str, str]]) -> set[str]:
+    onward = defaultdict(list)
+    for tail, head in steps:
+        onward[tail].append(head)
+    reached, frontier = {start}, [start]
+    while frontier:
+        new = set(onward[frontier.pop()]) - reached
+        reached |= new
+        frontier += new
+    return reached
 
 
 def as_network(edges: Iterable[Edge]) -> Network:

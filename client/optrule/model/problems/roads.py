@@ -1,69 +1,56 @@
-"""Shortest paths in plain Python, for the occasional answer that leaves the rule."""
+"""Shortest paths for the occasional answer that leaves the rule."""
 
-import heapq
-from collections.abc import Iterator, Mapping
-from functools import cached_property
-from graphlib import CycleError, TopologicalSorter
+import numpy as np
+from numpy.typing import NDArray
 
 from optrule.errors import InvalidInput
-from optrule.model.problems.base import Solution
-from optrule.model.problems.network import Network
+from optrule.model.problems.network import Arcs, Network
 from optrule.util.checks import listed
 
 
-class Roads:
-    """One trip's graph."""
+def cheapest_route(
+    network: Network, source: str, target: str, costs: NDArray[np.float64]
+) -> list[str] | None:
+    """The edges of the cheapest route, if there is one. An edge of infinite cost is closed."""
+    from scipy.sparse import csgraph, csr_array  # slow to load, and seldom needed
 
-    def __init__(self, network: Network, source: str, target: str) -> None:
-        self._source, self._target = source, target
-        self._exits = {
-            node: [(edge.id, end) for edge, end in found if end != node]
-            for node, found in network.exits.items()
-        }
-
-    def cheapest_route(self, costs: Mapping[str, float]) -> Solution | None:
-        """The cheapest route over the edges that have a cost, if there is one."""
-        distance = {self._source: 0.0}
-        arrival: dict[str, tuple[str, str]] = {}
-        frontier = [(0.0, self._source)]
-        negative = [edge for edge, cost in costs.items() if cost < 0]
-        if negative and self._acyclic_order is None:
-            raise InvalidInput(
-                f"the cost of {listed(negative)} is negative, on a graph with cycles", "readings"
-            )
-        for node in (negative and self._acyclic_order) or _nearest_first(frontier):
-            if node == self._target:
-                break
-            for edge, end in self._exits.get(node, ()) if node in distance else ():
-                if edge not in costs:
-                    continue
-                via = distance[node] + costs[edge]
-                if end not in distance or via < distance[end]:
-                    distance[end], arrival[end] = via, (edge, node)
-                    heapq.heappush(frontier, (via, end))
-        return self._trace_back(arrival) if self._target in arrival else None
-
-    def _trace_back(self, arrival: Mapping[str, tuple[str, str]]) -> Solution:
-        node, edges = self._target, []
-        while node != self._source:
-            edge, node = arrival[node]
-            edges.append(edge)
-        return Solution(edges[::-1])
-
-    @cached_property
-    def _acyclic_order(self) -> list[str] | None:
-        ends = {node: [end for _, end in found] for node, found in self._exits.items()}
-        try:
-            return list(TopologicalSorter(ends).static_order())[::-1]
-        except CycleError:
-            return None
+    if (negative := costs.min() < 0) and network.has_cycle:
+        names = [network.ids[place] for place in np.flatnonzero(costs < 0).tolist()]
+        raise InvalidInput(
+            f"the cost of {listed(names)} is negative, on a graph with cycles", "readings"
+        )
+    arcs = network.arcs
+    start, end, count = arcs.numbers[source], arcs.numbers[target], len(arcs.numbers)
+    lengths = np.where(arcs.from_zone & (arcs.tails != start), np.inf, costs[arcs.edges])
+    # The arcs are listed by their heads, so this matrix is the graph's transpose.
+    graph = csr_array((lengths, arcs.tails, arcs.first), shape=(count, count)).T
+    search = csgraph.bellman_ford if negative else csgraph.dijkstra
+    reach, before = search(graph, indices=start, return_predecessors=True)
+    if reach[end] == np.inf:
+        return None
+    route = []
+    while end != start:
+        arc = _last_arc(arcs, lengths, reach, end, before[end])
+        route.append(network.ids[arcs.edges[arc]])
+        end = arcs.tails[arc]
+    return route[::-1]
 
 
-def _nearest_first(frontier: list[tuple[float, str]]) -> Iterator[str]:
-    """Dijkstra's order of nodes, from a heap that grows meanwhile."""
-    settled = set()
-    while frontier:
-        _, node = heapq.heappop(frontier)
-        if node not in settled:
-            settled.add(node)
-            yield node
+def _last_arc(
+    arcs: Arcs, lengths: NDArray[np.float64], reach: NDArray[np.float64], node: int, before: int
+) -> int:
+    """Of the arcs that end a shortest way to a node, the first from the nearest node.
+
+    So ties do not depend on scipy's version. Its own choice, `before`, is the way out of a cycle
+    of cost 0.
+    """
+    first, last = arcs.first[node], arcs.first[node + 1]
+    if last - first == 1:
+        return int(first)
+    tails = arcs.tails[first:last].tolist()
+    ways = zip(tails, reach[tails].tolist(), lengths[first:last].tolist(), strict=True)
+    return min(
+        (near + length, near, tail, arc)
+        for arc, (tail, near, length) in enumerate(ways, start=first)
+        if near < reach[node] or tail == before
+    )[-1]

@@ -5,6 +5,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, replace
 from typing import Self
 
+import numpy as np
+from numpy.typing import NDArray
+
 from optrule.errors import InvalidInput, LimitExceeded
 from optrule.model.problems.base import Solution, Words
 from optrule.model.problems.network import Edge, OnNetwork, as_network, check_node, with_costs
@@ -93,6 +96,10 @@ class Round(OnNetwork):
         return self.depot, *(stop.node for stop in self.visits), self.end or self.depot
 
     @property
+    def landmark_names(self) -> Mapping[str, str]:
+        return {stop.node: stop.name for stop in self.visits if stop.name}
+
+    @property
     def words(self) -> Words:
         stops = f"{len(self.stops)} stop{'s' * (len(self.stops) > 1)}"
         way = f"from {self.depot} past {stops}" + (f" to {self.end}" if self.end else "")
@@ -135,11 +142,11 @@ class Round(OnNetwork):
         if solution.stops and solution.stops != (order := self.solution_of(solution.items).stops):
             raise InvalidInput(f"the edges pass the stops in the order {', '.join(order)}", "stops")
 
-    def cheapest(self, costs: Mapping[str, float]) -> Solution | None:
+    def cheapest(self, costs: NDArray[np.float64]) -> Solution | None:
         """Find a round without a solver: the best up to 12 stops, and a good one beyond.
 
         Args:
-            costs: The cost of each edge that may be driven.
+            costs: For each edge in turn its cost, which is infinite if it is closed.
 
         Returns:
             The round, or None if none was found.
@@ -147,7 +154,9 @@ class Round(OnNetwork):
         Raises:
             InvalidInput: A cost is negative.
         """
-        edges = cheapest_round(self.network, self.landmarks, barred_nodes(self), costs)
+        priced = zip(self.item_ids, costs.tolist(), strict=True)
+        usable = {edge: cost for edge, cost in priced if cost < np.inf}
+        edges = cheapest_round(self.network, self.landmarks, barred_nodes(self), usable)
         return None if edges is None else self.solution_of(edges)
 
     def limited_to(self, scenarios: Scenarios) -> Self:

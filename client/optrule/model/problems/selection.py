@@ -4,6 +4,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field, replace
 from typing import Self
 
+import numpy as np
+from numpy.typing import NDArray
+
 from optrule.errors import InvalidInput
 from optrule.model.problems.base import (
     Problem,
@@ -77,11 +80,13 @@ class Selection(Problem):
             dead_end=f"fewer than {self.count} items are left",
         )
 
-    def cheapest(self, costs: Mapping[str, float]) -> Solution | None:
-        if len(costs) < self.count:
-            return None
-        best_first = sorted(costs, key=costs.__getitem__, reverse=self.maximize)
-        return self.solution_of(best_first[: self.count])
+    def cheapest(self, costs: NDArray[np.float64]) -> Solution | None:
+        chosen = np.argsort(costs, kind="stable")[: self.count]
+        return (
+            None
+            if costs[chosen[-1]] == np.inf
+            else Solution([self.items[at] for at in sorted(chosen)])
+        )
 
     def solution_of(self, items: Sequence[str]) -> Solution:
         chosen = set(items)

@@ -4,9 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field, replace
-from functools import cached_property
 from os import PathLike
 from typing import TYPE_CHECKING, Any, Self
+
+import numpy as np
+from numpy.typing import NDArray
 
 from optrule.errors import InvalidInput
 from optrule.model.problems.base import (
@@ -17,7 +19,7 @@ from optrule.model.problems.base import (
     preparation_costs_of,
 )
 from optrule.model.problems.network import Edge, OnNetwork, as_network, check_node, with_costs
-from optrule.model.problems.roads import Roads
+from optrule.model.problems.roads import cheapest_route
 from optrule.model.scenarios import Scenarios
 from optrule.util.checks import quoted, set_fields
 from optrule.util.frozen import FrozenDict
@@ -137,9 +139,6 @@ class ShortestPath(OnNetwork):
     def landmarks(self) -> Sequence[str]:
         return self.source, self.target
 
-    def cheapest(self, costs: Mapping[str, float]) -> Solution | None:
-        return self._roads.cheapest_route(costs)
-
-    @cached_property
-    def _roads(self) -> Roads:
-        return Roads(self.network, self.source, self.target)
+    def cheapest(self, costs: NDArray[np.float64]) -> Solution | None:
+        route = cheapest_route(self.network, self.source, self.target, costs)
+        return None if route is None else Solution(route)

@@ -87,7 +87,8 @@ def _reach(old: _Applied, new: _Applied) -> float | None:
     """
     if len(new.rows) < FEWEST_ROWS:
         return None
-    in_time = np.searchsorted(new.rows, in_time_order(new.goal.instance.table, "test"))
+    table = new.goal.instance.table
+    in_time = np.searchsorted(new.rows, table.rows[in_time_order(table, "test")])
     rests = [np.setdiff1d(in_time, block) for block in np.array_split(in_time, BLOCKS)]
     improvements = [old.value(rest) - new.value(rest) for rest in rests]
     return STUDENT_T_95 * float(np.sqrt((BLOCKS - 1) * np.var(improvements)))

@@ -1,22 +1,28 @@
 """A rule beside the fixed solution and each scenario's optimum."""
 
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
+from datetime import timedelta
 
 import numpy as np
 
 from optrule import (
     Criterion,
     Evaluation,
+    InvalidInput,
     LeafScore,
     MinSumMin,
     Options,
     Rule,
     Scenarios,
     Score,
+    SpeedUnit,
 )
-from optrule.model.options import MinSumMinMethod
+from optrule.model.options import MinSumMinMethod, forecast_of
+from optrule.model.times import seconds_of
 from optrule.model.tree import Node, leaf_numbers, leaves_of
-from optrule.routing.categories import Spellings
+from optrule.routing.feed import FeedReader
+from optrule.routing.speeds import looks_like_speeds
 from optrule_service.engine.compatibility import check_evaluation
 from optrule_service.engine.objective.goal import Goal
 from optrule_service.engine.problems.binding import bind
@@ -36,23 +42,40 @@ def evaluate(
     min_sum_min: MinSumMinMethod | None = None,
     solution_count: int | None = None,
     time_limit: float | None = None,
+    lead: float | str | timedelta | None = None,
+    speed_unit: SpeedUnit | None = None,
     progress: OnProgress | None = None,
 ) -> Evaluation:
-    """Score a rule on scenarios, which need a cost for every item.
+    """Score a rule beside the fixed solution and each scenario's optimum, in this process.
 
-    With `min_sum_min`, also find the best `solution_count` solutions for these scenarios, by
-    default as many as the rule has. `time_limit` is for that search.
+    Args:
+        rule: The rule.
+        scenarios: Past scenarios, which need a cost for every item.
+        min_sum_min: Also find the best few solutions with no rule, by this search.
+        solution_count: How many of those; by default as many as the rule has.
+        time_limit: Seconds after which that search returns its best so far.
+        lead: The time from the readings to the costs that are paid; by default the rule's own.
+        speed_unit: Says that the edges' cells are speeds, for a rule trained on speeds.
+        progress: Called now and then with how far the work has come.
+
+    Returns:
+        The scores. With a lead or forecasts, they include those of live routing.
+
+    Raises:
+        InvalidInput: The scenarios lack a cost or a reading, or cannot be paired by the lead.
     """
     check_evaluation(min_sum_min, solution_count, time_limit)
     criterion = criterion_of(rule)
     options = Options(depth=0, criterion=criterion, time_limit=time_limit)
     budget = Budget(options.time_limit, progress)
-    instance = instance_for(rule, scenarios)
+    instance = instance_for(rule, scenarios, lead, speed_unit)
     if rule.fixed is None:
         fixed = Searcher(instance, options, 0, budget).fixed_solution
     else:
         fixed = instance.vector(rule.fixed)
     scored = scores(instance, rule.tree, fixed, criterion)
+    if instance.table.looks_ahead:
+        scored = _with_live_routing(scored, instance, fixed)
     if min_sum_min is None:
         return scored
     count = solution_count or len(distinct_rows(_solutions(instance, rule.tree))[0])
@@ -71,9 +94,40 @@ def criterion_of(rule: Rule) -> Criterion:
     return Criterion.of(rule.training.options.criterion if rule.training else "mean")
 
 
-def instance_for(rule: Rule, scenarios: Scenarios) -> Instance:
+def instance_for(
+    rule: Rule,
+    scenarios: Scenarios,
+    lead: float | str | timedelta | None = None,
+    speed_unit: str | None = None,
+) -> Instance:
     """The rule's problem on the rows that it is scored on."""
-    return bind(rule.problem, Table(_with_meta(Spellings(rule).applied_to(scenarios), rule)))
+    declared = speed_unit or (scenarios.feed and scenarios.feed.speed_unit)
+    scenarios = FeedReader(rule).scenarios(scenarios, speed_unit or "")
+    if not declared and looks_like_speeds(
+        rule, {n: scenarios.features[n] for n in scenarios.columns}
+    ):
+        raise InvalidInput(
+            "the costs look like the speeds that the rule was trained on, not like seconds; say "
+            "so with speed_unit (--speed-unit)",
+            "scenarios",
+        )
+    forecasts = rule.training.options.forecasts if rule.training else {}
+    asked = {reading.name for reading in rule.readings} - rule.problem.positions.keys()
+    scenarios = with_meta(scenarios, asked | forecast_columns(scenarios, forecasts))
+    seconds = rule.lead if lead is None else seconds_of(lead, "lead")
+    return bind(rule.problem, Table(scenarios, seconds, forecasts, "lead"))
+
+
+def forecast_columns(scenarios: Scenarios, forecasts: Mapping[str, str]) -> set[str]:
+    """The columns that forecast other columns."""
+    named = {name: forecast_of(name, forecasts) for name in scenarios.columns if forecasts}
+    return {forecast for name, forecast in named.items() if forecast and forecast != name}
+
+
+def with_meta(scenarios: Scenarios, names: Iterable[str]) -> Scenarios:
+    """With these columns declared as meta data, so that none is taken for an item."""
+    undeclared = sorted(set(names).intersection(scenarios.columns) - set(scenarios.meta))
+    return replace(scenarios, meta=[*scenarios.meta, *undeclared]) if undeclared else scenarios
 
 
 def decisions(instance: Instance, tree: Node) -> tuple[Floats, Ints]:
@@ -99,6 +153,9 @@ def scores(instance: Instance, tree: Node, fixed: Floats, criterion: Criterion) 
         optimum=_summary(goal, instance.optima, 0.0, hopeless),
         gap_closed=_gap_closed(instance, savings, gaps),
         gap_closed_by_scenario=_mean(savings[has_gap] / gaps[has_gap], instance.weights[has_gap]),
+        lead=instance.table.lead,
+        unpaired_count=instance.table.unpaired,
+        optimum_unproven=not instance.solver.proven,
         scenarios_without_gap=int((~has_gap).sum()),
         leaves=tuple(
             _leaf_score(instance, np.flatnonzero(reached == number), solution, fixed_costs)
@@ -107,11 +164,14 @@ def scores(instance: Instance, tree: Node, fixed: Floats, criterion: Criterion) 
     )
 
 
-def _with_meta(scenarios: Scenarios, rule: Rule) -> Scenarios:
-    """What a rule asks about needs no declaring as meta data: it is no misspelt cost."""
-    asked = {reading.name for reading in rule.readings}.intersection(scenarios.columns)
-    undeclared = asked - {*rule.problem.item_ids, *scenarios.meta}
-    return replace(scenarios, meta=[*scenarios.meta, *undeclared]) if undeclared else scenarios
+def _with_live_routing(scored: Evaluation, instance: Instance, fixed: Floats) -> Evaluation:
+    live, which = distinct_rows(instance.live_solutions())
+    savings = np.einsum("ij,ij->i", instance.costs, (fixed - live)[which])
+    return replace(
+        scored,
+        live=score_of(Goal(instance, scored.criterion), live, which),
+        live_gap_closed=_gap_closed(instance, savings, _gaps(instance, fixed)),
+    )
 
 
 def _solutions(instance: Instance, tree: Node) -> Floats:

@@ -4,7 +4,12 @@ from dataclasses import replace
 
 from optrule import Criterion, Options, Rule, Training
 from optrule_service.engine.api.evaluation import scores
-from optrule_service.engine.api.publishing import readings_seen, tree_for
+from optrule_service.engine.api.publishing import (
+    readings_seen,
+    shared_means,
+    stretches_named,
+    tree_for,
+)
 from optrule_service.engine.problems.instance import Instance
 from optrule_service.engine.search.dispatch import Searcher
 from optrule_service.engine.search.record import search_record
@@ -15,6 +20,7 @@ from optrule_service.engine.util.budget import Budget
 def fit(
     instance: Instance, options: Options, depth: int, budget: Budget, tuning: Tuning = TUNED
 ) -> Rule:
+    instance.solver.budget = budget
     searcher = Searcher(instance, options, depth, budget, tuning)
     goal, fixed, result = searcher.goal, searcher.fixed_solution, searcher.result()
     tree = tree_for(instance, result.plan, fixed, shared=options.shape == "shared")
@@ -28,6 +34,9 @@ def fit(
         tree,
         fixed=instance.solution(fixed),
         readings=readings_seen(instance.table, tree),
+        feed=instance.table.scenarios.feed,
+        stretches=stretches_named(result.plan, tree),
+        mean_costs=shared_means(instance),
         training=Training(options=options, fingerprint=fingerprint, scores=scored, search=search),
     )
 

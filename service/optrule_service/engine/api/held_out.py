@@ -88,20 +88,33 @@ NO_BLOCKS = BlockScores(np.empty(0), np.empty(0))
 
 def folds(instance: Instance) -> Iterator[tuple[Instance, Instance]]:
     """For each block of time, the scenarios to train on, and the block."""
-    order = in_time_order(instance.table, "scenarios")
-    margin = len(order) // (10 * BLOCKS)
+    for known, block in fold_rows(instance.table):
+        yield part_of(instance, known), part_of(instance, block)
+
+
+def fold_rows(table: Table) -> Iterator[tuple[Ints, Ints]]:
+    """The rows of each fold. No row to train on reads or pays within the block's span of time."""
+    order = in_time_order(table, "scenarios")
+    margin, times = len(order) // (10 * BLOCKS), table.scenarios.timestamps
     for block in np.array_split(np.arange(len(order)), BLOCKS):
-        apart = np.r_[: max(0, block[0] - margin), block[-1] + 1 + margin : len(order)]
-        yield _part(instance, order[apart]), _part(instance, order[block])
+        rows = order[block]
+        known = order[np.r_[: max(0, block[0] - margin), block[-1] + 1 + margin : len(order)]]
+        if table.lead and times is not None:
+            read, paid = times[table.rows], times[table.paid]
+            known = known[(paid[known] < read[rows].min()) | (read[known] > paid[rows].max())]
+        if not len(known):
+            raise InvalidInput("the lead is too long to hold out a block of time", "options.lead")
+        yield known, rows
 
 
 def blocks(instance: Instance) -> list[Instance]:
     """Test scenarios in blocks of time, from which a score gets its interval."""
     order = in_time_order(instance.table, "test")
-    return [_part(instance, rows) for rows in np.array_split(order, BLOCKS)]
+    return [part_of(instance, rows) for rows in np.array_split(order, BLOCKS)]
 
 
 def in_time_order(table: Table, field: str) -> Ints:
+    """The table's rows by time or, without timestamps, as they were given."""
     if len(table) < FEWEST_ROWS:
         what, instead = _TOO_FEW[field]
         raise InvalidInput(
@@ -110,8 +123,9 @@ def in_time_order(table: Table, field: str) -> Ints:
             field,
         )
     times = table.scenarios.timestamps
-    return np.sort(table.rows) if times is None or np.isnat(times).all() else table.rows
+    untimed = times is None or np.isnat(times).all()
+    return np.argsort(table.rows) if untimed else np.arange(len(table))
 
 
-def _part(instance: Instance, rows: Ints) -> Instance:
-    return bind(instance.problem, Table(instance.table.scenarios.take(rows)))
+def part_of(instance: Instance, rows: Ints) -> Instance:
+    return bind(instance.problem, instance.table.only(rows))

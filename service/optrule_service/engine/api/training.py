@@ -3,7 +3,9 @@
 from collections.abc import Iterable, Iterator
 
 from optrule import Options, OptruleError, Problem, Rule, Scenarios
+from optrule.model.times import seconds_of
 from optrule_service.engine.api.cross_validation import fit_validated
+from optrule_service.engine.api.evaluation import forecast_columns, with_meta
 from optrule_service.engine.api.fitting import fit
 from optrule_service.engine.compatibility import check_options
 from optrule_service.engine.problems.binding import bind
@@ -36,7 +38,7 @@ def train(
         LimitExceeded: The problem is too large for the method.
     """
     check_options(options)
-    return _train(problem, Table(scenarios), options, progress)
+    return _train(problem, table_for(scenarios, options), options, progress)
 
 
 def train_many(
@@ -61,12 +63,17 @@ def train_many(
         InvalidInput: The scenarios or the options suit no problem.
     """
     check_options(options)
-    table = Table(scenarios)
+    table = table_for(scenarios, options)
     for problem in problems:
         try:
             yield _train(problem, table, options, progress)
         except OptruleError as error:
             yield error
+
+
+def table_for(scenarios: Scenarios, options: Options) -> Table:
+    lead, forecasts = seconds_of(options.lead, "lead"), options.forecasts
+    return Table(with_meta(scenarios, forecast_columns(scenarios, forecasts)), lead, forecasts)
 
 
 def _train(problem: Problem, table: Table, options: Options, progress: OnProgress | None) -> Rule:

@@ -48,6 +48,8 @@ def leaves_by_program(
     The program holds only the scenarios that have decided the criterion so far, beginning with
     those under `start`, which are one solution a group.
     """
+    if form.region.hard and effort.nodes:
+        return BestLeaves(None, -np.inf, False)
     goal, best = form.goal, None
     active = goal.measure.deciding(goal.assigned(groups, start))
     bound, merit = -np.inf, Merit(np.inf, np.inf, np.inf)

@@ -13,8 +13,12 @@ def solution_pool(instance: Instance, size: int) -> Floats:
 
     A solution adds what the scenarios would save if each took the best of the pool so far.
     """
-    solutions = _proposed(instance)
+    if instance.good_solutions is None:
+        instance.good_solutions = _proposed(instance)
+    solutions = instance.good_solutions
     regrets = np.ascontiguousarray((instance.regrets(solutions) * instance.weights[:, None]).T)
+    if not instance.solver.proven:  # a solution may then beat a scenario's "optimum"
+        regrets -= np.minimum(regrets.min(axis=0), 0)
     chosen, left = [0], regrets[0]
     tolerance = instance.tolerance(left.sum())
     while len(chosen) < size:

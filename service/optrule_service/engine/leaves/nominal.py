@@ -3,7 +3,15 @@
 import numpy as np
 
 from optrule_service.engine.problems.instance import Instance
-from optrule_service.engine.tree.plan import Plan, leaves, with_leaves
+from optrule_service.engine.tree.plan import (
+    Plan,
+    leaves,
+    reached_only,
+    simplified,
+    splits_of,
+    with_leaves,
+    without,
+)
 from optrule_service.engine.util.arrays import Floats, Ints, Mask, distinct_rows
 from optrule_service.engine.util.tolerances import SUM_ERROR
 
@@ -27,6 +35,17 @@ def solved(instance: Instance, plan: Plan) -> Plan:
         popular = serves[waiting].sum(axis=0).argmax()
         choice[waiting & serves[:, popular]] = popular
     return with_leaves(plan, iter(solutions[choice]))
+
+
+def without_needless_splits(instance: Instance, plan: Plan) -> Plan:
+    """The plan without each split that saves nothing once the leaves are solved anew."""
+    everyone, regret = np.arange(len(instance)), mean_regret(instance, plan)
+    for split in dict.fromkeys(splits_of(plan)):
+        for shorter in (without(plan, split, yes=False), without(plan, split, yes=True)):
+            shorter = simplified(solved(instance, reached_only(shorter, everyone)), everyone)
+            if mean_regret(instance, shorter) <= regret + instance.tolerance(regret):
+                return without_needless_splits(instance, shorter)
+    return plan
 
 
 def mean_regret(instance: Instance, plan: Plan) -> float:

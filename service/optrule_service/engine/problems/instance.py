@@ -1,7 +1,9 @@
 """A problem bound to its scenarios: what every search works on."""
 
 from collections.abc import Sequence
+from copy import copy
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 
@@ -26,7 +28,9 @@ class Instance:
         items: The items' ids in natural order, whatever their order in the problem.
         costs: Scenarios by items; negated where the problem is maximised.
         offset: A constant in every scenario's cost, which only reports add. Negated likewise.
+        least_cost: The solver takes no cost below this.
         solves: How many nominal problems have been solved.
+        good_solutions: What `solution_pool` chooses from, once it has been asked.
         discrete: Whether no item's value is continuous.
         uncertain: The constraints that vary by scenario.
         constraint_columns: The columns that vary them.
@@ -34,6 +38,7 @@ class Instance:
     """
 
     offset = 0.0
+    least_cost = -np.inf
     discrete = True
     uncertain: Sequence[UncertainConstraint] = ()
     constraint_columns: Sequence[str] = ()
@@ -54,6 +59,7 @@ class Instance:
         self.solver = solver
         self.weights = table.weights
         self.solves = 0
+        self.good_solutions: Floats | None = None
 
     def __len__(self) -> int:
         return len(self.costs)
@@ -67,6 +73,51 @@ class Instance:
     def places(self) -> dict[str, int]:
         """Each item's place in a vector."""
         return {item: place for place, item in enumerate(self.items)}
+
+    @cached_property
+    def readings(self) -> dict[int, str]:
+        """By an item's place, the reading that stands for its cost, where it has one."""
+        names = map(self.table.reading_of, self.items)
+        return {place: name for place, name in enumerate(names) if name is not None}
+
+    @cached_property
+    def as_read(self) -> Floats:
+        """The costs as the readings have them. An item with no reading has its mean cost."""
+        if not self.table.looks_ahead:
+            return self.costs
+        costs = np.tile(self.weights @ self.costs, (len(self), 1))
+        places = np.setdiff1d([*self.readings], self.preparation.items[self.preparation.shared])
+        names = [self.readings[place] for place in places.tolist()]
+        costs[:, places.astype(int)] = self.sign * self.table.readings(names)
+        return np.maximum(costs, self.least_cost, out=costs)
+
+    def usual_cost(self, place: int) -> float:
+        """An item's mean cost in the user's terms; to the last bit, if it never varies."""
+        cells = self.sign * self.costs[:, place]
+        return float(cells[0] + self.weights @ (cells - cells[0]))
+
+    def with_costs(self, costs: Floats) -> Self:
+        """The same problem and readings under other costs, such as forecasts."""
+        other = copy(self)
+        for name in ("own_solutions", "optima", "regret_form", "noise"):
+            vars(other).pop(name, None)
+        other.costs, other.solves, other.good_solutions = (
+            np.maximum(costs, self.least_cost),
+            0,
+            None,
+        )
+        return other
+
+    def vectors_of(self, other: "Instance", solutions: Floats) -> Floats:
+        """Another instance's solutions over the items of this one, which must have all they use."""
+        if other.items == self.items:
+            return solutions
+        found, used = (
+            np.zeros((len(solutions), len(self.items))),
+            np.flatnonzero(solutions.any(axis=0)),
+        )
+        found[:, [self.places[other.items[place]] for place in used.tolist()]] = solutions[:, used]
+        return found
 
     def solution(self, vector: Floats) -> Solution:
         return Solution([self.items[place] for place in np.flatnonzero(vector).tolist()])
@@ -140,6 +191,14 @@ class Instance:
         if self.uncertain:
             return self.best_on_average(list(np.arange(len(self))[:, None]))
         return self.solve(self.costs)
+
+    def closures(self, rows: Ints) -> list[str]:
+        """The items that are closed in any of these rows."""
+        return []
+
+    def live_solutions(self) -> Floats:
+        """For each row, the best solution for its readings."""
+        return self.solve(self.as_read)
 
     def least_costs(self) -> Floats:
         """Each scenario's best cost if it need not keep its uncertain constraints."""

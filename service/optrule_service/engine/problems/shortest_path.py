@@ -1,28 +1,25 @@
 """Routes through a graph."""
 
 from collections import defaultdict
-from collections.abc import Sequence
 
 import numpy as np
 
 from optrule import ShortestPath, Solution
-from optrule.util.checks import natural_order
 from optrule_service.engine.problems.instance import Instance
+from optrule_service.engine.problems.on_network import EdgeCosts, NetworkInstance
 from optrule_service.engine.problems.preparation import Preparation
 from optrule_service.engine.problems.table import Table
-from optrule_service.engine.problems.uncertain import CLOSED, UncertainConstraint
 from optrule_service.engine.solvers.milp.program import Program, Rows
 from optrule_service.engine.solvers.paths.kernels import SOURCE, TARGET
 from optrule_service.engine.solvers.paths.solver import PathSolver
-from optrule_service.engine.util.arrays import Floats, Ints, Mask
+from optrule_service.engine.util.arrays import Floats, Ints
 
 _STEPS_A_ROUTE = 30  # a listing that takes more has lost itself in dead ends
 
 
-class RouteInstance(Instance):
+class RouteInstance(NetworkInstance):
     problem: ShortestPath
     solver: PathSolver
-    closed: Mask
 
     def solution(self, vector: Floats) -> Solution:
         unused = {self.items[place] for place in np.flatnonzero(vector).tolist()}
@@ -33,14 +30,6 @@ class RouteInstance(Instance):
             unused.remove(edge.id)
             route.append(edge.id)
         return Solution(route)
-
-    def best_on_average(self, groups: Sequence[Ints]) -> Floats:
-        if not self.uncertain:
-            return super().best_on_average(groups)
-        costs = np.array([self.mean_costs(rows) for rows in groups])
-        closed = np.array([self.closed[rows].any(axis=0) for rows in groups])
-        over_any_route = 2 * np.abs(costs).sum(axis=1, keepdims=True)
-        return self.solve(costs + closed * np.where(over_any_route > 0, over_any_route, 1))
 
     def region(self, *, strict: bool) -> Program:
         """A flow of one unit that leaves each node at most once."""
@@ -105,27 +94,13 @@ class RouteInstance(Instance):
 
 
 def bind(problem: ShortestPath, table: Table) -> Instance:
-    items = sorted(problem.item_ids, key=natural_order)
-    costs = table.costs(items, "edge")
-    if costs.min() < 0 and problem.network.has_cycle:
-        raise table.fault(costs < 0, items, "is negative, and the graph has cycles")
-    solver = PathSolver(problem, items, table.weights @ costs)
-    instance = RouteInstance(problem, table, items, costs, solver)
-    instance.preparation = Preparation.of_use(problem.preparation_costs, items)
-    _add_closures(instance)
+    edges = EdgeCosts.of(problem, table)
+    cyclic = problem.network.has_cycle
+    if cyclic:
+        edges.check_signs(table, "and the graph has cycles")
+    solver = PathSolver(problem, edges.items, edges.means(table.weights))
+    instance = RouteInstance(problem, table, edges.items, edges.matrix(), solver)
+    instance.least_cost = 0.0 if cyclic else -np.inf
+    instance.preparation = Preparation.of_use(problem.preparation_costs, edges.items)
+    instance.add_closures()
     return instance
-
-
-def _add_closures(instance: RouteInstance) -> None:
-    table, items = instance.table, instance.items
-    places = [p for p, item in enumerate(items) if CLOSED + item in table.scenarios.features]
-    if not places:
-        return
-    instance.constraint_columns = [CLOSED + items[place] for place in places]
-    instance.closed = np.zeros(instance.costs.shape, dtype=bool)
-    instance.closed[:, places] = table.costs(instance.constraint_columns, "closure") != 0
-    ones = np.ones((len(table), 1))
-    instance.uncertain = [
-        UncertainConstraint(np.array([place]), ones, np.where(instance.closed[:, place], 0.0, 1.0))
-        for place in places
-    ]

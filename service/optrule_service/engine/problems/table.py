@@ -1,6 +1,9 @@
 """Scenarios, prepared once for any number of problems."""
 
-from collections.abc import Sequence
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from copy import copy
 from functools import cached_property
 from typing import Any
 
@@ -8,8 +11,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from optrule import InvalidInput, Scenarios
+from optrule.model.options import forecast_of
 from optrule.model.scenarios import numeric_column
 from optrule.util.checks import listed, quoted
+from optrule_service.engine.problems.pairing import partners
 from optrule_service.engine.util.arrays import Floats, Ints
 from optrule_service.engine.util.compiled import ROWS_A_TASK, by_rows, spans
 
@@ -24,26 +29,43 @@ class Table:
     That order is what makes a rule independent of the order of the rows in a file. It follows
     time where there are timestamps.
 
+    A row has *readings*, which questions see, and *costs*, which its solution pays. With a lead,
+    the costs are those of a later scenario. With forecasts, the readings are other columns.
+
     Attributes:
         scenarios: The scenarios as they were given.
-        rows: For each of the table's rows, its place in `scenarios`.
+        rows: For each of the table's rows, the scenario that has its readings.
+        paid: The scenario that has its costs.
+        unpaired: How many scenarios are left out, as none follows them by the lead.
         weights: The rows' weights, which sum to 1.
         total_weight: The sum of the weights as they were given.
         shared: Results that every problem on this table can use, by a key of their maker's choice.
     """
 
-    def __init__(self, scenarios: Scenarios) -> None:
+    def __init__(
+        self,
+        scenarios: Scenarios,
+        lead: float = 0.0,
+        forecasts: Mapping[str, str] | None = None,
+        field: str = "options.lead",
+    ) -> None:
         given = np.ones(len(scenarios)) if scenarios.weights is None else scenarios.weights
-        if not given.any():
-            raise InvalidInput("the weights sum to zero", "scenarios.weights")
         if given.max() > LARGEST_COST:
             raise InvalidInput(f"row {given.argmax() + 1}: too large a weight", "scenarios.weights")
         _check_finite(scenarios)
+        later = partners(scenarios, lead, field) if lead else np.arange(len(scenarios))
         order = _canonical_order(scenarios, given)
-        self.scenarios = scenarios
-        self.rows: Ints = order[given[order] > 0]
-        self.total_weight = float(given[self.rows].sum())
-        self.weights: Floats = given[self.rows] / self.total_weight
+        rows = order[(given[order] > 0) & (later[order] >= 0)]
+        if not len(rows):
+            raise InvalidInput("the weights sum to zero", "scenarios.weights")
+        self.scenarios, self.lead, self.forecasts = scenarios, lead, forecasts or {}
+        self.unpaired = int(((later < 0) & (given > 0)).sum())
+        self._take(rows, later[rows], given[rows])
+
+    def _take(self, rows: Ints, paid: Ints, weights: Floats) -> None:
+        self.rows, self.paid, self._given = rows, paid, weights
+        self.total_weight = float(weights.sum())
+        self.weights: Floats = weights / self.total_weight
         self.shared: dict[Any, Any] = {}
 
     def __len__(self) -> int:
@@ -51,6 +73,42 @@ class Table:
 
     def __getitem__(self, feature: str) -> NDArray[Any]:
         return self.scenarios.features[feature][self.rows]
+
+    def only(self, positions: Ints) -> Table:
+        """The table of some of these rows."""
+        part, kept = copy(self), np.sort(positions)
+        part._take(self.rows[kept], self.paid[kept], self._given[kept])
+        return part
+
+    @property
+    def looks_ahead(self) -> bool:
+        """Whether the readings differ from the costs."""
+        return bool(self.lead or self.forecasts)
+
+    def reading_of(self, item: str) -> str | None:
+        """The column that says most about an item's cost when the decision is made, if any does."""
+        columns = self.scenarios.features
+        if item not in columns:
+            return None
+        if self.forecasts and (forecast := forecast_of(item, self.forecasts)) in columns:
+            return forecast
+        return item if self.lead or not self.forecasts else None
+
+    def readings(self, names: Sequence[str]) -> Floats:
+        """These columns as a matrix, in which an empty cell is its column's median."""
+        found = self._matrix(names, self.rows)
+        for column in np.flatnonzero(np.isnan(found).any(axis=0)).tolist():
+            empty = np.isnan(found[:, column])
+            found[empty, column] = self.usual(names[column])
+        return found
+
+    def usual(self, name: str) -> float:
+        """The median of a column's readings, which is one of them; 0 if all are empty."""
+        if ("usual", name) not in self.shared:
+            values = numeric_column(self.scenarios, name)[self.rows]
+            values = np.sort(values[~np.isnan(values)])
+            self.shared["usual", name] = float(values[len(values) // 2]) if len(values) else 0.0
+        return self.shared["usual", name]
 
     def costs(self, names: Sequence[str], what: str) -> Floats:
         """These columns as a matrix, which must be full of finite numbers. Do not change it."""
@@ -62,10 +120,10 @@ class Table:
         return self.shared[key]
 
     def fault(self, cells: NDArray[np.bool_], names: Sequence[str], cause: str) -> InvalidInput:
-        """An error that names the first marked cell of a matrix with these columns."""
+        """An error that names the first marked cell of a matrix of costs with these columns."""
         rows, columns = np.nonzero(cells)
-        first = self.rows[rows].argmin()
-        row, name = self.rows[rows[first]], names[columns[first]]
+        first = self.paid[rows].argmin()
+        row, name = self.paid[rows[first]], names[columns[first]]
         value = self.scenarios.features[name][row]
         more = f" (and {len(rows) - 1} more cells)" if len(rows) > 1 else ""
         return InvalidInput(f"row {row + 1}, column {quoted(name)}: {value} {cause}{more}", _PLACE)
@@ -74,13 +132,15 @@ class Table:
     def _places(self) -> dict[str, int]:
         return {name: place for place, name in enumerate(self.scenarios.columns)}
 
+    def _matrix(self, names: Sequence[str], rows: Ints) -> Floats:
+        if not all(name in self._places for name in names):
+            return np.column_stack([numeric_column(self.scenarios, name) for name in names])[rows]
+        places = np.array([self._places[name] for name in names], dtype=np.intp)
+        values = self.scenarios.values
+        return by_rows(lambda part: values[rows[part]].take(places, axis=1), len(rows), len(places))
+
     def _checked_costs(self, names: Sequence[str]) -> Floats:
-        if all(name in self._places for name in names):
-            places = np.array([self._places[name] for name in names], dtype=np.intp)
-            values, size = self.scenarios.values, (len(self), len(places))
-            costs = by_rows(lambda part: values[self.rows[part]].take(places, axis=1), *size)
-        else:
-            costs = np.column_stack([numeric_column(self.scenarios, n) for n in names])[self.rows]
+        costs = self._matrix(names, self.paid)
         if costs.size and not max(costs.max(), -costs.min()) <= LARGEST_COST:
             if (empty := np.isnan(costs)).any():
                 cause = "is an empty cost; read the file with --gaps drop or --gaps fill"

@@ -29,6 +29,7 @@ def best_cuts(
     *,
     charges: Numbers | None = None,
     largest: bool = False,
+    min_leaf: int = 1,
 ) -> tuple[Floats, Ints]:
     """For each of some features, the least loss of any cut, and the lowest cut that has it.
 
@@ -42,6 +43,7 @@ def best_cuts(
             they are the same do not reach the split, and are left out.
         charges: For each solution, what a leaf pays for taking it.
         largest: Whether a rule's loss is its scenarios' largest, and not their sum.
+        min_leaf: A cut must leave each leaf with none of the scenarios, or with this many.
     """
     reaching = leaves[0] != leaves[1]
     numbered = np.full(leaves.shape, -1)
@@ -52,7 +54,9 @@ def best_cuts(
 
     def scan(part: slice) -> None:
         if not budget.spent():
-            found = _best_cuts(losses, paid, largest, ranks, orders, features[part], numbered)
+            found = _best_cuts(
+                losses, paid, largest, ranks, orders, features[part], numbered, min_leaf
+            )
             least[part], cuts[part] = found
 
     in_parallel(scan, spans(len(features) * bool(reaching.any()), 1 + _CELLS_A_TASK // losses.size))
@@ -68,6 +72,7 @@ def _best_cuts(
     orders: Ints,
     features: Ints,
     leaves: Ints,
+    min_leaf: int,
 ) -> tuple[Floats, Ints]:
     least, cuts = np.full(len(features), np.inf), np.zeros(len(features), dtype=np.int64)
     order = np.empty(np.count_nonzero(leaves[0] >= 0) + 1, dtype=np.uint32)
@@ -77,7 +82,11 @@ def _best_cuts(
             order[count] = row
             count += leaves[0, row] >= 0
         below = _running(losses, charges, largest, order[:count], leaves[0])
-        above = _running(losses, charges, largest, order[:count][::-1].copy(), leaves[1])
+        backwards = order[:count][::-1].copy()
+        above = _running(losses, charges, largest, backwards, leaves[1])
+        if min_leaf > 1:
+            _bar_small_leaves(below, order[:count], leaves[0], min_leaf)
+            _bar_small_leaves(above, backwards, leaves[1], min_leaf)
         for place in range(count - 1):
             low, high = below[place], above[count - 2 - place]
             loss = max(low, high) if largest else low + high
@@ -110,3 +119,14 @@ def _running(losses: Numbers, charges: Numbers, largest: bool, order: Ints, leav
             loss, best[leaf] = loss + (least - best[leaf]), least
         found[place] = loss
     return found
+
+
+@compiled
+def _bar_small_leaves(running: Floats, order: Ints, leaves: Ints, min_leaf: int) -> None:
+    """Make the loss infinite wherever the rows so far give some leaf too few."""
+    counts, small = np.zeros(leaves.max() + 1, dtype=np.int64), 0
+    for place, row in enumerate(order):
+        counts[leaves[row]] += 1
+        small += (counts[leaves[row]] == 1) - (counts[leaves[row]] == min_leaf)
+        if small:
+            running[place] = np.inf

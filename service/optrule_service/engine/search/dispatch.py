@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from optrule import InvalidInput, Options
+from optrule import InvalidInput, Options, Stop
 from optrule_service.engine.compatibility import check_problem
 from optrule_service.engine.leaves.best import MODEST, with_ties_broken
 from optrule_service.engine.leaves.by_program import UNLIMITED
@@ -19,7 +19,7 @@ from optrule_service.engine.search.general.search import best_single, search_poo
 from optrule_service.engine.search.mean.search import search_mean
 from optrule_service.engine.search.mip.search import check_mip, search_mip
 from optrule_service.engine.search.proposals import candidates_for
-from optrule_service.engine.search.tuning import TUNED, Tuning
+from optrule_service.engine.search.tuning import AS_A_START, TUNED, Tuning
 from optrule_service.engine.splits.candidates import allowed_readings
 from optrule_service.engine.tree.margins import widened
 from optrule_service.engine.tree.plan import Plan, SearchResult, SplitNode, simplified, with_leaves
@@ -30,6 +30,11 @@ from optrule_service.engine.util.budget import Budget
 _FOR_THE_FIXED = 0.3
 _FOR_THE_START = 0.5
 _FOR_THE_SEARCH = 0.9
+
+_UNPROVEN = (
+    "Some nominal solves were not proven optimal, so neither the fixed solution nor each "
+    "scenario's optimum is, and there is no bound."
+)
 
 
 class Searcher:
@@ -47,8 +52,8 @@ class Searcher:
         check_problem(instance, options)
         self.goal = Goal(instance, options.criterion, options.allowed_violations)
         self._instance, self._options, self._depth, self._budget = instance, options, depth, budget
-        self._tuning = tuning
         self._proving = options.method in ("exact", "mip")
+        self._tuning = AS_A_START if self._proving else tuning
         self._effort = UNLIMITED if self._proving else MODEST
         if options.method == "mip":
             check_mip(self.goal, options, depth, budget)
@@ -75,9 +80,14 @@ class Searcher:
     def result(self) -> SearchResult:
         """The rule, with the best bound that is known."""
         goal, found = self.goal, self._found()
+        _ = goal.least  # its solves count towards what is proven
         merit = goal.merit_of(found.plan)
         if merit.excess:
             raise _no_rule(self._options, self._depth, found, merit.excess + goal.allowed)
+        if not self._instance.solver.proven:
+            timed = self._options.time_limit is not None
+            stop: Stop = "time-limit" if timed or found.stop == "time-limit" else "heuristic"
+            return replace(found, stop=stop, bound=None, note=_UNPROVEN)
         bound = max(goal.least, -np.inf if found.bound is None else found.bound)
         if found.stop == "optimal" or goal.cutoff(merit) <= goal.least:
             note = found.note if found.stop == "optimal" else ""
@@ -95,6 +105,8 @@ class Searcher:
             replace(options, method="refined"), _part(self._budget, _FOR_THE_START)
         )
         budget = _part(self._budget, _FOR_THE_SEARCH if self._pool else 1.0)
+        if not self._instance.solver.proven:  # both proofs prune by the scenarios' optima
+            return start
         if options.method == "mip":
             form = self._pool.formulation if self._pool else formulation_for(self.goal)
             assert form is not None
@@ -113,7 +125,10 @@ class Searcher:
         if not self._depth:
             return self.fixed
         fixed = self.fixed_solution
-        found = search_pool(self._pool, options, self._depth, fixed, _part(budget, _FOR_THE_SEARCH))
+        candidates = candidates_for(self._instance, options, self._tuning)
+        found = search_pool(
+            self._pool, options, self._depth, fixed, candidates, _part(budget, _FOR_THE_SEARCH)
+        )
         return replace(found, plan=self._finished(found.plan, budget))
 
     def _finished(self, plan: Plan, budget: Budget) -> Plan:
@@ -128,7 +143,7 @@ class Searcher:
         plan = simplified(plan, self.goal.everyone)
         if options.method == "greedy" or not isinstance(plan, SplitNode):
             return plan
-        return widened(instance, candidates_for(instance, options), plan, options)
+        return widened(instance, candidates_for(instance, options, self._tuning), plan, options)
 
 
 def _part(budget: Budget, fraction: float) -> Budget:

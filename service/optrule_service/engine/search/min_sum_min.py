@@ -38,6 +38,8 @@ def best_few(
         result = SearchResult(
             solutions, "time-limit" if budget.cut_short else "heuristic", goal.least
         )
+    if not instance.solver.proven:
+        result = SearchResult(result.plan, "heuristic", note="Not every nominal solve was proven.")
     assert isinstance(result.plan, np.ndarray)
     solutions = distinct_rows(result.plan[np.unique(instance.regrets(result.plan).argmin(1))])[0]
     objective = goal.reported(goal.least + _regret(instance, solutions))

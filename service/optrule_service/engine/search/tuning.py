@@ -1,5 +1,6 @@
 """The settings of `refined` for the mean."""
 
+import math
 from dataclasses import dataclass
 
 
@@ -18,6 +19,9 @@ class Tuning:
         most_starts: The most starts, however little.
         ties: Of equally good rules, how many are compared by their margins.
         margins: Whether to take, of splits that do the same in training, the one with most room.
+        empty_rows: From this many empty cells on, a reading's empty side is learnt.
+        empty_share: In little data, this share of the rows is enough, if it is two at least.
+        scan_work: Up to so many rows times items times features, the exact greedy is a start.
         many_rows: With fewer rows than this, many splits tie and margins decide. With more,
             coincidences are the danger, and the settings below apply.
         shortlist: How many single costs stay candidates: the most relevant ones.
@@ -33,6 +37,8 @@ class Tuning:
             jams that lie further from the real ones.
         augmented_allowance: The share of regret that the splits chosen on augmented data may add
             on the real scenarios.
+        forecast: With a lead, whether to fit the rule to forecasts of the costs, and to drop the
+            questions that fail on held-out blocks.
     """
 
     pool_size: int = 16
@@ -42,6 +48,9 @@ class Tuning:
     most_starts: int = 48
     ties: int = 12
     margins: bool = True
+    empty_rows: float = 20
+    empty_share: float = 0.1
+    scan_work: float = 5e9
     many_rows: int = 60
     shortlist: float = 48
     indirect_penalty: float = 1.0
@@ -53,6 +62,9 @@ class Tuning:
     mix: float = 0.5
     comparison_mix: float = 1.0
     augmented_allowance: float = 0.5
+    forecast: bool = True
 
 
 TUNED = Tuning()
+#: For the start of a proof, which must be one of the rules that the proof covers.
+AS_A_START = Tuning(empty_rows=math.inf, empty_share=1.0, forecast=False)

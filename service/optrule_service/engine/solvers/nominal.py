@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from optrule_service.engine.util.arrays import Floats
+from optrule_service.engine.util.budget import Budget
 
 
 @dataclass(frozen=True)
@@ -29,10 +30,16 @@ class NominalSolver(ABC):
 
     #: Whether a solve takes microseconds and is safe on threads, so that large batches pay.
     fast = False
+    #: Whether solving at every threshold that bounds cannot rule out is quick, as greedy does.
+    cheap_scan = True
+    #: Whether every solve so far was proven optimal. If not, nothing that rests on one is.
+    proven = True
+    #: Once this is spent, a slow solver returns the best that it knows, and is no longer `proven`.
+    budget = Budget()
 
     @abstractmethod
     def solve(self, costs: Floats) -> Floats:
-        """For each row of costs, a solution that minimises it exactly."""
+        """For each row of costs, a solution that minimises it; exactly, while `proven` holds."""
 
     def regret_form(self, costs: Floats, optima: Floats, weights: Floats) -> RegretForm:
         """Override this where a problem has fewer terms, or can value a sum without solving it."""

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -13,7 +13,7 @@ from optrule.model.scenarios import TIME_OF_DAY
 from optrule.util.checks import natural_order, quoted
 from optrule_service.engine.problems.instance import Instance
 from optrule_service.engine.problems.table import Table
-from optrule_service.engine.splits.category import categories_of
+from optrule_service.engine.splits.category import IsCategory, categories_of
 from optrule_service.engine.splits.feature import Feature, Split
 from optrule_service.engine.splits.single import Column
 from optrule_service.engine.splits.window import windows_of
@@ -32,7 +32,8 @@ class Candidates:
     """Features, with each scenario's rank among a feature's distinct values.
 
     The splits of feature f are `ranks[f] >= cut`, for each cut from 1 to `sizes[f] - 1`. An empty
-    reading has the rank of the weighted median, so it falls on the heavier side of every cut.
+    reading has the rank of the weighted median, so it falls on the heavier side of every cut. If
+    its feature sends it to yes, it has a top rank of its own; if to no, the lowest.
     """
 
     features: Sequence[Feature]
@@ -46,6 +47,9 @@ class Candidates:
         def rank(part: slice) -> None:
             values = np.array([feature.values(table) for feature in features[part]], dtype=float)
             _rank(values, np.argsort(values, axis=1), table.weights, ranks[part])
+            for feature, cells, own in zip(features[part], values, ranks[part], strict=True):
+                if feature.empty_is_yes is not None:
+                    own[np.isnan(cells)] = (own.max() + 1) * feature.empty_is_yes
 
         in_parallel(rank, spans(len(features), 1 + 2**17 // len(table)))
         return cls(features, ranks, ranks.max(axis=1).astype(np.int64) + 1)
@@ -85,6 +89,17 @@ class Candidates:
         place = self.features.index(split.feature)
         return place, int(self.ranks[place][split.yes].min())
 
+    def leave_enough(self, features: Ints, cuts: Ints, groups: Sequence[Ints], fewest: int) -> Mask:
+        """Which of these cuts divide no group so that a side has fewer rows than this."""
+        enough = np.ones(len(cuts), dtype=bool)
+        for rows in groups if fewest > 1 else ():
+            for feature in np.unique(features):
+                own = features == feature
+                below = np.searchsorted(np.sort(self.ranks[feature, rows]), cuts[own])
+                smaller = np.minimum(below, len(rows) - below)
+                enough[own] &= (smaller == 0) | (smaller >= fewest)
+        return enough
+
     def affordable(self, asked: set[str], max_readings: int | None) -> Mask:
         """The features that a rule can add to the readings it asks for, within the cap."""
         if max_readings is None:
@@ -93,29 +108,54 @@ class Candidates:
         return np.array(counts, dtype=int) <= max_readings
 
 
-def single_candidates(instance: Instance, options: Options) -> Candidates:
-    """All splits on one of the readings that the options allow."""
-    table, names = instance.table, allowed_readings(instance, options)
+def single_candidates(
+    instance: Instance, options: Options, names: Sequence[str] | None = None
+) -> Candidates:
+    """All splits on one of these readings, by default of those that the options allow."""
+    table, every = instance.table, names is None
+    names = allowed_readings(instance, options) if names is None else names
     key = ("candidates", tuple(names), options.windows)
-    if key not in table.shared:
-        text = table.scenarios.text
-        features: list[Feature] = [Column(name) for name in names if name not in text]
-        features += [f for name in names if name in text for f in categories_of(table, name)]
-        if options.windows and Column(TIME_OF_DAY) in features:
-            features += windows_of(table)
-        table.shared[key] = Candidates.of(table, features)
-    return table.shared[key]
+    if key in table.shared:
+        return table.shared[key]
+    text = table.scenarios.text
+    features: list[Feature] = [Column(name) for name in names if name not in text]
+    features += [f for name in names if name in text for f in categories_of(table, name)]
+    if options.windows and Column(TIME_OF_DAY) in features:
+        features += windows_of(table)
+    found = Candidates.of(table, features)
+    if every:  # the next trip on this table will ask for the same
+        table.shared[key] = found
+    return found
+
+
+def with_empty_sides(table: Table, candidates: Candidates, fewest: float) -> Candidates:
+    """Add each single reading with so many empty cells twice more: once for each of their sides."""
+    gappy = [
+        feature
+        for feature in candidates.features
+        if isinstance(feature, Column | IsCategory)
+        and fewest <= np.isnan(feature.values(table)).sum() < len(table)
+    ]
+    sided = [replace(feature, empty_is_yes=yes) for feature in gappy for yes in (True, False)]
+    return candidates + Candidates.of(table, sided) if sided else candidates
 
 
 def allowed_readings(instance: Instance, options: Options) -> list[str]:
     """The readings that a rule may ask for: costs first, as they win ties, then meta data."""
-    present = set(instance.table.scenarios.features)
-    costs = present.intersection(instance.items)
-    groups = {"all": present, "costs": costs, "meta": present - costs}
+    table = instance.table
+    columns = set(table.scenarios.features)
+    items = columns.intersection(instance.problem.item_ids)
+    costs = {name for name in map(table.reading_of, items) if name is not None}
+    # With forecasts and no lead, an item's own column holds what nobody knows in time.
+    present = columns if table.lead else columns - items | costs
+    groups = {"all": present, "costs": costs | (items & present), "meta": present - costs - items}
     chosen: set[str] = set()
     for name in options.features:
         if name not in groups and name not in present:
-            raise InvalidInput(f"the scenarios have no feature {quoted(name)}", "options.features")
+            message = f"the scenarios have no feature {quoted(name)}"
+            if name in columns:
+                message = f"the cost {quoted(name)} is not known in time; ask about its forecast"
+            raise InvalidInput(message, "options.features")
         chosen |= groups.get(name, {name})
     if not chosen and "meta" in options.features:
         raise InvalidInput("the scenarios have no meta data to ask about", "options.features")

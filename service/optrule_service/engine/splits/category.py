@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from optrule import AnyQuestion, Category
+from optrule.model.questions import NO_CATEGORY
 from optrule_service.engine.problems.table import Table
 from optrule_service.engine.splits.feature import Feature
 from optrule_service.engine.util.arrays import Floats, Mask
@@ -15,6 +16,7 @@ from optrule_service.engine.util.arrays import Floats, Mask
 class IsCategory(Feature):
     name: str
     category: str
+    empty_is_yes: bool | None = None
 
     @property
     def readings(self) -> Sequence[str]:
@@ -25,7 +27,7 @@ class IsCategory(Feature):
         return np.where(cells == "", np.nan, cells == self.category)
 
     def question(self, table: Table, no: Mask, yes: Mask) -> AnyQuestion:
-        return Category(self.name, self.category)
+        return Category(self.name, self.category if yes.any() else NO_CATEGORY)
 
 
 def categories_of(table: Table, name: str) -> list[Feature]:

@@ -6,13 +6,21 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from optrule import AnyQuestion
+from optrule import AnyQuestion, Stretch
 from optrule_service.engine.problems.table import Table
 from optrule_service.engine.util.arrays import Floats, Mask
 
 
 class Feature(ABC):
     """A number for each scenario. Splits send the higher numbers to "yes"."""
+
+    #: The answer for an empty reading. If None, it is the side with more weight.
+    empty_is_yes: bool | None = None
+
+    @property
+    def stretches(self) -> Sequence[Stretch]:
+        """The stretches that its questions name."""
+        return ()
 
     @property
     @abstractmethod
@@ -25,7 +33,10 @@ class Feature(ABC):
 
     @abstractmethod
     def question(self, table: Table, no: Mask, yes: Mask) -> AnyQuestion:
-        """A question that tells these rows apart. Both sides have rows, and none is empty."""
+        """A question that tells these rows apart. None of them is empty.
+
+        If `yes` has no rows, the split parts the empty readings from all others.
+        """
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,10 +5,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from optrule import Term
 from optrule_service.engine.problems.instance import Instance
 from optrule_service.engine.splits.feature import Feature
-from optrule_service.engine.splits.linear import WeightedSum
+from optrule_service.engine.splits.linear import WeightedSum, terms_of
 from optrule_service.engine.util.arrays import Floats
 
 _NEWTON_STEPS = 12
@@ -31,7 +30,7 @@ def fitted_sums(
         design = np.column_stack([standard[:, chosen], np.ones(len(target))])
         for fit in (_least_squares, _logistic):
             slopes = fit(design, target, instance.weights)[:-1] / scales[chosen]
-            found += _sums([names[place] for place in chosen], slopes)
+            found += _sums(instance, [names[place] for place in chosen], slopes)
     return found
 
 
@@ -87,13 +86,13 @@ def _logistic(design: Floats, target: Floats, weights: Floats) -> Floats:
     return slopes
 
 
-def _sums(names: Sequence[str], slopes: Floats) -> list[Feature]:
+def _sums(instance: Instance, names: Sequence[str], slopes: Floats) -> list[Feature]:
     """The sum with its largest coefficient 1, rounded to one digit and to three."""
     largest = slopes[np.abs(slopes).argmax()]
     if not np.isfinite(slopes).all() or not largest:
         return []
     kept = [(name, slope / largest) for name, slope in zip(names, slopes, strict=True) if slope]
     return [
-        WeightedSum(tuple(Term(name, float(f"{slope:.{digits}g}")) for name, slope in kept))
+        WeightedSum(terms_of(instance.table, ((n, float(f"{by:.{digits}g}")) for n, by in kept)))
         for digits in (1, 3)
     ]

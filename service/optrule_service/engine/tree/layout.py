@@ -93,3 +93,9 @@ def answers_of(slots: Slots, row_count: int) -> Mask:
 def groups_of(leaves: Ints) -> list[Ints]:
     """The rows of each leaf that has any, in turn. A row with leaf -1 is in none."""
     return [np.flatnonzero(leaves == leaf) for leaf in np.unique(leaves[leaves >= 0])]
+
+
+def has_small_leaf(leaves: Ints, min_leaf: int) -> bool:
+    """Whether some leaf has rows, but fewer than this. A row with leaf -1 is in none."""
+    counts = np.bincount(leaves[leaves >= 0]) if min_leaf > 1 else np.empty(0)
+    return bool(((counts > 0) & (counts < min_leaf)).any())

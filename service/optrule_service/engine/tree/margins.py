@@ -24,7 +24,10 @@ def widened(instance: Instance, candidates: Candidates, plan: Plan, options: Opt
         others = readings_of([other for other in splits_of(plan) if other is not split])
         allowed = candidates.affordable(others, options.max_readings)
         if found := _widest(instance, candidates, allowed, split.feature, no, yes):
-            plan = _replaced(plan, split, *found)
+            wider = _replaced(plan, split, *found)
+            sizes = [len(rows) for _, rows in leaves(wider, np.arange(len(instance)))]
+            if not any(0 < size < options.min_leaf for size in sizes):
+                plan = wider
     return plan
 
 

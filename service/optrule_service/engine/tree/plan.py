@@ -70,6 +70,27 @@ def with_leaves(plan: Plan, new: Iterator[Plan]) -> Plan:
     return next(new)
 
 
+def without(plan: Plan, split: Split, *, yes: bool) -> Plan:
+    """The plan in which all rows give this answer to a split."""
+    if not isinstance(plan, SplitNode):
+        return plan
+    children = [without(child, split, yes=yes) for child in (plan.no, plan.yes)]
+    return children[yes] if plan.split is split else SplitNode(plan.split, *children)
+
+
+def reached_only(plan: Plan, rows: Ints) -> Plan:
+    """The plan without the leaves that none of these rows reaches."""
+    if not isinstance(plan, SplitNode):
+        return plan
+    pairs = zip((plan.no, plan.yes), sides(plan.split, rows), strict=True)
+    children = [reached_only(child, side) for child, side in pairs if len(side)]
+    return SplitNode(plan.split, *children) if len(children) == 2 else children[0]
+
+
+def question_count(plan: Plan) -> int:
+    return len(set(splits_of(plan)))
+
+
 def simplified(plan: Plan, rows: Ints) -> Plan:
     """The same answers for these rows, without the splits that change none of them."""
     if not isinstance(plan, SplitNode):

@@ -32,6 +32,10 @@ class Budget:
         """Seconds left; infinite without a limit."""
         return max(0.0, self._limit - self.elapsed)
 
+    def remaining_with(self, grace: float) -> float:
+        """Seconds left of the limit and so much more."""
+        return max(0.0, self._limit + grace - self.elapsed)
+
     def spent(self) -> bool:
         """Whether time is up. Ask only with work left to do, as a yes sets `cut_short`."""
         self.cut_short = self.cut_short or not self.remaining

@@ -1,8 +1,9 @@
 """A linear model bound to its scenarios."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cached_property
+from typing import TypeVar
 
 import numpy as np
 
@@ -22,6 +23,8 @@ from optrule_service.engine.problems.table import Table
 from optrule_service.engine.problems.uncertain import check_columns
 from optrule_service.engine.solvers.milp.program import Program
 from optrule_service.engine.util.arrays import Floats, Ints
+
+T = TypeVar("T")
 
 _SOLVER_NOISE = 4096
 
@@ -75,9 +78,19 @@ class LinearInstance(ValuedInstance):
         self.solves += len(groups)
         return np.array([self._best_within(rows) for rows in groups])
 
+    def live_solutions(self) -> Floats:
+        """They keep the uncertain constraints as these were read."""
+        if not self.uncertain:
+            return super().live_solutions()
+        present = self.table.only(np.arange(len(self)))
+        present.paid = present.rows
+        return LinearInstance(self.problem, present).with_costs(self.as_read).own_solutions
+
     def least_costs(self) -> Floats:
         try:
-            return np.einsum("ij,ij->i", self.costs, self._bare.solve(self.costs))
+            return np.einsum(
+                "ij,ij->i", self.costs, self._unconstrained(LinearSolver.solve, self.costs)
+            )
         except InvalidInput as error:
             cause = "where violations are allowed, its uncertain constraints do not bound it"
             raise InvalidInput(f"{error}; {cause}", error.field) from None
@@ -87,13 +100,20 @@ class LinearInstance(ValuedInstance):
         """For the model without its uncertain constraints."""
         return LinearSolver(self._certain)
 
+    def _unconstrained(self, method: Callable[..., T], *arguments: object) -> T:
+        """Call the bare model's solver under this one's clock, and let its doubts count here."""
+        self._bare.budget = self.solver.budget
+        found = method(self._bare, *arguments)
+        self.solver.proven &= self._bare.proven
+        return found
+
     def _best_within(self, rows: Ints) -> Floats:
         region, costs = self._certain.copy(), self.mean_costs(rows)
         for constraint in self.uncertain:
             region.require(
                 (constraint.items, constraint.matrix[rows]), upper=constraint.upper[rows]
             )
-        found = self._bare.best_in(region, costs)
+        found = self._unconstrained(LinearSolver.best_in, region, costs)
         return self.solver.solve(costs[None])[0] if found is None else found
 
 

@@ -15,8 +15,9 @@ from typing import Protocol
 
 import numpy as np
 
+from optrule import Options
 from optrule_service.engine.splits.candidates import Candidates
-from optrule_service.engine.tree.layout import Layout, Slots
+from optrule_service.engine.tree.layout import Layout, Slots, has_small_leaf
 from optrule_service.engine.util.arrays import Floats, Ints
 from optrule_service.engine.util.budget import Budget
 from optrule_service.engine.util.compiled import compiled
@@ -58,7 +59,7 @@ def search_boxes(
     bounding: Bounds,
     layout: Layout,
     candidates: Candidates,
-    max_readings: int | None,
+    options: Options,
     least: float,
     budget: Budget,
 ) -> Result:
@@ -69,7 +70,7 @@ def search_boxes(
     )
     for features in _combinations(layout, len(candidates), max(1, size // 4)):
         budget.report("Ruling out other rules", seen / total)
-        stack = [_whole_ranges(candidates, features, max_readings)]
+        stack = [_whole_ranges(candidates, features, options.max_readings)]
         while stack:
             if bounding.cutoff <= least:
                 return Result(best, 1.0)
@@ -79,7 +80,7 @@ def search_boxes(
             if len(boxes) > size:
                 stack += [boxes[size:], boxes[:size]]
             elif len(boxes):
-                winner, halves = _step(bounding, layout, candidates, boxes)
+                winner, halves = _step(bounding, layout, candidates, boxes, options.min_leaf)
                 stack.append(halves)
                 if winner is not None:
                     best = [candidates.split(feature, cut) for feature, cut, _ in winner]
@@ -109,7 +110,7 @@ def _whole_ranges(candidates: Candidates, features: Ints, max_readings: int | No
 
 
 def _step(
-    bounding: Bounds, layout: Layout, candidates: Candidates, boxes: Ints
+    bounding: Bounds, layout: Layout, candidates: Candidates, boxes: Ints, min_leaf: int
 ) -> tuple[Ints | None, Ints]:
     """A box with a new best rule, if there is one, and the halves of the boxes that stay open."""
     leaves, doubts = _decide(boxes, candidates.ranks, layout.slot_of, layout.depth)
@@ -118,6 +119,9 @@ def _step(
     if (worth := decided >= _WORTH_A_BOUND).any():
         bounds[worth] = bounding.bounds(leaves[worth])
     values = np.where(decided == 1, bounds, np.inf)
+    for box in np.flatnonzero(values < bounding.cutoff) if min_leaf > 1 else ():
+        if has_small_leaf(leaves[box], min_leaf):
+            values[box] = np.inf
     first, winner = int(values.argmin()), None
     if values[first] < bounding.cutoff:
         bounding.accept(leaves[first], float(values[first]))

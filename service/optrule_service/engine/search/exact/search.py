@@ -34,9 +34,7 @@ def search_exact(
         proven = True
     else:
         bounding = GoalBounds(pool, goal.parts(start)[1], goal.cutoff(goal.merit_of(start)), budget)
-        result = search_boxes(
-            bounding, layout, candidates, options.max_readings, goal.least, budget
-        )
+        result = search_boxes(bounding, layout, candidates, options, goal.least, budget)
         count, done, proven = len(goal.instance), result.done, bounding.proven
         plan = layout.plan(result.slots, bounding.solutions, count) if result.slots else start
     if budget.cut_short:
@@ -82,7 +80,7 @@ def _for_mean(
         plan = subtrees.better_than(regret, layout.depth)
         return start if plan is None else solved(instance, plan), subtrees.done
     bounding = MeanBounds(goal, layout.leaf_count, regret, budget)
-    result = search_boxes(bounding, layout, candidates, options.max_readings, 0.0, budget)
+    result = search_boxes(bounding, layout, candidates, options, 0.0, budget)
     if result.slots is None:
         return start, result.done
     unsolved = np.tile(UNSOLVED, (layout.leaf_count, 1))
@@ -90,7 +88,8 @@ def _for_mean(
 
 
 def _decomposes(pool: Pool | None, options: Options) -> bool:
-    return pool is None and options.max_readings is None
+    """Whether the subtrees of a node are independent, and more rows never have less regret."""
+    return pool is None and options.max_readings is None and options.min_leaf == 1
 
 
 def _distinct(candidates: Candidates, options: Options) -> Candidates:

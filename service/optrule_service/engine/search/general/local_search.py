@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from optrule import Options
 from optrule_service.engine.leaves.best import best_leaves
 from optrule_service.engine.leaves.by_program import Effort
 from optrule_service.engine.leaves.from_pool import LeafSearch
@@ -15,7 +16,7 @@ from optrule_service.engine.search.cuts import best_cuts
 from optrule_service.engine.search.general.surrogates import surrogates
 from optrule_service.engine.splits.candidates import Candidates
 from optrule_service.engine.splits.feature import Split
-from optrule_service.engine.tree.layout import Layout, Slots, answers_of, groups_of
+from optrule_service.engine.tree.layout import Layout, Slots, answers_of, groups_of, has_small_leaf
 from optrule_service.engine.tree.plan import readings_of
 from optrule_service.engine.util.arrays import Floats, Ints
 from optrule_service.engine.util.budget import Budget
@@ -62,11 +63,12 @@ class LocalSearch:
         pool: Pool,
         layout: Layout,
         candidates: Candidates,
-        max_readings: int | None,
+        options: Options,
         budget: Budget,
     ) -> None:
         self.pool, self.layout, self.budget = pool, layout, budget
-        self._goal, self._candidates, self._max_readings = pool.goal, candidates, max_readings
+        self._goal, self._candidates = pool.goal, candidates
+        self._max_readings, self._min_leaf = options.max_readings, options.min_leaf
         self._small = pool.outcomes.size <= _FEW_OUTCOMES
         self._few = pool.complete and self._small and (candidates.sizes - 1).sum() <= _FEW_SPLITS
         self._first_stage = bool(pool.goal.instance.preparation.shared.any())
@@ -111,6 +113,8 @@ class LocalSearch:
         seen = set()
         for split in splits:
             reached = np.where(split.yes, leaves[1], leaves[0])
+            if has_small_leaf(reached, self._min_leaf):
+                continue
             if reached.tobytes() not in seen and not self.budget.spent():
                 seen.add(reached.tobytes())
                 slots = [split if place == slot else old for place, old in enumerate(tree.slots)]
@@ -130,6 +134,7 @@ class LocalSearch:
                 self.budget,
                 charges=charges,
                 largest=losses.largest,
+                min_leaf=self._min_leaf,
             )
             best = np.argsort(least, kind="stable")[:_SPLITS_A_SURROGATE]
             yield from (candidates.split(features[f], cuts[f]) for f in best if least[f] < np.inf)

@@ -6,7 +6,7 @@ from optrule_service.engine.leaves.by_program import Effort
 from optrule_service.engine.leaves.from_pool import LeafSearch
 from optrule_service.engine.leaves.pool import Pool
 from optrule_service.engine.search.general.local_search import LocalSearch, PoolTree
-from optrule_service.engine.search.proposals import candidates_for
+from optrule_service.engine.splits.candidates import Candidates
 from optrule_service.engine.tree.layout import Layout, answers_of
 from optrule_service.engine.tree.plan import SearchResult
 from optrule_service.engine.util.arrays import Floats
@@ -33,12 +33,11 @@ def best_single(pool: Pool, budget: Budget, effort: Effort) -> SearchResult:
 
 
 def search_pool(
-    pool: Pool, options: Options, depth: int, fixed: Floats, budget: Budget
+    pool: Pool, options: Options, depth: int, fixed: Floats, candidates: Candidates, budget: Budget
 ) -> SearchResult:
     """A plan that is no worse than the fixed solution."""
     goal, layout = pool.goal, Layout(depth, options.shape == "shared")
-    candidates = candidates_for(goal.instance, options)
-    search = LocalSearch(pool, layout, candidates, options.max_readings, budget)
+    search = LocalSearch(pool, layout, candidates, options, budget)
     empty = search.tree([None] * layout.slot_count, fixed[None])
     best = _grown(search, empty, 0, thorough=True)
     proven = search.exhaustive and depth == 1 and options.splits == "single"

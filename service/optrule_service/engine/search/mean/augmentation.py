@@ -47,17 +47,21 @@ def augmented(
     copies = min(tuning.augmented_copies, -(-tuning.augmented_rows // count))
     rng = np.random.default_rng(0)
     partners = rng.choice(count, copies * count, p=instance.weights)
-    asked = {name for feature in features for name in feature.readings}
-    disputed = np.flatnonzero(np.ptp(pool, axis=0))
-    items = asked.intersection(instance.items) & instance.table.scenarios.features.keys()
-    varied = np.union1d(disputed, [instance.places[item] for item in items]).astype(int)
-    real = instance.costs[:, varied]
-    costs = np.tile(real, (1 + copies, 1))
-    costs[count:] += mix * (real[partners] - np.median(real, axis=0))
-    columns = dict(zip((instance.items[at] for at in varied), instance.sign * costs.T, strict=True))
-    columns |= {name: np.tile(instance.table[name], 1 + copies) for name in sorted(asked - items)}
+
+    def mixed(real: Floats) -> Floats:
+        more = np.tile(real, (1 + copies, 1))
+        median = np.nanmedian if np.isnan(real).any() else np.median
+        more[count:] += mix * np.nan_to_num(real[partners] - median(real, axis=0))
+        return more
+
+    asked = sorted({name for feature in features for name in feature.readings})
+    columns = {name: np.tile(instance.table[name], 1 + copies) for name in asked}
+    if costs := sorted(set(instance.readings.values()).intersection(asked)):
+        real = np.column_stack([instance.table[name] for name in costs])
+        columns |= dict(zip(costs, mixed(real).T, strict=True))
     table = _table(columns, np.tile(instance.weights, 1 + copies))
-    extra = costs[table.rows] @ (pool - pool[0])[:, varied].T
+    disputed = np.flatnonzero(np.ptp(pool, axis=0))
+    extra = mixed(instance.costs[:, disputed])[table.rows] @ (pool - pool[0])[:, disputed].T
     regrets = (extra - extra.min(axis=1, keepdims=True)) * table.weights[:, None]
     return Augmented(table, Candidates.of(table, features), regrets)
 
@@ -71,6 +75,7 @@ def carried_over(
         feature = to[1].features[place]
         before, after = feature.values(origin[0]), feature.values(to[0])
         above = after >= np.nanmin(before[origin[1].ranks[place] >= cut], initial=np.inf)
+        above |= np.isnan(after) & bool(feature.empty_is_yes)
         return (place, int(to[1].ranks[place][above].min())) if above.any() else ()
 
     return tuple(cut and carried(*cut) for cut in tree)
@@ -79,5 +84,5 @@ def carried_over(
 def _table(columns: dict[str, NDArray[Any]], weights: Floats) -> Table:
     text = {name: cells.tolist() for name, cells in columns.items() if cells.dtype == object}
     numbers = {name: cells for name, cells in columns.items() if name not in text}
-    values = np.column_stack(list(numbers.values()))
+    values = np.array(list(numbers.values())).reshape(-1, len(weights)).T
     return Table(Scenarios(list(numbers), values, text=text, weights=weights))

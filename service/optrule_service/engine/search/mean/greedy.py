@@ -50,7 +50,7 @@ def _next_splits(
     chosen: list[Split | None] = []
     for batch in [groups] if options.shape == "shared" else [[rows] for rows in groups]:
         allowed = candidates.affordable(asked, options.max_readings)
-        split = best_split(instance, candidates, allowed, batch, budget)
+        split = best_split(instance, candidates, allowed, batch, budget, options.min_leaf)
         chosen += [split] * len(batch)
         asked = asked.union(split.feature.readings if split else ())
     return chosen

@@ -13,7 +13,7 @@ from optrule_service.engine.search.cuts import best_cuts
 from optrule_service.engine.search.mean.relevance import penalised
 from optrule_service.engine.search.tuning import Tuning
 from optrule_service.engine.splits.candidates import Candidates, Cut, Cuts
-from optrule_service.engine.tree.layout import Layout, answers_of
+from optrule_service.engine.tree.layout import Layout, answers_of, has_small_leaf
 from optrule_service.engine.util.arrays import Floats, Ints, Mask
 from optrule_service.engine.util.budget import Budget
 from optrule_service.engine.util.tolerances import SUM_ERROR
@@ -54,6 +54,15 @@ class Descent:
                 seen.add(yes.tobytes())
                 yield _with_cut(blank, 0, (int(feature), int(cuts[feature])))
 
+    def grown(self) -> Cuts:
+        """The tree in which each slot in turn has got its best split."""
+        tree: Cuts = ((),) * self._layout.slot_count
+        for slot in range(len(tree)):
+            scores, cuts = self._moves(tree, slot)
+            if np.isfinite(scores[feature := int(scores.argmin())]):
+                tree = _with_cut(tree, slot, (feature, int(cuts[feature])))
+        return tree
+
     def descend(self, tree: Cuts) -> tuple[float, Cuts]:
         """A tree that no change of one split improves, and its score."""
         score, slot, unchanged = self.score(tree), 0, 0
@@ -73,6 +82,8 @@ class Descent:
 
     def score(self, tree: Cuts) -> float:
         leaves = self._layout.leaves(self._answers(tree))
+        if has_small_leaf(leaves, self._options.min_leaf):
+            return np.inf
         return penalised(self._regret(leaves), self._penalty(tree), _SCALE, self._tuning)
 
     def _moves(self, tree: Cuts, slot: int) -> tuple[Floats, Ints]:
@@ -93,10 +104,17 @@ class Descent:
         allowed = np.flatnonzero(candidates.affordable(asked, self._options.max_readings))
         regrets, cuts = np.full(len(candidates), np.inf), np.zeros(len(candidates), dtype=int)
         regrets[allowed], cuts[allowed] = best_cuts(
-            self._regrets, candidates.ranks, candidates.orders, allowed, leaves, self._budget
+            self._regrets,
+            candidates.ranks,
+            candidates.orders,
+            allowed,
+            leaves,
+            self._budget,
+            min_leaf=self._options.min_leaf,
         )
         regrets[regrets >= self._regret(np.where(reaching, leaves[0], -1))] = np.inf
-        regrets += self._regret(np.where(reaching, -1, leaves[0]))
+        rest = np.where(reaching, -1, leaves[0])
+        regrets += np.inf if has_small_leaf(rest, self._options.min_leaf) else self._regret(rest)
         penalties = self._penalty(others) + self._penalties
         return penalised(regrets, penalties, _SCALE, self._tuning), cuts
 

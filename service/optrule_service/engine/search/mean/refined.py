@@ -1,13 +1,12 @@
 """Greedy, improved by local search, with a preference for questions that hold on unseen data."""
 
 from collections.abc import Sequence
-from itertools import combinations
 
 import numpy as np
 
 from optrule import Options
 from optrule_service.engine.leaves.good_solutions import solution_pool
-from optrule_service.engine.leaves.nominal import mean_regret, solved
+from optrule_service.engine.leaves.nominal import mean_regret, solved, without_needless_splits
 from optrule_service.engine.problems.instance import Instance
 from optrule_service.engine.search.mean.augmentation import (
     augmented,
@@ -18,11 +17,11 @@ from optrule_service.engine.search.mean.local_search import Descent
 from optrule_service.engine.search.mean.relevance import is_direct, penalties, relevance
 from optrule_service.engine.search.proposals import with_proposals
 from optrule_service.engine.search.tuning import Tuning
-from optrule_service.engine.splits.candidates import Candidates, Cuts
+from optrule_service.engine.splits.candidates import Candidates, Cuts, allowed_readings
 from optrule_service.engine.splits.single import Column
 from optrule_service.engine.tree.layout import Layout
 from optrule_service.engine.tree.margins import narrowest_margin, widened
-from optrule_service.engine.tree.plan import Plan, leaves, simplified, splits_of
+from optrule_service.engine.tree.plan import Plan, leaves, question_count, simplified, splits_of
 from optrule_service.engine.util.arrays import Floats, distinct_rows
 from optrule_service.engine.util.budget import Budget
 from optrule_service.engine.util.tolerances import SCORE_TIE
@@ -37,13 +36,13 @@ def refined(
     budget: Budget,
     tuning: Tuning,
 ) -> Plan:
-    """Improve on `start`, the greedy plan."""
+    """Improve on `start`, the greedy plan or the fixed solution."""
     pool = solution_pool(instance, tuning.pool_size)
     if len(pool) == 1 or not len(candidates):
         return start
     layout = Layout(depth, options.shape == "shared")
     search = _Refinement(instance, options, layout, pool, budget, tuning)
-    search.shortlist(candidates, start)
+    search.keep_relevant(candidates, start)
     ranked = search.on_real_scenarios(start)
     plans = [search.plan(tree) for score, tree in ranked if score <= ranked[0][0] * (1 + SCORE_TIE)]
     if search.many_rows and repeats_its_days(instance.table, tuning) and not budget.spent():
@@ -51,12 +50,55 @@ def refined(
         steadier = search.plan(search.on_augmented_scenarios(starts))
         allowed = (1 + tuning.augmented_allowance) * mean_regret(instance, plans[0])
         plans = [steadier] if mean_regret(instance, steadier) <= allowed else plans
+    plans = [
+        without_needless_splits(instance, plan)
+        for plan in sorted(plans, key=question_count)[: tuning.ties]
+    ]
+    plans = [plan for plan in plans if question_count(plan) == min(map(question_count, plans))]
     if not tuning.margins:
         return plans[0]
     # With many rows, the shortlist keeps a coincidence from coming back by way of its margin.
     choices = search.candidates if search.many_rows else candidates
-    plans = [widened(instance, choices, plan, options) for plan in plans[: tuning.ties]]
+    plans = [widened(instance, choices, plan, options) for plan in plans]
     return max(plans, key=lambda plan: narrowest_margin(instance, plan))
+
+
+def greedy_on_pool(
+    instance: Instance,
+    candidates: Candidates,
+    options: Options,
+    depth: int,
+    budget: Budget,
+    tuning: Tuning,
+) -> Plan:
+    """The greedy for a solver that proves nothing: every cut is tried, with leaves from a pool."""
+    pool, layout = (
+        solution_pool(instance, tuning.pool_size),
+        Layout(depth, options.shape == "shared"),
+    )
+    search = _Refinement(instance, options, layout, pool, budget, tuning)
+    search.candidates, tree = candidates, ((),) * layout.slot_count
+    if len(pool) == 1 or not len(candidates):
+        return search.plan(tree)
+    regrets, free = instance.regrets(pool) * instance.weights[:, None], np.zeros(len(candidates))
+    return search.plan(Descent(layout, candidates, free, regrets, options, tuning, budget).grown())
+
+
+def shortlist(instance: Instance, options: Options, tuning: Tuning) -> list[str]:
+    """The allowed readings, without the costs that hardly sway the choice among good solutions."""
+    allowed = allowed_readings(instance, options)
+    swaying = relevance(instance, solution_pool(instance, tuning.pool_size))
+    dropped = _irrelevant(instance, swaying, tuning)
+    return [name for name in allowed if name not in dropped] or allowed
+
+
+def _irrelevant(instance: Instance, swaying: Floats, tuning: Tuning) -> set[str]:
+    if tuning.shortlist == np.inf:
+        return set()
+    best = np.argsort(-swaying, kind="stable")[: int(tuning.shortlist)].tolist()
+    kept = {instance.readings.get(place) for place in best if swaying[place]}
+    costs = instance.table.scenarios.features.keys() & instance.problem.positions.keys()
+    return {*costs, *instance.readings.values()} - kept
 
 
 class _Refinement:
@@ -78,15 +120,18 @@ class _Refinement:
         self.relevance = relevance(instance, pool)
         self.many_rows = len(instance) >= tuning.many_rows
 
-    def shortlist(self, candidates: Candidates, start: Plan) -> None:
+    def keep_relevant(self, candidates: Candidates, start: Plan) -> None:
         """With many rows, drop the single costs that neither sway the choice nor serve `start`."""
         kept = np.ones(len(candidates), dtype=bool)
-        if self.many_rows and self.tuning.shortlist < np.inf:
-            swaying = np.argsort(-self.relevance, kind="stable")[: int(self.tuning.shortlist)]
-            dropped = {Column(item) for item in self.instance.items}
-            dropped -= {Column(self.instance.items[at]) for at in swaying if self.relevance[at]}
-            dropped -= {split.feature for split in splits_of(start)}
-            kept = np.array([feature not in dropped for feature in candidates.features])
+        if self.many_rows:
+            dropped = _irrelevant(self.instance, self.relevance, self.tuning)
+            used = {split.feature for split in splits_of(start)}
+            kept = np.array(
+                [
+                    not (isinstance(f, Column) and f.name in dropped) or f in used
+                    for f in candidates.features
+                ]
+            )
         self.candidates = candidates.only(kept) if kept.any() else candidates
 
     def on_real_scenarios(self, start: Plan) -> list[tuple[float, Cuts]]:
@@ -144,6 +189,5 @@ class _Refinement:
         before = len(self.pool), len(self.candidates)
         self.pool = distinct_rows(np.concatenate([self.pool, *used]))[0]
         leading = distinct_rows(np.array(used[0]))[0][: self.tuning.pool_size]
-        differences = np.array([a - b for a, b in combinations(leading, 2)])
-        self.candidates = with_proposals(self.instance, self.options, self.candidates, differences)
+        self.candidates = with_proposals(self.instance, self.options, self.candidates, leading)
         return before != (len(self.pool), len(self.candidates))

@@ -29,7 +29,7 @@ def relevance(instance: Instance, pool: Floats) -> Floats:
 
 def is_direct(instance: Instance, features: Sequence[Feature], relevant: Floats) -> Mask:
     """The features that read the cost of an item with any relevance."""
-    direct = {instance.items[place] for place in np.flatnonzero(relevant).tolist()}
+    direct = {name for place, name in instance.readings.items() if relevant[place]}
     return np.array([not direct.isdisjoint(feature.readings) for feature in features])
 
 

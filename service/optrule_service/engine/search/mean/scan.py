@@ -3,9 +3,12 @@
 The least regret R(S) of one solution on a set S of scenarios never falls as S grows. So no cut
 between the cuts a and b can beat R(below a) + R(from b on). The scan solves at a few cuts, drops
 the ranges between them that cannot beat the best so far, and divides the others.
+
+Those bounds hold only for exact solves, so the scan ends once the solver fails to prove one.
 """
 
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 
@@ -39,18 +42,26 @@ def best_split(
     allowed: Mask,
     groups: Sequence[Ints],
     budget: Budget,
+    min_leaf: int = 1,
 ) -> Split | None:
     """The split of all groups at once that leaves the least regret; None if none lowers it.
 
     Of equal splits it is the first feature's lowest. When time is up, it is the best so far.
+    It leaves no leaf with fewer rows than `min_leaf`. Splits that would still serve as bounds.
     """
-    return _Scan(instance, candidates, groups, budget).run(allowed)
+    return _Scan(instance, candidates, groups, budget, min_leaf).run(allowed)
 
 
 class _Scan:
     def __init__(
-        self, instance: Instance, candidates: Candidates, groups: Sequence[Ints], budget: Budget
+        self,
+        instance: Instance,
+        candidates: Candidates,
+        groups: Sequence[Ints],
+        budget: Budget,
+        min_leaf: int,
     ) -> None:
+        self.fits = partial(candidates.leave_enough, groups=groups, fewest=min_leaf)
         self.instance, self.candidates, self.budget = instance, candidates, budget
         before = least_regrets(instance, groups)
         self.groups = [rows for rows, regret in zip(groups, before, strict=True) if regret > 0]
@@ -62,7 +73,7 @@ class _Scan:
         chosen = np.flatnonzero(allowed & (sizes > 1) & (self.best > self.tolerance))
         ranges = Ranges.whole(chosen, sizes[chosen], self.best)
         most, rounds = _MOST_CUTS_A_RANGE if self.instance.solver.fast else 1, 0
-        while len(ranges) and not self.budget.spent():
+        while len(ranges) and self.instance.solver.proven and not self.budget.spent():
             owner, cuts = ranges.spread(ranges.cuts_needed(self.best, most))
             regrets = self._try(ranges.feature[owner], cuts, rough=rounds < _ROUGH_ROUNDS)
             if self.budget.cut_short:
@@ -85,15 +96,16 @@ class _Scan:
         form = self.instance.regret_form
         if not rough or form.rough is None:
             regrets = self._solve(form, features, cuts)
-            totals = regrets.sum(axis=1)
+            totals = np.where(self.fits(features, cuts), regrets.sum(axis=1), np.inf)
             best = int(np.argmax(totals <= totals.min() + self.tolerance))
             if self._could_win(totals, features, cuts)[best]:
                 self.best, self.winner = totals[best], (int(features[best]), int(cuts[best]))
             return regrets
         regrets = self._solve(form.rough, features, cuts)
-        first = [regrets.sum(axis=1).argmin()]
+        fits = self.fits(features, cuts)
+        first = [np.where(fits, regrets.sum(axis=1), np.inf).argmin()]
         regrets[first] = self._try(features[first], cuts[first], rough=False)
-        if (close := self._could_win(regrets.sum(axis=1), features, cuts)).any():
+        if (close := fits & self._could_win(regrets.sum(axis=1), features, cuts)).any():
             regrets[close] = self._try(features[close], cuts[close], rough=False)
         return regrets
 

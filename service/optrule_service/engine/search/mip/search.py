@@ -31,6 +31,10 @@ class TreeProgram(AssignmentProgram):
         self.partitions = Partitions(candidates)
         self._single = SingleSplits(self, layout, self.partitions)
         self.fix(self.reaches[0, 0], 1)
+        if options.min_leaf > 1:
+            used = self.switches((layout.leaf_count, 1))
+            self.require((self.reaches[..., None], 1), (used, -1), upper=0)
+            self.require((self.reaches.T, 1), (used, -options.min_leaf), lower=0)
         self._sums: list[SumSplit] = []
         readings = (
             ScaledReadings(instance.table, candidates) if options.splits == "linear" else None

@@ -2,12 +2,11 @@
 
 import numpy as np
 
-from optrule import Term
 from optrule_service.engine.problems.table import Table
 from optrule_service.engine.solvers.milp.program import Program
 from optrule_service.engine.splits.candidates import Candidates
 from optrule_service.engine.splits.feature import Split
-from optrule_service.engine.splits.linear import WeightedSum
+from optrule_service.engine.splits.linear import WeightedSum, terms_of
 from optrule_service.engine.splits.single import Column
 from optrule_service.engine.util.arrays import Floats, Ints, Mask
 
@@ -59,14 +58,14 @@ class SumSplit:
         weights = _widest(readings.scaled[:, asked], no, yes) / readings.spans[asked]
         weights /= np.abs(weights).max() or 1.0
         names = [readings.names[place] for place in asked]
-        sums = [_rounded(names, weights, digits) for digits in range(1, 18)]
-        margins = [_margin(feature.values(readings.table), no, yes) for feature in sums]
+        sums = [_rounded(readings.table, names, weights, digits) for digits in range(1, 18)]
+        margins = [_margin(feature.sums(readings.table), no, yes) for feature in sums]
         feature = next(
             f
             for f, m in zip(sums, margins, strict=True)
             if m >= max(margins) / 2 or m == max(margins)
         )
-        totals = feature.values(readings.table)
+        totals = feature.sums(readings.table)
         return Split(feature, totals > totals[no].max() / 2 + totals[yes].min() / 2)
 
 
@@ -80,9 +79,9 @@ def _widest(scaled: Floats, no: Mask, yes: Mask) -> Floats:
     return values[weights]
 
 
-def _rounded(names: list[str], weights: Floats, digits: int) -> WeightedSum:
-    terms = [Term(n, float(f"{w:.{digits}g}")) for n, w in zip(names, weights, strict=True) if w]
-    return WeightedSum(tuple(terms or [Term(names[0], 1.0)]))
+def _rounded(table: Table, names: list[str], weights: Floats, digits: int) -> WeightedSum:
+    terms = [(n, float(f"{w:.{digits}g}")) for n, w in zip(names, weights, strict=True) if w]
+    return WeightedSum(terms_of(table, terms or [(names[0], 1.0)]))
 
 
 def _margin(totals: Floats, no: Mask, yes: Mask) -> float:

@@ -73,6 +73,7 @@ class Program:
         branch_first: The variables that matter most to the bound.
         suits_cp_sat: Whether CP-SAT is the quickest solver for it.
         tight: Whether its linear relaxation gives a useful bound before any branching.
+        hard: Whether even a few nodes take seconds, so that only the methods that prove solve it.
         squares: Pairs (t, d) of variables with t >= d * d.
     """
 
@@ -83,7 +84,7 @@ class Program:
         self.blocks: list[Rows] = []
         self.conditional: list[tuple[Rows, Ints]] = []
         self.branch_first: Ints = np.empty(0, dtype=int)
-        self.suits_cp_sat = self.tight = False
+        self.suits_cp_sat = self.tight = self.hard = False
         self.squares: list[tuple[int, int]] = []
 
     def __len__(self) -> int:

@@ -49,13 +49,14 @@ class Arcs:
 def usable_arcs(problem: ShortestPath, items: Sequence[str]) -> Arcs:
     """The arcs that lie on some way from the source to the target. Columns follow `items`."""
     numbers = {problem.source: SOURCE, problem.target: TARGET}
-    edges = dict(zip(problem.item_ids, problem.edges, strict=True))
-    listed = []
+    edges, zones = problem.network.by_id, problem.network.zones - {problem.source}
+    listed = [(SOURCE, SOURCE, 0), (TARGET, TARGET, 0)]  # loops, so that the ends have arcs
     for column, edge in enumerate(edges[item] for item in items):
         tail, head = (numbers.setdefault(end, len(numbers)) for end in (edge.source, edge.target))
-        listed += [(tail, head, column), (head, tail, column)][: 1 + edge.two_way]
+        listed += [(tail, head, column)] * (edge.source not in zones)
+        listed += [(head, tail, column)] * (edge.two_way and edge.target not in zones)
     arcs = Arcs(*np.array(listed).T.copy())
-    free = np.zeros((1, len(items)))
+    free = np.zeros((1, len(items) + 1))
     reached = np.isfinite(arcs.from_source(free, arcs.nodes)[0])
     if not reached[TARGET]:
         raise InvalidInput(

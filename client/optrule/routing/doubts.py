@@ -1,0 +1,99 @@
+"""The warnings of a decision: reasons why the readings may not mean what the rule takes them to.
+
+A warning names no live value, so that a batch has few distinct decisions, and warnings add up.
+"""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from optrule.model.rule import Reading, Rule
+from optrule.model.scenarios import TIME_OF_DAY, WEEKDAY
+from optrule.routing.readings import is_closure
+from optrule.routing.speeds import looks_like_speeds
+from optrule.util.checks import listed, quoted
+from optrule.wording.values import rounded
+
+# A cost that was always positive is far off at this share of its least, as minutes for seconds are.
+_FAR_BELOW = 1 / 4
+_ANY = (-math.inf, math.inf)
+
+
+class Doubts:
+    """Holds readings against what one rule's training saw."""
+
+    def __init__(self, rule: Rule) -> None:
+        self._rule = rule
+        self._seen = {reading.name: reading for reading in rule.readings}
+        items = rule.problem.positions
+        self._near = {r.name: _near(r, is_cost=r.name in items) for r in rule.readings}
+        # Speeds may lie near the seconds of training, so under such a rule any excess gets a look.
+        self._plain = dict(self._near)
+        if rule.feed and rule.feed.speed_unit:
+            self._plain |= {
+                r.name: (r.low, r.high)
+                for r in rule.readings
+                if r.name in items and r.low is not None and r.high is not None
+            }
+
+    def about(self, known: Mapping[str, Any], *, may_be_speeds: bool) -> list[str]:
+        """The warnings about some readings' values."""
+        for name, value in known.items():
+            low, high = self._plain.get(name, _ANY)
+            if type(value) is str or value < low or value > high:
+                return self._warnings(known, may_be_speeds)
+        return []
+
+    def rows(self, name: str, cells: NDArray[Any]) -> NDArray[np.bool_]:
+        """The cells of a column that may get a warning."""
+        if cells.dtype == object:
+            odd = [cell for cell in set(cells) if self._is_unseen(name, cell)]
+            return np.isin(cells, np.array(odd, dtype=object))
+        low, high = self._plain[name]
+        return (cells < low) | (cells > high)
+
+    def _warnings(self, known: Mapping[str, Any], may_be_speeds: bool) -> list[str]:
+        found = []
+        if may_be_speeds and looks_like_speeds(self._rule, known):
+            assert self._rule.feed is not None
+            found.append(
+                f"the readings look like speeds in {self._rule.feed.speed_unit}, but were taken as "
+                "seconds; say so with speed_unit (--speed-unit)"
+            )
+        for name, value in known.items():
+            low, high = self._near.get(name, _ANY)
+            if type(value) is str:
+                if self._is_unseen(name, value):
+                    seen = listed(self._seen[name].categories)
+                    found.append(f"{quoted(name)} is none of the categories of training: {seen}")
+            elif value < low or value > high:
+                found.append(self._far(self._seen[name], "below" if value < low else "above"))
+        return found
+
+    def _is_unseen(self, name: str, category: str) -> bool:
+        seen = self._seen[name].categories
+        return bool(seen and category) and category not in seen
+
+    def _far(self, reading: Reading, side: str) -> str:
+        assert reading.low is not None
+        assert reading.high is not None
+        span = f"{rounded(reading.low)} to {rounded(reading.high)}"
+        return f"{quoted(reading.name)} is far {side} the range of training, {span}"
+
+
+def estimated(name: str) -> str:
+    return f"{quoted(name)} has no reading, and counted as its usual value"
+
+
+def _near(reading: Reading, *, is_cost: bool) -> tuple[float, float]:
+    """The range of training, widened on each side by its own width or by half of its size."""
+    low, high = reading.low, reading.high
+    if low is None or high is None:
+        return _ANY
+    if reading.name in (WEEKDAY, TIME_OF_DAY) or is_closure(reading.name):
+        return _ANY
+    room = max(high - low, abs(high) / 2, abs(low) / 2)
+    return max(low - room, low * _FAR_BELOW) if is_cost and low > 0 else low - room, high + room

@@ -1,0 +1,156 @@
+"""Reading live data as a rule's training data was read: its codes, speeds, zone and spellings."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from optrule.errors import InvalidInput
+from optrule.model.feed import Feed
+from optrule.model.options import forecast_of
+from optrule.model.rule import Rule
+from optrule.model.scenarios import TIME_OF_DAY, WEEKDAY, Scenarios
+from optrule.model.times import between_zones
+from optrule.model.tree import categorical_features
+from optrule.routing import readings as read
+from optrule.routing.categories import Spellings
+from optrule.routing.speeds import as_seconds, check_speed_unit
+from optrule.wording.values import is_clock, is_weekday
+
+
+class FeedReader:
+    """Turns what callers send into the values that one rule's questions compare.
+
+    Attributes:
+        categorical: The readings that are categories.
+        clocks: The readings that count weekdays from Monday as 1, or seconds since midnight.
+        asks_closures: Whether any reading is a `closed:EDGE`.
+    """
+
+    def __init__(self, rule: Rule) -> None:
+        self._rule, self._feed = rule, rule.feed or Feed()
+        self._items = rule.problem.positions
+        self._spellings = Spellings(rule)
+        self.categorical = categorical_features(rule.tree)
+        self.clocks = {r.name for r in rule.readings if is_clock(r) or is_weekday(r)}
+        self.asks_closures = any(read.is_closure(reading.name) for reading in rule.readings)
+
+    def value(self, name: str, readings: Mapping[str, Any], speed_unit: str | None) -> Any:
+        """One reading, or None if it is absent.
+
+        A `speed_unit` of "" says that the costs are in the feed's own numbers, but are no speeds.
+        None says that they have been converted already.
+        """
+        try:
+            value = readings[name]
+        except KeyError:
+            if (value := read.from_timestamp(name, readings, self._feed.time_zone)) is None:
+                return None
+        if name in self.categorical:
+            return self._spellings.of(name, read.category(name, value))
+        if name in (WEEKDAY, TIME_OF_DAY):
+            return read.time(name, value, on_clock=name in self.clocks)
+        number = read.number(name, value)
+        if speed_unit is None or name not in self._items:
+            return number
+        if number in self._feed.no_data:
+            return math.nan
+        return float(as_seconds(self._rule, name, number, speed_unit)) if speed_unit else number
+
+    def costs(self, readings: Mapping[str, Any], speed_unit: str | None) -> dict[str, float]:
+        """By item, the costs that the readings give or forecast."""
+        columns = {name: name for name in readings if name in self._items}
+        if forecasts := self._rule.training and self._rule.training.options.forecasts:
+            named = {item: forecast_of(item, forecasts) for item in self._items}
+            columns |= {item: name for item, name in named.items() if name and name in readings}
+        found = {item: self.value(name, readings, speed_unit) for item, name in columns.items()}
+        return {item: cost for item, cost in found.items() if not math.isnan(cost)}
+
+    def scenarios(self, scenarios: Scenarios, speed_unit: str = "") -> Scenarios:
+        """The scenarios in the rule's own terms. What a file's reader did is not done again."""
+        theirs = scenarios.feed or Feed()
+        if speed_unit and theirs.speed_unit:
+            raise InvalidInput(
+                "the speeds of these scenarios are seconds already; leave out speed_unit",
+                "speed_unit",
+            )
+        if not theirs.speed_unit and (speed_unit or self._feed.no_data):
+            scenarios = replace(scenarios, values=self._converted(scenarios, speed_unit))
+        zones = theirs.time_zone, self._feed.time_zone
+        if scenarios.timestamps is not None and zones[0] and zones[1] and zones[0] != zones[1]:
+            times = between_zones(scenarios.timestamps, zones[0], zones[1])
+            scenarios = replace(
+                scenarios, timestamps=times, feed=replace(theirs, time_zone=zones[1])
+            )
+        return self._spellings.applied_to(scenarios)
+
+    def _converted(self, scenarios: Scenarios, speed_unit: str) -> Any:
+        if speed_unit:
+            check_speed_unit(self._rule, speed_unit)
+        values = scenarios.values.copy()
+        for name, cells in zip(scenarios.columns, values.T, strict=True):
+            if name in self._items:
+                cells[np.isin(cells, self._feed.no_data)] = np.nan
+                if speed_unit:
+                    cells[:] = as_seconds(self._rule, name, cells, speed_unit)
+        return values
+
+
+class LiveReadings:
+    """One scenario's readings, each converted when a question first looks at it.
+
+    Args:
+        speed_unit: As for `FeedReader.value`.
+        closures: The `closed:EDGE` readings, if they are at hand without a look at all the rest.
+        may_be_speeds: Whether readings that were converted already may still be undeclared speeds.
+
+    Attributes:
+        known: The readings that have been looked at.
+    """
+
+    __slots__ = ("_closures", "_reader", "_readings", "_speed_unit", "known", "may_be_speeds")
+
+    def __init__(
+        self,
+        reader: FeedReader,
+        readings: Mapping[str, Any],
+        speed_unit: str | None,
+        closures: Mapping[str, Any] | None = None,
+        *,
+        may_be_speeds: bool = False,
+    ) -> None:
+        self._reader, self._readings, self._speed_unit = reader, readings, speed_unit
+        self._closures = readings if closures is None else closures
+        self.may_be_speeds = may_be_speeds or speed_unit == ""
+        self.known: dict[str, Any] = {}
+
+    def get(self, name: str) -> Any:
+        """A reading, or None if it is absent."""
+        if (value := self.known.get(name)) is None:
+            value = self._reader.value(name, self._readings, self._speed_unit)
+            if value is not None:
+                self.known[name] = value
+        return value
+
+    def costs(self) -> dict[str, float]:
+        return self._reader.costs(self._readings, self._speed_unit)
+
+    def closed(self) -> list[str]:
+        """The edges that `closed:EDGE` readings close."""
+        # If the questions have read everything, and need no closure, there is none. The count
+        # misleads where one timestamp has stood for two readings.
+        all_read = len(self._readings) <= len(self.known) and WEEKDAY not in self.known
+        if all_read and not self._reader.asks_closures:
+            return []
+        return read.closed_by(self._closures)
+
+    def open(self) -> list[str]:
+        """The edges that such readings say are open."""
+        marks = [name for name in self._closures if read.is_closure(name)]
+        return [
+            mark[len(read.CLOSED) :]
+            for mark in marks
+            if not read.number(mark, self._closures[mark])
+        ]
