@@ -7,7 +7,7 @@ a single decision and a batch cannot disagree.
 import sys
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -139,13 +139,13 @@ class Term:
         feature: The reading's name.
         coefficient: Its coefficient.
         estimate: What an empty reading counts as, if at least half of the sum's terms are known.
-            Without it, an empty reading makes the whole sum empty.
+            Without it, an empty reading makes the whole sum empty. Terms are equal whatever it is.
     """
 
     feature: str
     coefficient: float
     _: KW_ONLY
-    estimate: float | None = None
+    estimate: float | None = field(default=None, compare=False)
 
     def __post_init__(self) -> None:
         if self.estimate is not None:
@@ -177,13 +177,14 @@ class Linear(Question):
     Attributes:
         terms: The terms, each reading once. They are added in order.
         threshold: The greatest sum that gives "no".
-        sides: For a comparison, the same question in terms of two stretches.
+        sides: For a comparison, the same question in terms of two stretches. Questions are equal
+            whatever it is.
     """
 
     terms: Sequence[Term]
     threshold: float
     _: KW_ONLY
-    sides: Sides | None = None
+    sides: Sides | None = field(default=None, compare=False)
 
     def __post_init__(self) -> None:
         set_fields(self, terms=tuple(self.terms))

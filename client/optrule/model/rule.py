@@ -20,7 +20,7 @@ from optrule.model.decisions import Decision, OnMissing
 from optrule.model.feed import Feed, SpeedUnit
 from optrule.model.options import MAX_DEPTH, Options
 from optrule.model.problems.base import Problem, Solution
-from optrule.model.questions import Category, Linear
+from optrule.model.questions import Category, Linear, Term
 from optrule.model.results import Estimate, Evaluation, Search
 from optrule.model.scenarios import Scenarios
 from optrule.model.stretches import Stretch, difference
@@ -352,10 +352,19 @@ def _fits(question: Linear, stretches: Mapping[str, Stretch]) -> bool:
     return (
         first is not None
         and second is not None
-        and set(difference(first, second)) == set(question.terms)
+        and _whole(difference(first, second)) == _whole(question.terms)
         and sides.margin - (first.constant - second.constant) == question.threshold
     )
 
 
+def _whole(terms: Sequence[Term]) -> dict[Term, float | None]:
+    return {term: term.estimate for term in terms}
+
+
 def _content(tree: Node) -> list[object]:
-    return [n.solution if isinstance(n, Leaf) else (n.question, n.empty_is_yes) for n in walk(tree)]
+    return [
+        n.solution
+        if isinstance(n, Leaf)
+        else (n.question, getattr(n.question, "sides", None), n.empty_is_yes)
+        for n in walk(tree)
+    ]

@@ -5,6 +5,8 @@ On a large network the copies would be nearly all of a rule, so only a whole rul
 
 from collections.abc import Iterator
 
+import numpy as np
+
 from optrule.model.problems.base import Problem
 from optrule.v1 import rule_pb2, tree_pb2
 
@@ -29,13 +31,11 @@ def clear_leaves(rule: rule_pb2.Rule, problem: Problem) -> None:
 
 
 def _for_every_item(means: rule_pb2.MeanCosts, problem: Problem) -> list[float]:
-    defaults = problem.default_costs
+    costs = problem.default_costs.copy()
+    costs[list(means.positions)] = means.costs
     # An item with neither kind of cost is in no solution, and must not tempt a fallback.
-    dearest = (min if problem.maximize else max)([*means.costs, *defaults.values()], default=0.0)
-    costs = [defaults.get(item, dearest) for item in problem.item_ids]
-    for position, cost in zip(means.positions, means.costs, strict=True):
-        costs[position] = cost
-    return costs
+    dearest = (np.nanmin if problem.maximize else np.nanmax)(np.append(costs, 0.0))
+    return np.where(np.isnan(costs), dearest, costs).tolist()
 
 
 def _leaves(node: tree_pb2.Node) -> Iterator[tree_pb2.Leaf]:

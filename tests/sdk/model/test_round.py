@@ -76,8 +76,7 @@ def test_the_fallback_finds_the_best_open_round(kind):
         costs = rng.integers(0, 5, len(problem.edges)).astype(float)
         closed = rng.integers(len(costs))
         rounds = [counts for counts in all_rounds(problem) if not counts[closed]]
-        usable = dict(zip(problem.item_ids, costs, strict=True))
-        del usable[problem.item_ids[closed]]
+        usable = np.where(np.arange(len(costs)) == closed, np.inf, costs)
         found = problem.cheapest(usable)
         assert (found is None) == (not rounds)
         if found:
@@ -90,7 +89,7 @@ def test_the_fallback_finds_the_best_open_round(kind):
 
 def test_the_fallback_refuses_a_negative_cost():
     with pytest.raises(InvalidInput, match="'ab' is negative"):
-        ROUND.cheapest({"da": 1, "ab": -1})
+        ROUND.cheapest(np.where(np.array(ROUND.item_ids) == "ab", -1.0, 1.0))
 
 
 @pytest.mark.parametrize(("most_exact", "allowance"), [(12, 0), (0, 0.01)])
@@ -110,6 +109,6 @@ def test_the_fallback_drives_a_grid_without_waste():
     streets = grid(6)
     depot, *others = sorted(streets.nodes)
     problem = Round(streets, depot, others)
-    found = problem.cheapest(dict.fromkeys(streets.ids, 1.0))
+    found = problem.cheapest(np.ones(len(streets)))
     problem.check(found)
     assert len(found.items) == 36
