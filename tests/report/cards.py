@@ -9,18 +9,19 @@ from optrule.model.stretches import stretch_of
 
 def card_rule(problem, main, forks, estimates=None, **fields):
     """`forks` has for each start its ways, the main one first: items, or (items, margin)."""
-    estimates = estimates or {}
+    estimates, edges = estimates or {}, getattr(problem, "edges", ())
+    constants = {edge.id: edge.default_cost for edge in edges if edge.default_cost is not None}
     terms = {
         item: o.Term(item, 1.0, estimate=estimates.get(item))
         for item in problem.item_ids
-        if item not in problem.default_costs
+        if item not in constants
     }
     stretches, made = {}, []
     for start, given in forks.items():
         ways = []
         for way in given:
             items, margin = way if isinstance(way, tuple) else (way, 0)
-            stretch = stretch_of(items.split(), terms, problem.default_costs)
+            stretch = stretch_of(items.split(), terms, constants)
             stretches[stretch.name] = stretch
             ways.append(o.Way(stretch.name, margin=margin, weight=0.2, saving=26))
         made.append(o.Fork(start, ways))

@@ -10,8 +10,9 @@ import optrule as o
 from optrule.wording.outline import Outline
 from optrule.wording.values import plain
 from optrule_service.report.diagrams import as_dot, as_mermaid
-from optrule_service.report.scores import as_text
+from optrule_service.report.scores import as_text, tradeoff_table
 from optrule_service.report.text import as_table, as_tree
+from tests.report.cards import town_card
 from tests.report.rules import NASTY, every_question, hostile, leaf, simple, trip
 from tests.servers import need
 
@@ -104,3 +105,36 @@ def test_an_evaluation_shows_preparation_and_infeasibility_where_there_is_some()
     text = evaluation(preparation_cost=2, infeasible_share=0.25)
     assert re.search(r"Preparation +Mean cost with preparation +Infeasible", text)
     assert re.search(r"This rule +7 +2 +9 +25% +75%", text)
+
+
+def test_an_evaluation_with_a_lead_shows_live_routing_and_the_rows_left_out():
+    score = o.Score(value=9, mean=9, total=36)
+    scores = o.Evaluation(
+        criterion=o.Criterion(),
+        scenario_count=4,
+        **dict.fromkeys(["rule", "fixed", "optimum"], score),
+        gap_closed=0.5,
+        leaves=[
+            o.LeafScore(scenario_count=count, weight=count / 4)
+            for count in (1, 0, 0, 1, 0, 0, 2, 0)
+        ],
+        lead=900,
+        unpaired_count=3,
+        live=o.Score(value=11, mean=11, total=44),
+        live_gap_closed=-0.25,
+        optimum_unproven=True,
+    )
+    text = " ".join(as_text(Outline(town_card()), scores, on_training=False).split())
+    assert "Live routing 11 -25% Best found, in hindsight 9 100%" in text
+    assert "of 15 min after its readings. This leaves out 3 rows" in text
+    assert "are not proven optimal" in text
+    assert text.endswith("Detour Scenarios Share 1 2 50% 2a 2 50% 2b 1 25% none 1 25%")
+
+
+def test_the_tradeoff_lists_cards_with_the_rules_and_live_routing_after_them():
+    def row(approach):
+        return o.TradeoffRow(approach=approach, reading_count=1, held_out=o.Estimate())
+
+    tradeoff = o.Tradeoff(rows=[*map(row, ["fixed", "live", "optimum"])], detours=[row("detours")])
+    titles = [cells[0] for cells in tradeoff_table(tradeoff).rows]
+    assert titles == ["Fixed solution", "Detour card", "Live routing", "Optimum, in hindsight"]

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cached_property
 from string import ascii_uppercase
 
 from optrule.model.problems.base import Solution
@@ -13,7 +13,7 @@ from optrule.model.rule import Rule
 from optrule.model.times import span_in_words
 from optrule.model.tree import Branch, Leaf, Node, leaves_of, questions_of
 from optrule.wording.card import ShownCard
-from optrule.wording.questions import Phrase, phrase
+from optrule.wording.questions import Phrase, identity, phrase
 from optrule.wording.solutions import difference, in_full, told_apart
 from optrule.wording.stretches import Side
 from optrule.wording.values import counted, percent, plain
@@ -95,7 +95,7 @@ class Outline:
         self.rule = rule
         self.names = Vocabulary(rule, unit)
         self.card = ShownCard(rule.card, self.names) if rule.card else None
-        self.phrase = cache(self._phrase)
+        self._phrases: dict[Hashable, Phrase] = {}
         self._shared = _shared_questions(rule)
         self.is_table = bool(self._shared)
         self._has_shares = any(leaf.weight for leaf in rule.leaves)
@@ -161,8 +161,10 @@ class Outline:
         """Each leaf, after the answers on the way to it, under their questions' numbers."""
         return _ways_down(self.root, {})
 
-    def _phrase(self, question: AnyQuestion) -> Phrase:
-        return phrase(question, self.names, self.card.sides if self.card else {})
+    def phrase(self, question: AnyQuestion) -> Phrase:
+        if (key := identity(question)) not in self._phrases:
+            self._phrases[key] = phrase(question, self.names, self.card.sides if self.card else {})
+        return self._phrases[key]
 
     def _by_letters(self) -> dict[Solution, Lettered]:
         names = self.names
@@ -203,7 +205,7 @@ class Outline:
         (no, no_leaf), (yes, yes_leaf) = sides[::-1] if words.is_reversed else sides
         return ShownBranch(
             place,
-            self._shared.get(node.question, place),
+            self._shared.get(identity(node.question), place),
             node,
             words,
             self._lay_out(no, place + 1, no_leaf),
@@ -234,16 +236,16 @@ def _readings_by_stretch(rule: Rule) -> list[str]:
     return list(dict.fromkeys(names))
 
 
-def _shared_questions(rule: Rule) -> dict[AnyQuestion, int]:
+def _shared_questions(rule: Rule) -> dict[Hashable, int]:
     """The number of each question, if the tree is better read as a table. Else nothing."""
-    levels: dict[AnyQuestion, int] = {}
-    pending: list[tuple[Node, tuple[AnyQuestion, ...]]] = [(rule.tree, ())]
+    levels: dict[Hashable, int] = {}
+    pending: list[tuple[Node, tuple[Hashable, ...]]] = [(rule.tree, ())]
     for node, asked in pending:
         if isinstance(node, Branch):
-            if node.question in asked:  # one cell cannot hold two answers
+            if (key := identity(node.question)) in asked:  # one cell cannot hold two answers
                 return {}
-            levels[node.question] = len(asked)
-            pending += [(side, (*asked, node.question)) for side in (node.no, node.yes)]
+            levels[key] = len(asked)
+            pending += [(side, (*asked, key)) for side in (node.no, node.yes)]
     # Where a needless split was dropped, the tree can be shallower than its list of questions.
     if len(levels) == len(questions_of(rule.tree)) or len(levels) > rule.depth + 1:
         return {}

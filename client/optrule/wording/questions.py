@@ -1,7 +1,7 @@
 """Questions in words. Every number in them is exactly the one that the rule uses."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import assert_never
 
@@ -39,6 +39,11 @@ class Phrase:
     notes: Sequence[str] = ()
     sides: Sequence[Side] = ()
     is_reversed: bool = False
+
+
+def identity(question: AnyQuestion) -> Hashable:
+    """What two questions share if they read alike. Equal sums may compare different stretches."""
+    return question, question.sides if isinstance(question, Linear) else None
 
 
 def phrase(question: AnyQuestion, names: Vocabulary, named: Mapping[str, Side]) -> Phrase:

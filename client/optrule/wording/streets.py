@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from functools import cached_property, reduce
 from itertools import groupby
 from operator import or_
@@ -27,13 +27,12 @@ class Streets:
         landmarks: Distinct names for the start, the stops and the end, by node.
     """
 
-    def __init__(
-        self, problem: OnNetwork, routes: Sequence[Walk], given: Mapping[str, str]
-    ) -> None:
+    def __init__(self, problem: OnNetwork, routes: Sequence[Walk]) -> None:
         self.network = problem.network
         self.routes = routes
         self.are_named = any(self.of(edge) for route in routes for edge in route.edges)
         self.stops = frozenset(problem.landmarks[1:-1])
+        given = problem.landmark_names
         names = {node: plain(given.get(node, "")) or self._at(node) for node in problem.landmarks}
         uses = Counter(names.values())
         self.landmarks = {

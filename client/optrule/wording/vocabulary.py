@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from optrule.model.options import forecast_of
 from optrule.model.problems.base import Solution
 from optrule.model.problems.network import OnNetwork
-from optrule.model.problems.round import Round
 from optrule.model.rule import Rule
 from optrule.wording.streets import Streets
 from optrule.wording.values import counted, plain, rounded
@@ -34,9 +33,7 @@ class Vocabulary:
         self.solutions = _main_first(rule)
         self.streets: Streets | None = None
         if isinstance(problem, OnNetwork):
-            stops = problem.visits if isinstance(problem, Round) else ()
-            given = {stop.node: stop.name for stop in stops}
-            self.streets = Streets(problem, list(map(self.walk, self.solutions)), given)
+            self.streets = Streets(problem, list(map(self.walk, self.solutions)))
 
     @property
     def task(self) -> str:

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cache
 from typing import Annotated
 
@@ -15,7 +16,7 @@ from optrule.wording.outline import Outline
 from optrule_service.cli import console, flags
 from optrule_service.cli.connection import Connection
 from optrule_service.cli.reading import Reader
-from optrule_service.report.decisions import explained, in_one_line
+from optrule_service.report.decisions import explained, in_one_line, summed_up
 
 
 def route(
@@ -32,6 +33,9 @@ def route(
     closed: Annotated[
         list[str] | None, typer.Option(metavar="IDS", help="Edges or items not to use.")
     ] = None,
+    list_nodes: Annotated[
+        bool, typer.Option("--list-nodes", help="Also list the nodes that the answer passes.")
+    ] = False,
     reader: Reader,
     unit: flags.Unit = "",
     as_json: flags.AsJson = False,
@@ -40,16 +44,27 @@ def route(
     """Ask a rule what to do, on live readings or on a file."""
     if path:
         flags.refuse({"--set": assignments}, "cannot be combined with --scenarios")
-    reader.check(path)
+    replace(reader, speed_unit=None).check(path)  # which --set can use too
     with connection.open() as client:
         rule = client.get_rule(name)
         shut = flags.names(closed)
         if path:
             scenarios = reader.scenarios(path, rule=rule, gaps="keep")
-            decisions = client.route_batch(rule, scenarios, on_missing=on_missing, closed=shut)
+            decisions = client.route_batch(
+                rule, scenarios, on_missing=on_missing, closed=shut, nodes=list_nodes
+            )
         else:
             readings = _readings(assignments or [], rule)
-            decisions = [client.route(rule, readings, on_missing=on_missing, closed=shut)]
+            decisions = [
+                client.route(
+                    rule,
+                    readings,
+                    on_missing=on_missing,
+                    closed=shut,
+                    speed_unit=reader.speed_unit,
+                    nodes=list_nodes,
+                )
+            ]
     outline = Outline(rule, unit)
 
     @cache  # a rule gives the same few answers again and again
@@ -60,6 +75,8 @@ def route(
 
     for row, decision in enumerate(decisions, start=1):
         console.say(f"{row}. {worded(decision)}" if path and not as_json else worded(decision))
+    for warning in summed_up(decisions):
+        console.warn(warning)
 
 
 def _readings(assignments: Sequence[str], rule: Rule) -> dict[str, str]:

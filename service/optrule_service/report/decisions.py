@@ -1,11 +1,16 @@
 """A rule's answers in words."""
 
+from collections import Counter
+from collections.abc import Sequence
+
 from optrule import Decision, Step
 from optrule.model.questions import asks_if_empty
 from optrule.wording.outline import Outline
 from optrule.wording.solutions import in_full
 from optrule.wording.text import listing, wrapped
-from optrule.wording.values import capital, joined, plain, rounded
+from optrule.wording.values import capital, counted, joined, plain, rounded
+
+MOST_WARNINGS = 10
 
 
 def explained(outline: Outline, decision: Decision) -> str:
@@ -37,6 +42,18 @@ def in_one_line(outline: Outline, decision: Decision) -> str:
     if decision.nodes:
         notes.append(f"nodes: {', '.join(map(plain, decision.nodes))}")
     return _action(outline, decision) + "".join(f" [{note}]" for note in notes)
+
+
+def summed_up(decisions: Sequence[Decision]) -> list[str]:
+    """The decisions' warnings, the commonest first, each once and with how many rows it is for."""
+    counts = Counter(warning for decision in decisions for warning in decision.warnings)
+    if len(decisions) == 1:
+        return list(counts)
+    shown = counts.most_common(MOST_WARNINGS)
+    lines = [f"in {count} of {len(decisions)} rows, {warning}" for warning, count in shown]
+    if rest := len(counts) - len(shown):
+        lines.append(f"and {counted(rest, 'rarer warning')}; --json has them all")
+    return lines
 
 
 def _action(outline: Outline, decision: Decision) -> str:

@@ -5,11 +5,11 @@ from typing import Any, assert_never
 
 from optrule import AnyQuestion, Category, Linear, Reading, Threshold, Window
 from optrule.model.stretches import Stretch
-from optrule.model.tree import categorical_features
+from optrule.model.tree import categorical_features, questions_of
 from optrule.routing.categories import Spellings
 from optrule.util.names import category_key
 from optrule.wording.outline import Outline, Shown, ShownLeaf
-from optrule.wording.questions import compared
+from optrule.wording.questions import compared, identity
 from optrule.wording.stretches import Side
 from optrule.wording.values import capital, clock, is_clock, is_weekday, rounded
 from optrule_service.report.route_map import MAIN
@@ -55,7 +55,9 @@ def _by_totals(question: AnyQuestion, outline: Outline) -> tuple[Stretch, Stretc
 
 def script_data(outline: Outline, fields: list[Field]) -> dict[str, Any]:
     """What page.js needs. The tree gives each question as its position in a list."""
-    rule, questions = outline.rule, dict[AnyQuestion, int]()
+    rule = outline.rule
+    questions = {identity(question): question for question in questions_of(rule.tree)}
+    positions = {key: position for position, key in enumerate(questions)}
     forks = outline.card.forks if outline.card else ()
     fork_at = [fork.number for fork in forks for _ in fork.detours]
 
@@ -64,7 +66,7 @@ def script_data(outline: Outline, fields: list[Field]) -> dict[str, Any]:
             return _leaf(node, outline)
         return {
             "number": fork_at[level] if forks else node.number,
-            "question": questions.setdefault(node.branch.question, len(questions)),
+            "question": positions[identity(node.branch.question)],
             "emptyIsYes": node.branch.empty_is_yes,
             "isReversed": node.phrase.is_reversed,
             "no": as_data(node.no, level + 1),
@@ -74,7 +76,7 @@ def script_data(outline: Outline, fields: list[Field]) -> dict[str, Any]:
     tree, codes, spellings = as_data(outline.root, 0), no_data_codes(rule), Spellings(rule)
     return {
         "tree": tree,
-        "questions": [_question(question, outline, spellings) for question in questions],
+        "questions": [_question(question, outline, spellings) for question in questions.values()],
         "fields": [{"name": field.name, "codes": codes.get(field.name, ())} for field in fields],
     }
 

@@ -1,6 +1,6 @@
 """Evaluations and trade-offs as tables."""
 
-from optrule import Evaluation, LeafScore, Rule, Scenarios, Score, Tradeoff, TradeoffRow
+from optrule import Evaluation, LeafScore, Rule, Scenarios, Tradeoff, TradeoffRow
 from optrule.model.times import span_in_words
 from optrule.wording.card import ShownCard
 from optrule.wording.outline import Outline
@@ -38,7 +38,8 @@ def score_table(outline: Outline, scores: Evaluation) -> Table:
         columns[title] = [rounded(way.value, value_unit(criterion, names)) for way in ways]
     if any(way.infeasible_share for way in ways):
         columns["Infeasible"] = [percent(way.infeasible_share) for way in ways]
-    columns["Gap closed"] = [_gap(way, scores) for way in ways]
+    gaps = [0, scores.gap_closed, *[scores.live_gap_closed] * bool(scores.live), 1]
+    columns["Gap closed"] = [percent(None if scores.gap_closed is None else gap) for gap in gaps]
     optimum = "Best found, in hindsight" if scores.optimum_unproven else "Optimum, in hindsight"
     titles = [
         f"Fixed {names.words.noun}",
@@ -146,9 +147,3 @@ def _approach(row: TradeoffRow) -> str:
 
 def _live(outline: Outline) -> str:
     return "Live routing" if outline.names.streets else "Live choice"
-
-
-def _gap(way: Score, scores: Evaluation) -> str:
-    if scores.gap_closed is None or way is scores.rule:
-        return percent(scores.gap_closed)
-    return percent(scores.live_gap_closed if way is scores.live else way is scores.optimum)

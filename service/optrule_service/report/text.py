@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from optrule.wording.outline import Outline, Shown, ShownLeaf
+from optrule.wording.questions import identity
 from optrule.wording.text import framed, instruction, wrapped
 from optrule_service.report.tables import Table
 
@@ -14,13 +15,13 @@ def as_tree(outline: Outline) -> str:
 
 def as_table(outline: Outline) -> str:
     """One row a leaf, with its answer to each of the distinct questions on the way to it."""
-    asked = {shown.number: shown.branch.question for shown in outline.branches}
-    distinct = dict.fromkeys(asked[number] for number in sorted(asked))
-    titles = {question: f"Q{place}" for place, question in enumerate(distinct, start=1)}
+    asked = {shown.number: identity(shown.branch.question) for shown in outline.branches}
+    phrases = {asked[number]: phrase for number, phrase in outline.questions.items()}
+    titles = {question: f"Q{place}" for place, question in enumerate(phrases, start=1)}
     lines, rows = [], []
-    for question, title in titles.items():
-        lines.append(f"{title}: {outline.phrase(question).text}")
-        lines += [wrapped(note, "    ", "  ") for note in outline.phrase(question).notes]
+    for question, phrase in phrases.items():
+        lines.append(f"{titles[question]}: {phrase.text}")
+        lines += [wrapped(note, "    ", "  ") for note in phrase.notes]
     for answers, leaf in outline.answers():
         given = {asked[number]: answer for number, answer in answers.items()}
         cells = [given.get(question, "-") for question in titles]

@@ -1,16 +1,15 @@
-"""A comparison for a reader that has only its stretches' totals: the page, or a query."""
+"""What the page and a query must know to answer as the router does."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 from optrule import Linear, Rule
 from optrule.model.stretches import Stretch
-from optrule.wording.vocabulary import Vocabulary
 
 
 @dataclass(frozen=True)
 class Total:
-    """One side of a comparison.
+    """One side of a comparison, for a reader that has only the stretches' totals.
 
     Attributes:
         reading: The stretch's name; None if it has nothing to read, and always is `estimate`.
@@ -29,7 +28,8 @@ def totals_of(question: Linear, first: Stretch, second: Stretch) -> tuple[Total,
 def no_data_codes(rule: Rule) -> dict[str, Sequence[float]]:
     """For each reading that may hold a code for no reading, the codes."""
     codes = rule.feed.no_data if rule.feed else ()
-    return dict.fromkeys(Vocabulary(rule).item_of, codes) if codes else {}
+    asked = {reading.name for reading in rule.readings}
+    return dict.fromkeys(asked.intersection(rule.problem.item_ids), codes) if codes else {}
 
 
 def _total(own: Stretch, other: Stretch, question: Linear) -> Total:
