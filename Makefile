@@ -4,14 +4,15 @@ BIN := .venv/bin
 # `make lint` holds the protos against those of this git revision: the newest release.
 AGAINST ?= $(shell tail -n 1 tests/releases/releases.txt)
 
-.PHONY: demo test lint docs stubs
+.PHONY: demo test lint docs protos stubs
 
 demo: .venv/.product
 	$(BIN)/optrule demo
 
-# Tests start many processes, which should not each compile the source anew.
+# Tests start many processes, which should not each compile the source and the engine anew.
 test: .venv/.dev
 	$(BIN)/python -m compileall -q client/optrule service
+	$(BIN)/optrule compile
 	$(BIN)/python -m pytest --numprocesses 2 --dist worksteal $(ARGS)
 
 lint: .venv/.dev
@@ -25,6 +26,10 @@ lint: .venv/.dev
 
 docs: .venv/.dev
 	$(BIN)/mkdocs build
+
+# Our protos and all that they import, for clients in other languages.
+protos: .venv/.product
+	$(BIN)/python scripts/protos.py build/protos
 
 stubs: .venv/.dev
 	$(BIN)/python scripts/stubs.py

@@ -5,7 +5,7 @@ name: optrule
 
 x-optrule: &optrule
   image: optrule:0.1.0
-  build: {context: .., dockerfile: deploy/Dockerfile}
+  pull_policy: never
   read_only: true
   tmpfs: [/tmp]
   cap_drop: [ALL]
@@ -16,6 +16,8 @@ x-optrule: &optrule
 services:
   optrule:
     <<: *optrule
+    # Only here, as Compose refuses to build one tag for several services.
+    build: {context: .., dockerfile: deploy/Dockerfile}
     environment:
       OPTRULE_STORE: postgresql://optrule:${POSTGRES_PASSWORD:?}@postgres/optrule
       OPTRULE_SCHEDULER: tcp://scheduler:8786

@@ -4,29 +4,19 @@ With --check, fail if the committed ones are stale.
 """
 
 import re
-import shutil
 import sys
 import tempfile
 from importlib.resources import files
 from pathlib import Path
 
-from blocking_stub import blocking_stub
-from google.rpc import status_pb2
 from grpc_tools import protoc
 
+from blocking_stub import blocking_stub
+from protos import PROTOS, copy_googleapis
+
 ROOT = Path(__file__).resolve().parents[1]
-PROTOS = ROOT / "protos"
 GOOGLEAPIS = ROOT / "build" / "googleapis"
 SDK = ROOT / "client" / "optrule"
-IMPORTED = [
-    "api/annotations",
-    "api/client",
-    "api/field_behavior",
-    "api/http",
-    "api/launch_stage",
-    "longrunning/operations_proto",
-    "rpc/status",
-]
 # Stubs would refuse any protobuf or grpcio that is older than their generator, which the SDK's
 # users may well have. tests/deploy runs them on the lowest versions that the SDK claims.
 VERSION_CHECKS = re.compile(
@@ -35,16 +25,6 @@ VERSION_CHECKS = re.compile(
     r"|^GRPC_GENERATED_VERSION.*?^    \)\n",
     re.MULTILINE | re.DOTALL,
 )
-
-
-def copy_googleapis() -> None:
-    """Lay out the protos that ours import, so that neither protoc nor buf needs the network."""
-    installed = Path(status_pb2.__file__).parents[1]
-    for name in IMPORTED:
-        # The package ships operations.proto under another name than it is imported by.
-        copy = GOOGLEAPIS / "google" / f"{name.removesuffix('_proto')}.proto"
-        copy.parent.mkdir(parents=True, exist_ok=True)
-        shutil.copyfile(installed / f"{name}.proto", copy)
 
 
 def proto_stubs() -> dict[Path, str]:
@@ -60,7 +40,7 @@ def proto_stubs() -> dict[Path, str]:
 
 
 def main() -> None:
-    copy_googleapis()
+    copy_googleapis(GOOGLEAPIS)  # so that neither protoc nor buf needs the network
     fresh = proto_stubs() | {SDK / "client" / "blocking.pyi": blocking_stub(SDK / "client")}
     found = [*SDK.glob("v1/*_pb2*"), *SDK.glob("client/*.pyi")]
     committed = {path: path.read_text() for path in found}

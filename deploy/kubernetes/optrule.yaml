@@ -42,12 +42,12 @@ spec:
             - {name: OPTRULE_HEALTH_LISTEN, value: "0.0.0.0:50052"}
             - {name: OPTRULE_NOTICE_SECONDS, value: "5"}
             - {name: OPTRULE_DRAIN_SECONDS, value: "30"}
-            # These keep a job, and not the whole pod, the one that fails past the limits below.
+            # Callers look the Service up anew when they reconnect, and so find new replicas.
+            - {name: OPTRULE_MAX_CONNECTION_SECONDS, value: "60"}
+            # Jobs may take 3/4 of the memory limit, and a thread for each core of the CPU limit.
+            # That leaves the server 1.5 GB, for itself and for twice the largest set.
             - {name: OPTRULE_WORKERS, value: "1"}
-            - {name: OPTRULE_MAX_JOB_MEMORY_MB, value: "3072"}
-            - {name: OPTRULE_MAX_UPLOAD_MB, value: "256"}
-            - {name: OPTRULE_MAX_QUEUED_JOBS, value: "4"}
-            - {name: NUMBA_NUM_THREADS, value: "2"}
+            - {name: OPTRULE_MAX_UPLOAD_MB, value: "512"}
           resources:
             requests: {cpu: "1", memory: 2Gi}
             limits: {cpu: "3", memory: 6Gi}
@@ -80,6 +80,9 @@ kind: Service
 metadata:
   name: optrule
 spec:
+  # Headless, so that dns:///optrule:50051 names every replica, and callers balance over them.
+  # A cluster IP would pin each caller's one connection to one replica.
+  clusterIP: None
   selector: {app.kubernetes.io/name: optrule}
   ports:
     - {name: grpc, port: 50051, targetPort: grpc}

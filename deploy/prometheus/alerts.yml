@@ -1,8 +1,9 @@
+# No rule names a job, since each way of scraping calls it something else.
 groups:
   - name: optrule
     rules:
       - alert: OptruleDown
-        expr: up{job="optrule"} == 0
+        expr: up == 0 and on (job, instance) max_over_time(optrule_store_up[7d])
         for: 2m
         labels: {severity: critical}
         annotations:
@@ -17,8 +18,8 @@ groups:
 
       - alert: OptruleServerErrors
         expr: |
-          sum(rate(grpc_server_handled_total{job="optrule", grpc_code=~"Internal|Unavailable|Aborted"}[5m]))
-            / sum(rate(grpc_server_handled_total{job="optrule"}[5m])) > 0.01
+          sum(rate(grpc_server_handled_total{grpc_service="optrule.v1.RuleService", grpc_code=~"Internal|Unavailable|Aborted"}[5m]))
+            / sum(rate(grpc_server_handled_total{grpc_service="optrule.v1.RuleService"}[5m])) > 0.01
         for: 5m
         labels: {severity: critical}
         annotations:
@@ -27,11 +28,17 @@ groups:
       - alert: OptruleRouteSlow
         expr: |
           histogram_quantile(0.99, sum by (le) (
-            rate(grpc_server_handling_seconds_bucket{job="optrule", grpc_method="Route"}[5m]))) > 0.05
+            rate(grpc_server_handling_seconds_bucket{grpc_service="optrule.v1.RuleService", grpc_method="Route"}[5m]))) > 0.05
         for: 10m
         labels: {severity: warning}
         annotations:
           summary: "One Route in a hundred takes more than 50 ms."
+
+      - alert: OptruleTrainingFailed
+        expr: sum(increase(optrule_operations_total{outcome=~"failed|partly-failed"}[12h])) > 0
+        labels: {severity: warning}
+        annotations:
+          summary: "A training in the background has failed. The log's 'operation ended' says why."
 
       - alert: OptruleJobsWaiting
         expr: optrule_jobs{state="queued"} > 0

@@ -20,3 +20,30 @@ tests:
         exp_alerts:
           - exp_labels: {severity: warning, rule: shifted, version: "1"}
             exp_annotations: {summary: shifted decides very differently than in training.}
+
+  - name: pods that are scraped by annotation alert too, and other pods do not
+    interval: 1m
+    input_series:
+      - {series: 'up{job="pods", instance="ours"}', values: 1x5 0x30}
+      - {series: 'up{job="pods", instance="theirs"}', values: 0x35}
+      - {series: 'optrule_store_up{job="pods", instance="ours"}', values: 1x5 stale}
+      - {series: 'optrule_operations_total{job="pods", outcome="failed"}', values: 0x5 1x30}
+      - series: 'grpc_server_handled_total{job="pods", grpc_service="optrule.v1.RuleService", grpc_code="Unavailable"}'
+        values: 0+10x35
+    alert_rule_test:
+      - eval_time: 30m
+        alertname: OptruleDown
+        exp_alerts:
+          - exp_labels: {severity: critical, job: pods, instance: ours}
+            exp_annotations: {summary: ours does not answer.}
+      - eval_time: 30m
+        alertname: OptruleServerErrors
+        exp_alerts:
+          - exp_labels: {severity: critical}
+            exp_annotations: {summary: More than 1% of calls fail through no fault of the caller.}
+      - eval_time: 30m
+        alertname: OptruleTrainingFailed
+        exp_alerts:
+          - exp_labels: {severity: warning}
+            exp_annotations:
+              summary: "A training in the background has failed. The log's 'operation ended' says why."

@@ -46,6 +46,11 @@ def test_compose_mounts_files_that_exist():
     assert [mount for mount in mounts if not (DEPLOY / mount).exists()] == ["postgres"]
 
 
+def test_compose_builds_the_image_once():
+    services = yaml.safe_load((DEPLOY / "compose.yaml").read_text())["services"]
+    assert [name for name, service in services.items() if "build" in service] == ["optrule"]
+
+
 def expressions():
     (group,) = yaml.safe_load((PROMETHEUS / "alerts.yml").read_text())["groups"]
     panels = json.loads((DEPLOY / "grafana" / "dashboard.json").read_text())["panels"]
@@ -76,6 +81,7 @@ def test_prometheus_finds_every_metric_that_the_dashboard_and_the_alerts_name(se
             eventually(lambda: query("up == 1"))
             names = re.findall(r"\b(?:optrule|grpc_server|process)_\w+", " ".join(expressions()))
             assert len(set(names)) > 10
+            assert [one for one in expressions() if "job=" in one] == []
             assert [name for name in names if not query(name)] == []
             assert [one for one in expressions() if query(one) is None] == []
         finally:

@@ -9,11 +9,15 @@ import subprocess
 import sys
 import sysconfig
 import tempfile
+import tomllib
+import venv
 from pathlib import Path
 
 import pytest
 
 import optrule as o
+from optrule_service.cli.demo import save_city
+from tests.cli.processes import OPTRULE, environment
 from tests.servers import ServerProcess, need
 from tests.town import NORTH, RULE
 
@@ -22,6 +26,9 @@ pytestmark = [pytest.mark.install, pytest.mark.timeout(900)]
 ROOT = Path(__file__).parents[2]
 TRAIN = ["train", "commute", "--scenarios=train.csv", "--edges=edges.csv"]
 TRAIN += ["--from=depot", "--to=harbour", "--json"]
+# Those that lean most on the SDK's dependencies, and need no service.
+SDK_TESTS = ["tests/sdk/proto", "tests/sdk/routing/test_router.py"]
+SDK_TESTS += [f"tests/sdk/files/test_{name}.py" for name in ("frames", "graphs", "text", "times")]
 
 
 def run(*command, **how):
@@ -71,13 +78,18 @@ def test_the_images_steps_build_a_wheel_that_runs_as_its_user():
         root.chmod(0o755)
         steps = build_image(root)
         user, group = map(int, steps["USER"][0].split(":"))
-        environment = dict(pair.split("=") for pair in steps["ENV"][0].split())
-        how = {"user": user, "group": group, "extra_groups": [], "env": environment}
+        variables = dict(pair.split("=") for pair in steps["ENV"][0].split())
+        how = {"user": user, "group": group, "extra_groups": [], "env": variables}
         how["cwd"] = steps["VOLUME"][0]
         assert_demo_and_train_work("optrule", **how)
+        built, used = (
+            {path.name for path in Path(cache).glob("*/*.nbc")}
+            for cache in (root / "opt/optrule/compiled", variables["NUMBA_CACHE_DIR"])
+        )
+        assert built == used != set()  # nothing was left to compile
 
         command = json.loads(steps["ENTRYPOINT"][0]) + json.loads(steps["CMD"][0])
-        server = ServerProcess(environment["OPTRULE_STORE"], command=command, popen=how)
+        server = ServerProcess(variables["OPTRULE_STORE"], command=command, popen=how)
         with server, o.Client(server.address) as client:
             assert server.process.uids().effective == user != 0
             assert client.route("commute", {}, on_missing="fallback").solution.items
@@ -96,18 +108,50 @@ def test_from_a_git_url(tmp_path):
     assert_demo_and_train_work(tmp_path / "env/bin/optrule", **how)
 
 
-def test_the_sdk_alone_needs_no_solver(tmp_path, server, client):
+def lowest_versions():
+    requirements = tomllib.loads((ROOT / "client/pyproject.toml").read_text())["project"]
+    return [requirement.replace(">=", "==") for requirement in requirements["dependencies"]]
+
+
+@pytest.mark.parametrize("pins", [lowest_versions(), []], ids=["lowest", "newest"])
+def test_the_sdk_alone_needs_no_solver(tmp_path, server, client, pins):
     client.put_rule(RULE)
-    run(sys.executable, "-m", "venv", tmp_path / "env")
-    run(tmp_path / "env/bin/pip", "install", "--no-compile", ROOT / "client")
+    python = tmp_path / "env/bin/python"
+    venv.create(tmp_path / "env")
+    tools = ["pytest", "pytest-timeout", "hypothesis"]
+    pip = [sys.executable, "-m", "pip", "--python", python]
+    run(*pip, "install", "--no-compile", ROOT / "client", *pins, *tools)
     (tmp_path / "now.csv").write_text("n1,n2\n4,5\n")
     script = f"""
 import importlib.util, optrule
 assert not any(map(importlib.util.find_spec, ["numba", "ortools", "optrule_service"]))
+now = optrule.Scenarios.from_file("now.csv")
 with optrule.Client("{server.address}") as client:
     rule = client.get_rule("town")
+    assert client.route_batch(rule, now) == rule.route_batch(now)
+    assert client.upload_scenarios(now).name == now.fingerprint
+    assert client.list_operations() == []
 assert str(rule)
-print(*rule.route_batch(optrule.Scenarios.from_file("now.csv"))[0].solution.items)
+print(*rule.route_batch(now)[0].solution.items)
 """
-    printed = run(tmp_path / "env/bin/python", "-c", script, cwd=tmp_path)
-    assert tuple(printed.split()) == NORTH.items
+    assert tuple(run(python, "-c", script, cwd=tmp_path).split()) == NORTH.items
+    alone = ["--confcutdir=tests/sdk", "-p", "no:cacheprovider", f"--basetemp={tmp_path}/tests"]
+    run(python, "-m", "pytest", *alone, *SDK_TESTS, cwd=ROOT)
+
+
+def test_the_node_example_needs_only_the_copied_protos(tmp_path, server):
+    need(shutil.which("npm"), "Node.js and npm")
+    shutil.copytree(ROOT / "examples/node", tmp_path / "node", ignore=lambda *_: ["node_modules"])
+    run(sys.executable, ROOT / "scripts/protos.py", tmp_path / "protos")
+    run("npm", "install", "--ignore-scripts", "--no-audit", cwd=tmp_path / "node")
+    printed = run("node", "route.js", tmp_path / "protos", server.address, cwd=tmp_path / "node")
+    assert printed.splitlines() == ["a costs 1.5: buy from a", "a costs 8.5: buy from b"]
+
+
+def test_a_command_says_that_it_waits_for_the_compiler(tmp_path):
+    save_city(tmp_path)
+    variables = environment(OPTRULE_STORE=tmp_path / "store.db", NUMBA_CACHE_DIR=tmp_path / "new")
+    how = {"cwd": tmp_path, "env": variables, "stderr": subprocess.PIPE, "text": True}
+    with subprocess.Popen([*OPTRULE, *TRAIN], **how) as command:
+        assert command.stderr.readline().startswith("note: compiling the engine")
+        command.terminate()

@@ -29,6 +29,7 @@ COMMANDS = {
     "alias": "promotion.alias",
     "delete": "catalog.delete",
     "serve": "serve.serve",
+    "compile": "compile.compile_engine",
     "scenario-sets upload": "catalog.upload_set",
     "scenario-sets list": "catalog.list_sets",
     "scenario-sets delete": "catalog.delete_set",

@@ -3,8 +3,10 @@
 import io
 import json
 import logging
+import math
 import os
 import sys
+import time
 import traceback
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
@@ -18,6 +20,7 @@ from google.protobuf.message import Message
 from optrule import Progress
 from optrule.proto import wire
 from optrule.wording.values import plain
+from optrule_service.jobs.job import COMPILING
 
 
 class _Warnings(logging.Handler):
@@ -30,6 +33,21 @@ class _Warnings(logging.Handler):
         else:  # a bug in the embedded service, which has no other log
             cause = repr(record.exc_info[1])[-200:]
             warn(f"the embedded service failed: {cause} (OPTRULE_DEBUG=1 shows where)")
+
+
+class _CompileNote:
+    """With no terminal there is no bar, so a line says why the wait is long."""
+
+    SECONDS = 2.0
+
+    def __init__(self) -> None:
+        self._due: float | None = None
+
+    def seen(self) -> None:
+        self._due = self._due or time.monotonic() + self.SECONDS
+        if time.monotonic() > self._due:
+            self._due = math.inf
+            print(f"note: {COMPILING}", file=sys.stderr)
 
 
 def debugging() -> bool:
@@ -74,8 +92,8 @@ def confirm(message: str, as_json: bool, fields: dict[str, Any] | None = None) -
     print(json.dumps(fields or {}) if as_json else plain(message))
 
 
-def when(time: datetime) -> str:
-    return f"{time.astimezone():%Y-%m-%d %H:%M}"
+def when(moment: datetime) -> str:
+    return f"{moment.astimezone():%Y-%m-%d %H:%M}"
 
 
 def deliver(text: str, output: Path | None) -> None:
@@ -91,7 +109,7 @@ def deliver(text: str, output: Path | None) -> None:
 @contextmanager
 def progress_bar(stage: str) -> Iterator[Callable[[Progress], None]]:
     """A callback that prints each warning once, and moves a bar if there is a terminal."""
-    warned = {""}
+    warned, note = {""}, _CompileNote()
     with ExitStack() as stack:
         move = stack.enter_context(_bar(stage)) if sys.stderr.isatty() else None
 
@@ -101,6 +119,8 @@ def progress_bar(stage: str) -> Iterator[Callable[[Progress], None]]:
                 warn(progress.warning)
             if move and progress.stage:
                 move(progress)
+            elif progress.stage == COMPILING:
+                note.seen()
 
         yield update
 

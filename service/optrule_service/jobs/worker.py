@@ -16,6 +16,7 @@ from contextlib import suppress
 
 from optrule import LimitExceeded, OptruleError, Progress
 from optrule_service import engine
+from optrule_service.jobs.compiling import copy_precompiled, reporting_compilation
 from optrule_service.jobs.job import TICK_SECONDS, Job
 from optrule_service.jobs.pipe import Pipe
 
@@ -26,6 +27,7 @@ def main() -> None:
     _die_with_parent()
     _give_way(int(sys.argv[2]))
     pipe = Pipe(socket.socket(fileno=int(sys.argv[1])))
+    copy_precompiled()
     _load_engine()
     with suppress(ConnectionError):
         while True:
@@ -78,9 +80,10 @@ def _run(job: Job, pipe: Pipe) -> None:
                 pipe.send(("progress", progress))
 
     try:
-        for result in job.task(job.subjects, job.scenarios, report, **job.arguments):
-            with sending:
-                pipe.send(("result", result))
+        with reporting_compilation(report):
+            for result in job.task(job.subjects, job.scenarios, report, **job.arguments):
+                with sending:
+                    pipe.send(("result", result))
         pipe.send(("end", None))
     except OptruleError as error:
         pipe.send(("end", error))
