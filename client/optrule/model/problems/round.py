@@ -115,6 +115,13 @@ class Round(OnNetwork):
             dead_end=f"no open round was found {way}",
         )
 
+    def usable_edges(self) -> set[str]:
+        if not self.direct:
+            return super().usable_edges()
+        starts, ends = self.landmarks[:-1], set(self.landmarks[1:])
+        ways = ((node, *way) for node in starts for way in self.network.exits.get(node, ()))
+        return {edge.id for tail, edge, head in ways if head in ends and head != tail}
+
     def solution_of(self, items: Sequence[str]) -> Solution:
         stops = set(self.landmarks[1:-1])
         passed = dict.fromkeys(self.nodes_on(Solution(items)))
@@ -154,9 +161,7 @@ class Round(OnNetwork):
         Raises:
             InvalidInput: A cost is negative.
         """
-        priced = zip(self.item_ids, costs.tolist(), strict=True)
-        usable = {edge: cost for edge, cost in priced if cost < np.inf}
-        edges = cheapest_round(self.network, self.landmarks, barred_nodes(self), usable)
+        edges = cheapest_round(self.network, self.landmarks, costs, direct=self.direct)
         return None if edges is None else self.solution_of(edges)
 
     def limited_to(self, scenarios: Scenarios) -> Self:

@@ -1,63 +1,61 @@
 """Rounds without a solver, for the occasional answer that leaves the rule."""
 
-import heapq
-import math
-from collections.abc import Mapping, Sequence, Set
+from collections.abc import Sequence
 from itertools import pairwise
 
 import numpy as np
+from numpy.typing import NDArray
 
 from optrule.errors import InvalidInput
 from optrule.model.problems.network import Network
+from optrule.model.problems.roads import cheapest_route
 from optrule.model.problems.stop_order import short_order
 from optrule.util.checks import listed
 
-# For each node that was reached: its distance, and the edge and the node by which it was.
-_Tree = dict[str, tuple[float, str, str]]
+_Floats = NDArray[np.float64]
 
 
 def cheapest_round(
-    network: Network, landmarks: Sequence[str], barred: Set[str], costs: Mapping[str, float]
+    network: Network, landmarks: Sequence[str], costs: _Floats, *, direct: bool
 ) -> list[str] | None:
-    """The edges of a short round over those that have a cost; None if none was found.
+    """The edges of a short round, if one was found. An edge of infinite cost is closed.
 
-    `landmarks` are the depot, the stops and the end. No leg passes through a `barred` node.
+    `landmarks` are the depot, the stops and the end.
     """
-    if negative := [edge for edge, cost in costs.items() if cost < 0]:
+    if negative := [network.ids[place] for place in np.flatnonzero(costs < 0).tolist()]:
         raise InvalidInput(f"the cost of {listed(negative)} is negative, in a round", "readings")
     # Place 0 is left from the depot, and entered at the end.
     starts, ends = landmarks[:-1], [landmarks[-1], *landmarks[1:-1]]
-    trees = [_shortest_paths(network, start, set(ends), barred, costs) for start in starts]
-    matrix = np.array([[tree.get(end, (math.inf,))[0] for end in ends] for tree in trees])
-    order = short_order(matrix)
+    reach, leg = (_one_edge_away, _cheapest_edge) if direct else (_distances, cheapest_route)
+    wanted = [network.arcs.numbers[end] for end in ends]
+    order = short_order(np.array([reach(network, start, costs)[wanted] for start in starts]))
     if order is None:
         return None
-    legs = pairwise([*order, 0])
-    return [edge for a, b in legs for edge in _path(trees[a], starts[a], ends[b])]
+    legs = (leg(network, starts[a], ends[b], costs) for a, b in pairwise([*order, 0]))
+    return [edge for edges in legs for edge in edges or ()]
 
 
-def _shortest_paths(
-    network: Network, start: str, wanted: set[str], barred: Set[str], costs: Mapping[str, float]
-) -> _Tree:
-    """Dijkstra's search, until it has settled the wanted nodes."""
-    tree: _Tree = {start: (0.0, "", start)}
-    frontier, exits = [(0.0, start)], network.exits
-    while frontier and wanted:
-        distance, node = heapq.heappop(frontier)
-        wanted.discard(node)
-        if distance > tree[node][0] or (node in barred and node != start):
-            continue
-        for edge, head in exits.get(node, ()):
-            via = distance + costs.get(edge.id, math.inf)
-            if via < (tree[head][0] if head in tree else math.inf):
-                tree[head] = via, edge.id, node
-                heapq.heappush(frontier, (via, head))
-    return tree
+def _distances(network: Network, source: str, costs: _Floats) -> _Floats:
+    """To each node, through no zone."""
+    from scipy.sparse import csgraph, csr_array  # slow to load, and seldom needed
+
+    arcs = network.arcs
+    start, count = arcs.numbers[source], len(arcs.numbers)
+    lengths = np.where(arcs.from_zone & (arcs.tails != start), np.inf, costs[arcs.edges])
+    backwards = csr_array((lengths, arcs.tails, arcs.first), shape=(count, count))
+    return csgraph.dijkstra(backwards.T, indices=start)
 
 
-def _path(tree: _Tree, start: str, node: str) -> list[str]:
-    edges = []
-    while node != start:
-        _, edge, node = tree[node]
-        edges.append(edge)
-    return edges[::-1]
+def _one_edge_away(network: Network, source: str, costs: _Floats) -> _Floats:
+    """To each node, over a single edge."""
+    arcs = network.arcs
+    start, reach = arcs.numbers[source], np.full(len(arcs.numbers), np.inf)
+    leaving = arcs.tails == start
+    np.minimum.at(reach, arcs.heads[leaving], costs[arcs.edges[leaving]])
+    reach[start] = 0
+    return reach
+
+
+def _cheapest_edge(network: Network, source: str, target: str, costs: _Floats) -> list[str] | None:
+    joining = [edge.id for edge, head in network.exits[source] if head == target]
+    return [min(joining, key=lambda edge: costs[network.positions[edge]])]

@@ -1,29 +1,28 @@
 """A round bound to its scenarios. A solution's vector counts how often each edge is driven."""
 
-from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
 
 from optrule import InvalidInput, Round, Solution
 from optrule.model.problems.round import stop_in_words
-from optrule.util.checks import natural_order, quoted
+from optrule.util.checks import quoted
 from optrule_service.engine.problems.instance import Instance
+from optrule_service.engine.problems.on_network import EdgeCosts, NetworkInstance
 from optrule_service.engine.problems.round.listing import all_rounds
 from optrule_service.engine.problems.round.region import simple_legs, walks
 from optrule_service.engine.problems.round.walk import Step, walk
 from optrule_service.engine.problems.table import Table
-from optrule_service.engine.problems.uncertain import CLOSED, UncertainConstraint
 from optrule_service.engine.solvers.milp.program import Program
 from optrule_service.engine.solvers.tours.graph import RoundGraph
 from optrule_service.engine.solvers.tours.solver import TourSolver
-from optrule_service.engine.util.arrays import Floats, Ints, Mask
+from optrule_service.engine.util.arrays import Floats
 
 
-class RoundInstance(Instance):
+class RoundInstance(NetworkInstance):
     problem: Round
     solver: TourSolver
-    closed: Mask
+    least_cost = 0.0
 
     def solution(self, vector: Floats) -> Solution:
         steps = walk(self.solver.graph, vector, like=self._usual_walk)
@@ -32,14 +31,6 @@ class RoundInstance(Instance):
     def vector(self, solution: Solution) -> Floats:
         places = [self.places[item] for item in solution.items]
         return np.bincount(places, minlength=len(self.items)).astype(float)
-
-    def best_on_average(self, groups: Sequence[Ints]) -> Floats:
-        if not self.uncertain:
-            return super().best_on_average(groups)
-        costs = np.array([self.mean_costs(rows) for rows in groups])
-        closed = np.array([self.closed[rows].any(axis=0) for rows in groups])
-        over_any_round = 2 * self.solver.graph.count * costs.sum(axis=1, keepdims=True)
-        return self.solve(costs + closed * np.where(over_any_round > 0, over_any_round, 1))
 
     def region(self, *, strict: bool) -> Program:
         """A variance could fall by driving in circles, so a strict region has only simple legs."""
@@ -59,14 +50,12 @@ class RoundInstance(Instance):
 
 
 def bind(problem: Round, table: Table) -> Instance:
-    items = sorted(problem.item_ids, key=natural_order)
-    costs = table.costs(items, "edge")
-    if costs.min() < 0:
-        raise table.fault(costs < 0, items, "is negative, which no cost of a round may be")
-    solver = TourSolver(RoundGraph.of(problem, items), table.weights @ costs)
+    edges = EdgeCosts.of(problem, table)
+    edges.check_signs(table, "which no cost of a round may be")
+    solver = TourSolver(RoundGraph.of(problem, edges.items), edges.means(table.weights))
     _check_feasible(problem, solver)
-    instance = RoundInstance(problem, table, items, costs, solver)
-    _add_closures(instance)
+    instance = RoundInstance(problem, table, edges.items, edges.matrix(), solver)
+    instance.add_closures()
     return instance
 
 
@@ -95,17 +84,3 @@ def _check_feasible(problem: Round, solver: TourSolver) -> None:
         what = "exists" if solver.proven else "was found"
         how = "has an edge from each stop to the next" if problem.direct else "avoids the zones"
         raise InvalidInput(f"no order of the stops {what} that {how}", "problem")
-
-
-def _add_closures(instance: RoundInstance) -> None:
-    table, items = instance.table, instance.items
-    places = [p for p, item in enumerate(items) if CLOSED + item in table.scenarios.features]
-    if not places:
-        return
-    instance.constraint_columns = [CLOSED + items[place] for place in places]
-    instance.closed = np.zeros(instance.costs.shape, dtype=bool)
-    instance.closed[:, places] = table.costs(instance.constraint_columns, "closure") != 0
-    closed, never = instance.closed.astype(float), np.zeros(len(table))
-    instance.uncertain = [
-        UncertainConstraint(np.array([place]), closed[:, [place]], never) for place in places
-    ]

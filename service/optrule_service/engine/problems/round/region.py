@@ -9,6 +9,7 @@ from optrule_service.engine.util.arrays import Floats, Ints
 
 # Up to so many arcs times stops, each stop gets a flow of its own, for a much tighter relaxation.
 _MOST_FLOWS = 20_000
+_MOST_EASY = 150  # arcs times legs; with more, one program for the leaves takes seconds
 
 
 def walks(graph: RoundGraph, width: int) -> Program:
@@ -46,6 +47,7 @@ def simple_legs(graph: RoundGraph, width: int) -> Program:
 def _counts(graph: RoundGraph, width: int) -> tuple[Program, Ints]:
     """A program with a count for each edge, and each arc's count: its edge's, unless two-way."""
     region, arcs = Program(), graph.columns.copy()
+    region.hard = len(arcs) * graph.count > _MOST_EASY
     most = np.where(graph.barred[graph.tails] | graph.barred[graph.heads], 1, graph.count)
     sums = np.bincount(graph.columns, most, width)
     region.variables(width, 0, np.minimum(sums, graph.count), integer=True)

@@ -11,7 +11,6 @@ from optrule_service.engine.solvers.tours.graph import RoundGraph
 from optrule_service.engine.solvers.tours.hierarchy import driven, link_lengths
 from optrule_service.engine.solvers.tours.many_stops import Effort, ManyStops
 from optrule_service.engine.util.arrays import Floats, Ints, Mask
-from optrule_service.engine.util.budget import Budget
 from optrule_service.engine.util.compiled import by_rows, in_parallel, spans
 
 _LANES = 32  # rows that go through the compiled loops side by side
@@ -28,8 +27,7 @@ class TourSolver(NominalSolver):
         legs: Stops by stops, with the depot first: whether a way leads from one to the other.
     """
 
-    proven = True
-    budget = Budget()
+    cheap_scan = False
 
     def __init__(self, graph: RoundGraph, typical: Floats, effort: Effort | None = None) -> None:
         self.graph, self.typical, self._effort = graph, typical, effort or Effort()
