@@ -35,7 +35,9 @@ def test_a_tree_has_its_routes_and_the_edges_that_it_asks_about():
     assert found["route", "route B"]["properties"]["edges"] == ["c", "d"]
     assert found["stretch", "High Street (a)"]["geometry"]["coordinates"] == [[0, 0], [1, 1]]
     broken = features(rules.simple(rules.linear(0, a=1, f=1, c=-1)), rules.PLACES)
-    assert broken["stretch", "High Street"]["geometry"]["type"] == "MultiLineString"
+    assert (
+        broken["stretch", "the stretch over High Street"]["geometry"]["type"] == "MultiLineString"
+    )
 
 
 @pytest.mark.parametrize(

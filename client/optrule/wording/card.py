@@ -156,7 +156,7 @@ class ShownCard:
         streets = self._names.streets
         stretches = [self._names.stretches[way.stretch] for way in fork.ways]
         if streets is None:
-            yield from (Side(" + ".join(map(plain, s.items)), s, None, True) for s in stretches)
+            yield from (Side(" + ".join(map(plain, s.items)), s, (), True) for s in stretches)
             return
         own = streets.routes[0].part(fork.start, fork.start + len(stretches[0].items))
         walks = where_apart([own.by(streets.network, stretch.items) for stretch in stretches])
@@ -167,7 +167,7 @@ class ShownCard:
             rivals = (walks[:at] + walks[at + 1 :], walks[:at] or walks[1:2])
             found = (way_name(walk, others, streets) for others in rivals)
             used.add(name := next((name for name in found if name not in used), unnamed[at]))
-            yield Side(name, stretch, walk)
+            yield Side(name, stretch, [walk])
 
     def _amount(self, margin: float) -> str:
         return exact(margin, self._names.unit)

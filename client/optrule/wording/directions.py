@@ -48,9 +48,13 @@ def other_round(main: Walk, other: Walk, streets: Streets) -> str:
 def other_order(main: Walk, other: Walk, streets: Streets) -> str:
     """Such as "visit Harbour before Market"; "" if two rounds keep the same order."""
     usual, driven = (stops_on(walk, streets) for walk in (main, other))
-    if len(usual) > 2 and driven == usual[::-1]:
-        return "visit the stops in reverse order"
-    return "; ".join(f"visit {_moved(*block)}" for block in _shuffled_blocks(usual, driven))
+    forward, backward = (
+        [_moved(*block) for block in _shuffled_blocks(order, driven)]
+        for order in (usual, usual[::-1])
+    )
+    reverse = ", with ".join(["visit the stops in reverse order", *backward[:1]])
+    ways = ["; ".join(f"visit {move}" for move in forward), "; ".join([reverse, *backward[1:]])]
+    return min(ways, key=len) if len(usual) > 2 else ways[0]
 
 
 def stops_on(walk: Walk, streets: Streets) -> list[str]:

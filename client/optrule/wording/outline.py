@@ -14,7 +14,7 @@ from optrule.model.times import span_in_words
 from optrule.model.tree import Branch, Leaf, Node, leaves_of, questions_of
 from optrule.wording.card import ShownCard
 from optrule.wording.questions import Phrase, identity, phrase
-from optrule.wording.solutions import difference, in_full, told_apart
+from optrule.wording.solutions import difference, in_full, parts_of, told_apart
 from optrule.wording.stretches import Side
 from optrule.wording.values import counted, percent, plain
 from optrule.wording.vocabulary import Vocabulary
@@ -28,7 +28,7 @@ class Lettered:
         letter: Such as "A"; "" on a card, whose solutions go by their detours.
         title: Such as "route A", or "the main route with detour 2".
         full: Its streets, items or values.
-        brief: How it differs from solution A, or else the same as `full`.
+        brief: How it differs from A or from a round in the same order; else the same as `full`.
     """
 
     letter: str
@@ -171,11 +171,11 @@ class Outline:
         solutions = list(dict.fromkeys([names.solutions[0], *self._as_read(self.rule.tree)]))
         items = [solution.items for solution in solutions]
         fulls = [in_full(solution, names) for solution in solutions]
-        changes = ["", *(difference(solutions[0], other, names) for other in solutions[1:])]
-        briefs = [
-            f"as A, but {change}" if change else full
-            for change, full in zip(changes, fulls, strict=True)
-        ]
+        briefs = [fulls[0]]
+        for place, solution in enumerate(solutions[1:], start=1):
+            base = _same_order(solutions[:place], solution, names)
+            change = difference(solutions[base], solution, names)
+            briefs.append(f"as {_letter(base)}, but {change}" if change else fulls[place])
         fulls, briefs, found = told_apart(fulls, items, names), told_apart(briefs, items, names), {}
         for place, solution in enumerate(solutions):
             title = f"{names.words.noun} {_letter(place)}"
@@ -250,6 +250,14 @@ def _shared_questions(rule: Rule) -> dict[Hashable, int]:
     if len(levels) == len(questions_of(rule.tree)) or len(levels) > rule.depth + 1:
         return {}
     return {question: at for at, question in enumerate(sorted(levels, key=levels.__getitem__), 1)}
+
+
+def _same_order(earlier: Sequence[Solution], solution: Solution, names: Vocabulary) -> int:
+    """The place of the first round that visits its stops as this one does; else of the main one."""
+    if not (names.streets and names.streets.stops):
+        return 0
+    orders = [parts_of(each, names) for each in (*earlier, solution)]
+    return orders.index(orders[-1]) % len(earlier)
 
 
 def _walk(node: Shown) -> Iterator[Shown]:

@@ -34,7 +34,8 @@ class Streets:
         self.stops = frozenset(problem.landmarks[1:-1])
         given = problem.landmark_names
         names = {node: plain(given.get(node, "")) or self._at(node) for node in problem.landmarks}
-        uses = Counter(names.values())
+        # A stop that was given by its id keeps it, or else it would read like a street to drive.
+        uses = Counter([*names.values(), *(names[stop] for stop in self.stops - given.keys())])
         self.landmarks = {
             node: f"{name} ({plain(node)})" if uses[name] > 1 and name != node else name
             for node, name in names.items()

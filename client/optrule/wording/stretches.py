@@ -1,16 +1,18 @@
 """The sides of a comparison, named so that a reader need not see their ids."""
 
+from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from optrule.model.stretches import Stretch
 from optrule.wording.streets import Streets
 from optrule.wording.values import capital, counted, joined, plain
 from optrule.wording.vocabulary import Vocabulary
-from optrule.wording.walks import Walk, chained
+from optrule.wording.walks import Walk, pieces
 
 MOST_ITEMS_SPELT_OUT = 4
-MOST_STREETS_LISTED = 6
+MOST_STREETS_LISTED = 4
+MOST_WAYS_NAMED = 3
 
 
 @dataclass(frozen=True)
@@ -18,14 +20,19 @@ class Side:
     """A stretch under the name by which a question calls it.
 
     Attributes:
-        walk: The stretch's edges, if they are one unbroken way.
+        walks: The stretch's edges as unbroken ways, if they are such.
         is_spelt_out: Whether the name itself lists the readings.
     """
 
     name: str
     stretch: Stretch
-    walk: Walk | None = None
+    walks: Sequence[Walk] = ()
     is_spelt_out: bool = False
+
+    @property
+    def walk(self) -> Walk | None:
+        """Its edges in travel order, if they are one unbroken way."""
+        return self.walks[0] if len(self.walks) == 1 else None
 
 
 def sides_of(first: Stretch, second: Stretch, names: Vocabulary) -> tuple[Side, Side]:
@@ -46,9 +53,9 @@ def way_name(walk: Walk, rivals: Sequence[Walk], streets: Streets) -> str:
 def extent(sides: Sequence[Side], names: Vocabulary) -> list[str]:
     """What a reader must know to find the sides: where they run, or else what they add up."""
     sums = [side for side in sides if not side.is_spelt_out]
-    ends = {side.walk and side.walk.ends for side in sides}
-    if sums and len(sides) == 2 and len(ends) == 1 and sides[0].walk and names.streets:
-        return [f"Both run {_span(sides[0].walk, names.streets)}."]
+    if sums and names.streets and len(sides) == 2 and _are_parallel(sides[0].walks, sides[1].walks):
+        spans = [_span(walk, names.streets) for walk in sides[0].walks]
+        return [f"Both run {', and '.join(spans)}."]
     return [f"{capital(side.name)} {_extent(side, names.streets)}." for side in sums]
 
 
@@ -58,28 +65,35 @@ def _extent(side: Side, streets: Streets | None) -> str:
         return f"is {' + '.join(map(plain, side.walk.edges if side.walk else items))}"
     if side.walk:
         return f"runs {_span(side.walk, streets)}"
-    over = list(dict.fromkeys(streets.over(items)))
+    over = [street for street, _ in Counter(streets.over(items)).most_common()]
     if len(over) > MOST_STREETS_LISTED:
         over[MOST_STREETS_LISTED - 1 :] = [f"{len(over) - MOST_STREETS_LISTED + 1} more streets"]
-    return f"stands for {counted(len(items), 'edge')}" + (f" on {joined(over)}" if over else "")
+    return f"adds up {counted(len(items), 'edge')}" + (f" on {joined(over)}" if over else "")
 
 
 def _span(walk: Walk, streets: Streets) -> str:
     return f"from {streets.start_of(walk)} to {streets.end_of(walk)}"
 
 
+def _are_parallel(own: Sequence[Walk], other: Sequence[Walk]) -> bool:
+    """Whether they are a few pairs of ways, each pair between the same two nodes."""
+    return 0 < len(own) <= MOST_WAYS_NAMED and [w.ends for w in own] == [w.ends for w in other]
+
+
 def _side(own: Stretch, other: Stretch, place: str, names: Vocabulary) -> Side:
     streets, group = names.streets, names.words.group
-    side = Side(f"the {place} {group}" if other.items else f"the {group}", own)
-    if streets is not None:
-        side = replace(side, walk=chained(streets.network, own.items, streets.routes))
+    walks, rivals = (
+        pieces(streets.network, stretch.items, streets.routes) if streets else []
+        for stretch in (own, other)
+    )
     if len(own.terms) == len(own.items) <= (1 if streets else MOST_ITEMS_SPELT_OUT):
         listing = " + ".join(names.name(term.feature) for term in own.terms)
-        return replace(side, name=listing, is_spelt_out=True)
-    if streets is None:
-        return side
-    name = streets.telling(own.items, [other.items])
-    if side.walk and not streets.are_named:
-        rival = chained(streets.network, other.items, streets.routes)
-        name = way_name(side.walk, [rival] if rival else [], streets)
-    return replace(side, name=name or side.name)
+        return Side(listing, own, walks, is_spelt_out=True)
+    name = ""
+    if streets and _are_parallel(walks, rivals):
+        each = [way_name(walk, [rival], streets) for walk, rival in zip(walks, rivals, strict=True)]
+        parts = (told or streets.along(walk)[0] for told, walk in zip(each, walks, strict=True))
+        name = " + ".join(parts) if any(each) else ""
+    elif streets and (street := streets.telling(own.items, [other.items])):
+        name = f"the {group} over {street}"
+    return Side(name or (f"the {place} {group}" if other.items else f"the {group}"), own, walks)

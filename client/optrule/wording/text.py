@@ -45,20 +45,20 @@ def instruction(node: Shown) -> str:
 
 def wrapped(text: str, indent: str = "", hanging: str = "") -> str:
     return textwrap.fill(
-        text,
+        re.sub(r"(?<=\d) (?=(s|min|h)\b)", "\0", text),  # a unit stays with its number
         WIDTH,
         initial_indent=indent,
         subsequent_indent=indent + hanging,
         break_long_words=False,
         break_on_hyphens=False,
-    )
+    ).replace("\0", " ")
 
 
 def listing(text: str, indent: str = "", hanging: str = "  ") -> str:
     """A list with a hanging indent. A line breaks within one of its parts only if that is long."""
     parts = re.split("(?<=[^%][,;.]) ", text)
     kept = [part if len(part) > LONGEST_UNBROKEN else part.replace(" ", "\0") for part in parts]
-    return wrapped(" ".join(kept), indent, hanging).replace("\0", " ")
+    return wrapped(" ".join(kept), indent, hanging)
 
 
 def _question(number: int, phrase: Phrase) -> Iterator[str]:

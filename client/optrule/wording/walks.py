@@ -70,7 +70,7 @@ def legs(walk: Walk, stops: Collection[str]) -> Iterator[Walk]:
     yield walk.part(start, len(walk.edges))
 
 
-def chained(network: Network, edges: Collection[str], routes: Sequence[Walk]) -> Walk | None:
+def _chained(network: Network, edges: Collection[str], routes: Sequence[Walk]) -> Walk | None:
     """Edges in any order as one simple path between nodes of the routes; None if they are none.
 
     A path that can be driven in both directions starts at the end that the routes come to first.
@@ -90,6 +90,19 @@ def chained(network: Network, edges: Collection[str], routes: Sequence[Walk]) ->
         if len(driven) == len(edges):
             return Walk(tuple(driven), tuple(nodes), ends[start].behind, ends[nodes[-1]].ahead)
     return None
+
+
+def pieces(network: Network, edges: Collection[str], routes: Sequence[Walk]) -> list[Walk]:
+    """Edges as separate simple paths, in the routes' order; none if they are anything else."""
+    groups: list[tuple[set[str], list[str]]] = []
+    for edge in map(network.by_id.__getitem__, edges):
+        nodes, members = {edge.source, edge.target}, [edge.id]
+        for group in [group for group in groups if not nodes.isdisjoint(group[0])]:
+            groups.remove(group)
+            nodes, members = nodes | group[0], members + group[1]
+        groups.append((nodes, members))
+    walks = [walk for _, members in groups if (walk := _chained(network, members, routes))]
+    return sorted(walks, key=lambda walk: len(walk.behind)) if len(walks) == len(groups) else []
 
 
 def _cut_at(node: str, routes: Sequence[Walk]) -> Walk:

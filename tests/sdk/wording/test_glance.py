@@ -3,6 +3,7 @@
 import optrule as o
 from optrule.wording.details import details
 from optrule.wording.outline import Outline
+from tests.report import cards
 from tests.report.rules import leaf, linear, trip
 
 ROADS = {
@@ -65,8 +66,17 @@ def test_a_broken_stretch_names_its_streets():
     rule = o.Rule(
         TOWN, o.Branch(linear(5, m1=1, m4=1, r2=-1, r3=-1), *[leaf(["m1", "m2", "m3", "m4"])] * 2)
     )
-    assert "Mill Lane stands for 2 edges on Mill Lane and Quay.\n" in str(rule)
-    assert "Road 15 runs from " in str(rule)
+    assert "The stretch over Mill Lane adds up 2 edges on Mill Lane and Quay.\n" in str(rule)
+    assert "The stretch over road 15 runs from " in str(rule)
+
+
+def test_a_comparison_at_two_forks_names_both():
+    question = linear(5, b=1, c=1, e=1, g=-1, h=-1, i=-1, k=-1, l=-1)
+    trip = o.ShortestPath(cards.town(), "1", "7")
+    assert (
+        "1. Is High Street + Quay more than 5 slower than Ring + Ferry Lane?\n"
+        "   Both run from Mill Lane to Bridge, and from Bridge to Dock Road.\n"
+    ) in str(o.Rule(trip, o.Branch(question, leaf("abcdef"), leaf("aghidklf"))))
 
 
 def test_edges_that_are_named_after_their_nodes_are_listed_as_nodes():

@@ -40,9 +40,16 @@ def test_another_round_is_told_by_its_order_and_its_roads(edges, words):
     assert text.endswith(f"Round A: Harbour, Market, Mill, School\nRound B: as A, but {words}")
 
 
+def test_a_round_is_told_against_one_in_the_same_order():
+    orders = (MAIN, "d2 21 13 34 4d", "d2 21 13 ring 4d")
+    a, b, c = (o.Leaf(ROUND.solution_of(items.split())) for items in orders)
+    tree = o.Branch(o.Threshold("rain", 1), a, o.Branch(o.Threshold("wind", 1), b, c))
+    assert str(o.Rule(ROUND, tree)).endswith("C: as B, but from Mill to School go by Ring Road")
+
+
 def test_a_stop_without_a_name_goes_by_its_street():
     text = against_the_main_round("d2 21 13 34 4d", o.Round(EDGES, "depot", list(STOPS)))
-    assert "Round A: d1 Street, 12 Street, 23 Street, 34 Street" in text
+    assert "Round A: d1 Street (1), 12 Street (2), 23 Street (3), 34 Street (4)" in text
 
 
 def test_a_cards_line_may_change_the_order_or_the_road():
