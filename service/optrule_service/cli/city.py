@@ -19,6 +19,8 @@ AVENUES = {
     "Foundry Way": 10,
     "Harbour Road": 15,
 }
+# The stops of a delivery round, each at the corner of a street and an avenue.
+STOPS = {"School": (0, 1), "Clinic": (0, 4), "Market": (2, 3), "Mill": (3, 1), "Ferry": (4, 4)}
 BLOCK_METRES = complex(900, 450)
 METRES_A_DEGREE = 111_195
 FIRST_DAY = np.datetime64("2026-03-02")  # a Monday
@@ -55,6 +57,7 @@ def city_files() -> dict[str, str]:
         "nodes.csv": _table(["node", "lon", "lat"], nodes),
         "train.csv": _table(header, _traffic(roads, FIRST_DAY, TRAINING_DAYS, random)),
         "test.csv": _table(header, _traffic(roads, later, TEST_DAYS, random)),
+        "stops.csv": _table(["node", "name"], [[_name(at), name] for name, at in STOPS.items()]),
         "pairs.csv": _table(["source", "target"], trips),
     }
 
