@@ -16,7 +16,7 @@ from optrule.errors import LimitExceeded, OptruleError
 from optrule.model.decisions import Decision, OnMissing
 from optrule.model.feed import SpeedUnit
 from optrule.model.rule import Readings
-from optrule.model.scenarios import Scenarios
+from optrule.model.scenarios import TIME_OF_DAY, WEEKDAY, Scenarios
 from optrule.model.stretches import STRETCH
 from optrule.proto import wire
 from optrule.routing.readings import CLOSED
@@ -144,17 +144,19 @@ def _may_fall_back(table: Scenarios, readings: Sequence[str], closed: Sequence[s
 
 
 def _narrowed(table: Scenarios, readings: Sequence[str]) -> Scenarios:
-    text = {name: table.text[name] for name in readings if name in table.text}
-    numeric = [name for name in readings if name in table.columns]
-    # The server takes the clock from the timestamps, as only it knows the rule's time zone.
-    times = table.timestamps if len(text) + len(numeric) < len(readings) else None
-    return Scenarios(
-        numeric,
-        np.array([table.features[name] for name in numeric]).reshape(-1, len(table)).T,
-        text=text,
-        timestamps=times,
-        weights=None if numeric else np.ones(len(table)),  # so that something counts the rows
-        feed=table.feed and replace(table.feed, lengths={}),
+    """Only what bears on the answers. The server may take the times to the rule's zone."""
+    wanted = set(readings)
+    kept = [
+        at for at, name in enumerate(table.columns) if name in wanted or name.startswith(STRETCH)
+    ]
+    return replace(
+        table,
+        columns=[table.columns[at] for at in kept],
+        values=table.values[:, kept],
+        text={name: cells for name, cells in table.text.items() if name in wanted},
+        timestamps=table.timestamps if wanted & {WEEKDAY, TIME_OF_DAY} else None,
+        weights=None if kept else np.ones(len(table)),  # which then carry the number of rows
+        meta=(),
     )
 
 

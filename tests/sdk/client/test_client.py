@@ -2,6 +2,7 @@ import asyncio
 import inspect
 import math
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 
 import grpc
 import numpy as np
@@ -64,6 +65,17 @@ def test_a_large_batch_travels_in_chunks(server, closed):
         table.values[321, 0] = math.inf
         with pytest.raises(o.InvalidInput, match=r"^row 322: "):
             client.route_batch("town", table, closed=closed)
+
+
+def test_a_large_batch_keeps_its_time_zone(server):
+    table = history(500)
+    times = np.datetime64("2026-03-02") + np.arange(500) * np.timedelta64(15, "m")
+    in_utc = replace(table, timestamps=times, feed=o.Feed(time_zone="UTC"))
+    rule = replace(RULE, feed=o.Feed(time_zone="Asia/Tokyo"))
+    with o.Client(server.address, chunk_bytes=2000) as client:
+        stored = client.put_rule(rule)
+        assert stored.route_batch(in_utc) != stored.route_batch(replace(in_utc, feed=None))
+        assert client.route_batch(stored, in_utc) == stored.route_batch(in_utc)
 
 
 def test_scenarios_past_the_message_limit_are_uploaded_and_cleared_away(serve):
