@@ -8,13 +8,14 @@ from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field, replace
 from functools import cached_property
 from os import PathLike
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any, Unpack
 
 import numpy as np
 from numpy.typing import NDArray
 
 from optrule.errors import InvalidInput
 from optrule.model.feed import Feed, SpeedUnit
+from optrule.model.read_options import DateOrder, Gaps, LengthUnit, ReadOptions
 from optrule.model.times import local_times
 from optrule.util.checks import check_ids, listed, quoted, set_fields
 
@@ -23,10 +24,6 @@ if TYPE_CHECKING:
 
     from optrule.model.problems.base import Problem
     from optrule.model.rule import Rule
-
-Gaps = Literal["error", "drop", "fill", "keep"]
-DateOrder = Literal["dmy", "mdy", "ymd"]
-LengthUnit = Literal["m", "km", "mi", "ft"]
 
 WEEKDAY = "weekday"
 TIME_OF_DAY = "time_of_day"
@@ -79,13 +76,14 @@ class Scenarios:
 
     @staticmethod
     def from_file(
-        path: str | PathLike[str],
+        path: str | PathLike[str] | Sequence[str | PathLike[str]],
         *,
         problem: Problem | None = None,
         rule: Rule | None = None,
         meta: Sequence[str] = (),
         categories: Sequence[str] = (),
         gaps: Gaps = "error",
+        no_data: Sequence[float] = (),
         time_column: str | None = None,
         item_column: str | None = None,
         value_column: str | None = None,
@@ -98,22 +96,30 @@ class Scenarios:
         delimiter: str | None = None,
         decimal: str | None = None,
         sheet: str | None = None,
+        max_file_mb: int | None = None,
+        max_cells: int | None = None,
     ) -> Scenarios:
-        """Read a CSV, Excel or Parquet file. What is assumed or changed is logged as a warning.
+        """Read CSV, Excel or Parquet files. What is assumed or changed is logged as a warning.
 
         Args:
+            path: A file, a folder or a zip archive, or a list of them. All their rows are joined,
+                by the names of the columns.
             problem: The problem to train on. It tells the reader which columns are costs, so
                 that headers are matched to ids and a bad cost is named by line and column.
-            rule: In place of `problem`, the rule to apply or evaluate.
+            rule: In place of `problem`, the rule to apply or evaluate. Its no-data codes hold,
+                and so do its time zone and lengths unless others are given.
             meta: Numeric columns that are not costs.
             categories: Columns to keep as text, even if they hold numbers.
             gaps: What to do with empty costs; "keep" is for routing. "drop" and "fill" leave
                 out items with too few readings, so train on `problem.limited_to(scenarios)`.
+            no_data: Numbers, such as -1 and 0, that stand for no reading in a cost column.
             time_column: The column of timestamps, if it is not found by itself.
-            item_column: In a table with one reading a row, the column of item ids.
-            value_column: In such a table, the column of costs or speeds.
+            item_column: In a table with one reading a row, the column of item ids; or the two
+                with the nodes at an edge's ends, as in "u,v".
+            value_column: In such a table, the column of costs or speeds. In a table with a row
+                for each hour, the prices.
             date_order: How to read a date such as 01/02/2024.
-            time_zone: The zone, such as "Europe/Copenhagen", to convert zoned times to.
+            time_zone: The local zone, such as "Europe/Copenhagen", to convert zoned times to.
             speed_unit: Says that the costs are speeds, to be turned into seconds.
             lengths: For speeds, the edge file with the lengths, or lengths by edge id.
             length_unit: Their unit, unless the column's name states it, as `length_m` does.
@@ -121,41 +127,49 @@ class Scenarios:
             delimiter: The character between the cells of a text file.
             decimal: The decimal mark, "." or ",".
             sheet: The name of the sheet, in a workbook with several.
+            max_file_mb: The limit on a file's unpacked size; by default 2,000 MB.
+            max_cells: The limit on rows times columns; by default 150 million.
+
+        Returns:
+            The scenarios, with speeds as seconds and times as local times.
+
+        Raises:
+            InvalidInput: A file cannot be read, or can be read in two ways. The message names the
+                place, and the keyword that decides it as its flag. For a file that is past a
+                limit, the error is a `LimitExceeded` too.
         """
-        from optrule.files.scenarios.reader import scenarios_from_file
+        options = {name: value for name, value in locals().items() if name != "path"}
+        from optrule.files.scenarios.reader import scenarios_from_files
         from optrule.files.scenarios.request import Request
 
-        request = Request(
-            problem=problem,
-            rule=rule,
-            meta=meta,
-            categories=categories,
-            gaps=gaps,
-            time_column=time_column,
-            item_column=item_column,
-            value_column=value_column,
-            date_order=date_order,
-            time_zone=time_zone,
-            speed_unit=speed_unit,
-            lengths=lengths,
-            length_unit=length_unit,
-            encoding=encoding,
-            delimiter=delimiter,
-            decimal=decimal,
-            sheet=sheet,
-        )
-        return scenarios_from_file(path, request)
+        return scenarios_from_files(path, Request(**options))
 
     @staticmethod
-    def from_frame(frame: pd.DataFrame, **options: Any) -> Scenarios:
-        """Read a pandas frame, with the keywords of `from_file`."""
+    def from_frame(frame: pd.DataFrame, **options: Unpack[ReadOptions]) -> Scenarios:
+        """Read a pandas frame, as `from_file` reads a table. The frame is left as it is.
+
+        Args:
+            frame: The table. An index of times gives the timestamps, a `Categorical` gives
+                categories, and durations become seconds.
+            **options: The keywords of `from_file`.
+
+        Returns:
+            The scenarios.
+
+        Raises:
+            InvalidInput: A cell or a column is wrong. The message names its place.
+        """
         from optrule.files.scenarios.reader import scenarios_from_frame
         from optrule.files.scenarios.request import Request
 
         return scenarios_from_frame(frame, Request(**options))
 
     def to_frame(self) -> pd.DataFrame:
-        """The table as a pandas frame, with the columns of a scenario file."""
+        """Copy the table into pandas.
+
+        Returns:
+            A frame with the columns of a scenario file, which `from_frame` reads back.
+        """
         import pandas as pd
 
         special = {"timestamp": self.timestamps, "weight": self.weights}
@@ -194,7 +208,17 @@ class Scenarios:
         return digest.hexdigest()
 
     def take(self, rows: NDArray[np.integer] | NDArray[np.bool_] | slice) -> Scenarios:
-        """The scenarios in some rows."""
+        """Select some rows.
+
+        Args:
+            rows: Their positions, a mask or a slice.
+
+        Returns:
+            Those scenarios, with the same columns and feed.
+
+        Raises:
+            InvalidInput: No row is selected.
+        """
         return replace(
             self,
             values=self.values[rows],
@@ -227,6 +251,7 @@ class Scenarios:
 
 
 def clock_features(timestamps: NDArray[np.datetime64]) -> dict[str, NDArray[np.float64]]:
+    """`weekday` and `time_of_day`, which are NaN where the time is unknown."""
     seconds = np.where(np.isnat(timestamps), np.nan, timestamps.astype(np.int64))
     days, time_of_day = np.divmod(seconds, SECONDS_A_DAY)
     return {WEEKDAY: (days + 3) % 7 + 1, TIME_OF_DAY: time_of_day}  # day 0 was a Thursday

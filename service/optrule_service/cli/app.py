@@ -10,7 +10,7 @@ import typer
 
 import optrule
 from optrule_service.cli import console
-from optrule_service.cli.groups import with_groups
+from optrule_service.cli.groups import Command, with_groups
 from optrule_service.cli.interrupts import interrupted
 
 # Each command's function, as MODULE.FUNCTION.
@@ -59,7 +59,7 @@ def application(word: str = "") -> typer.Typer:
             app.add_typer(parents[family], name=family)
         module, function = COMMANDS[path].split(".")
         command = getattr(import_module(f"{__package__}.{module}"), function)
-        parents[family].command(name)(with_groups(command))
+        parents[family].command(name, cls=Command)(with_groups(command))
     return app
 
 

@@ -17,8 +17,12 @@ Unit = Annotated[
     typer.Option(envvar="OPTRULE_UNIT", help="The unit to print after costs, such as s or min."),
 ]
 ScenarioFile = Annotated[
-    Path | None,
-    typer.Option("--scenarios", metavar="FILE", help="A CSV, Excel or Parquet file of scenarios."),
+    list[Path] | None,
+    typer.Option(
+        "--scenarios",
+        metavar="FILE",
+        help="A CSV, Excel or Parquet file of scenarios, or a folder. Repeat it to join several.",
+    ),
 ]
 SetName = Annotated[
     str | None,

@@ -1,10 +1,36 @@
-"""Groups of flags that several commands share. Typer itself has none."""
+"""What Typer lacks: groups of flags that commands share, and a check for repeated flags."""
 
 import dataclasses
 import inspect
+from collections import Counter
 from collections.abc import Callable
 from functools import wraps
 from typing import Any
+
+from typer.core import TyperCommand
+
+from optrule_service.cli import console
+from optrule_service.cli.flags import UsageError
+
+
+class Command(TyperCommand):
+    """A command that drops no value in silence when a flag for one value is given twice.
+
+    Scripts override a setting by repeating its flag, so there the last counts, with a warning. But
+    whoever names two input files means both, so that is refused.
+    """
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        _, _, given = self.make_parser(ctx).parse_args(args=list(args))
+        for flag, count in Counter(given).items():
+            is_plain_switch = getattr(flag, "is_flag", False) and not flag.secondary_opts
+            if count == 1 or flag.multiple or is_plain_switch:
+                continue
+            name = "/".join([flag.opts[0], *flag.secondary_opts])
+            if flag.metavar == "FILE" and "--output" not in flag.opts:
+                raise UsageError(f"{name} takes one file, but is given {count} times")
+            console.warn(f"{name} is given {count} times; only the last counts")
+        return super().parse_args(ctx, args)
 
 
 def with_groups(command: Callable[..., None]) -> Callable[..., None]:

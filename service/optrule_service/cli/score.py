@@ -10,7 +10,7 @@ from optrule.v1 import results_pb2
 from optrule.wording.outline import Outline
 from optrule_service.cli import console, flags
 from optrule_service.cli.connection import Connection
-from optrule_service.cli.problems import Subject, narrowed
+from optrule_service.cli.problems import Inputs, Subject
 from optrule_service.cli.reading import Reader
 from optrule_service.cli.settings import Settings
 from optrule_service.report.scores import as_text, is_training_data, tradeoff_table
@@ -68,7 +68,7 @@ def tradeoff(
     path: flags.ScenarioFile = None,
     set_name: flags.SetName = None,
     test: Annotated[
-        Path | None,
+        list[Path] | None,
         typer.Option(metavar="FILE", help="Score on this file, not on held-out blocks of time."),
     ] = None,
     subject: Subject,
@@ -81,14 +81,14 @@ def tradeoff(
     flags.need_one({"--scenarios": path, "--scenario-set": set_name})
     reader.check(path or test)
     subject.check()
-    options = settings.options()
+    options, inputs = settings.options(), Inputs(subject, reader)
     with connection.open(warm=True) as client, console.progress_bar("comparing") as progress:
-        problem = subject.problem(reader)
-        scenarios = subject.scenarios(path, problem, reader) if path else str(set_name)
-        problem = narrowed(problem, scenarios, reader)
-        held_out = subject.scenarios(test, problem, reader) if test else None
+        problem = inputs.problem()
+        scenarios = inputs.scenarios(path, problem) if path else str(set_name)
+        problem = inputs.fitted(problem, scenarios)
+        held_out = inputs.scenarios(test, problem) if test else None
         if held_out is not None:
-            problem = narrowed(problem, held_out, reader)
+            problem = problem.limited_to(held_out) if reader.gaps in ("drop", "fill") else problem
         result = client.tradeoff(problem, scenarios, options, test=held_out, progress=progress)
     if as_json:
         console.say_json(console.json_fields(result, results_pb2.Tradeoff))

@@ -12,7 +12,7 @@ from optrule import InvalidInput, Operation, OptruleError, Problem, Scenarios, T
 from optrule.v1 import rule_pb2
 from optrule_service.cli import console, flags, operations
 from optrule_service.cli.connection import Connection
-from optrule_service.cli.problems import Subject, narrowed
+from optrule_service.cli.problems import Inputs, Subject
 from optrule_service.cli.reading import Reader
 from optrule_service.cli.settings import Form, Settings
 
@@ -52,10 +52,11 @@ def train(
     if not connection.address:
         flags.refuse({"--detach": detach}, "needs --server, to carry on after the command ends")
     options = settings.options(**form.values(), unit=unit)
+    inputs = Inputs(subject, reader)
     with connection.open(warm=True) as client:
-        trips = subject.trips(name, pairs, reader) if pairs else {name: subject.problem(reader)}
-        scenarios = subject.scenarios(path, _first(trips), reader) if path else str(set_name)
-        trips = {name: _narrowed(trip, scenarios, reader) for name, trip in trips.items()}
+        trips = inputs.trips(name, pairs) if pairs else {name: inputs.problem()}
+        scenarios = inputs.scenarios(path, _first(trips)) if path else str(set_name)
+        trips = {name: _fitted(trip, scenarios, inputs) for name, trip in trips.items()}
         problem = _first(trips)
         if pairs or detach:
             sound = {name: trip for name, trip in trips.items() if isinstance(trip, Problem)}
@@ -63,7 +64,7 @@ def train(
             operation = started if detach else _followed(client, started)
             operations.print_outcome(_with_faults(operation, trips), as_json)
             return
-        with console.progress_bar("training") as progress:
+        with console.progress_bar("training") as progress, inputs.naming_likely_costs():
             rule = client.train(
                 name, problem, scenarios, options, request_id=request_id, progress=progress
             )
@@ -81,11 +82,11 @@ def _first(trips: Trips) -> Problem:
     return found
 
 
-def _narrowed(
-    trip: Problem | InvalidInput, scenarios: Scenarios | str, reader: Reader
+def _fitted(
+    trip: Problem | InvalidInput, scenarios: Scenarios | str, inputs: Inputs
 ) -> Problem | InvalidInput:
     try:
-        return narrowed(trip, scenarios, reader) if isinstance(trip, Problem) else trip
+        return inputs.fitted(trip, scenarios) if isinstance(trip, Problem) else trip
     except InvalidInput as error:
         return InvalidInput(f"without the items that --gaps left out, {error}", error.field)
 

@@ -1,5 +1,8 @@
 """A small clean table, and what it must be read as."""
 
+import io
+import zipfile
+
 import numpy as np
 import pytest
 
@@ -64,3 +67,29 @@ def refusal(path, read=Scenarios.from_file, **options):
     assert str(error.value).startswith(str(path))
     assert "\n" not in str(error.value)
     return str(error.value).removeprefix(str(path)).lstrip(",: ")
+
+
+def zipped(files):
+    """A zip archive of some texts or bytes, by their names."""
+    archive = io.BytesIO()
+    with zipfile.ZipFile(archive, "w", zipfile.ZIP_DEFLATED) as packer:
+        for name, content in files.items():
+            packer.writestr(zipfile.ZipInfo(name), content, zipfile.ZIP_DEFLATED)
+    return archive.getvalue()
+
+
+def trip_of(text, source, target, **edge):
+    """A trip over edges written as `id:from>to`, or `from>to` for one that is named by its ends."""
+    parts = [part.rpartition(":") for part in text.split()]
+    edges = [
+        Edge(id_ or ends.replace(">", "-"), *ends.split(">"), **edge) for id_, _, ends in parts
+    ]
+    return ShortestPath(edges, source, target)
+
+
+def costs(scenarios):
+    return {name: column(scenarios, name) for name in scenarios.columns}
+
+
+def defaults(trip):
+    return {edge.id: edge.default_cost for edge in trip.edges if edge.default_cost is not None}

@@ -35,10 +35,9 @@ def test_nodes_may_be_named_like_columns(write):
     assert [edge.id for edge in edges] == ["s-u", "u-v", "v-end"]
 
 
-def test_undirected_lists(write, caplog):
-    path = write("edge,source,target,oneway\ne,a,b,no\n")
+def test_undirected_lists(write):
+    path = write("edge,source,target\ne,a,b\n")
     assert not read_edges(path)[0].two_way
-    assert "ignored column 'oneway'" in caplog.text
     ShortestPath.from_file(path, source="b", target="a", undirected=True).check(Solution(["e"]))
     path = write("source,target,two_way\na,b,Yes\nb,c,0\nc,d,\n")
     assert [edge.two_way for edge in read_edges(path)] == [True, False, False]

@@ -280,3 +280,11 @@ def test_mathopt_model_must_be_linear(spoil, message):
     spoil(model, x)
     with pytest.raises(InvalidInput, match=message):
         LinearModel.from_mathopt(model)
+
+
+@pytest.mark.parametrize("comment", ["$ empty column", "$unused"])
+def test_a_dollar_starts_a_comment_in_mps_unless_it_starts_a_name(write, comment):
+    text = f"NAME\nROWS\n N c\n G $r {comment}\nCOLUMNS\n $x c 1 $r 2\n z $r 0 {comment}\n"
+    model = LinearModel.from_file(write(f"{text}BOUNDS\n UP $set $x 4 {comment}\nENDATA\n"))
+    assert [(v.name, v.upper) for v in model.variables] == [("$x", 4), ("z", float("inf"))]
+    assert model.constraints[0].coefficients == {"$x": 2, "z": 0}

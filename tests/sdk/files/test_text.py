@@ -143,9 +143,9 @@ def test_faults_are_named_by_place(write, text, message):
     assert refusal(write(text)).startswith(message)
 
 
-def test_a_missing_file_and_a_folder(tmp_path):
+def test_a_missing_file_and_an_empty_folder(tmp_path):
     assert refusal(tmp_path / "none.csv") == "cannot be read: No such file or directory"
-    assert refusal(tmp_path).startswith("cannot be read")
+    assert refusal(tmp_path) == "there is no data file in it"
 
 
 def test_a_pipe():

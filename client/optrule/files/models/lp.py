@@ -4,54 +4,56 @@ import math
 from collections.abc import Sequence
 from itertools import count
 
-from optrule.files.models.draft import Column, Draft, Fault, Row
+from optrule.files.models.builder import Column, ModelBuilder, ParseError, Row
 from optrule.files.models.lp_tokens import Tokens, sections
 
 _MIRRORED = str.maketrans("<>", "><")
 
 
-def read_lp(lines: Sequence[str]) -> Draft:
-    draft = Draft()
+def read_lp(lines: Sequence[str]) -> ModelBuilder:
+    builder = ModelBuilder()
     rows: list[tuple[str, Row]] = []
     binaries: list[Column] = []
     from_or_tools = "MPModelProtoExporter" in lines[0]
     for tokens in sections(lines):
         if tokens.section in ("min", "max"):
-            _objective(tokens, draft)
+            _objective(tokens, builder)
         while tokens:
             if tokens.section == "constraints":
-                rows.append((_label(tokens), _constraint(tokens, draft)))
+                rows.append((_label(tokens), _constraint(tokens, builder)))
             elif tokens.section == "bounds":
-                _bound(tokens, draft, from_or_tools)
+                _bound(tokens, builder, from_or_tools)
             elif tokens.section == "integers":
-                _variable(tokens, draft).integer = True
+                _variable(tokens, builder).integer = True
             elif tokens.section == "binaries":
-                binaries.append(_variable(tokens, draft))
+                binaries.append(_variable(tokens, builder))
             else:
-                raise Fault("this section is not supported; a model must be linear", tokens.line)
+                raise ParseError(
+                    "this section is not supported; a model must be linear", tokens.line
+                )
     for column in binaries:
         column.lower, column.upper = max(column.lower, 0.0), min(column.upper, 1.0)
         column.integer = True
-    _name_rows(rows, draft)
-    return draft
+    _name_rows(rows, builder)
+    return builder
 
 
-def _name_rows(rows: list[tuple[str, Row]], draft: Draft) -> None:
+def _name_rows(rows: list[tuple[str, Row]], builder: ModelBuilder) -> None:
     """A row with no name is `c` and its position, or the next number that is free."""
     taken = {name for name, _ in rows}
     for position, (name, row) in enumerate(rows, start=1):
         name = name or next(f"c{at}" for at in count(position) if f"c{at}" not in taken)
         taken.add(name)
-        draft.add_row(name, row)
+        builder.add_row(name, row)
 
 
-def _objective(tokens: Tokens, draft: Draft) -> None:
+def _objective(tokens: Tokens, builder: ModelBuilder) -> None:
     if tokens.next_are("colon"):
-        raise Fault("this looks like lp_solve's format; save the model as MPS", tokens.line)
-    draft.maximize = tokens.section == "max"
+        raise ParseError("this looks like lp_solve's format; save the model as MPS", tokens.line)
+    builder.maximize = tokens.section == "max"
     _label(tokens)
     if tokens:
-        draft.costs, draft.offset = _expression(tokens, draft)
+        builder.costs, builder.offset = _expression(tokens, builder)
     if tokens:
         raise tokens.unexpected("+, - or Subject To")
 
@@ -65,12 +67,12 @@ def _label(tokens: Tokens) -> str:
     return ""
 
 
-def _constraint(tokens: Tokens, draft: Draft) -> Row:
+def _constraint(tokens: Tokens, builder: ModelBuilder) -> Row:
     row = Row(tokens.waiting[0].line if tokens else tokens.line)
     limits = _limit_before(tokens)
     constant = 0.0
     if not tokens.next_are("relation"):
-        row.coefficients, constant = _expression(tokens, draft)
+        row.coefficients, constant = _expression(tokens, builder)
     for relation, value in limits + _limit_after(tokens, limits):
         _restrict(row, relation, value - constant)
     # Otherwise `x >= 2 y` would be cut in two.
@@ -79,9 +81,9 @@ def _constraint(tokens: Tokens, draft: Draft) -> Row:
     return row
 
 
-def _bound(tokens: Tokens, draft: Draft, from_or_tools: bool) -> None:
+def _bound(tokens: Tokens, builder: ModelBuilder, from_or_tools: bool) -> None:
     limits = _limit_before(tokens)
-    column = _variable(tokens, draft)
+    column = _variable(tokens, builder)
     column.line = tokens.line
     if not limits and tokens and tokens.waiting[0].text.lower() == "free":
         tokens.take("name")
@@ -106,7 +108,7 @@ def _limit_after(tokens: Tokens, before: list[tuple[str, float]]) -> list[tuple[
         return []
     relation = _relation(tokens)
     if before and {relation, before[0][0]} != {"<", ">"}:
-        raise Fault("a range needs two relations that point the same way", tokens.line)
+        raise ParseError("a range needs two relations that point the same way", tokens.line)
     return [(relation, _number(tokens))]
 
 
@@ -132,12 +134,12 @@ def _number(tokens: Tokens) -> float:
     return _sign(tokens) * float(tokens.take("number"))
 
 
-def _variable(tokens: Tokens, draft: Draft) -> Column:
+def _variable(tokens: Tokens, builder: ModelBuilder) -> Column:
     name = tokens.take("name")
-    return draft.columns.setdefault(name, Column(tokens.line))
+    return builder.columns.setdefault(name, Column(tokens.line))
 
 
-def _expression(tokens: Tokens, draft: Draft) -> tuple[dict[str, float], float]:
+def _expression(tokens: Tokens, builder: ModelBuilder) -> tuple[dict[str, float], float]:
     """The coefficients by variable, and the constant."""
     terms: dict[str, float] = {}
     constant = 0.0
@@ -150,7 +152,7 @@ def _expression(tokens: Tokens, draft: Draft) -> tuple[dict[str, float], float]:
             constant += factor
         else:
             name = tokens.take("name")
-            draft.columns.setdefault(name, Column(tokens.line))
+            builder.columns.setdefault(name, Column(tokens.line))
             terms[name] = terms.get(name, 0.0) + factor
         if not tokens.next_are("sign"):
             return terms, constant

@@ -5,7 +5,7 @@ from collections import deque
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from optrule.files.models.draft import Fault
+from optrule.files.models.builder import ParseError
 from optrule.util.checks import quoted
 
 OBJECTIVE = re.compile(r"\s*(?:(?P<max>max)|(?P<min>min))(?:imi[sz]e|imum)?\b", re.IGNORECASE)
@@ -53,13 +53,13 @@ class Tokens:
         _, text, self.line = self.waiting.popleft()
         return text
 
-    def unexpected(self, wanted: str) -> Fault:
+    def unexpected(self, wanted: str) -> ParseError:
         if not self.waiting:
-            return Fault(f"expected {wanted}, but the section ends", self.line)
+            return ParseError(f"expected {wanted}, but the section ends", self.line)
         _, text, line = self.waiting[0]
         if text[0] in "[^*" or text.endswith("->"):
-            return Fault("products, squares and indicator constraints are not supported", line)
-        return Fault(f"expected {wanted}, not {quoted(text)}", line)
+            return ParseError("products, squares and indicator constraints are not supported", line)
+        return ParseError(f"expected {wanted}, not {quoted(text)}", line)
 
 
 def sections(lines: Sequence[str]) -> Iterator[Tokens]:
@@ -74,7 +74,7 @@ def sections(lines: Sequence[str]) -> Iterator[Tokens]:
         if current is not None:
             found = _TOKEN.finditer(text)
             current.waiting.extend(Token(at.lastgroup or "other", at[0], number) for at in found)
-    raise Fault("the file ends without End, so it may be cut short", len(lines))
+    raise ParseError("the file ends without End, so it may be cut short", len(lines))
 
 
 def without_comments(lines: Sequence[str]) -> list[str]:

@@ -9,7 +9,7 @@ _LINEAR_PARTS = {"name", "variables", "objective", "linear_constraints", "linear
 
 
 def convert_mathopt(model: Any) -> LinearModel:
-    """Only the model's own methods are called, as the SDK does not depend on OR-Tools."""
+    """Copy a `mathopt.Model`, by its own methods alone: the SDK does not depend on OR-Tools."""
     if not hasattr(model, "export_model"):
         raise InvalidInput(f"expected a mathopt.Model, not {type(model).__name__}", "model")
     proto = model.export_model()

@@ -4,7 +4,7 @@ import math
 import re
 from collections.abc import Callable, Sequence
 
-from optrule.files.models.draft import Column, Draft, Fault, Row
+from optrule.files.models.builder import Column, ModelBuilder, ParseError, Row
 from optrule.util.checks import listed, quoted
 
 _NUMBER = re.compile(r"[-+]?((\d+\.?\d*|\.\d+)([ed][-+]?\d+)?|inf(inity)?)", re.I | re.ASCII)
@@ -15,13 +15,13 @@ _BOUNDS_WITH_VALUE = ("UP", "LO", "FX", "LI", "UI")
 _BOUNDS_WITHOUT = ("FR", "MI", "PL", "BV")
 
 
-def read_mps(lines: Sequence[str]) -> Draft:
+def read_mps(lines: Sequence[str]) -> ModelBuilder:
     # Only names with spaces need the fixed columns, and such names break the free format.
     faults = []
     for split in (str.split, _fixed_fields):
         try:
             return _Reader().read(lines, split)
-        except Fault as fault:
+        except ParseError as fault:
             faults.append(fault)
     raise max(faults, key=lambda fault: fault.line)
 
@@ -32,8 +32,10 @@ def _fixed_fields(text: str) -> list[str]:
 
 
 class _Reader:
+    """One attempt at a file, with one way to split its lines into fields."""
+
     def __init__(self) -> None:
-        self.draft = Draft()
+        self.builder = ModelBuilder()
         self.line = 0
         self.section = ""
         self.objective = ""
@@ -53,25 +55,35 @@ class _Reader:
             "BOUNDS": self._bound,
         }
 
-    def read(self, lines: Sequence[str], split: Callable[[str], list[str]]) -> Draft:
+    def read(self, lines: Sequence[str], split: Callable[[str], list[str]]) -> ModelBuilder:
         for self.line, text in enumerate(lines, start=1):
             words = text.split()
             if text.upper().startswith("*SENSE:MAX"):  # PuLP says so only in this comment
-                self.draft.maximize = True
-            if not words or text.startswith("*"):
+                self.builder.maximize = True
+            if not words or text.startswith("*") or words[0] == "$":
                 continue
             if words[0].upper() == "ENDATA":
                 return self._finish()
             if self._is_heading(text, words):
                 self._start_section(words)
             elif self.section in self.handlers:
-                self.handlers[self.section](split(text))
+                self.handlers[self.section](split(self._without_comment(text)))
             else:
                 raise self._fault("expected a section such as ROWS")
         raise self._fault("the file ends without ENDATA, so it may be cut short")
 
-    def _fault(self, message: str) -> Fault:
-        return Fault(message, self.line)
+    def _fault(self, message: str) -> ParseError:
+        return ParseError(message, self.line)
+
+    def _without_comment(self, text: str) -> str:
+        """A `$` starts a comment where it cannot start a name: alone, or once the line is whole."""
+        for found in re.finditer(r"(?<=\s)\$\S*", text) if "$" in text else ():
+            before = text[: found.start()].split()
+            if found[0] in self.kinds or found[0] in self.builder.columns or len(before) < 2:
+                continue
+            if found[0] == "$" or self.section != "BOUNDS" or len(before) > 2:
+                return text[: found.start()]
+        return text
 
     def _is_heading(self, text: str, words: list[str]) -> bool:
         word = words[0].upper()
@@ -92,7 +104,7 @@ class _Reader:
         sense = " ".join(fields).upper().replace("ISE", "IZE")
         if sense not in _SENSES:
             raise self._fault(f"expected MAX or MIN, not {quoted(sense)}")
-        self.draft.maximize = _SENSES[sense]
+        self.builder.maximize = _SENSES[sense]
 
     def _objective_name(self, fields: list[str]) -> None:
         if self.kinds:
@@ -103,7 +115,7 @@ class _Reader:
         if len(fields) != 2 or fields[0].upper() not in ("N", "L", "G", "E"):
             raise self._fault("expected a row's kind (N, L, G or E) and its name")
         kind, name = fields[0].upper(), fields[1]
-        self.draft.add_row(name, Row(self.line))
+        self.builder.add_row(name, Row(self.line))
         self.kinds[name] = kind
         if kind == "N" and not self.objective:
             self.objective = name
@@ -116,11 +128,11 @@ class _Reader:
             self.in_integers = marker[-1] == "INTORG"
             return
         name, *rest = fields
-        self.draft.columns.setdefault(name, Column(self.line, integer=self.in_integers))
+        self.builder.columns.setdefault(name, Column(self.line, integer=self.in_integers))
         for row, value in self._pairs(rest):
-            if name in self.draft.rows[row].coefficients:
+            if name in self.builder.rows[row].coefficients:
                 raise self._fault(f"a second coefficient of {quoted(name)} in row {quoted(row)}")
-            self.draft.rows[row].coefficients[name] = value
+            self.builder.rows[row].coefficients[name] = value
 
     def _row_values(self, fields: list[str]) -> None:
         if len(fields) % 2:
@@ -157,14 +169,14 @@ class _Reader:
             raise self._fault("expected a bound's kind, the set's name, a column and a number")
         if len(rest) == 2:
             self._check_one_set(rest[0])
-        if rest[-1] not in self.draft.columns:
+        if rest[-1] not in self.builder.columns:
             raise self._fault(f"column {quoted(rest[-1])} is not declared in COLUMNS")
         self._apply_bound(kind, rest[-1], value)
 
     def _apply_bound(self, kind: str, name: str, value: float) -> None:
         lower = {"LO": value, "LI": value, "FX": value, "FR": -math.inf, "MI": -math.inf, "BV": 0.0}
         upper = {"UP": value, "UI": value, "FX": value, "FR": math.inf, "PL": math.inf, "BV": 1.0}
-        column = self.draft.columns[name]
+        column = self.builder.columns[name]
         column.line = self.line
         column.lower = lower.get(kind, column.lower)
         column.upper = upper.get(kind, column.upper)
@@ -173,46 +185,46 @@ class _Reader:
         if kind in lower:
             self.bounded_below.add(name)
 
-    def _finish(self) -> Draft:
-        draft = self.draft
+    def _finish(self) -> ModelBuilder:
+        builder = self.builder
         if self.objective and self.kinds.get(self.objective) != "N":
             raise self._fault(f"the objective {quoted(self.objective)} is no row of kind N")
         for name, kind in self.kinds.items():
             if kind != "N":
                 self._bound_row(name, kind)
             elif name == self.objective:
-                draft.costs = draft.rows.pop(name).coefficients
-                draft.offset = 0.0 - self.values["RHS"].get(name, 0.0)
+                builder.costs = builder.rows.pop(name).coefficients
+                builder.offset = 0.0 - self.values["RHS"].get(name, 0.0)
             else:
-                del draft.rows[name]
-                draft.notes.append(
+                del builder.rows[name]
+                builder.notes.append(
                     f"ignored row {quoted(name)}; the objective is {quoted(self.objective)}"
                 )
-        self._apply_customs()
-        return draft
+        self._apply_conventions()
+        return builder
 
     def _bound_row(self, name: str, kind: str) -> None:
-        row, rhs = self.draft.rows[name], self.values["RHS"].get(name, 0.0)
+        row, rhs = self.builder.rows[name], self.values["RHS"].get(name, 0.0)
         span = self.values["RANGES"].get(name, 0.0 if kind == "E" else math.inf)
         if kind == "L" or (kind == "E" and span < 0):
             row.lower, row.upper = -math.inf if math.isinf(span) else rhs - abs(span), rhs
         else:
             row.lower, row.upper = rhs, math.inf if math.isinf(span) else rhs + abs(span)
 
-    def _apply_customs(self) -> None:
+    def _apply_conventions(self) -> None:
         """Two defaults that most solvers share, but not all, and so are reported."""
-        columns = self.draft.columns
+        columns = self.builder.columns
         binary = [name for name, at in columns.items() if at.integer and name not in self.bounded]
         for name in binary:
             columns[name].upper = 1.0
         if binary:
-            self.draft.notes.append(f"took integers with no bounds as 0 or 1: {listed(binary)}")
+            self.builder.notes.append(f"took integers with no bounds as 0 or 1: {listed(binary)}")
         free = [
             name for name, at in columns.items() if at.upper < 0 and name not in self.bounded_below
         ]
         for name in free:
             columns[name].lower = -math.inf
         if free:
-            self.draft.notes.append(
+            self.builder.notes.append(
                 f"took a negative upper bound to lift the lower: {listed(free)}"
             )

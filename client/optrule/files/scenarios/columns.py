@@ -12,9 +12,10 @@ from optrule.files.scenarios.request import Request
 from optrule.files.tables.dates import parse_clock, parse_weekday
 from optrule.files.tables.numbers import EMPTY, LEADING_ZERO, is_number
 from optrule.files.tables.table import Table, spelled
-from optrule.model.scenarios import TIME_OF_DAY, WEEKDAY
+from optrule.model.scenarios import SECONDS_A_DAY, TIME_OF_DAY, WEEKDAY
+from optrule.routing.readings import off_the_clock
 from optrule.util.checks import listed, quoted
-from optrule.util.names import keyword, lookalikes, match_names
+from optrule.util.names import category_key, keyword
 from optrule.wording.values import is_clock
 
 WEIGHT = "weight"
@@ -33,15 +34,17 @@ _WITH_UNIT = re.compile(r"[$€£¥] ?-?\d[\d., ]*|-?\d[\d.,]*(?: ?[%$€£]| [^
 
 
 def remove_row_ids(table: Table, request: Request) -> None:
+    """Remove the columns that only tell the rows apart, which a rule must not ask about."""
     free = [n for n in table.names if n not in request.wanted and n not in table.categorical]
-    free = [name for name in free if not name.startswith(CONSTRAINT_PREFIXES)]
+    free = [name for name in free if not name.startswith(CONSTRAINT_PREFIXES) and name != WEIGHT]
     ids = [name for name in free if _is_row_id(table, name)]
     if used := [name for name in ids if any(table.cells(name))]:
         table.origin.report(
             f"ignored the row ids in column {listed(used)}; to use a column, name it with --meta"
         )
-    # The hours of one day count up too, so the values alone do not settle it.
-    if counters := [name for name in free if name not in ids and _counts_rows(table, name)]:
+    # The hours of one day count up too, so the values alone do not decide it.
+    rest = sorted(set(free).difference(ids), key=table.slots.__getitem__)
+    if counters := [name for name in rest if _counts_rows(table, name)]:
         table.origin.report(
             f"used column {listed(counters)}, though it counts the rows; if it is a row id, call"
             " it 'id'"
@@ -83,68 +86,77 @@ def _is_quantity(cell: str) -> bool:
 
 
 def take_weights(table: Table, request: Request) -> NDArray[np.float64] | None:
+    """Remove the column of weights, and return it."""
     if WEIGHT not in table.slots or WEIGHT in request.wanted:
         return None
-    weights = None
-    if request.gaps != "keep":  # routing has no use for them
-        weights = table.finite_numbers(WEIGHT).copy()
-        for row in np.flatnonzero(weights < 0):
-            raise table.error(f"the weight {spelled(float(weights[row]))} is negative", row, WEIGHT)
-        if not weights.any():
-            raise table.origin.error("the weights sum to zero", column=WEIGHT)
+    weights = table.finite_numbers(WEIGHT).copy()
+    for row in np.flatnonzero(weights < 0):
+        raise table.error(f"the weight {spelled(float(weights[row]))} is negative", row, WEIGHT)
+    if not weights.any():
+        raise table.origin.error("the weights sum to zero", column=WEIGHT)
     table.remove([WEIGHT])
     return weights
 
 
-def settle_types(table: Table, request: Request) -> None:
-    """Leave only the categories as text."""
+def resolve_types(table: Table, request: Request) -> None:
+    """Parse the columns that hold numbers, and leave only the categories as text."""
+    were_clocks = any(":" in cell for cell in table.text.get(TIME_OF_DAY, ()))
     for name in table.names:
         try:
-            _settle_type(table, name, request)
+            _resolve_type(table, name, request)
         except InvalidInput as error:
             if _is_needed(name, request):
                 raise
             table.origin.report(f"ignored column {quoted(name)}, unused by the rule ({error})")
             table.remove([name])
-    for name in table.text:
-        _match_categories(table, name, request)
+    _roll_over_midnight(table, were_clocks)
 
 
 def _is_needed(name: str, request: Request) -> bool:
-    if request.rule is None or name in request.readings or name in request.stated:
+    if request.rule is None or name in request.readings or name in request.stated or name == WEIGHT:
         return True
     is_scored = name in request.items and request.gaps != "keep"
     return is_scored or name.startswith(CONSTRAINT_PREFIXES)
 
 
-def _settle_type(table: Table, name: str, request: Request) -> None:
+def _resolve_type(table: Table, name: str, request: Request) -> None:
     if name in request.as_text and name not in request.items:
         table.text[name] = table.cells(name)
     elif name in request.items:
         table.numbers(name)
     elif name.startswith(CONSTRAINT_PREFIXES):
-        _settle_constraint(table, name, request)
+        _resolve_constraint(table, name, request)
     elif name in (WEEKDAY, TIME_OF_DAY):
-        _settle_clock(table, name, request)
+        _resolve_clock(table, name, request)
     elif name in request.readings:
+        _truth_as_numbers(table, name)
         table.numbers(name)
+    elif name == WEIGHT and name not in request.wanted:
+        if request.gaps == "keep":  # routing has no use for weights
+            table.remove([name])
+        else:
+            table.numbers(name)
     elif name in table.text:
-        _settle_unknown(table, name, request)
+        resolve_unknown(table, name, request)
 
 
-def _settle_constraint(table: Table, name: str, request: Request) -> None:
+def _resolve_constraint(table: Table, name: str, request: Request) -> None:
     if not name.startswith(CLOSED):
         (table.numbers if request.gaps == "keep" else table.finite_numbers)(name)
         return
-    if name in table.text:
-        table.text[name] = [_TRUTH.get(cell.lower(), cell) for cell in table.text[name]]
+    _truth_as_numbers(table, name)
     values = table.numbers(name)
     if empty := int(np.isnan(values).sum()):
         table.origin.report(f"took {counted(empty, 'empty cell')} in {quoted(name)} to mean open")
         values[np.isnan(values)] = 0
 
 
-def _settle_clock(table: Table, name: str, request: Request) -> None:
+def _truth_as_numbers(table: Table, name: str) -> None:
+    if name in table.text:
+        table.text[name] = [_TRUTH.get(cell.lower(), cell) for cell in table.text[name]]
+
+
+def _resolve_clock(table: Table, name: str, request: Request) -> None:
     if name in table.text:
         parse = parse_weekday if name == WEEKDAY else parse_clock
         known = {cell: str(at) for cell in set(table.text[name]) if (at := parse(cell)) is not None}
@@ -153,13 +165,27 @@ def _settle_clock(table: Table, name: str, request: Request) -> None:
                 "the rule was trained on units of its own; give numbers in those", column=name
             )
         table.text[name] = [known.get(cell, cell) for cell in table.text[name]]
-        _settle_unknown(table, name, request)
+        resolve_unknown(table, name, request)
     if name == WEEKDAY and name not in table.text:
         days = table.numbers(name)
-        for row in np.flatnonzero((days < 1) | (days > 7)):
+        for row in np.flatnonzero(off_the_clock(WEEKDAY, days)):
             raise table.error(
                 "weekdays run from 1 for Monday to 7; renumber or rename the column", row, name
             )
+
+
+def _roll_over_midnight(table: Table, were_clocks: bool) -> None:
+    """In a timetable, 24:30 on Monday is 00:30 on Tuesday."""
+    if not were_clocks or TIME_OF_DAY in table.text or TIME_OF_DAY not in table.slots:
+        return
+    seconds = table.numbers(TIME_OF_DAY)
+    late = seconds > SECONDS_A_DAY
+    if late.any():
+        seconds[late] -= SECONDS_A_DAY
+        if WEEKDAY in table.slots and WEEKDAY not in table.text:
+            days = table.numbers(WEEKDAY)
+            days[late] = days[late] % 7 + 1
+        table.origin.report(f"took {counted(int(late.sum()), 'time')} past 24:00 for the next day")
 
 
 def _has_own_unit(request: Request) -> bool:
@@ -167,11 +193,14 @@ def _has_own_unit(request: Request) -> bool:
     return any(at.name == TIME_OF_DAY and not is_clock(at) for at in readings)
 
 
-def _settle_unknown(table: Table, name: str, request: Request) -> None:
+def resolve_unknown(table: Table, name: str, request: Request) -> None:
+    """Decide by its cells whether a column of text holds numbers or categories."""
     if name in table.categorical:
         return
     cells = Counter(cell for cell in table.text[name] if cell not in EMPTY)
     numbers = [cell for cell in cells if is_number(cell)]
+    if len(numbers) < len(cells) and all(category_key(cell) in ("0", "1") for cell in cells):
+        return  # true and false, in several spellings
     # If the items are not given, a column that is taken for categories is an item lost.
     may_be_cost = not request.items and name not in request.meta
     amounts = [cell for cell in cells if _WITH_UNIT.fullmatch(cell)] if may_be_cost else []
@@ -184,18 +213,3 @@ def _settle_unknown(table: Table, name: str, request: Request) -> None:
         table.origin.report(
             f"took column {quoted(name)} as categories, though it has {quoted(odd)}"
         )
-
-
-def _match_categories(table: Table, name: str, request: Request) -> None:
-    """`am` is the `AM` that a rule was trained on. In training, both may be meant."""
-    cells = table.text[name]
-    readings = request.rule.readings if request.rule else ()
-    known = [category for at in readings if at.name == name for category in at.categories]
-    matched = {cell: match_names([cell], known).get(cell, cell) for cell in set(cells) if known}
-    if changed := sorted(cell for cell, category in matched.items() if cell != category):
-        table.text[name] = [matched[cell] for cell in cells]
-        table.origin.report(
-            f"took {listed(changed)} in column {quoted(name)} as the rule spells it"
-        )
-    elif twins := lookalikes(cells):
-        table.origin.report(f"{listed(twins)} in column {quoted(name)} are different categories")

@@ -6,23 +6,26 @@ import numpy as np
 from numpy.typing import NDArray
 
 from optrule.files.origin import counted
+from optrule.files.scenarios.coverage import DEFAULT_COST_ADVICE, has_graph_file, items_without_cost
 from optrule.files.scenarios.request import Request
 from optrule.files.scenarios.times import Times
 from optrule.files.tables.table import Table
 from optrule.model.problems.linear_model import LinearModel
-from optrule.model.problems.shortest_path import ShortestPath
+from optrule.model.problems.network import Network, OnNetwork
 from optrule.util.checks import listed, natural_order, quoted
 
 Mask = NDArray[np.bool_]
 
 _FRESH = np.timedelta64(1, "h")
+_ONE_BY_ONE = 32
 
 
 def close_gaps(table: Table, costs: list[str], times: Times | None, request: Request) -> Mask:
-    """Deal with the gaps as the request says, and tell which rows are kept."""
+    """Deal with the gaps in these columns as the request says. Returns the rows to keep."""
     names = sorted(set(table.columns_with(np.isnan(table.values))) & set(costs), key=natural_order)
     gaps = {name: np.isnan(table.numbers(name)) for name in names}
-    if not gaps or request.gaps == "keep":
+    absent = items_without_cost(table.slots, request) if request.gaps in ("drop", "fill") else []
+    if not (gaps or absent) or request.gaps == "keep":
         return np.ones(len(table), dtype=bool)
     if request.gaps == "error":
         rows = _any(gaps.values())
@@ -35,10 +38,10 @@ def close_gaps(table: Table, costs: list[str], times: Times | None, request: Req
             row,
             next(name for name, empty in gaps.items() if empty[row]),
         )
-    left_out = _never_read(table, gaps, request)
+    left_out = _never_read(table, gaps, absent, request)
+    _leave_out(table, gaps, left_out, "no readings", request)
     if request.gaps == "drop":
         return _drop(table, gaps, left_out, len(costs), request)
-    _leave_out(table, gaps, left_out, "no readings")
     _fill(table, gaps, times)
     return np.ones(len(table), dtype=bool)
 
@@ -52,44 +55,69 @@ def _count(gaps: dict[str, Mask]) -> str:
 
 
 def _can_spare(items: list[str], request: Request) -> bool:
-    """Whether the problem makes sense without these items."""
+    """Whether the problem makes sense without the columns of these items."""
     problem = request.problem
+    gone = set(items).difference(request.default_costs)
     if request.rule or isinstance(problem, LinearModel):
-        return False
-    if not isinstance(problem, ShortestPath):
+        return not gone and request.readings.isdisjoint(items)
+    if not gone or not isinstance(problem, OnNetwork):
         return True
-    ways, gone = problem.network.exits, set(items)
-    reached, frontier = {problem.source}, [problem.source]
+    start, *stops, end = problem.landmarks
+    legs = [(start, {*stops, end}), *((stop, {end}) for stop in stops)]
+    return all(targets <= _reached(problem.network, node, gone, stops) for node, targets in legs)
+
+
+def _reached(network: Network, start: str, gone: set[str], stops: list[str]) -> set[str]:
+    reached, frontier = {start}, [start]
     while frontier:
-        for edge, node in ways.get(frontier.pop(), ()):
+        for edge, node in network.exits.get(frontier.pop(), ()):
             if edge.id not in gone and node not in reached:
                 reached.add(node)
-                frontier.append(node)
-    return problem.target in reached
+                frontier += [node] * (node not in network.zones or node in stops)
+    return reached
 
 
-def _never_read(table: Table, gaps: dict[str, Mask], request: Request) -> list[str]:
-    names = [name for name, empty in gaps.items() if empty.all()]
+def _never_read(
+    table: Table, gaps: dict[str, Mask], absent: list[str], request: Request
+) -> list[str]:
+    names = [*(name for name, empty in gaps.items() if empty.all()), *absent]
     if names and not _can_spare(names, request):
         needs = "the rule's problem needs" if request.rule else "the problem cannot do without"
-        raise table.origin.error(f"{needs} {listed(names)}, which has no reading in any row")
+        advice = (
+            f"; for such edges, {DEFAULT_COST_ADVICE}" if absent and has_graph_file(request) else ""
+        )
+        raise table.origin.error(
+            f"{needs} {listed(names)}, which has no reading in any row{advice}"
+        )
     return names
 
 
-def _leave_out(table: Table, gaps: dict[str, Mask], names: list[str], why: str) -> None:
-    if names:
-        table.origin.report(f"left out {counted(len(names), 'item')} with {why}: {listed(names)}")
-    table.remove(names)
-    for name in names:
-        del gaps[name]
+def _leave_out(
+    table: Table, gaps: dict[str, Mask], names: list[str], why: str, request: Request
+) -> None:
+    """Remove the columns of these items. Those with a default cost stay in the problem."""
+    defaults = request.default_costs
+    if kept := [name for name in names if name in defaults]:
+        table.origin.report(
+            f"gave {counted(len(kept), 'edge')} with {why} the default cost: {listed(kept)}"
+        )
+    if lost := [name for name in names if name not in defaults]:
+        advice = (
+            f"; to keep them, {DEFAULT_COST_ADVICE}"
+            if has_graph_file(request) and not defaults
+            else ""
+        )
+        table.origin.report(
+            f"left out {counted(len(lost), 'item')} with {why}: {listed(lost)}{advice}"
+        )
+    table.remove(name for name in names if gaps.pop(name, None) is not None)
 
 
 def _drop(
     table: Table, gaps: dict[str, Mask], left_out: list[str], item_count: int, request: Request
 ) -> Mask:
-    rest = {name: empty for name, empty in gaps.items() if name not in left_out}
-    left_out = left_out + _spoilers(rest, left_out, item_count // 4, request)
-    _leave_out(table, gaps, left_out, "too many gaps")
+    worst = [] if request.rule else _worst_items(gaps, left_out, item_count // 4, request)
+    _leave_out(table, gaps, worst, "too many gaps", request)
     if not gaps:
         return np.ones(len(table), dtype=bool)
     kept = ~_any(gaps.values())
@@ -99,23 +127,28 @@ def _drop(
     return kept
 
 
-def _spoilers(gaps: dict[str, Mask], gone: list[str], most: int, request: Request) -> list[str]:
+def _worst_items(gaps: dict[str, Mask], gone: list[str], most: int, request: Request) -> list[str]:
     """A few items without which half the rows are whole. None, if it takes more than `most`."""
     if not gaps:
         return []
     names, empty = list(gaps), np.array(list(gaps.values()))
     per_row = empty.sum(axis=0)
     chosen: list[str] = []
+    if np.median(per_row) > max(most, 1) + 0.5:
+        return []
     while (per_row > 0).mean() > 0.5:
         # A row's blame is shared among its gaps, so an outage of the whole feed blames no item.
         blame = empty @ (1 / np.maximum(per_row, 1))
-        worst = int(blame.argmax())
-        if not blame[worst] or len(chosen) >= max(most, 1):
-            return []
-        if _can_spare([*gone, *chosen, names[worst]], request):
-            chosen.append(names[worst])
-            per_row -= empty[worst]
-        empty[worst] = False
+        # Ever more at a time, so that the work does not grow with the square of a wide table.
+        for worst in np.argsort(-blame, kind="stable")[: 1 + len(chosen) // _ONE_BY_ONE]:
+            if (per_row > 0).mean() <= 0.5:
+                break
+            if not blame[worst] or len(chosen) >= max(most, 1):
+                return []
+            if _can_spare([*gone, *chosen, names[worst]], request):
+                chosen.append(names[worst])
+                per_row -= empty[worst]
+            empty[worst] = False
     return chosen
 
 

@@ -1,7 +1,13 @@
 """The header of a scenario table: what it may hold, and what it must."""
 
+from collections.abc import Collection, Sequence
+from functools import partial
+
+from optrule.files.graphs.edge_list import SOURCE, TARGET
+from optrule.files.origin import Origin
 from optrule.files.scenarios.columns import CONSTRAINT_PREFIXES, SCENARIO_NAMES, WEIGHT
-from optrule.files.scenarios.long_table import COST_NAMES, ITEM_NAMES
+from optrule.files.scenarios.edge_names import osrm_header, other_names
+from optrule.files.scenarios.long_table import COST_NAMES, ITEM_NAMES, SPEED_NAMES
 from optrule.files.scenarios.request import Request
 from optrule.files.scenarios.times import TIME_NAMES, TIMESTAMP
 from optrule.files.tables.table import Expected, Table
@@ -12,27 +18,39 @@ from optrule.util.names import fold, keyword, match_names
 
 _SPECIAL = (TIMESTAMP, WEIGHT, WEEKDAY, TIME_OF_DAY)
 _TEXT_KEYWORDS = frozenset([*TIME_NAMES, *ITEM_NAMES, *SCENARIO_NAMES])
+_VALUE_KEYWORDS = frozenset([*COST_NAMES, *SPEED_NAMES])
+_ENDS = frozenset([*SOURCE, *TARGET])
 
 
 def expected_columns(request: Request) -> Expected:
-    items = set(map(fold, request.items))
-    keys = [request.time_column, request.item_column]
+    """How to find the header, and which columns to keep as they are written."""
+    keys = [request.time_column, request.item_column, *request.item_columns(())]
     text = {fold(name) for name in (*request.as_text, *keys) if name}
 
     def is_text(name: str) -> bool:
-        if items:  # any other column might hold a long table's ids
-            return fold(name) not in items
-        return fold(name) in text or keyword(name) in _TEXT_KEYWORDS
+        if name in request.items:
+            return False
+        if fold(name) in text:
+            return True
+        if not request.items:
+            return keyword(name) in _TEXT_KEYWORDS or keyword(name) in _ENDS
+        is_cost = not request.items.isdisjoint(request.by_fold.get(fold(name), ()))
+        is_value = name == request.value_column or keyword(name) in _VALUE_KEYWORDS
+        return not is_cost and not is_value  # any other column might hold a long table's ids
 
-    names = {*map(fold, request.wanted), *_TEXT_KEYWORDS, *_SPECIAL, *COST_NAMES}
     return Expected(
-        names, is_text, may_hold_codes=not items, keeps_empty_rows=request.gaps == "keep"
+        {*request.by_fold, *_TEXT_KEYWORDS, *_SPECIAL, *COST_NAMES},
+        is_text,
+        may_hold_codes=not request.items,
+        keeps_empty_rows=request.gaps == "keep",
+        implied_header=partial(osrm_header, request=request),
     )
 
 
-def match_header(table: Table, request: Request, edges: list[str]) -> None:
+def match_header(table: Table, request: Request) -> None:
     """Give the columns the names by which the problem, the rule and the caller know them."""
-    table.rename(match_names(table.names, [*request.wanted, *edges]))
+    table.rename(request.match(table.slots))
+    table.rename(other_names(table.slots, request))
     others = [name for name in table.names if name not in request.wanted]
     for word in _SPECIAL:
         if len(twins := [name for name in others if fold(name) == word]) > 1:
@@ -40,7 +58,7 @@ def match_header(table: Table, request: Request, edges: list[str]) -> None:
     table.rename(match_names(others, set(_SPECIAL) - set(table.names)))
     tidied = {name: _constraint_name(name) for name in others if ":" in name}
     table.rename({old: new for old, new in tidied.items() if new not in table.slots})
-    if tidied:
+    if any(name.startswith(CONSTRAINT_PREFIXES) for name in tidied.values()):
         table.rename(match_names(table.names, [*request.wanted, *_constraint_names(request)]))
 
 
@@ -58,25 +76,12 @@ def _constraint_names(request: Request) -> list[str]:
     return cells + [f"rhs:{row.name}" for row in rows]
 
 
-def check_stated(table: Table, request: Request, names: list[str | None]) -> None:
+def check_stated(
+    origin: Origin, columns: Collection[str], request: Request, names: Sequence[str | None]
+) -> None:
+    """Refuse a flag that names no column."""
     for name in names:
-        if name is not None and name not in table.slots:
-            raise table.origin.error(
-                f"{request.stated[name]}: there is no column {quoted(name)},"
-                f" only {listed(table.names)}"
+        if name is not None and name not in columns:
+            raise origin.error(
+                f"{request.stated[name]}: there is no column {quoted(name)}, only {listed(columns)}"
             )
-
-
-def check_items(table: Table, request: Request) -> None:
-    # A model's variable has a cost of its own, and a rule may need just a few readings.
-    if request.rule or isinstance(request.problem, LinearModel) or not request.problem:
-        return
-    if missing := [item for item in request.problem.item_ids if item not in table.slots]:
-        what = request.problem.words.item
-        others = [name for name in table.names if name not in request.items]
-        message = f"there is no column for {what} {listed(missing)}"
-        if others:
-            message += f"; the columns that name no {what} are {listed(others)}"
-        if len(missing) == len(request.items):
-            message += " (see --delimiter, or --item-column for a table with one reading a row)"
-        raise table.origin.error(message)

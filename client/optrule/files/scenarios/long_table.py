@@ -3,48 +3,74 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
+from datetime import datetime
 
 import numpy as np
 from numpy.typing import NDArray
 
 from optrule.files.origin import counted
 from optrule.files.scenarios.columns import SCENARIO_NAMES
+from optrule.files.scenarios.edge_names import OSRM_HEADER, count_edges, edges_at, node_columns
 from optrule.files.scenarios.request import Request
 from optrule.files.scenarios.times import Times
+from optrule.files.scenarios.wide_table import Rows, WideTable, is_shared, spread
+from optrule.files.scenarios.zones import clocks_change_on
 from optrule.files.tables.numbers import is_number
-from optrule.files.tables.table import Table, slots_of, spelled
+from optrule.files.tables.table import Table, spelled
 from optrule.util.checks import listed, natural_order, quoted
-from optrule.util.names import keyword, match_names
+from optrule.util.names import keyword
 
 ITEM_NAMES = (
     *("edge", "edge_id", "item", "item_id", "variable"),
     *("tmc_code", "tmc", "link", "link_id", "segment", "segment_id"),
 )
-COST_NAMES = ("cost", "value", "travel_time_seconds", "travel_time", "travel_time_minutes")
+COST_NAMES = (
+    *("cost", "value", "travel_time_seconds", "travel_time", "travel_time_minutes"),
+    *("edge_traveltime", "traveltime", "mean_travel_time", "duration"),
+)
+SPEED_NAMES = ("speed", "speed_kmh", "speed_kph_mean", "speed_mph_mean", "edge_speed")
+# Uber Movement's averages have no dates, only one of these.
+_PERIOD_NAMES = ("hod", "hour_of_day", "dow")
+_UNIT_WORDS = {"mph": "mph", "kmh": "km/h", "kph": "km/h"}
+_NO_ITEM = -1
 
-Rows = NDArray[np.intp]
 
-
-def find_item_column(table: Table, times: Times | None, request: Request) -> str | None:
-    """The column of item ids, if this is a long table."""
-    if request.item_column:
-        return request.item_column
-    if request.items.intersection(table.slots):
-        return None
+def find_item_columns(table: Table, times: Times | None, request: Request) -> list[str]:
+    """If this is a long table, its column of item ids, or its two columns of an edge's ends."""
+    if not request.items.isdisjoint(table.slots):
+        return []
     candidates = [name for name in table.names if name not in request.wanted]
-    if request.items:
-        known = {name: _count_items(table.cells(name), request) for name in candidates}
-        named = [name for name in candidates if keyword(name) in ITEM_NAMES and known[name]]
-        best = max(named or candidates, key=known.__getitem__, default=None)
-        return best if best and (named or known[best] > len(table) / 2) else None
-    name = table.find(ITEM_NAMES)
-    keys = _scenario_keys(table, times)
-    return name if name in candidates and keys is not None and _repeats(keys) else None
+    if not request.items:
+        named = [[name]] if (name := table.find(ITEM_NAMES)) in candidates else []
+        # A selection's wide table may well have items called `u` and `v`.
+        pairs = [] if request.problem else node_columns(table, request)
+        found = [[*filter(None, columns)] for columns in (*named, *pairs)]
+        keys = _scenario_keys(table, times) if found else None
+        is_long = table.names == OSRM_HEADER or (keys is not None and _repeats(keys))
+        return found[0] if found and is_long else []
+    named_so = [name for name in candidates if keyword(name) in ITEM_NAMES]
+    if best := _best_match(table, named_so, 0, request):
+        return [best]
+    if request.network is not None and (pairs := node_columns(table, request)):
+        return (
+            max(pairs, key=lambda pair: count_edges(table, pair, request))
+            if pairs[1:]
+            else pairs[0]
+        )
+    best = _best_match(table, candidates, len(table) / 2, request)
+    return [best] if best else []
+
+
+def _best_match(table: Table, names: list[str], fewest: float, request: Request) -> str | None:
+    """The column with the most ids of the problem, if it has more than `fewest`."""
+    counts = {name: _count_items(table.cells(name), request) for name in names}
+    best = max(names, key=counts.__getitem__, default=None)
+    return best if best and counts[best] > fewest else None
 
 
 def _count_items(cells: list[str], request: Request) -> int:
     counts = Counter(cells)
-    matched = match_names(counts, request.items)
+    matched = request.match(counts)
     return sum(count for id_, count in counts.items() if matched.get(id_, id_) in request.items)
 
 
@@ -53,39 +79,37 @@ def _repeats(keys: NDArray[np.int64]) -> bool:
 
 
 def pivot(
-    table: Table, times: Times | None, item_column: str, request: Request
-) -> tuple[Table, Times | None, list[str]]:
-    """The table with a scenario a row, its times, and the columns that are not items."""
+    table: Table, times: Times | None, item_columns: list[str], request: Request
+) -> WideTable:
+    """The table with a row for each scenario, and a column for each item."""
+    items, item_of = _items(table, item_columns, request)
+    times = times and _with_repeated_hour(table, times, item_of)
     keys = _scenario_keys(table, times, required=True)
     if keys is None:
         keys = np.zeros(len(table), dtype=np.int64)
     _, first_rows, scenario_of = np.unique(keys, return_index=True, return_inverse=True)
-    items, item_of = _items(table, item_column, request)
-    table.remove({item_column, table.find(SCENARIO_NAMES) or item_column})
-    shared = [name for name in table.names if _is_shared(table, name, first_rows[scenario_of])]
+    table.remove({*item_columns, table.find(SCENARIO_NAMES) or item_columns[0]})
+    shared = [name for name in table.names if is_shared(table, name, first_rows[scenario_of])]
     value_column = request.value_column or _find_value_column(table, shared, request)
+    _check_speed_unit(table, value_column, request)
     shared = [name for name in shared if name != value_column]
     if ignored := [name for name in table.names if name not in (*shared, value_column)]:
         table.origin.report(f"ignored column {listed(ignored)}, which varies within a scenario")
 
-    slots = slots_of([*shared, *items], table.origin)
-    values = np.full((len(first_rows), len(slots)), np.nan)
-    values[:, : len(shared)] = table.values[first_rows][:, [table.slots[n] for n in shared]]
-    _place_readings(table, value_column, values, scenario_of, len(shared) + item_of)
-    text = {n: [table.text[n][row] for row in first_rows] for n in shared if n in table.text}
+    wide = spread(table, first_rows, shared, items, request)
+    _place_readings(table, value_column, wide.values[:, len(shared) :], scenario_of, item_of, times)
     table.origin.report(
         f"read a long table of {counted(len(first_rows), 'scenario')}, with the items in column"
-        f" {quoted(item_column)} and their values in {quoted(value_column)}"
+        f" {listed(item_columns)} and their values in {quoted(value_column)}"
     )
-    wide = replace(table, slots=slots, values=values, text=text, lines=table.lines[first_rows])
-    return wide, times and times.take(first_rows), shared
+    return WideTable(wide, times and times.take(first_rows), shared)
 
 
 def _scenario_keys(
     table: Table, times: Times | None, *, required: bool = False
 ) -> NDArray[np.int64] | None:
     """For each row, a number that the rows of its scenario share."""
-    if name := table.find(SCENARIO_NAMES):
+    if name := table.find(SCENARIO_NAMES if times else SCENARIO_NAMES + _PERIOD_NAMES):
         cells = table.cells(name)
         if required and "" in cells:
             raise table.error("the reading belongs to no scenario", cells.index(""), name)
@@ -101,45 +125,64 @@ def _scenario_keys(
     return times.instants.astype(np.int64)
 
 
-def _positions(cells: Sequence[str], order: Sequence[str]) -> Rows:
-    position = {cell: at for at, cell in enumerate(order)}
-    return np.array([position[cell] for cell in cells], dtype=np.intp)
+def _with_repeated_hour(table: Table, times: Times, item_of: Rows) -> Times:
+    """When clocks go back, an item's second reading at a local time is an hour after its first."""
+    if times.later is None:
+        return times
+    instants, seen = times.instants.copy(), set()
+    for row in np.flatnonzero(times.later > times.instants):
+        if (reading := (item_of[row], instants[row])) in seen and item_of[row] != _NO_ITEM:
+            instants[row] = times.later[row]
+        seen.add(reading)
+    if moved := int((instants > times.instants).sum()):
+        table.origin.report(
+            f"as the clocks went back, took {counted(moved, 'repeated reading')} for the later hour"
+        )
+    return replace(times, instants=instants)
 
 
-def _items(table: Table, column: str, request: Request) -> tuple[list[str], Rows]:
-    cells = table.cells(column)
+def _positions(cells: Sequence[str | None], order: Sequence[str]) -> Rows:
+    position: dict[str | None, int] = {cell: at for at, cell in enumerate(order)}
+    position[None] = _NO_ITEM
+    return np.fromiter(map(position.__getitem__, cells), dtype=np.intp, count=len(cells))
+
+
+def _items(table: Table, columns: list[str], request: Request) -> tuple[list[str], Rows]:
+    """The items in order, and each row's position among them."""
+    if len(columns) == 2:
+        edges = edges_at(table, columns, request)
+        order = sorted(filter(None, set(edges)), key=natural_order)
+        return order, _positions(edges, order)
+    cells = table.cells(columns[0])
     if "" in cells:
-        raise table.error("the reading belongs to no item", cells.index(""), column)
-    matched = match_names(set(cells), request.wanted)
-    cells = [matched.get(cell, cell) for cell in cells]
-    items = set(cells)
-    if request.problem and request.gaps in ("drop", "fill") and items & request.items:
-        items |= request.items  # here, an item that was never read is one long gap
-    order = sorted(items, key=natural_order)
+        raise table.error("the reading belongs to no item", cells.index(""), columns[0])
+    if matched := request.match(set(cells)):
+        cells = [matched.get(cell, cell) for cell in cells]
+    order = sorted(set(cells), key=natural_order)
+    unknown = [item for item in order if item not in request.wanted]
+    if request.network is not None and 0 < len(unknown) < len(order) and not request.rule:
+        table.origin.report(
+            f"matched {len(order) - len(unknown):,} of its {counted(len(order), 'id')} to edges,"
+            f" but not {listed(unknown, 3)}"
+        )
     return order, _positions(cells, order)
 
 
-def _is_shared(table: Table, name: str, first_of_scenario: Rows) -> bool:
-    """Whether the column tells about the scenario, not about the single reading."""
-    if name in table.text:
-        cells = np.array(table.text[name], dtype=object)
-        return bool((cells == cells[first_of_scenario]).all())
-    values = table.numbers(name)
-    return np.array_equal(values, values[first_of_scenario], equal_nan=True)
-
-
 def _find_value_column(table: Table, shared: list[str], request: Request) -> str:
-    numeric = [name for name in table.names if name not in request.wanted]
-    numeric = [n for n in numeric if n not in table.text or any(map(is_number, table.text[n]))]
-    varying = [name for name in numeric if name not in shared] or numeric
-    name = table.find(["speed"] if request.speed_unit else COST_NAMES)
-    if name is None and len(varying) != 1:
-        raise table.origin.error(
-            f"this table has one reading a row; name the column of values with --value-column"
-            f" (there are {listed(varying or table.names) or 'none'})"
-        )
-    name = name or varying[0]
-    if not request.speed_unit and {"speed", "mph", "kmh", "kph"} & set(keyword(name).split("_")):
+    name = table.find(SPEED_NAMES if request.speed_unit else COST_NAMES)
+    if name is None:
+        numeric = [name for name in table.names if name not in request.wanted]
+        numeric = [
+            n for n in numeric if n not in table.text or any(map(is_number, set(table.text[n])))
+        ]
+        varying = [name for name in numeric if name not in shared] or numeric
+        name = varying[0] if len(varying) == 1 else table.find(SPEED_NAMES)
+        if name is None:
+            raise table.origin.error(
+                f"this table has one reading a row; name the column of values with --value-column"
+                f" (there are {listed(varying or table.names) or 'none'})"
+            )
+    if not request.speed_unit and {"speed", *_UNIT_WORDS} & set(keyword(name).split("_")):
         raise table.origin.error(
             "these are speeds, not costs; state their unit with --speed-unit, or name the column"
             " with --value-column to take it as it is",
@@ -148,21 +191,40 @@ def _find_value_column(table: Table, shared: list[str], request: Request) -> str
     return name
 
 
+def _check_speed_unit(table: Table, column: str, request: Request) -> None:
+    for unit in (_UNIT_WORDS[word] for word in keyword(column).split("_") if word in _UNIT_WORDS):
+        if request.speed_unit not in (None, unit):
+            message = f"--speed-unit says {request.speed_unit}, but the name says {unit}"
+            raise table.origin.error(message, column=column)
+
+
 def _place_readings(
-    table: Table, column: str, values: NDArray[np.float64], scenario_of: Rows, slot_of: Rows
+    table: Table,
+    column: str,
+    cells: NDArray[np.float64],
+    scenario_of: Rows,
+    item_of: Rows,
+    times: Times | None,
 ) -> None:
     readings = table.numbers(column)
     for row in np.flatnonzero(np.isinf(readings)):
         raise table.error("the value is infinite", row, column)
-    rows = np.flatnonzero(~np.isnan(readings))
-    values[scenario_of[rows], slot_of[rows]] = readings[rows]
-    for row in rows[values[scenario_of[rows], slot_of[rows]] != readings[rows]]:
-        twins = rows[(scenario_of[rows] == scenario_of[row]) & (slot_of[rows] == slot_of[row])]
+    rows = np.flatnonzero(~np.isnan(readings) & (item_of != _NO_ITEM))
+    cells[scenario_of[rows], item_of[rows]] = readings[rows]
+    for row in rows[cells[scenario_of[rows], item_of[rows]] != readings[rows]]:
+        twins = rows[(scenario_of[rows] == scenario_of[row]) & (item_of[rows] == item_of[row])]
         other = next(twin for twin in twins if readings[twin] != readings[row])
+        advice = "scenarios are told apart by --time-column or a column 'scenario'"
+        if times and not times.zone and _may_be_repeated(times.local[row]):
+            advice = "if the clocks went back that night, name the zone with --time-zone"
         raise table.error(
-            f"the value is {spelled(float(readings[row]))}, but {table.origin.unit}"
-            f" {table.lines[other]} has {spelled(float(readings[other]))} for the same item and"
-            " scenario (scenarios are told apart by --time-column or a column 'scenario')",
+            f"the value is {spelled(float(readings[row]))}, but {table.place(other)} has"
+            f" {spelled(float(readings[other]))} for the same item and scenario ({advice})",
             row,
             column,
         )
+
+
+def _may_be_repeated(time: np.datetime64) -> bool:
+    moment = time.item()
+    return isinstance(moment, datetime) and 0 < moment.hour < 4 and clocks_change_on(moment, None)

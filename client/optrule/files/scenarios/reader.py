@@ -1,30 +1,41 @@
-"""From a file or a frame to scenarios, step by step."""
+"""From files or a frame to scenarios, step by step."""
 
 from __future__ import annotations
 
-from collections.abc import Collection
+import os
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
 
-from optrule.files.opening import FilePath, open_bytes
-from optrule.files.origin import Origin
+from optrule.errors import InvalidInput
+from optrule.files.opening import File, FilePath, files_at
+from optrule.files.origin import Origin, merged_reports
+from optrule.files.scenarios import codes, coverage, speeds
+from optrule.files.scenarios.categories import unify_categories
 from optrule.files.scenarios.columns import (
     CONSTRAINT_PREFIXES,
+    WEIGHT,
     remove_row_ids,
-    settle_types,
+    resolve_types,
     take_weights,
 )
 from optrule.files.scenarios.gaps import close_gaps
-from optrule.files.scenarios.header import check_items, check_stated, expected_columns, match_header
-from optrule.files.scenarios.long_table import find_item_column, pivot
+from optrule.files.scenarios.header import check_stated, expected_columns, match_header
+from optrule.files.scenarios.joining import join, origin_of
+from optrule.files.scenarios.long_table import find_item_columns, pivot
+from optrule.files.scenarios.prices import by_day, find_price_column
 from optrule.files.scenarios.request import Request
-from optrule.files.scenarios.speeds import convert_speeds, seconds_at_unit_speed
-from optrule.files.scenarios.times import Times, find_time_column, take_times
+from optrule.files.scenarios.times import take_times, times_in_name
+from optrule.files.scenarios.totals import check_no_total_row, summary_columns
+from optrule.files.scenarios.wide_table import WideTable
 from optrule.files.tables.formats import read_table
-from optrule.files.tables.table import Table, spelled
-from optrule.model.problems.network import OnNetwork
+from optrule.files.tables.table import Table
+from optrule.model.feed import Feed
+from optrule.model.problems.two_way import by_direction
 from optrule.model.scenarios import TIME_OF_DAY, WEEKDAY, Scenarios
 
 if TYPE_CHECKING:
@@ -33,44 +44,80 @@ if TYPE_CHECKING:
 _ROWS_AT_ONCE = 256
 
 
-def scenarios_from_file(path: FilePath, request: Request) -> Scenarios:
-    with open_bytes(path) as (file, origin):
-        table = read_table(file, origin, request, expected_columns(request))
-    return _scenarios(table, request)
+def scenarios_from_files(paths: FilePath | Sequence[FilePath], request: Request) -> Scenarios:
+    """Read a file, a folder or a zip archive, or several of them, and join all that they hold."""
+    files = _files(paths if isinstance(paths, list | tuple) else [paths], request)  # type: ignore[list-item]
+    expected = expected_columns(request)
+    parts, cells = [], 0
+    with merged_reports():
+        for file in files:
+            with file.open() as stream:
+                table = read_table(stream, file.origin, request, expected)
+            parts.append(_widened(table, request, file.name))
+            cells += parts[-1].table.values.size
+            request.check_cells(cells, file.origin, "with the files before it, the table")
+    return _scenarios(parts, request)
 
 
 def scenarios_from_frame(frame: pd.DataFrame, request: Request) -> Scenarios:
     from optrule.files.tables.frames import read_frame
 
-    return _scenarios(read_frame(frame, Origin("the frame", "row"), request.decimal), request)
+    table = read_frame(frame, Origin("the frame", "row"), request.decimal)
+    return _scenarios([_widened(table, request, "")], request)
 
 
-def _scenarios(table: Table, request: Request) -> Scenarios:
-    unit_times = seconds_at_unit_speed(request)
-    match_header(table, request, list(unit_times))
-    check_stated(table, request, [request.time_column, request.item_column, request.value_column])
-    times = _take_times(table, request)
-    table, times, shared = _widen(table, times, request)
-    check_stated(table, request, [name for name in request.meta if not _is_clock(name, times)])
-    check_stated(table, request, list(request.categories))
-    check_items(table, request)
+def _files(paths: Sequence[FilePath], request: Request) -> list[File]:
+    files = [file for path in paths for file in files_at(path, request)]
+    if not files:
+        raise InvalidInput("no file of scenarios is given", "path")
+    places = [(os.path.realpath(file.path), file.member) for file in files]
+    for place, count in Counter(places).items():
+        if count > 1:
+            raise files[places.index(place)].origin.error("it is given twice")
+    return files
+
+
+def _widened(table: Table, request: Request, file_name: str) -> WideTable:
+    """The table with a scenario a row, whichever shape it has."""
+    match_header(table, request)
+    item_columns = request.item_columns(table.slots)
+    stated = [request.time_column, *item_columns, request.value_column]
+    check_stated(table.origin, table.slots, request, stated)
+    times = take_times(table, request)
+    if item_columns := item_columns or find_item_columns(table, times, request):
+        wide = pivot(
+            table, times or times_in_name(table, file_name, request), item_columns, request
+        )
+    elif times and (column := find_price_column(table, times, request)):
+        wide = by_day(table, times, column, request)
+    elif request.value_column:
+        raise table.origin.error(
+            "--value-column is for long tables, and for prices by the hour; add --item-column"
+        )
+    else:
+        return WideTable(table, times)
+    match_header(wide.table, request)
+    return wide
+
+
+def _scenarios(parts: list[WideTable], request: Request) -> Scenarios:
+    request = _checked_header(parts, request)
+    with merged_reports():
+        for part in parts:
+            remove_row_ids(part.table, request)
+            resolve_types(part.table, request)
+            _check_finite(part.table)
+            check_no_total_row(part.table, _cost_columns(part, request))
+    wide = join(parts, request)
+    table = wide.table
     weights = take_weights(table, request)
-    remove_row_ids(table, request)
-    settle_types(table, request)
-    meta = [
-        n
-        for n in dict.fromkeys([*request.meta, *shared])
-        if n in table.slots or _is_clock(n, times)
-    ]
-    costs = _cost_columns(table, request, unit_times, meta)
-    _check_finite(table)
-    _check_no_totals(table, costs)
-    if request.speed_unit:
-        convert_speeds(table, costs, unit_times)
-    _check_signs(table, request)
-    if not request.problem and request.gaps == "error":
-        costs = []  # they may as well be meta data, where gaps are ordinary
-    kept = close_gaps(table, costs, times, request)
+    unify_categories(table, request)
+    wide.meta += summary_columns(table, _cost_columns(wide, request), request)
+    lengths = _convert_costs(wide, request)
+    # Without a problem, a column may as well be meta data, where gaps are ordinary.
+    complete = _cost_columns(wide, request) if request.problem or request.gaps != "error" else []
+    kept = close_gaps(table, complete, wide.times, request)
+    coverage.report_default_costs(table, request)
     numeric = [name for name in table.names if name not in table.text]
     return Scenarios(
         numeric,
@@ -78,45 +125,58 @@ def _scenarios(table: Table, request: Request) -> Scenarios:
         text={
             name: np.array(cells, dtype=object)[kept].tolist() for name, cells in table.text.items()
         },
-        timestamps=None if times is None else times.local[kept],
+        timestamps=None if wide.times is None else wide.times.local[kept],
         weights=None if weights is None else weights[kept],
-        meta=meta,
+        meta=_meta_columns(wide, request),
+        feed=Feed(
+            speed_unit=request.speed_unit,
+            lengths={name: lengths[name] for name in numeric if name in lengths},
+            time_zone=wide.times.zone if wide.times else request.time_zone,
+            no_data=request.codes,
+        ),
     )
 
 
-def _is_clock(name: str, times: Times | None) -> bool:
-    return times is not None and name in (WEEKDAY, TIME_OF_DAY)
+def _checked_header(parts: list[WideTable], request: Request) -> Request:
+    """Check the columns of all files together. Returns the request with their edges as items."""
+    origin = origin_of(parts)
+    coverage.share_lone_directions([part.table for part in parts], origin, request)
+    names = dict.fromkeys(name for part in parts for name in part.table.slots)
+    clock = (WEEKDAY, TIME_OF_DAY) if parts[0].times else ()
+    stated = [*(name for name in request.meta if name not in clock), *request.categories]
+    check_stated(origin, names, request, stated)
+    if request.problem and not request.rule:
+        problem = by_direction(request.problem, names)
+        request = request if problem is request.problem else replace(request, problem=problem)
+    coverage.check_items(origin, names, request)
+    return request
 
 
-def _take_times(table: Table, request: Request) -> Times | None:
-    free = [name for name in table.names if name not in request.wanted or name == "timestamp"]
-    name = request.time_column or find_time_column(table, free)
-    if name is None or name in request.items or name in request.as_text:
-        return None
-    return take_times(table, name, request)
+def _meta_columns(wide: WideTable, request: Request) -> list[str]:
+    clock = (WEEKDAY, TIME_OF_DAY) if wide.times else ()
+    named = dict.fromkeys([*request.meta, *wide.meta])
+    return [name for name in named if name in wide.table.slots or name in clock]
 
 
-def _widen(
-    table: Table, times: Times | None, request: Request
-) -> tuple[Table, Times | None, list[str]]:
-    """The table with a scenario a row, its times, and the meta data of a long table."""
-    item_column = find_item_column(table, times, request)
-    if item_column is None:
-        if request.value_column:
-            raise table.origin.error("--value-column is for long tables; add --item-column")
-        return table, times, []
-    table, times, shared = pivot(table, times, item_column, request)
-    match_header(table, request, [])
-    return table, times, shared
-
-
-def _cost_columns(
-    table: Table, request: Request, edges: Collection[str], meta: list[str]
-) -> list[str]:
-    if known := request.items or (edges if not request.problem else ()):
-        return [name for name in table.names if name in known]
-    others = {*table.text, *meta, WEEKDAY, TIME_OF_DAY}
+def _cost_columns(wide: WideTable, request: Request) -> list[str]:
+    table = wide.table
+    if known := request.items or (() if request.problem else request.metres):
+        return [name for name in table.names if name in known and name not in table.text]
+    others = {*table.text, *request.meta, *wide.meta, WEEKDAY, TIME_OF_DAY, WEIGHT}
     return [n for n in table.names if n not in others and not n.startswith(CONSTRAINT_PREFIXES)]
+
+
+def _convert_costs(wide: WideTable, request: Request) -> dict[str, float]:
+    """Empty the no-data codes, and turn speeds into seconds. Returns the lengths that were used."""
+    table, costs = wide.table, _cost_columns(wide, request)
+    codes.empty_codes(table, costs, request)
+    if request.speed_unit:
+        codes.report_likely_codes(table, costs, request)
+        return speeds.convert_speeds(table, costs, request)
+    speeds.check_not_speeds(table, request)
+    codes.check_signs(table, costs, request)
+    codes.report_likely_codes(table, costs, request)
+    return {}
 
 
 def _check_finite(table: Table) -> None:
@@ -124,29 +184,9 @@ def _check_finite(table: Table) -> None:
         raise table.error("the value is infinite", np.isinf(table.numbers(name)).argmax(), name)
 
 
-def _check_no_totals(table: Table, costs: list[str]) -> None:
-    """A spreadsheet's row of sums need have no label."""
-    if len(table) < 5 or len(costs) < 2:
-        return
-    sums = (table.numbers(name) for name in costs)
-    if all(at[-1] > at[:-1].max() and np.isclose(at[-1], at[:-1].sum(), 1e-9, 0) for at in sums):
-        raise table.error("this row holds the sums of the rows above; remove it", len(table) - 1)
-
-
-def _check_signs(table: Table, request: Request) -> None:
-    if request.rule or not isinstance(request.problem, OnNetwork):
-        return
-    names = [name for name in table.columns_with(table.values < 0) if name in request.items]
-    if names and request.problem.network.has_cycle:
-        costs = table.numbers(names[0])
-        row = int((costs < 0).argmax())
-        cost = spelled(float(costs[row]))
-        raise table.error(f"the cost {cost} is negative, and the graph has cycles", row, names[0])
-
-
 def _compact(table: Table, names: list[str], kept: NDArray[np.bool_]) -> NDArray[np.float64]:
     """Some rows and columns, moved up within the table's own memory, which spoils the table."""
-    slots, rows = [table.slots[name] for name in names], np.flatnonzero(kept)
+    slots, rows = np.array([table.slots[name] for name in names], np.intp), np.flatnonzero(kept)
     out = table.values.reshape(-1)[: len(rows) * len(slots)].reshape(len(rows), len(slots))
     for start in range(0, len(rows), _ROWS_AT_ONCE):
         part = slice(start, start + _ROWS_AT_ONCE)

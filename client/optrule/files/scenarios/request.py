@@ -1,20 +1,27 @@
 """What the caller of `Scenarios.from_file` knows about a file, and so which names matter."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Container, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import get_args
-from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
+from zoneinfo import ZoneInfo
+
+import numpy as np
 
 from optrule.errors import InvalidInput
+from optrule.files.graphs.graph import METRES
+from optrule.files.graphs.reader import read_lengths
 from optrule.files.opening import FilePath
 from optrule.files.tables.table import Notation
-from optrule.model.feed import SpeedUnit
+from optrule.model.feed import Feed, SpeedUnit, zone_named
 from optrule.model.problems.base import Problem
+from optrule.model.problems.network import Network, OnNetwork
+from optrule.model.problems.two_way import reverse_id
+from optrule.model.read_options import DateOrder, Gaps, LengthUnit
 from optrule.model.rule import Rule
-from optrule.model.scenarios import DateOrder, Gaps, LengthUnit
 from optrule.model.tree import categorical_features
-from optrule.util.checks import check_choice, quoted, set_fields
+from optrule.util.checks import check_choice, check_finite, quoted, set_fields
+from optrule.util.names import fold, match_names
 
 _CHOICES = {
     "gaps": Gaps,
@@ -33,6 +40,7 @@ class Request(Notation):
     meta: Sequence[str] = ()
     categories: Sequence[str] = ()
     gaps: Gaps = "error"
+    no_data: Sequence[float] = ()
     time_column: str | None = None
     item_column: str | None = None
     value_column: str | None = None
@@ -48,12 +56,74 @@ class Request(Notation):
             if getattr(self, name) is not None:
                 check_choice(getattr(self, name), get_args(choices), name)
         set_fields(self, meta=_names(self.meta), categories=_names(self.categories))
+        set_fields(self, no_data=Feed(no_data=np.ravel(self.no_data).tolist()).no_data)
         if self.rule is not None:
             set_fields(self, problem=self.rule.problem)
-        if self.speed_unit and self.lengths is None:
+        if self.speed_unit and self.lengths is None and not self._trained_on.lengths:
             raise InvalidInput("--speed-unit needs the edges' lengths: use --lengths", "lengths")
         if not self.speed_unit and (self.lengths is not None or self.length_unit):
             raise InvalidInput("lengths are only for speeds: use --speed-unit", "speed_unit")
+        if self.length_unit and self.lengths is None:
+            raise InvalidInput("--length-unit is for the file of --lengths", "length_unit")
+        if self.time_zone is not None:
+            try:
+                zone_named(self.time_zone)
+            except InvalidInput:
+                fault = f"{quoted(self.time_zone)} is not a zone such as Europe/Copenhagen"
+                raise InvalidInput(f"--time-zone: {fault}", "time_zone") from None
+
+    @property
+    def _trained_on(self) -> Feed:
+        """How the rule's data was read, which holds wherever the caller says nothing else."""
+        return (self.rule and self.rule.feed) or Feed()
+
+    @property
+    def codes(self) -> Sequence[float]:
+        """The numbers that stand for no reading."""
+        return sorted({*self._trained_on.no_data, *self.no_data})
+
+    @property
+    def zone(self) -> ZoneInfo | None:
+        """The zone to convert times to."""
+        name = self.time_zone or self._trained_on.time_zone
+        return zone_named(name) if name else None
+
+    @cached_property
+    def metres(self) -> Mapping[str, float]:
+        """The edges' lengths, by id. Empty unless there are speeds."""
+        if self.lengths is None:
+            return self._trained_on.lengths if self.speed_unit else {}
+        if not isinstance(self.lengths, Mapping):
+            notation = Notation(
+                encoding=self.encoding,
+                decimal=self.decimal,
+                max_file_mb=self.max_file_mb,
+                max_cells=self.max_cells,
+            )
+            return read_lengths(self.lengths, self.length_unit, notation)
+        for edge, length in self.lengths.items():
+            check_finite(length, f"the length of {quoted(str(edge))}", "lengths")
+            if length < 0:
+                raise InvalidInput(f"the length of {quoted(str(edge))} is negative", "lengths")
+        factor = METRES[self.length_unit or "m"]
+        return {str(edge): length * factor for edge, length in self.lengths.items()}
+
+    @property
+    def network(self) -> Network | None:
+        return self.problem.network if isinstance(self.problem, OnNetwork) else None
+
+    @cached_property
+    def default_costs(self) -> Mapping[str, float]:
+        """The default costs of the edges that have one."""
+        edges = self.network or ()
+        return {edge.id: edge.default_cost for edge in edges if edge.default_cost is not None}
+
+    @cached_property
+    def edge_by_ends(self) -> Mapping[tuple[str, str], str]:
+        """The cost column for each way from node to node. Of parallel edges, the first by id."""
+        edges = sorted(self.network or (), key=lambda edge: (len(edge.id), edge.id), reverse=True)
+        backs = {(at.target, at.source): reverse_id(at, self.items) for at in edges if at.two_way}
+        return backs | {(edge.source, edge.target): edge.id for edge in edges}
 
     @cached_property
     def items(self) -> frozenset[str]:
@@ -62,6 +132,7 @@ class Request(Notation):
 
     @cached_property
     def readings(self) -> frozenset[str]:
+        """The names of the columns that the rule asks about."""
         return frozenset(reading.name for reading in (self.rule.readings if self.rule else ()))
 
     @cached_property
@@ -71,12 +142,19 @@ class Request(Notation):
             [*self.categories, *(categorical_features(self.rule.tree) if self.rule else ())]
         )
 
+    def item_columns(self, header: Container[str]) -> list[str]:
+        """The column that `item_column` names, or the two with an edge's ends, as in "u,v"."""
+        if not self.item_column:
+            return []
+        parts = [part.strip() for part in self.item_column.split(",")]
+        return parts if len(parts) == 2 and self.item_column not in header else [self.item_column]
+
     @cached_property
     def stated(self) -> dict[str, str]:
         """The columns that the caller named, each with the flag that did so."""
         single = {
             self.time_column: "--time-column",
-            self.item_column: "--item-column",
+            **dict.fromkeys([self.item_column, *self.item_columns(())], "--item-column"),
             self.value_column: "--value-column",
         }
         return (
@@ -91,16 +169,17 @@ class Request(Notation):
         return frozenset([*self.items, *self.readings, *self.stated])
 
     @cached_property
-    def zone(self) -> ZoneInfo | None:
-        if self.time_zone is None:
-            return None
-        try:
-            return ZoneInfo(self.time_zone)
-        except (ZoneInfoNotFoundError, ValueError, OSError):
-            raise InvalidInput(
-                f"--time-zone: {quoted(self.time_zone)} is not a zone such as Europe/Copenhagen",
-                "time_zone",
-            ) from None
+    def by_fold(self) -> Mapping[str, Sequence[str]]:
+        """The names that are known, under what is left of them without letter case and spaces."""
+        found: dict[str, list[str]] = {}
+        for name in self.wanted.union(() if self.items else self.metres):
+            found.setdefault(fold(name), []).append(name)
+        return found
+
+    def match(self, names: Collection[str]) -> dict[str, str]:
+        """For names that differ from a known one only in case or spaces, the known one."""
+        folds = {fold(name) for name in names if name not in self.wanted}
+        return match_names(names, (known for at in folds for known in self.by_fold.get(at, ())))
 
 
 def _names(names: Sequence[str]) -> tuple[str, ...]:

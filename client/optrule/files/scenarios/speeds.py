@@ -1,51 +1,77 @@
 """Turning speeds into travel times."""
 
-from collections.abc import Mapping
-from typing import cast
-
 import numpy as np
 
-from optrule.errors import InvalidInput
-from optrule.files.lists import read_lengths
-from optrule.files.opening import FilePath
 from optrule.files.origin import counted
 from optrule.files.scenarios.request import Request
-from optrule.files.tables.table import Notation, Table
-from optrule.util.checks import check_finite, listed, quoted
+from optrule.files.tables.table import Table, spelled
+from optrule.model.feed import PACES
+from optrule.model.problems.two_way import REVERSE
+from optrule.routing.speeds import looks_like_speeds
+from optrule.util.checks import listed
 
-_METRES = {"m": 1.0, "km": 1000.0, "mi": 1609.344, "ft": 0.3048}
-_METRES_AN_HOUR = {"km/h": 1000.0, "mph": 1609.344, "m/s": 3600.0}
-
-
-def seconds_at_unit_speed(request: Request) -> dict[str, float]:
-    """For each edge, the time that it takes at a speed of 1. Empty unless there are speeds."""
-    if request.speed_unit is None:
-        return {}
-    unit: str
-    if isinstance(request.lengths, Mapping):
-        lengths, unit = request.lengths, request.length_unit or "m"
-        for edge, length in lengths.items():
-            check_finite(length, f"the length of {quoted(str(edge))}", "lengths")
-            if length < 0:
-                raise InvalidInput(f"the length of {quoted(str(edge))} is negative", "lengths")
-    else:
-        notation = Notation(encoding=request.encoding, decimal=request.decimal)
-        lengths, unit = read_lengths(cast(FilePath, request.lengths), request.length_unit, notation)
-    factor = 3600 * _METRES[unit] / _METRES_AN_HOUR[request.speed_unit]
-    return {str(edge): length * factor for edge, length in lengths.items()}
+_SAMPLE_ROWS = 200
 
 
-def convert_speeds(table: Table, columns: list[str], unit_times: Mapping[str, float]) -> None:
-    if missing := [name for name in columns if name not in unit_times]:
-        raise table.origin.error(f"--lengths has no length for {listed(missing)}")
-    if not columns:
-        raise table.origin.error("--speed-unit: no column is named after an edge with a length")
-    zeros = 0
-    for name in columns:
-        speeds = table.numbers(name)
-        for row in np.flatnonzero(speeds < 0):
-            raise table.error("the speed is negative", row, name)
-        zeros += int((speeds == 0).sum())
-        speeds[:] = unit_times[name] / np.where(speeds == 0, np.nan, speeds)
-    if zeros:
+def convert_speeds(table: Table, costs: list[str], request: Request) -> dict[str, float]:
+    """Turn these columns into seconds. Returns their edges' lengths in metres."""
+    assert request.speed_unit is not None
+    lengths = _lengths(table, costs, request)
+    is_speed = table.slot_mask(lengths)
+    for name in table.columns_with((table.values < 0) & is_speed):
+        row = int((table.numbers(name) < 0).argmax())
+        code = spelled(float(table.numbers(name)[row]))
+        advice = f"if that stands for no reading, use --no-data {code}"
+        raise table.error(f"the speed is negative; {advice}", row, name)
+    stopped = (table.values == 0) & is_speed
+    if zeros := int(np.count_nonzero(stopped)):
+        table.values[stopped] = np.nan
         table.origin.report(f"took {counted(zeros, 'speed')} of 0 as empty, since 0 gives no time")
+    at_unit_speed = np.ones(len(is_speed))
+    at_unit_speed[[table.slots[name] for name in lengths]] = list(lengths.values())
+    at_unit_speed *= PACES[request.speed_unit]
+    with np.errstate(over="ignore"):  # training refuses the result, and names its place
+        np.divide(at_unit_speed, table.values, out=table.values, where=is_speed)
+    return lengths
+
+
+def check_not_speeds(table: Table, request: Request) -> None:
+    """Refuse a file that is to be taken as seconds, but looks like the speeds of training."""
+    rule = request.rule
+    if rule is None or rule.feed is None or rule.feed.speed_unit is None:
+        return
+    edges = [name for name in table.names if name in rule.feed.lengths and name not in table.text]
+    step = len(table) // _SAMPLE_ROWS + 1
+    if looks_like_speeds(rule, {name: table.numbers(name)[::step] for name in edges}):
+        raise table.origin.error(
+            "the values look like the speeds that the rule was trained on, and not like seconds;"
+            f" if so, use --speed-unit {rule.feed.speed_unit}",
+            field="speed_unit",
+        )
+
+
+def _lengths(table: Table, costs: list[str], request: Request) -> dict[str, float]:
+    found = {name: _length(name, request) for name in costs}
+    lengths = {name: length for name, length in found.items() if length is not None}
+    missing = [name for name in costs if name not in lengths]
+    if missing and request.rule and request.lengths is None:
+        # A rule keeps the lengths of the edges that had readings in training.
+        if any(name not in request.default_costs for name in missing):
+            raise table.origin.error(f"the rule has no length for {listed(missing)}; use --lengths")
+        table.origin.report(
+            f"ignored column {listed(missing)}, for want of a length; see --lengths"
+        )
+        table.remove(missing)
+    elif missing:
+        raise table.origin.error(f"--lengths has no length for {listed(missing)}")
+    if not lengths:
+        raise table.origin.error("--speed-unit: no column is named after an edge with a length")
+    return lengths
+
+
+def _length(name: str, request: Request) -> float | None:
+    """The way back along a two-way edge is as long as the way there."""
+    names = [name, name.removesuffix(REVERSE)]
+    if request.network is not None and (edge := request.network.by_id.get(name)):
+        names.append(f"{edge.target}-{edge.source}")
+    return next((request.metres[at] for at in names if at in request.metres), None)

@@ -1,18 +1,21 @@
 """Finding a table's column of timestamps, and reading it as local times."""
 
+import re
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import UTC, datetime, timedelta
-from zoneinfo import ZoneInfo
+from typing import Self
 
 import numpy as np
 from numpy.typing import NDArray
 
 from optrule.files.scenarios.request import Request
-from optrule.files.tables.dates import ORDERS, is_date, parse_clock, parse_date
+from optrule.files.scenarios.zones import in_one_zone, offsets_at
+from optrule.files.tables.dates import ORDERS, is_date, parse_clock, parse_date, period_of
 from optrule.files.tables.numbers import EMPTY, parse_number
 from optrule.files.tables.table import Table
 from optrule.util.checks import listed, quoted
+from optrule.util.names import keyword
 
 TIMESTAMP = "timestamp"
 TIME_NAMES = (TIMESTAMP, "measurement_tstamp", "datetime", "date_time", "date", "time")
@@ -25,82 +28,177 @@ _COUNTS = (
     ("Unix seconds", 3e8, 4e9, 1, 0),
     ("Unix milliseconds", 3e11, 4e12, 1e-3, 0),
 )
+# SUMO counts seconds from the start of a simulation, which is taken for midnight on a Monday.
+_SIMULATION_COLUMNS = ("interval_begin", "interval_end", "interval_id")
+_SIMULATION_START = datetime(2001, 1, 1)
+_LONGEST_SIMULATION = 1e7  # larger numbers are dates, such as 20260302
+_IN_NAME = re.compile(
+    r"(?<!\d)(20\d\d)[-_.]?(\d\d)[-_.]?(\d\d)[-_T ]?"
+    r"(\d\d)[-_.:h]?(\d\d)(?:[-_.:]?(\d\d))?(Z?)(?!\d)"
+)
+_UNIX_IN_NAME = re.compile(r"(?<!\d)1\d{9}(?!\d)")
+_SAMPLE = 50
 
 
 @dataclass(frozen=True)
 class Times:
-    """`local` is what the clock on the wall showed. `instants` tells a repeated hour apart."""
+    """Each row's time.
+
+    Attributes:
+        local: What the clock on the wall showed.
+        instants: The same in UTC, as far as that is known. It tells a repeated hour apart.
+        zone: The name of the local zone, if it is known.
+        are_periods: Whether the file gives periods, of which these are the starts.
+        later: If the file has times without offsets in the hour that clocks repeat, `instants` for
+            the second time that they show it.
+    """
 
     local: NDArray[np.datetime64]
     instants: NDArray[np.datetime64]
+    zone: str | None = None
+    are_periods: bool = False
+    later: NDArray[np.datetime64] | None = None
 
-    def take(self, rows: NDArray[np.intp]) -> "Times":
-        return Times(self.local[rows], self.instants[rows])
+    def take(self, rows: NDArray[np.intp]) -> Self:
+        later = None if self.later is None else self.later[rows]
+        return replace(self, local=self.local[rows], instants=self.instants[rows], later=later)
+
+    @classmethod
+    def joined(cls, parts: list[Self]) -> Self:
+        local = np.concatenate([part.local for part in parts])
+        return cls(local, np.concatenate([part.instants for part in parts]), parts[0].zone)
 
 
-def find_time_column(table: Table, candidates: list[str]) -> str | None:
-    if TIMESTAMP in candidates:
+def take_times(table: Table, request: Request) -> Times | None:
+    """Read the column of times, with the clock times beside it if it has none, and remove them."""
+    free = [name for name in table.names if name not in request.wanted or name == TIMESTAMP]
+    dated = [name for name in free if _holds_dates(table, name)]
+    name = request.time_column or _find_time_column(table, free, dated)
+    if name is None or name in request.items or name in request.as_text:
+        return None
+    ends = [other for other in dated if other != name and _are_ends(table, name, other)]
+    if keyword(name) == _SIMULATION_COLUMNS[0]:
+        table.remove(other for other in free if keyword(other) in _SIMULATION_COLUMNS[1:])
+    table.remove(ends[:1])
+    times = _read_times(table, name, request)
+    return replace(times, are_periods=True) if ends else times
+
+
+def times_in_name(table: Table, file_name: str, request: Request) -> Times | None:
+    """For a file with the readings of one moment, the date and time in its name."""
+    if found := _IN_NAME.search(file_name):
+        cell = "{}-{}-{}T{}:{}:{}{}".format(*found.groups("00"))
+        if not is_date(cell):
+            return None
+    elif found := _UNIX_IN_NAME.search(file_name):
+        cell = found[0]
+    else:
+        return None
+    table.origin.report("took the time from the file's name")
+    named = Table.of_text(table.origin, {TIMESTAMP: [cell]}, [0])
+    return _read_times(named, TIMESTAMP, request).take(np.zeros(len(table), dtype=np.intp))
+
+
+def _find_time_column(table: Table, free: list[str], dated: list[str]) -> str | None:
+    if TIMESTAMP in free:
         return TIMESTAMP
-    dated = [name for name in candidates if _holds_dates(table, name)]
-    if len(dated) > 1:
+    if len(dated) > 1 and not (len(dated) == 2 and _are_ends(table, *dated)):
         raise table.origin.error(
             f"the columns {listed(dated)} all hold dates; choose one with --time-column"
         )
-    for name in dated:
-        table.origin.report(f"took the timestamps from column {quoted(name)}")
-    return dated[0] if dated else None
+    if dated:
+        table.origin.report(f"took the timestamps from column {quoted(dated[0])}")
+        return dated[0]
+    simulated = table.find(_SIMULATION_COLUMNS[:1])
+    return simulated if simulated in free else None
 
 
-def take_times(table: Table, name: str, request: Request) -> Times:
-    """Read the column, with the clock times beside it if it has none, and remove them."""
+def _holds_dates(table: Table, name: str) -> bool:
+    cells = [cell for cell in table.text.get(name, [])[:_SAMPLE] if cell]
+    return sum(is_date(cell) or bool(period_of(cell)) for cell in cells) > len(cells) / 2
+
+
+def _are_ends(table: Table, start: str, end: str) -> bool:
+    """Whether two columns hold the starts and the ends of periods that follow each other."""
+    starts, ends = table.cells(start)[:_SAMPLE], table.cells(end)[:_SAMPLE]
+    in_order = table.slots[start] < table.slots[end]
+    return in_order and starts[0] != ends[0] and not set(starts).isdisjoint(filter(None, ends))
+
+
+def _read_times(table: Table, name: str, request: Request) -> Times:
     cells = table.cells(name)
     distinct = [cell for cell in dict.fromkeys(cells) if cell not in (*EMPTY, "NaT")]
-    moments = _as_counts(table, name, distinct) or _as_dates(
-        table, name, distinct, request.date_order
-    )
-    moments = _in_one_zone(table, name, moments, request.zone)
-    written = [(at.replace(tzinfo=None) - _EPOCH).total_seconds() for at in moments]
-    ahead = [(at.utcoffset() or timedelta()).total_seconds() for at in moments]
     position = {cell: at for at, cell in enumerate(distinct)}
     rows = np.array([position.get(cell, -1) for cell in cells])
+    moments = _as_numbers(table, name, distinct) or _as_dates(table, name, distinct, request)
+    moments, zone = in_one_zone(table, name, moments, request)
+    written = [(at.replace(tzinfo=None) - _EPOCH).total_seconds() for at in moments]
+    ahead = [
+        np.nan if (at := moment.utcoffset()) is None else at.total_seconds() for moment in moments
+    ]
     local, offsets = np.array([*written, np.nan])[rows], np.array([*ahead, 0])[rows]
     table.remove([name])
+    are_periods = bool(distinct and period_of(distinct[0]))
     if not (local % 86_400 > 0).any():
-        local += _take_clock_times(table, request)
-    return Times(_stamps(local), _stamps(local - offsets))
+        clocks, has_ends = _take_clock_times(table, request)
+        local, are_periods = local + clocks, are_periods or has_ends
+    first, second = _offsets(local, offsets, zone)
+    later = _stamps(local - second) if (second < first).any() else None
+    return Times(_stamps(local), _stamps(local - first), zone, are_periods, later)
+
+
+def _offsets(
+    local: NDArray[np.float64], written: NDArray[np.float64], zone: str | None
+) -> NDArray[np.float64]:
+    """Each time's offset from UTC, twice: in the hour that clocks repeat, the second is less."""
+    offsets = np.tile(np.nan_to_num(written), (2, 1))
+    plain = np.isnan(written) & (np.abs(local) < 1e10)  # far from the ends of the calendar
+    if zone and plain.any():
+        distinct, rows = np.unique(_stamps(local[plain]), return_inverse=True)
+        found = np.array([offsets_at(moment, zone) for moment in distinct.tolist()])
+        offsets[:, plain] = found[rows, 0], found.min(axis=1)[rows]
+    return offsets
 
 
 def _stamps(seconds: NDArray[np.float64]) -> NDArray[np.datetime64]:
     return np.floor(seconds).astype("datetime64[s]")
 
 
-def _holds_dates(table: Table, name: str) -> bool:
-    cells = [cell for cell in table.text.get(name, [])[:50] if cell]
-    return sum(map(is_date, cells)) > len(cells) / 2
-
-
-def _as_counts(table: Table, name: str, cells: list[str]) -> list[datetime] | None:
-    counts = [parse_number(cell.replace(",", "."), ".") or 0.0 for cell in cells]
-    for what, low, high, unit, start in _COUNTS:
-        if counts and all(low < count < high for count in counts):
+def _as_numbers(table: Table, name: str, cells: list[str]) -> list[datetime] | None:
+    """The moments, if the column counts days or seconds."""
+    parsed = [parse_number(cell.replace(",", "."), ".") for cell in cells]
+    counts = [count for count in parsed if count is not None]
+    if not counts or len(counts) < len(cells):
+        return None
+    is_simulated = keyword(name) == _SIMULATION_COLUMNS[0]
+    for what, low, high, unit, start in _COUNTS[is_simulated:]:
+        if all(low < count < high for count in counts):
             table.origin.report(f"read column {quoted(name)} as {what}")
             epoch = _EPOCH if start else _EPOCH.replace(tzinfo=UTC)
             return [epoch + timedelta(seconds=round((count - start) * unit)) for count in counts]
+    # Unasked, a column `timestamp` of small numbers may as well count rows or hours.
+    if name != TIMESTAMP and all(0 <= count < _LONGEST_SIMULATION for count in counts):
+        table.origin.report(f"read column {quoted(name)} as seconds since midnight on a Monday")
+        return [_SIMULATION_START + timedelta(seconds=count) for count in counts]
     return None
 
 
-def _as_dates(table: Table, name: str, cells: list[str], order: str | None) -> list[datetime]:
+def _as_dates(table: Table, name: str, cells: list[str], request: Request) -> list[datetime]:
+    order = request.date_order
+    starts = [(period_of(cell) or (cell,))[0] for cell in cells]
     with suppress(ValueError):
-        if all(cell[4:5] == "-" for cell in cells):
-            return [datetime.fromisoformat(cell) for cell in cells]
-    readings = [_read_until_fault(cells, at, bool(order)) for at in ([order] if order else ORDERS)]
+        if all(start[4:5] == "-" for start in starts):
+            return [datetime.fromisoformat(start) for start in starts]
+    readings = [_read_until_fault(starts, at, bool(order)) for at in ([order] if order else ORDERS)]
     whole = [moments for moments in readings if len(moments) == len(cells)]
     if not whole:
-        cell = cells[max(map(len, readings))]
+        bad = max(map(len, readings))
         fault = "is not a date and time such as 2024-01-31 08:15"
-        if is_date(cell):
+        if is_date(starts[bad]):
             fault = "has its day and month in another order than expected (see --date-order)"
-        raise table.error(f"{quoted(cell)} {fault}", table.cells(name).index(cell), name)
+        raise table.error(
+            f"{quoted(cells[bad])} {fault}", table.cells(name).index(cells[bad]), name
+        )
     for cell, *moments in zip(cells, *whole, strict=True):
         if len(set(moments)) > 1:
             days = " or ".join(sorted({f"{moment:%Y-%m-%d}" for moment in moments}))
@@ -121,29 +219,8 @@ def _read_until_fault(cells: list[str], order: str, stated: bool) -> list[dateti
     return moments
 
 
-def _in_one_zone(
-    table: Table, name: str, moments: list[datetime], zone: ZoneInfo | None
-) -> list[datetime]:
-    offsets = {moment.utcoffset() for moment in moments}
-    stated = [offset for offset in offsets if offset is not None]
-    if zone is not None:
-        if None in offsets:
-            table.origin.report("times without a zone were taken as local, not converted")
-        return [moment.astimezone(zone) if moment.tzinfo else moment for moment in moments]
-    summer_time = timedelta(hours=1)
-    if stated and (None in offsets or max(stated) - min(stated) > summer_time):
-        raise table.origin.error(
-            "the times are in different zones; name the local one with --time-zone", column=name
-        )
-    if stated == [timedelta()]:
-        table.origin.report(
-            "the times are in UTC, and so are weekday and time_of_day; for local time, use"
-            " --time-zone"
-        )
-    return moments
-
-
-def _take_clock_times(table: Table, request: Request) -> NDArray[np.float64] | float:
+def _take_clock_times(table: Table, request: Request) -> tuple[NDArray[np.float64] | float, bool]:
+    """The seconds in the one column of clock times, and whether a second gave their ends."""
     clocks = [
         name
         for name, cells in table.text.items()
@@ -151,9 +228,11 @@ def _take_clock_times(table: Table, request: Request) -> NDArray[np.float64] | f
         and any(cells)
         and all(parse_clock(cell) is not None for cell in set(cells) if cell)
     ]
-    if len(clocks) != 1:
-        return 0.0
-    seconds = np.array([parse_clock(cell) for cell in table.text[clocks[0]]], dtype=np.float64)
+    has_ends = len(clocks) == 2 and _are_ends(table, *clocks)
+    if len(clocks) != 1 and not has_ends:
+        return 0.0, False
+    cells = table.text[clocks[0]]
+    parsed = {cell: parse_clock(cell) for cell in set(cells)}
     table.origin.report(f"took the times of day from column {quoted(clocks[0])}")
     table.remove(clocks)
-    return seconds
+    return np.array([parsed[cell] for cell in cells], dtype=np.float64), has_ends

@@ -5,6 +5,8 @@ from datetime import datetime, timedelta, timezone
 
 ORDERS = ("dmy", "mdy", "ymd")
 
+_LONGEST = 80
+
 _MONTHS = "january february march april may june july august september october november december"
 _DAYS = "monday tuesday wednesday thursday friday saturday sunday"
 _CLOCK = (
@@ -19,10 +21,26 @@ _MOMENT = re.compile(
     re.ASCII,
 )
 _COMPACT = re.compile(r"((?:19|20)\d\d)(\d\d)(\d\d)(?:[t _]?(\d\d):?(\d\d):?(\d\d)?(z?))?")
+_PERIOD = re.compile(r"(.{8,40}?) [-–] (.{4,40})")
+_ZONE_NOTE = re.compile(r" ?\([A-Z/]{3,9}\)$")
 
 
 def is_date(cell: str) -> bool:
-    return not cell.isdigit() and any(parse_date(cell, order) for order in ORDERS)
+    """Whether the cell is a date, with or without a time, in any order of day and month."""
+    return (
+        6 <= len(cell) <= _LONGEST
+        and not cell.isdigit()
+        and any(parse_date(cell, order) for order in ORDERS)
+    )
+
+
+def period_of(cell: str) -> tuple[str, str] | None:
+    """The start and the end of a period written as `02.03.2026 00:00 - 02.03.2026 01:00 (CET)`."""
+    found = _PERIOD.fullmatch(cell)
+    start, end = (_ZONE_NOTE.sub("", part) for part in found.groups()) if found else ("", "")
+    return (
+        (start, end) if is_date(start) and (is_date(end) or parse_clock(end) is not None) else None
+    )
 
 
 def parse_date(cell: str, order: str, *, stated: bool = False) -> datetime | None:
@@ -49,15 +67,19 @@ def parse_date(cell: str, order: str, *, stated: bool = False) -> datetime | Non
 
 
 def parse_clock(cell: str) -> int | None:
-    """Seconds since midnight, from a time such as 07:30 or 7:30 pm."""
+    """Seconds since midnight, from a time such as 07:30 or 7:30 pm.
+
+    As in timetables, the hours may run on into the next day, up to 47:59:59.
+    """
     found = re.fullmatch(_CLOCK, cell.lower())
     try:
-        return _seconds(found) if found and (":" in cell or found["half"]) else None
+        return _seconds(found, (47, 59, 59)) if found and (":" in cell or found["half"]) else None
     except ValueError:
         return None
 
 
 def parse_weekday(cell: str) -> int | None:
+    """1 for Monday to 7, from an English name or its first three letters or more."""
     return _position(cell.lower(), _DAYS)
 
 
@@ -89,9 +111,9 @@ def _month(part: str) -> int:
     return _position(part, _MONTHS) or int(part)
 
 
-def _seconds(found: re.Match[str]) -> int:
+def _seconds(found: re.Match[str], latest: tuple[int, int, int] = (24, 0, 0)) -> int:
     hour, minute, second = (int(found[part] or 0) for part in ("hour", "minute", "second"))
-    if minute > 59 or second > 59 or (hour, minute, second) > (24, 0, 0):
+    if minute > 59 or second > 59 or (hour, minute, second) > latest:
         raise ValueError("no such time")
     if found["half"]:
         if hour > 12:

@@ -7,6 +7,9 @@ from collections.abc import Iterator
 from itertools import chain, islice
 from typing import IO
 
+import numpy as np
+
+from optrule.files.limits import Limits, check_line_length
 from optrule.files.origin import Origin
 from optrule.files.tables.layout import SEPARATOR, Record, record_of
 from optrule.files.tables.records import table_of
@@ -15,6 +18,23 @@ from optrule.files.tables.table import Expected, Notation, Table
 # The comma comes last: in a tie, it is a decimal mark.
 _DELIMITERS = "\t;|,"
 _EXCEL_HINT = re.compile(r'"?sep=(.)"?\n', re.IGNORECASE)
+_CHUNK = 1 << 20
+
+
+def check_size(file: IO[bytes], origin: Origin, limits: Limits) -> None:
+    """Count the cells by their separators, which is far quicker than reading them."""
+    line_ends, delimiters = dict.fromkeys(b"\n\r", 0), dict.fromkeys(_DELIMITERS.encode(), 0)
+    line_length = 0
+    file.seek(0)
+    while chunk := file.read(_CHUNK):
+        codes = np.frombuffer(chunk, np.uint8)
+        for counts in (line_ends, delimiters):
+            for code in (code for code in counts if code in chunk):
+                counts[code] += int(np.count_nonzero(codes == code))
+        last_end = max(map(chunk.rfind, line_ends))
+        line_length = len(chunk) - last_end + (line_length if last_end < 0 else 0)
+        check_line_length(line_length, origin)
+        limits.check_cells(max(line_ends.values()) + max(delimiters.values()), origin)
 
 
 def read_delimited(file: IO[str], origin: Origin, notation: Notation, expected: Expected) -> Table:
@@ -24,7 +44,7 @@ def read_delimited(file: IO[str], origin: Origin, notation: Notation, expected: 
         lambda: islice(_records(file, delimiter, origin), 1 if hint else 0, None),
         origin,
         expected,
-        decimal=notation.decimal,
+        notation,
         points_are_decimal=delimiter == ",",
     )
 

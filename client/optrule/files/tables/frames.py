@@ -1,24 +1,13 @@
-"""pandas frames, and Parquet files by way of them."""
+"""pandas frames."""
 
-from typing import IO, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
-import pyarrow as pa
 
 from optrule.errors import InvalidInput
 from optrule.files.origin import Origin
-from optrule.files.tables.table import Table, slots_of, spelled
-from optrule.util.names import tidy
-
-
-def read_parquet(file: IO[bytes], origin: Origin, decimal: str | None) -> Table:
-    try:
-        # With numpy's types, one empty cell would turn a column of long ids into rounded floats.
-        frame = pd.read_parquet(file, dtype_backend="numpy_nullable")
-    except (pa.ArrowException, OSError, ValueError):
-        raise origin.error("the Parquet file is damaged or cut short") from None
-    return read_frame(frame, Origin(origin.name, "row"), decimal)
+from optrule.files.tables.table import Table, slots_of, text_of
 
 
 def read_frame(frame: pd.DataFrame, origin: Origin, decimal: str | None) -> Table:
@@ -41,6 +30,8 @@ def read_frame(frame: pd.DataFrame, origin: Origin, decimal: str | None) -> Tabl
             table.text[name] = [_text(cell, decimal) for cell in column.tolist()]
         if isinstance(column.dtype, pd.CategoricalDtype):
             table.categorical.add(name)
+        if isinstance(column.dtype, pd.DatetimeTZDtype):
+            table.time_zones[name] = str(column.dtype.tz)
     return table
 
 
@@ -65,8 +56,4 @@ def _fits_floats(column: "pd.Series[Any]") -> bool:
 
 
 def _text(cell: Any, decimal: str | None = None) -> str:
-    if cell is None or cell is pd.NA or cell is pd.NaT:
-        return ""
-    if isinstance(cell, float):
-        return spelled(float(cell)).replace(".", decimal or ".")
-    return tidy(str(cell))
+    return "" if cell is pd.NA or cell is pd.NaT else text_of(cell, decimal)

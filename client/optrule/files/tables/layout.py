@@ -8,9 +8,11 @@ from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass, field
 from statistics import median_low
 
+from optrule.files.limits import check_columns
 from optrule.files.origin import Origin, counted
-from optrule.files.tables.dates import is_date
+from optrule.files.tables.dates import is_date, period_of
 from optrule.files.tables.numbers import is_number
+from optrule.files.tables.table import Expected
 from optrule.util.checks import quoted
 from optrule.util.names import fold, keyword, tidy
 
@@ -30,7 +32,13 @@ def record_of(cells: Iterable[str]) -> str:
 
 @dataclass(frozen=True)
 class Layout:
-    """Where the table is. `sample` is its first rows; `skipped` gathers what `body` passes over."""
+    """Where the table is.
+
+    Attributes:
+        header_line: The header's place, or 0 if the file has none.
+        sample: The first rows below it.
+        skipped: Why `body` passed over a line, by its number.
+    """
 
     origin: Origin
     header: list[str]
@@ -81,45 +89,47 @@ class Layout:
         if row.count(SEPARATOR) == width - 1:
             return line, row
         cells = row.split(SEPARATOR)
-        if len(cells) < width or any(map(tidy, cells[width:])):
-            raise self.origin.error(
-                f"{counted(len(cells), 'cell')}, but the header in {self.origin.unit}"
-                f" {self.header_line} has {width}",
-                line,
-            )
+        if len(cells) < width or (self.header_line and any(map(tidy, cells[width:]))):
+            header = f"the header in {self.origin.unit} {self.header_line}"
+            model = header if self.header_line else "this kind of file"
+            raise self.origin.error(f"{counted(len(cells), 'cell')}, but {model} has {width}", line)
         return line, SEPARATOR.join(cells[:width])
 
     def _is_total(self, row: str) -> bool:
         # A word that heads other rows too, such as "average" traffic, is a category.
         cells = _cells(row)
         earlier = [other for other in self.sample if other != cells]
-        return bool(earlier) and any(
-            fold(cell).rstrip(":") in _TOTALS
-            and all(cell not in other for other in earlier)
-            and not any(cells[:slot])
-            for slot, cell in enumerate(cells)
-        )
+        label = next(filter(None, cells), "")
+        is_called_so = fold(label).rstrip(":") in _TOTALS
+        return is_called_so and bool(earlier) and all(label not in other for other in earlier)
 
 
-def find_layout(records: Iterable[Record], origin: Origin, expected: Collection[str]) -> Layout:
-    head = list(_head(records))
+def find_layout(records: Iterable[Record], origin: Origin, expected: Expected) -> Layout:
+    """Find the header among the first records."""
+    head = list(_head(records, origin))
     if not head:
         raise origin.error("the file is empty")
     rows = [cells for _, cells in head]
-    index = _header_index(rows, expected)
+    if implied := expected.implied_header(rows):
+        return Layout(origin, implied, 0, rows)
+    index = _header_index(rows, expected.names)
     line, header = head[index]
     while header and not header[-1]:
         header.pop()
-    _check_is_header(header, expected, origin, line)
+    _check_is_header(header, expected.names, origin, line)
     if index:
         origin.report(f"skipped {counted(index, 'row')} above the header in {origin.unit} {line}")
-    return Layout(origin, header, line, rows[index + 1 :])
+    sample = rows[index + 1 :]
+    if sample and all(len(row) == len(header) - 1 and period_of(row[0]) for row in sample):
+        header.pop()  # ENTSO-E's exports name the bidding zone there, over no column
+    return Layout(origin, header, line, sample, keeps_empty_rows=expected.keeps_empty_rows)
 
 
-def _head(records: Iterable[Record]) -> Iterator[tuple[int, list[str]]]:
+def _head(records: Iterable[Record], origin: Origin) -> Iterator[tuple[int, list[str]]]:
     """The first rows: enough to get past any titles, but few of them if they are wide."""
     size = 0
     for count, (line, row) in enumerate((record for record in records if record[1].strip()), 1):
+        check_columns(row.count(SEPARATOR), origin)
         yield line, _cells(row)
         size += min(len(row), _HEAD_CHARACTERS // 6)
         if count == _HEAD_ROWS or size >= _HEAD_CHARACTERS:

@@ -4,7 +4,6 @@ import re
 from array import array
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
-from dataclasses import replace
 from itertools import chain, islice
 from sys import intern
 
@@ -13,13 +12,15 @@ import pyarrow as pa
 from numpy.typing import NDArray
 from pyarrow import csv
 
+from optrule.files.limits import Limits
 from optrule.files.origin import Origin
 from optrule.files.tables.layout import SEPARATOR, Layout, Record, find_layout
 from optrule.files.tables.numbers import EMPTY, decimal_mark
-from optrule.files.tables.table import Expected, Table, slots_of
+from optrule.files.tables.table import Expected, Notation, Table, slots_of
 from optrule.util.names import tidy
 
 _BATCH_CHARACTERS = 1 << 22
+_FEWEST_ROWS = 128  # each batch has an overhead for each column, which a wide table must spread
 _SAMPLE_CELLS = 2000
 _NO_MARK = "\x01"  # while the decimal mark is unknown, only whole numbers are plain
 _LEADING_ZERO = re.compile(rf"{SEPARATOR}0[0-9]+ *(?![^{SEPARATOR}])")
@@ -32,17 +33,16 @@ def table_of(
     records: Callable[[], Iterable[Record]],
     origin: Origin,
     expected: Expected,
+    notation: Notation,
     *,
-    decimal: str | None,
     points_are_decimal: bool,
 ) -> Table:
-    """`records` starts from the top at each call."""
-    layout = find_layout(records(), origin, expected.names)
-    layout = replace(layout, keeps_empty_rows=expected.keeps_empty_rows)
+    """Find the table among some records, and parse it. `records` starts anew at each call."""
+    layout = find_layout(records(), origin, expected)
     slots = slots_of(layout.header, origin, layout.header_line)
     sample = islice(chain.from_iterable(layout.sample), _SAMPLE_CELLS)
-    decimal = decimal or decimal_mark(sample, points_are_decimal=points_are_decimal)
-    parser = _Parser(layout, decimal or _NO_MARK, expected.may_hold_codes)
+    decimal = notation.decimal or decimal_mark(sample, points_are_decimal=points_are_decimal)
+    parser = _Parser(layout, decimal or _NO_MARK, expected.may_hold_codes, notation)
     parser.text_slots |= {slot for name, slot in slots.items() if expected.is_text(name)}
     values, cells, lines = parser.parse(records())
     if any(len(column) < len(lines) for column in cells.values()):
@@ -55,8 +55,11 @@ def table_of(
 
 
 class _Parser:
-    def __init__(self, layout: Layout, mark: str, may_hold_codes: bool) -> None:
+    """Takes a column for numbers until a cell shows that it must stay text."""
+
+    def __init__(self, layout: Layout, mark: str, may_hold_codes: bool, limits: Limits) -> None:
         self.layout = layout
+        self.limits = limits
         self.mark = mark
         self.may_hold_codes = may_hold_codes
         self.width = len(layout.header)
@@ -71,6 +74,7 @@ class _Parser:
         text: dict[int, list[str]] = {}
         lines = array("q")
         for block, columns in self._split_ahead(_batches(self.layout.body(records), lines)):
+            self.limits.check_cells(values.size + block.size, self.layout.origin)
             for slot, column in columns.items():
                 text.setdefault(slot, []).extend(_texts(column))
             # Growing in place keeps a large table in memory once, not twice.
@@ -103,8 +107,11 @@ class _Parser:
     def _spot_leading_zeros(self, rows: list[str]) -> None:
         for row in rows:
             padded = SEPARATOR + row.replace(SEPARATOR + " ", SEPARATOR)
+            slot = counted_to = 0
             for found in _LEADING_ZERO.finditer(padded):
-                self.text_slots.add(padded.count(SEPARATOR, 0, found.start()))
+                slot += padded.count(SEPARATOR, counted_to, found.start())
+                counted_to = found.start()
+                self.text_slots.add(slot)
 
     def _split_by_arrow(self, rows: list[str]) -> Batch:
         data = "\n".join(rows).encode() + b"\n"
@@ -119,9 +126,10 @@ class _Parser:
             csv.ConvertOptions(column_types=types, null_values=EMPTY, decimal_point=self.mark),
         )
         (batch,) = table.to_batches()
-        text = {slot: batch.column(slot) for slot in self.text_slots}
-        for slot in text:
-            batch = batch.set_column(slot, str(slot), pa.nulls(len(rows), pa.float64()))
+        columns, empty = batch.columns, pa.nulls(len(rows), pa.float64())
+        text = {slot: columns[slot] for slot in self.text_slots}
+        numbers = [empty if slot in text else column for slot, column in enumerate(columns)]
+        batch = pa.RecordBatch.from_arrays(numbers, list(types))
         # A column's own `to_numpy` would import pandas, which takes longer than most files do.
         return batch.to_tensor(null_to_nan=True).to_numpy(), text
 
@@ -134,7 +142,7 @@ def _batches(records: Iterable[Record], lines: "array[int]") -> Iterator[list[st
         lines.append(line)
         rows.append(row)
         size += len(row)
-        if size > _BATCH_CHARACTERS:
+        if size > _BATCH_CHARACTERS and (len(rows) >= _FEWEST_ROWS or size > 8 * _BATCH_CHARACTERS):
             yield rows
             rows, size = [], 0
     if rows:

@@ -4,7 +4,7 @@ import operator
 from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import chain
 from typing import SupportsIndex
 
@@ -12,16 +12,19 @@ import numpy as np
 from numpy.typing import NDArray
 
 from optrule.errors import InvalidInput
+from optrule.files.limits import Limits, check_columns
 from optrule.files.origin import Origin
 from optrule.files.tables.numbers import decimal_mark, is_number, parse_number
 from optrule.util.checks import check_choice, listed, quoted, set_fields
-from optrule.util.names import keyword
+from optrule.util.names import keyword, tidy
 
 UNNAMED = "Unnamed: "
 
+_keyword = lru_cache(maxsize=1 << 16)(keyword)  # a wide table is searched several times
+
 
 @dataclass(frozen=True, kw_only=True)
-class Notation:
+class Notation(Limits):
     """What the user says about how a file is written. None leaves it to be found out."""
 
     encoding: str | None = None
@@ -30,6 +33,7 @@ class Notation:
     sheet: str | None = None
 
     def __post_init__(self) -> None:
+        super().__post_init__()
         if self.decimal is not None:
             check_choice(self.decimal, (".", ","), "decimal")
         if self.delimiter in ("tab", r"\t"):
@@ -50,12 +54,15 @@ class Expected:
         is_text: Whether a column must be kept as it is written.
         may_hold_codes: Whether `007` in any other column makes that column text too.
         keeps_empty_rows: Whether a row of empty cells among the others counts as a row.
+        implied_header: Given the first rows, the names of the leading columns if the file is of a
+            kind that has no header.
     """
 
     names: Collection[str]
     is_text: Callable[[str], bool] = lambda name: True
     may_hold_codes: bool = False
     keeps_empty_rows: bool = False
+    implied_header: Callable[[list[list[str]]], list[str] | None] = lambda rows: None
 
 
 @dataclass
@@ -68,6 +75,8 @@ class Table:
         decimal: The decimal mark, if it is known.
         points_are_decimal: Whether `1.234` is taken as a sign of a decimal point.
         categorical: Columns that the source itself marks as categories.
+        time_zones: For columns of times, the zone that the source itself names.
+        row_origins: In a table joined from several files, each row's file.
     """
 
     origin: Origin
@@ -78,6 +87,15 @@ class Table:
     decimal: str | None = None
     points_are_decimal: bool = True
     categorical: set[str] = field(default_factory=set)
+    time_zones: dict[str, str] = field(default_factory=dict)
+    row_origins: Sequence[Origin] = ()
+
+    @staticmethod
+    def of_text(origin: Origin, columns: dict[str, list[str]], lines: Sequence[int]) -> "Table":
+        """A table of a format that a program wrote, whose numbers have a decimal point."""
+        slots = {name: slot for slot, name in enumerate(columns)}
+        values = np.empty((len(lines), len(slots)), order="F")  # only the columns used take memory
+        return Table(origin, slots, values, columns, np.array(lines, dtype=np.int64), ".")
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -87,21 +105,59 @@ class Table:
         return list(self.slots)
 
     def error(self, message: str, row: SupportsIndex, column: str = "") -> InvalidInput:
-        return self.origin.error(message, int(self.lines[operator.index(row)]), column)
+        """An error that names the cell."""
+        row = operator.index(row)
+        origin = self.row_origins[row] if self.row_origins else self.origin
+        return origin.error(message, int(self.lines[row]), column)
+
+    def place(self, row: SupportsIndex) -> str:
+        """Where a row is, such as `line 7`."""
+        row = operator.index(row)
+        if not self.row_origins:
+            return f"{self.origin.unit} {self.lines[row]}"
+        return f"{self.row_origins[row].unit} {self.lines[row]} of {self.row_origins[row].name}"
 
     def find(self, keywords: Iterable[str]) -> str | None:
         """The column called by the first of these words that occurs."""
+        called: dict[str, list[str]] = {}
+        for name in self.slots:
+            called.setdefault(_keyword(name), []).append(name)
         for word in keywords:
-            if found := [name for name in self.slots if keyword(name) == word]:
+            if found := called.get(word):
                 if len(found) > 1:
                     raise self.origin.error(f"duplicate column {listed(found)}")
                 return found[0]
         return None
 
+    def column(self, keywords: Sequence[str]) -> str:
+        """As `find`, for a column that must be there."""
+        if found := self.find(keywords):
+            return found
+        hint = " (is --delimiter needed?)" if len(self.slots) == 1 else ""
+        others = f"only {listed(self.names)}" if self.slots else "nor any other"
+        raise self.origin.error(f"there is no column {keywords[0]!r}, {others}{hint}")
+
+    def ids(self, name: str) -> list[str]:
+        """A column as text, which must have some in every row."""
+        cells = self.cells(name)
+        if "" in cells:
+            raise self.error("the id is empty", cells.index(""), name)
+        return cells
+
+    def unique(self, ids: list[str], what: str) -> list[str]:
+        """Some ids, one a row, once they are checked to differ."""
+        first: dict[str, int] = {}
+        for row, id_ in enumerate(ids):
+            if first.setdefault(id_, row) != row:
+                earlier = self.place(first[id_])
+                raise self.error(f"duplicate {what} {quoted(id_)}, which is also in {earlier}", row)
+        return ids
+
     def rename(self, new_names: Mapping[str, str]) -> None:
         self.slots = {new_names.get(name, name): slot for name, slot in self.slots.items()}
         self.text = {new_names.get(name, name): cells for name, cells in self.text.items()}
         self.categorical = {new_names.get(name, name) for name in self.categorical}
+        self.time_zones = {new_names.get(name, name): at for name, at in self.time_zones.items()}
 
     def remove(self, names: Iterable[str]) -> None:
         for name in list(names):
@@ -112,7 +168,8 @@ class Table:
         """A column as text."""
         if name in self.text:
             return self.text[name]
-        return [spelled(value) for value in self.numbers(name).tolist()]
+        distinct, rows = np.unique(self.numbers(name), return_inverse=True)
+        return np.array([*map(spelled, distinct.tolist())], dtype=object)[rows].tolist()
 
     def numbers(self, name: str, advice: str = "") -> NDArray[np.float64]:
         """A column as numbers, which it is from then on. The result is a view, not a copy."""
@@ -120,6 +177,12 @@ class Table:
             self.values[:, self.slots[name]] = self._parse(name, advice)
             del self.text[name]
         return self.values[:, self.slots[name]]
+
+    def slot_mask(self, names: Iterable[str]) -> NDArray[np.bool_]:
+        """For each column of `values`, whether it is one of these."""
+        mask = np.zeros(self.values.shape[1], dtype=bool)
+        mask[[self.slots[name] for name in names]] = True
+        return mask
 
     def columns_with(self, marked: NDArray[np.bool_]) -> list[str]:
         """The numeric columns with a cell that is marked in this mask of `values`."""
@@ -167,7 +230,16 @@ def spelled(value: float) -> str:
     return "" if value != value else repr(value).removesuffix(".0")
 
 
+def text_of(cell: object, decimal: str | None = None) -> str:
+    """A Python value as the cell that a text file would have."""
+    if isinstance(cell, float):
+        return spelled(float(cell)).replace(".", decimal or ".")
+    return "" if cell is None else tidy(str(cell))
+
+
 def slots_of(header: Sequence[str], origin: Origin, line: int | None = None) -> dict[str, int]:
+    """Each column's position, by its name. A column with none gets the name that pandas gives."""
+    check_columns(len(header), origin)
     names = [name or f"{UNNAMED}{slot}" for slot, name in enumerate(header)]
     if repeated := [name for name, count in Counter(names).items() if count > 1]:
         raise origin.error(f"duplicate column {listed(repeated)}", line)

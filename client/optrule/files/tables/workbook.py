@@ -2,41 +2,65 @@
 
 import re
 import warnings
+import zipfile
+from collections.abc import Iterator
 from datetime import datetime, time, timedelta
 from itertools import islice
 from typing import IO, Any
 
 import openpyxl
+from openpyxl.utils import get_column_letter
 
 from optrule.errors import InvalidInput
 from optrule.files.origin import Origin
-from optrule.files.tables.layout import record_of
+from optrule.files.tables.layout import Record, record_of
 from optrule.files.tables.records import table_of
 from optrule.files.tables.table import Expected, Notation, Table, spelled
 from optrule.util.checks import listed, quoted
 from optrule.util.names import fold
 
+_MOST_ROWS = 1 << 20  # in any sheet that Excel can open
+
 
 def read_workbook(file: IO[bytes], origin: Origin, notation: Notation, expected: Expected) -> Table:
     try:
         with warnings.catch_warnings(action="ignore"):  # about styles, which do not matter here
+            parts = zipfile.ZipFile(file).infolist()
+            notation.check_bytes(sum(part.file_size for part in parts), origin)
             book = openpyxl.load_workbook(file, read_only=True, data_only=True)
             sheet = _choose_sheet(book.worksheets, notation.sheet, origin)
-            sheet.reset_dimensions()  # some programs state them wrongly, and rows would be lost
-            rows = [[_text(cell, notation.decimal) for cell in row] for row in sheet.iter_rows()]
-    except InvalidInput:
+            place = Origin(f"{origin.name}, sheet {quoted(sheet.title)}", "row")
+            rows = _rows(sheet, place, notation)
+    except (InvalidInput, MemoryError):
         raise
     except Exception:  # openpyxl passes on whatever the zip and XML parsers raise
         raise origin.error("this is a zip archive, but no readable .xlsx workbook") from None
-    width = max(map(len, rows), default=0)
-    records = [record_of(row + [""] * (width - len(row))) for row in rows]
-    return table_of(
-        lambda: enumerate(records, start=1),
-        Origin(f"{origin.name}, sheet {quoted(sheet.title)}", "row"),
-        expected,
-        decimal=notation.decimal,
-        points_are_decimal=True,
-    )
+
+    def records() -> Iterator[Record]:
+        width = max(map(len, rows.values()), default=0)
+        for number in range(1, max(rows, default=0) + 1):
+            row = rows.get(number, [])
+            yield number, record_of(row + [""] * (width - len(row)))
+
+    return table_of(records, place, expected, notation, points_are_decimal=True)
+
+
+def _rows(sheet: Any, origin: Origin, notation: Notation) -> dict[int, list[str]]:
+    """The rows that hold anything, by their numbers, each up to its last value."""
+    sheet.reset_dimensions()  # some programs state them wrongly, and rows would be lost
+    rows: dict[int, list[str]] = {}
+    width = visited = 0
+    for number, cells in enumerate(sheet.iter_rows(), start=1):
+        if number > _MOST_ROWS:
+            raise origin.error(f"it is past Excel's limit of {_MOST_ROWS:,} rows")
+        # A cell that only has a format is no part of the table, but takes time all the same.
+        notation.check_cells(visited := visited + len(cells), origin, "its formatted range")
+        if used := [cell for cell in cells if cell.value is not None]:
+            width = max(width, used[-1].column)
+            corner = f"{get_column_letter(width)}{number}"
+            notation.check_cells(number * width, origin, f"the range up to cell {corner}")
+            rows[number] = [_text(cell, notation.decimal) for cell in cells[: used[-1].column]]
+    return rows
 
 
 def _choose_sheet(sheets: list[Any], wanted: str | None, origin: Origin) -> Any:

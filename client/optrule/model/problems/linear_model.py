@@ -8,12 +8,15 @@ from dataclasses import KW_ONLY, dataclass, field, replace
 from fnmatch import fnmatchcase
 from functools import cached_property
 from os import PathLike
-from typing import Any
+from typing import TYPE_CHECKING
 
 from optrule.errors import InvalidInput
 from optrule.model.problems.base import Problem, Solution, check_items
 from optrule.util.checks import check_finite, check_ids, listed, quoted, set_fields
 from optrule.util.frozen import FrozenDict
+
+if TYPE_CHECKING:
+    from ortools.math_opt.python import mathopt
 
 # Solvers meet constraints only to about this, relative to the size of the terms.
 FEASIBILITY_TOLERANCE = 1e-6
@@ -107,19 +110,46 @@ class LinearModel(Problem):
 
     @staticmethod
     def from_file(
-        path: str | PathLike[str], *, first_stage: Sequence[str] = (), encoding: str | None = None
+        path: str | PathLike[str],
+        *,
+        first_stage: Sequence[str] = (),
+        encoding: str | None = None,
+        max_file_mb: int | None = None,
     ) -> LinearModel:
-        """Read an MPS file, free or fixed, or a CPLEX LP file. Either may be gzipped.
+        """Read an MPS file, free or fixed, or a CPLEX LP file.
 
-        `first_stage` names the first-stage variables; in a name, `*` stands for any text.
+        Args:
+            path: The file, which may be gzipped or in a zip archive.
+            first_stage: The variables that all leaves share. In a name, `*` stands for any text.
+            encoding: The code page of a file that is not Unicode.
+            max_file_mb: The limit on its unpacked size; by default 2,000 MB.
+
+        Returns:
+            The model.
+
+        Raises:
+            InvalidInput: The file is no linear model, or a name in `first_stage` fits no variable.
         """
+        from optrule.files.limits import Limits
         from optrule.files.models.reader import read_model
 
-        return _with_first_stage(read_model(path, encoding), first_stage)
+        model = read_model(path, encoding, Limits(max_file_mb=max_file_mb))
+        return _with_first_stage(model, first_stage)
 
     @staticmethod
-    def from_mathopt(model: Any, *, first_stage: Sequence[str] = ()) -> LinearModel:
-        """Take a linear `mathopt.Model` of OR-Tools. `first_stage` is as in `from_file`."""
+    def from_mathopt(model: mathopt.Model, *, first_stage: Sequence[str] = ()) -> LinearModel:
+        """Take a model that was built with MathOpt, of OR-Tools.
+
+        Args:
+            model: A linear model with one objective.
+            first_stage: The variables that all leaves share. In a name, `*` stands for any text.
+
+        Returns:
+            A copy of it. A variable or a constraint with no name is `x` or `c` and its number.
+
+        Raises:
+            InvalidInput: It is not linear, or a name in `first_stage` fits no variable.
+        """
         from optrule.files.models.mathopt import convert_mathopt
 
         return _with_first_stage(convert_mathopt(model), first_stage)

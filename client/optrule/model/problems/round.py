@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, replace
+from os import PathLike
 from typing import Self
 
 import numpy as np
@@ -62,6 +63,94 @@ class Round(OnNetwork):
         if end is not None:
             check_node(self.network, end, "end")
         self._check_stops()
+
+    @staticmethod
+    def from_file(
+        path: str | PathLike[str],
+        *,
+        depot: str | tuple[float, float],
+        stops: Sequence[Visit | str | tuple[float, float]] | str | PathLike[str],
+        end: str | tuple[float, float] | None = None,
+        undirected: bool = False,
+        default_cost: str | None = None,
+        nodes: str | PathLike[str] | None = None,
+        encoding: str | None = None,
+        delimiter: str | None = None,
+        decimal: str | None = None,
+        sheet: str | None = None,
+        max_file_mb: int | None = None,
+        max_cells: int | None = None,
+    ) -> "Round":
+        """Read the roads from a list of edges, or from GraphML, GeoJSON, GMNS or TNTP.
+
+        Args:
+            path: The file, or a folder or zip archive that holds it.
+            depot: Where the round starts: a node, a longitude and latitude, or a row of `stops`.
+            stops: A list of nodes or coordinates; or a file with a column `node`, or `lon` and
+                `lat`, and perhaps `name`.
+            end: Where the round ends; by default the depot.
+            undirected: Whether edges are two-way, unless the file says that they are one-way.
+            default_cost: The column or attribute with the cost of edges that have no readings.
+            nodes: A file with the nodes' coordinates, if the graph's own has none.
+            encoding: The code page of a text file that is not Unicode.
+            delimiter: The character between the cells of a text file.
+            decimal: The decimal mark, "." or ",".
+            sheet: The name of the sheet, in a workbook with several.
+            max_file_mb: The limit on a file's unpacked size; by default 2,000 MB.
+            max_cells: The limit on a table's rows times columns; by default 150 million.
+
+        Returns:
+            The round.
+
+        Raises:
+            InvalidInput: A file cannot be read, or a stop is unknown or repeated.
+            LimitExceeded: There are too many stops.
+        """
+        from optrule.files.graphs.reader import read_graph
+        from optrule.files.stops import round_on, stops_of
+        from optrule.files.tables.table import Notation
+
+        notation = Notation(
+            encoding=encoding,
+            delimiter=delimiter,
+            decimal=decimal,
+            sheet=sheet,
+            max_file_mb=max_file_mb,
+            max_cells=max_cells,
+        )
+        found = stops_of(stops, Notation(encoding=encoding))
+        graph = read_graph(path, notation, nodes)
+        network = graph.network(undirected=undirected, default_cost=default_cost)
+        return round_on(network, depot, found, end)
+
+    @staticmethod
+    def from_stops(
+        depot: str,
+        stops: Sequence[Visit | str] | str | PathLike[str],
+        *,
+        end: str | None = None,
+        undirected: bool = False,
+    ) -> "Round":
+        """Make a direct round, for travel times from stop to stop. It needs no roads.
+
+        Args:
+            depot: Where the round starts.
+            stops: The stops as the travel times name them; or a file of them, as in `from_file`.
+            end: Where the round ends; by default the depot.
+            undirected: Whether a travel time that is given one way holds for the other way too.
+
+        Returns:
+            A round with an edge `A-B` between any two of its places. `Scenarios.from_file` reads
+            their costs from a table of origin, destination and time.
+
+        Raises:
+            InvalidInput: The file cannot be read, or a stop is repeated.
+            LimitExceeded: There are too many stops.
+        """
+        from optrule.files.stops import direct_round, stops_of
+        from optrule.files.tables.table import Notation
+
+        return direct_round(depot, stops_of(stops, Notation()), end, undirected)
 
     def _check_stops(self) -> None:
         if not self.stops:

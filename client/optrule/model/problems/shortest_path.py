@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field, replace
 from os import PathLike
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Self, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -26,6 +26,8 @@ from optrule.util.frozen import FrozenDict
 
 if TYPE_CHECKING:
     import networkx as nx
+
+Node = TypeVar("Node", bound=Hashable)
 
 
 @dataclass(frozen=True, repr=False)
@@ -60,44 +62,90 @@ class ShortestPath(OnNetwork):
         cls,
         path: str | PathLike[str],
         *,
-        source: str,
-        target: str,
+        source: str | tuple[float, float],
+        target: str | tuple[float, float],
         undirected: bool = False,
+        default_cost: str | None = None,
+        nodes: str | PathLike[str] | None = None,
         preparation_costs: Mapping[str, float] | None = None,
         encoding: str | None = None,
         delimiter: str | None = None,
+        decimal: str | None = None,
         sheet: str | None = None,
+        max_file_mb: int | None = None,
+        max_cells: int | None = None,
     ) -> Self:
-        """Read a GraphML file, or a table with the columns `edge`, `source`, `target`, `label`.
+        """Read the graph from a list of edges, or from GraphML, GeoJSON, GMNS or TNTP.
 
-        With `undirected`, every edge can be used both ways. `encoding`, `delimiter` and `sheet`
-        are those of `Scenarios.from_file`.
+        Args:
+            path: The file, or a folder or zip archive that holds it.
+            source: The node where a route starts, or the longitude and latitude of a place near it.
+            target: The same for where it ends.
+            undirected: Whether edges are two-way, unless the file says that they are one-way.
+            default_cost: The column or attribute with the cost of edges that have no readings.
+            nodes: A file with the nodes' coordinates, if the graph's own has none.
+            preparation_costs: By edge, a cost that is paid once if any leaf uses the edge.
+            encoding: The code page of a text file that is not Unicode.
+            delimiter: The character between the cells of a text file.
+            decimal: The decimal mark, "." or ",".
+            sheet: The name of the sheet, in a workbook with several.
+            max_file_mb: The limit on a file's unpacked size; by default 2,000 MB.
+            max_cells: The limit on a table's rows times columns; by default 150 million.
+
+        Returns:
+            The trip. Other trips can share its `edges`.
+
+        Raises:
+            InvalidInput: The file cannot be read, or the graph has no such nodes.
         """
-        from optrule.files import read_edges
+        from optrule.files.graphs.places import NodeFinder
+        from optrule.files.graphs.reader import read_graph
+        from optrule.files.tables.table import Notation
 
-        edges = read_edges(
-            path, undirected=undirected, encoding=encoding, delimiter=delimiter, sheet=sheet
+        notation = Notation(
+            encoding=encoding,
+            delimiter=delimiter,
+            decimal=decimal,
+            sheet=sheet,
+            max_file_mb=max_file_mb,
+            max_cells=max_cells,
         )
-        return cls(edges, source, target, preparation_costs=preparation_costs or {})
+        graph = read_graph(path, notation, nodes)
+        network = graph.network(undirected=undirected, default_cost=default_cost)
+        finder = NodeFinder(network)
+        ends = finder.node_at(source, "source"), finder.node_at(target, "target")
+        return cls(network, *ends, preparation_costs=preparation_costs or {})
 
     @classmethod
     def from_networkx(
         cls,
-        graph: nx.Graph[Any],
+        graph: nx.Graph[Node],
         *,
-        source: object,
-        target: object,
+        source: Hashable,
+        target: Hashable,
+        default_cost: str | None = None,
         preparation_costs: Mapping[str, float] | None = None,
     ) -> Self:
-        """Take any networkx graph. Its nodes become text.
+        """Take any networkx graph. Its nodes become text, and keep their `x` and `y`.
 
-        An edge's id is its attribute `edge` or `id`, or else `SOURCE-TARGET`, with `-KEY` added
-        for a parallel edge. Its label is its attribute `label` or `name`.
+        Args:
+            graph: An edge's id is its attribute `edge` or `id`, or else `SOURCE-TARGET`, with
+                `-KEY` added for a parallel edge. Its label is its attribute `label` or `name`.
+            source: The node where a route starts.
+            target: The node where it ends.
+            default_cost: The attribute with the cost of edges that have no readings.
+            preparation_costs: By edge, a cost that is paid once if any leaf uses the edge.
+
+        Returns:
+            The trip.
+
+        Raises:
+            InvalidInput: The graph has no such nodes, or two nodes or edges with one name.
         """
-        from optrule.files.networks import edges_of
+        from optrule.files.graphs.attributed import convert_networkx
 
-        costs = preparation_costs or {}
-        return cls(edges_of(graph), str(source), str(target), preparation_costs=costs)
+        network = convert_networkx(graph).network(default_cost=default_cost)
+        return cls(network, str(source), str(target), preparation_costs=preparation_costs or {})
 
     def __repr__(self) -> str:
         return f"<ShortestPath: {self.source} to {self.target}, {len(self.edges)} edges>"

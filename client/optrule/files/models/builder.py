@@ -1,4 +1,4 @@
-"""A linear model while it is being read."""
+"""The parts of a linear model, gathered while its file is parsed."""
 
 import math
 from dataclasses import dataclass, field
@@ -12,7 +12,7 @@ from optrule.util.checks import quoted
 _INFINITY = 1e20  # solvers write "no bound" as this, or more
 
 
-class Fault(Exception):
+class ParseError(Exception):
     """Something wrong in a line of a model file."""
 
     def __init__(self, message: str, line: int) -> None:
@@ -32,6 +32,8 @@ class Column:
 
 @dataclass
 class Row:
+    """A constraint. `line` is where it is declared."""
+
     line: int
     coefficients: dict[str, float] = field(default_factory=dict)
     lower: float = -math.inf
@@ -39,8 +41,8 @@ class Row:
 
 
 @dataclass
-class Draft:
-    """`notes` are the assumptions to report."""
+class ModelBuilder:
+    """A model that may still be incomplete. `notes` are the assumptions to report."""
 
     columns: dict[str, Column] = field(default_factory=dict)
     rows: dict[str, Row] = field(default_factory=dict)
@@ -52,10 +54,13 @@ class Draft:
     def add_row(self, name: str, row: Row) -> None:
         if name in self.rows:
             earlier = self.rows[name].line
-            raise Fault(f"duplicate row {quoted(name)}, which is also in line {earlier}", row.line)
+            raise ParseError(
+                f"duplicate row {quoted(name)}, which is also in line {earlier}", row.line
+            )
         self.rows[name] = row
 
     def build(self, origin: Origin) -> LinearModel:
+        """The finished model. An error names the line of the variable or row at fault."""
         variables, constraints = [], []
         line = None
         try:

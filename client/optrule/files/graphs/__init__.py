@@ -1,0 +1,1 @@
+"""Road networks, from the formats that routing systems keep them in."""

@@ -1,0 +1,161 @@
+"""A graph as its file has it, the same whatever the format, and the network that it describes."""
+
+import ast
+import re
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from optrule.files.graphs.directions import Direction, directions_of
+from optrule.files.tables.numbers import EMPTY, is_number
+from optrule.files.tables.table import Table
+from optrule.model.problems.network import Edge, Network
+from optrule.model.problems.two_way import both_ways
+from optrule.util.checks import listed, quoted
+from optrule.util.names import keyword, tidy
+
+Point = tuple[float, float]
+
+METRES = {"m": 1.0, "km": 1000.0, "mi": 1609.344, "ft": 0.3048}
+LENGTH_UNITS = {
+    **{f"length_{unit}": unit for unit in METRES},
+    **{"length_miles": "mi", "miles": "mi", "length": None},
+}
+_LIKE_A_COST = re.compile(r"(?!reverse_).*(time|cost|duration|seconds|minutes|weight|fftt).*")
+
+
+@dataclass
+class Graph:
+    """What a graph file says.
+
+    Attributes:
+        table: A row for each edge, with its attributes as columns.
+        ids: Each edge's id.
+        ends: Each edge's source and target.
+        labels: Each edge's street name, as it is written.
+        undirected: For each edge, whether it is undirected; None for a plain list of edges, which
+            leaves that to its columns.
+        places: The nodes' coordinates, as far as the file has them.
+        zones: Nodes at which a route may start or end, but which it may not pass.
+        length_unit: The unit of a column `length`, if the format has a custom for it.
+    """
+
+    table: Table
+    ids: list[str]
+    ends: list[tuple[str, str]]
+    labels: Sequence[str]
+    undirected: list[bool] | None = None
+    places: dict[str, Point] = field(default_factory=dict)
+    zones: frozenset[str] = frozenset()
+    length_unit: str | None = None
+
+    def network(self, *, undirected: bool = False, default_cost: str | None = None) -> Network:
+        """The edges, each in the directions in which it may be driven.
+
+        Args:
+            undirected: Whether edges are two-way where the file does not make them one-way.
+            default_cost: The column that holds the cost of edges with no readings.
+        """
+        directions = directions_of(self.table, self.ends, self.undirected, undirected)
+        forward, backward = self._default_costs(default_cost, directions)
+        names = {label: street_name(label) for label in set(self.labels)}
+        taken = set(self.ids)
+        edges: list[Edge] = []
+        rows = zip(self.ids, self.ends, self.labels, directions, forward, backward, strict=True)
+        for id_, (start, end), label, direction, there, back in rows:
+            if direction is Direction.BACKWARD:
+                start, end, there = end, start, back
+            two_way = direction is Direction.BOTH
+            edge = Edge(id_, start, end, label=names[label], two_way=two_way, default_cost=there)
+            if two_way and there != back:
+                one, other = both_ways(edge, taken)
+                edges += [one, replace(other, default_cost=back)]
+            elif direction is not Direction.NEITHER:
+                edges.append(edge)
+        if not edges:
+            raise self.table.origin.error("the graph has no edges")
+        nodes = {node for edge in edges for node in (edge.source, edge.target)}
+        places = {node: point for node, point in self.places.items() if node in nodes}
+        return Network(edges, places=places, zones=self.zones & nodes)
+
+    def lengths(self, unit: str | None) -> dict[str, float]:
+        """Lengths in metres, by edge id. `unit` is what the user says that they are in."""
+        return lengths_in(self.table, self.ids, unit, self.length_unit)
+
+    def likely_costs(self) -> list[str]:
+        """The columns of numbers whose names suggest a cost."""
+        named = [name for name in self.table.names if _LIKE_A_COST.fullmatch(keyword(name))]
+        firsts = [next((at for at in self.table.cells(n) if at not in EMPTY), "") for n in named]
+        return [name for name, cell in zip(named, firsts, strict=True) if is_number(cell)]
+
+    def _default_costs(
+        self, name: str | None, directions: list[Direction]
+    ) -> tuple[list[float | None], list[float | None]]:
+        """Each edge's cost forwards and backwards, which pgRouting keeps in `reverse_NAME`."""
+        table = self.table
+        if name is None:
+            return [None] * len(table), [None] * len(table)
+        column = name if name in table.slots else table.find([keyword(name)])
+        if column is None:
+            others = listed(self.likely_costs() or table.names, 12) or "the edges' ends"
+            raise table.origin.error(
+                f"--default-cost: there is no column {quoted(name)}, only {others}",
+                field="default_cost",
+            )
+        reverse = table.find([f"reverse_{keyword(column)}"]) or column
+        return (
+            _costs(table, column, [at in (Direction.FORWARD, Direction.BOTH) for at in directions]),
+            _costs(
+                table, reverse, [at in (Direction.BACKWARD, Direction.BOTH) for at in directions]
+            ),
+        )
+
+
+def _costs(table: Table, column: str, is_open: list[bool]) -> list[float | None]:
+    costs = np.where(is_open, table.numbers(column), np.nan)
+    for row in np.flatnonzero((costs < 0) | np.isinf(costs)):
+        raise table.error("a default cost must be a finite number of 0 or more", row, column)
+    return [None if cost != cost else cost for cost in costs.tolist()]
+
+
+def lengths_in(
+    table: Table, ids: Sequence[str], unit: str | None, usual_unit: str | None = None
+) -> dict[str, float]:
+    """Lengths in metres, by id. An empty cell leaves its edge without one."""
+    column = table.column(list(LENGTH_UNITS))
+    named = LENGTH_UNITS[keyword(column)]
+    if unit and named and unit != named:
+        message = f"--length-unit says {unit}, but the name says {named}"
+        raise table.origin.error(message, column=column)
+    if not (unit := named or unit or usual_unit):
+        raise table.origin.error("state the unit of the lengths with --length-unit", column=column)
+    lengths = table.numbers(column)
+    for row in np.flatnonzero((lengths < 0) | np.isinf(lengths)):
+        raise table.error(
+            f"the value is {'negative' if lengths[row] < 0 else 'infinite'}", row, column
+        )
+    metres = (lengths * METRES[unit]).tolist()
+    return {id_: length for id_, length in zip(ids, metres, strict=True) if length == length}
+
+
+def ids_from_ends(ends: Iterable[tuple[str, str]], keys: Iterable[str] | None = None) -> list[str]:
+    """`A-B`, then `A-B-1` and so on for parallel edges, numbered by key or else as they come."""
+    seen: Counter[tuple[str, str]] = Counter()
+    given = iter(keys or ())
+    ids = []
+    for pair in ends:
+        key = next(given, "") or str(seen.get(pair, 0))
+        seen[pair] = seen.get(pair, 0) + 1
+        ids.append("-".join(pair if key == "0" else (*pair, key)))
+    return ids
+
+
+def street_name(label: str) -> str:
+    """A name to print. OSMnx gives a merged edge a list of them, in no fixed order."""
+    if label.startswith(("['", '["')):
+        with suppress(ValueError, SyntaxError, TypeError, MemoryError, RecursionError):
+            return " / ".join(sorted(tidy(str(name)) for name in ast.literal_eval(label)))
+    return tidy(label)

@@ -1,0 +1,102 @@
+"""Telling the formats of graph apart, and finding the file of nodes that goes with one."""
+
+import re
+
+from optrule.files.graphs import geojson
+from optrule.files.graphs.edge_list import EXPECTED, centroids_in, edge_ids, graph_in, places_in
+from optrule.files.graphs.graph import Graph, Point, lengths_in
+from optrule.files.graphs.graphml import read_graphml
+from optrule.files.graphs.tntp import is_tntp, read_tntp, read_tntp_nodes
+from optrule.files.opening import (
+    File,
+    FilePath,
+    as_text,
+    files_at,
+    files_beside,
+    first_bytes,
+    first_characters,
+    only,
+)
+from optrule.files.tables.formats import is_xml, read_table
+from optrule.files.tables.table import Notation, Table
+
+_EDGE_FILE = re.compile(r"(?i)(.*[_.-])?(links?|edges?|ways)\.\w+|.*_net\.tntp|.*\.graphml")
+_NODE_FILE = re.compile(r"(?i)(.*[_.-])?(nodes?|vertices)\.\w+")
+_RAW_OSM = (
+    "cannot be read as GraphML or as a list of edges: this is raw OpenStreetMap data. Convert it"
+    " with `osmium tags-filter FILE w/highway -o roads.osm`, and then in Python: import osmnx as"
+    " ox; g = ox.graph_from_xml('roads.osm'); ox.routing.add_edge_speeds(g);"
+    " ox.routing.add_edge_travel_times(g); ox.save_graphml(g, 'roads.graphml')"
+)
+
+
+def read_graph(path: FilePath, notation: Notation, nodes: FilePath | None = None) -> Graph:
+    """Read a graph in any format, with the coordinates in `nodes` or in a file beside it."""
+    files = files_at(path, notation)
+    file = _choose(files, _EDGE_FILE, path)
+    found = _read(file, notation)
+    graph = graph_in(found) if isinstance(found, Table) else found
+    companions = [other for other in files if _NODE_FILE.fullmatch(other.name)] if files[1:] else []
+    if nodes is not None:
+        companions = [_choose(files_at(nodes, notation), _NODE_FILE, nodes)]
+    for companion in (companions or _companions(file))[:1]:
+        places, zones = _read_nodes(companion, notation)
+        graph.places |= places
+        graph.zones |= zones
+    return graph
+
+
+def read_places(path: FilePath, notation: Notation) -> dict[str, Point]:
+    """The coordinates in a table of nodes, or in a graph."""
+    return _read_nodes(_choose(files_at(path, notation), _NODE_FILE, path), notation)[0]
+
+
+def read_lengths(path: FilePath, unit: str | None, notation: Notation) -> dict[str, float]:
+    """Lengths in metres by edge id, from a graph or from a table that has no more than those."""
+    found = _read(_choose(files_at(path, notation), _EDGE_FILE, path), notation)
+    return (
+        lengths_in(found, edge_ids(found), unit)
+        if isinstance(found, Table)
+        else found.lengths(unit)
+    )
+
+
+def _choose(files: list[File], usual_name: re.Pattern[str], path: FilePath) -> File:
+    return only([file for file in files if usual_name.fullmatch(file.name)] or files, path)
+
+
+def _companions(file: File) -> list[File]:
+    """The file of nodes that GMNS and TNTP keep beside the file of links."""
+    name = file.name.lower()
+    wanted = re.sub(r"^link(?=\.csv$)|(?<=_)net(?=\.tntp$)", "node", name)
+    return [at for at in files_beside(file) if at.name.lower() == wanted] if wanted != name else []
+
+
+def _read(file: File, notation: Notation) -> Graph | Table:
+    origin = file.origin
+    with file.open() as stream:
+        start = first_characters(stream)
+        if b"OSMHeader" in first_bytes(stream)[:20] or re.match(rb"(<\?.*?>\s*)?<osm\b", start):
+            raise origin.error(_RAW_OSM)
+        if is_xml(stream):
+            return read_graphml(stream, origin, notation)
+        if is_tntp(start):
+            return read_tntp(as_text(stream, origin, notation.encoding), origin, notation)
+        if start.startswith(b"{"):
+            features = geojson.read_features(as_text(stream, origin, notation.encoding), origin)
+            if any("LineString" in str(at["geometry"].get("type")) for at in features):
+                return geojson.graph_of_lines(features, origin, notation)
+            return geojson.table_of_points(features, origin, notation)
+        if file.name.lower().endswith("_node.tntp"):
+            return read_tntp_nodes(as_text(stream, origin, notation.encoding), origin, notation)
+        return read_table(stream, origin, notation, EXPECTED)
+
+
+def _read_nodes(file: File, notation: Notation) -> tuple[dict[str, Point], frozenset[str]]:
+    """The nodes' coordinates, and the zones among them."""
+    found = _read(file, notation)
+    if isinstance(found, Table):
+        return places_in(found), centroids_in(found)
+    if not found.places:
+        raise file.origin.error("the nodes have no coordinates, such as 'x' and 'y'")
+    return found.places, found.zones

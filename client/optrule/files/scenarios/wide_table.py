@@ -1,0 +1,47 @@
+"""The shape that every file of scenarios is brought into."""
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from optrule.files.scenarios.request import Request
+from optrule.files.scenarios.times import Times
+from optrule.files.tables.table import Table, slots_of
+
+Rows = NDArray[np.intp]
+
+
+@dataclass
+class WideTable:
+    """A table with a scenario a row.
+
+    Attributes:
+        meta: Columns that the file's own shape shows to be no costs.
+    """
+
+    table: Table
+    times: Times | None
+    meta: list[str] = field(default_factory=list)
+
+
+def is_shared(table: Table, name: str, first_of_scenario: Rows) -> bool:
+    """Whether a column is the same in all rows of a scenario, and so describes the scenario."""
+    if name in table.text:
+        cells = np.array(table.text[name], dtype=object)
+        return bool((cells == cells[first_of_scenario]).all())
+    values = table.numbers(name)
+    return np.array_equal(values, values[first_of_scenario], equal_nan=True)
+
+
+def spread(
+    table: Table, first_rows: Rows, shared: list[str], items: list[str], request: Request
+) -> Table:
+    """A row for each scenario, with the shared columns and then an empty one for each item."""
+    slots = slots_of([*shared, *items], table.origin)
+    what = f"a table of its {len(first_rows):,} scenarios by {len(items):,} items"
+    request.check_cells(len(first_rows) * len(slots), table.origin, what)
+    values = np.full((len(first_rows), len(slots)), np.nan)
+    values[:, : len(shared)] = table.values[first_rows][:, [table.slots[n] for n in shared]]
+    text = {n: [table.text[n][row] for row in first_rows] for n in shared if n in table.text}
+    return replace(table, slots=slots, values=values, text=text, lines=table.lines[first_rows])

@@ -1,0 +1,48 @@
+"""Two-way edges whose directions have costs of their own."""
+
+from collections.abc import Container
+from dataclasses import replace
+from typing import TypeVar
+
+from optrule.model.problems.base import Problem
+from optrule.model.problems.network import Edge, Network, OnNetwork
+
+P = TypeVar("P", bound=Problem)
+
+REVERSE = ":reverse"
+
+
+def reverse_id(edge: Edge, taken: Container[str]) -> str:
+    """The id of an edge's way back: `B-A` for `A-B` unless that is taken, or else `ID:reverse`."""
+    back = f"{edge.target}-{edge.source}"
+    is_named_by_ends = edge.id == f"{edge.source}-{edge.target}"
+    return back if is_named_by_ends and back not in taken else edge.id + REVERSE
+
+
+def both_ways(edge: Edge, taken: Container[str]) -> tuple[Edge, Edge]:
+    """A two-way edge as two one-way edges. The first keeps its id."""
+    there = replace(edge, two_way=False)
+    return there, replace(there, id=reverse_id(edge, taken), source=edge.target, target=edge.source)
+
+
+def by_direction(problem: P, columns: Container[str]) -> P:
+    """Split each two-way edge whose way back has a cost column of its own.
+
+    Returns:
+        The same problem, if it has no such edge. A preparation cost is due for each direction.
+    """
+    if not isinstance(problem, OnNetwork):
+        return problem
+    network = problem.network
+    edges: list[Edge] = []
+    costs = dict(getattr(problem, "preparation_costs", {}))
+    for edge in network:
+        if edge.two_way and (back := reverse_id(edge, network.by_id)) in columns:
+            edges += both_ways(edge, network.by_id)
+            costs |= {back: costs[edge.id]} if edge.id in costs else {}
+        else:
+            edges.append(edge)
+    if len(edges) == len(network):
+        return problem
+    split = Network(edges, places=network.places, zones=network.zones)
+    return replace(problem, edges=split, **({"preparation_costs": costs} if costs else {}))  # type: ignore[type-var]

@@ -1,0 +1,124 @@
+"""Users' files, through the command line to the rule's value."""
+
+import json
+from pathlib import Path
+
+import pytest
+
+TWO = "edge,source,target,length_m\nbridge,A,B,1000\ntunnel,A,B,1500\n"
+ROADS = "edge,source,target,travel_time\nramp,A,B,10\nbridge,B,C,60\ntunnel,B,C,90\nside,A,C,95\n"
+TIMES = "bridge,tunnel\n60,90\n200,90\n"
+A_TO_B = "--edges e.csv --from A --to B"
+LINE = "u,v,x1,y1,x2,y2\nD,A,10,56,10.01,56\nA,B,10.01,56,10.02,56\n"
+
+
+@pytest.fixture
+def files():
+    def write(**texts):
+        for name, text in texts.items():
+            Path(f"{name}.csv").write_text(text)
+
+    return write
+
+
+def mean(cli, flags):
+    return cli.json(f"train files --scenarios s.csv {flags}")["training"]["scores"]["rule"]["mean"]
+
+
+@pytest.mark.parametrize(
+    ("edges", "scenarios", "flags", "expected"),
+    [
+        (ROADS, TIMES, "--from B --to C", 75),
+        (ROADS, TIMES, "--from B --to C --gaps drop", 75),
+        (ROADS, TIMES, "--from A --to C --default-cost travel_time", 82.5),
+        (
+            TWO,
+            "bridge,tunnel\n100,90\n-1,90\n0,90\n",
+            "--from A --to B --no-data -1,0 --gaps fill",
+            90,
+        ),
+        (
+            "u,v\nA,B\nB,C\nA,C\n",
+            "A-B,B-A,B-C,C-B,A-C,C-A\n1,5,1,5,6,3\n",
+            "--from C --to A --undirected",
+            3,
+        ),
+        ("id,u,v,cost,reverse_cost\np,1,2,5,-1\nq,1,2,-1,4\n", "p,q\n5,4\n", "--from 1 --to 2", 5),
+        (LINE, "D-A,A-B\n3,4\n", "--from 10.001,56 --to 10.02,56", 7),
+        (LINE, "D-A,A-B\n3,4\n", "--from D --stops A,B --undirected", 14),
+        (LINE, "D-A,A-B,B-A\n3,4,1\n", "--from D --stops B --to A --undirected", 8),
+    ],
+)
+def test_graphs_and_their_feeds(cli, files, edges, scenarios, flags, expected):
+    files(e=edges, s=scenarios)
+    assert mean(cli, f"--edges e.csv {flags}") == expected
+
+
+@pytest.mark.parametrize("gaps", ["", "--gaps fill"])
+def test_the_error_names_the_flag_and_the_likely_columns(cli, files, gaps):
+    files(e=ROADS, s=TIMES)
+    message = cli.error(f"train none --scenarios s.csv --edges e.csv --from A --to C {gaps}")
+    assert message.endswith("with --default-cost (e.csv has 'travel_time')")
+
+
+def test_several_files_are_joined(cli, files):
+    files(e=TWO, s="bridge,tunnel\n60,90\n60,90\n60,90\n", t="tunnel,bridge\n90,120\n")
+    assert mean(cli, f"--scenarios t.csv {A_TO_B} --depth 0") == 75
+
+
+def test_no_repeated_flag_is_dropped_in_silence(cli, files):
+    files(e=TWO, s=TIMES)
+    line = f"train twice --scenarios s.csv {A_TO_B}"
+    assert "--edges takes one file, but is given 2 times" in cli.error(f"{line} --edges s.csv")
+    result = cli.run(f"{line} --depth 1 --depth=0 --json --json")
+    assert result.err == "warning: --depth is given 2 times; only the last counts\n"
+    assert "leaf" in json.loads(result.out)["tree"]
+    assert "--format is given 2 times" in cli.run("show twice --format tree --format table").err
+
+
+def test_a_rule_reads_later_files_as_it_read_its_own(cli, files):
+    files(e=TWO, s="bridge,tunnel\n60,60\n60,60\n10,60\n")
+    assert mean(cli, f"{A_TO_B} --speed-unit km/h") == 70
+    for command in ("route", "evaluate"):
+        assert "use --speed-unit km/h" in cli.error(f"{command} files --scenarios s.csv")
+    assert cli.json("evaluate files --scenarios s.csv --speed-unit km/h")["rule"]["mean"] == 70
+
+
+def test_a_category_may_be_spelled_otherwise_later(cli, files):
+    rows = "holiday,bridge,tunnel\n{},200,90\n{},60,90\n{},60,90\n"
+    files(e=TWO, s=rows.format(True, False, "false"), t=rows.format(1, 0, 0.0))
+    assert mean(cli, f"{A_TO_B} --features meta") == 70
+    assert cli.json("evaluate files --scenarios t.csv")["rule"]["mean"] == 70
+
+
+@pytest.mark.parametrize(("flag", "expected"), [("", 20), ("--maximize", 42.5)])
+def test_the_best_hour_of_a_day(cli, files, flag, expected):
+    prices = {"02.03.2026 00": 40, "02.03.2026 01": 30, "03.03.2026 00": 10, "03.03.2026 01": 45}
+    files(s="Start;Preis\n" + "".join(f"{hour}:00;{price},0\n" for hour, price in prices.items()))
+    assert mean(cli, f"--select 1 {flag}") == expected
+    assert cli.json("evaluate files --scenarios s.csv")["rule"]["mean"] == expected
+
+
+def test_a_round_with_stops_from_a_file(cli, files):
+    files(e=LINE, s="D-A,A-B\n3,4\n", p="name,lat,lon\nMarket,56,10.01\nHarbour,56,10.0201\n")
+    result = cli.run(
+        "train van --scenarios s.csv --edges e.csv --from D --stops p.csv --undirected"
+    )
+    assert "warning: Harbour: took node 'B', which is 6 m away" in result.err
+    assert result.out.index("Market") < result.out.index("Harbour")
+
+
+def test_a_round_from_stop_to_stop(cli, files):
+    slow = {"07": "DA", "08": "DB"}
+    files(
+        s="timestamp,origin,destination,time\n"
+        + "".join(
+            f"2026-03-02 {hour}:00,{a},{b},{50 if a + b == jam else 10 * (a != b)}\n"
+            for hour, jam in slow.items()
+            for a in "DAB"
+            for b in "DAB"
+        )
+    )
+    assert mean(cli, "--from D --stops A,B") == 30
+    answers = cli("route files --scenarios s.csv --json").splitlines()
+    assert [json.loads(at)["solution"]["stops"] for at in answers] == [["B", "A"], ["A", "B"]]
