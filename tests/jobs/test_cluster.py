@@ -1,5 +1,6 @@
 """Jobs on a real Dask scheduler, with worker processes on loopback."""
 
+import pickle
 import subprocess
 from contextlib import closing
 
@@ -8,6 +9,8 @@ import psutil
 import pytest
 
 import optrule as o
+from optrule_service.jobs import job, machine
+from optrule_service.jobs.job import JobLimits
 from optrule_service.rpc.runners import open_runner
 from optrule_service.rpc.settings import Settings
 from tests.servers import BIN, eventually, free_port, has_ended
@@ -15,7 +18,9 @@ from tests.town import EDGES, TRIP, endless, history
 
 
 @pytest.fixture
-def cluster(tmp_path):
+def cluster(tmp_path, monkeypatch):
+    # Dask gives a batch up at its first death, so that the server must try its trips one by one.
+    monkeypatch.setenv("DASK_DISTRIBUTED__SCHEDULER__ALLOWED_FAILURES", "0")
     port, quiet = (
         free_port(),
         ["--host=127.0.0.1", "--no-dashboard", "--dashboard-address=127.0.0.1:0"],
@@ -35,6 +40,14 @@ def cluster(tmp_path):
             if process.poll() is None:
                 process.kill()
             process.wait()
+
+
+def test_the_default_memory_limit_is_that_of_the_machine_that_runs_the_job(monkeypatch):
+    limits = pickle.dumps(JobLimits(60, Settings().max_job_memory_mb))
+    monkeypatch.setattr(machine, "memory_bytes", lambda: 400 << 20)
+    monkeypatch.setattr(job, "memory_or_default", job.memory_or_default.__wrapped__)
+    with pytest.raises(o.LimitExceeded, match="more than 300 MB"):
+        pickle.loads(limits).check_memory(301 << 20)
 
 
 def test_jobs_run_stop_and_outlive_a_worker(cluster, serve):

@@ -12,9 +12,13 @@ from tests.store.test_contract import add, chunks, upload
 from tests.town import FERRY, TRIP, history
 
 
+def restore(sample, path):
+    with closing(sqlite3.connect(path)) as old:
+        old.executescript(Path(__file__).with_name(sample).read_text())
+
+
 def test_a_store_of_the_first_release_opens(serve, tmp_path):
-    with closing(sqlite3.connect(tmp_path / "store.db")) as old:
-        old.executescript(Path(__file__).with_name("store_0001.sql").read_text())
+    restore("store_0001.sql", tmp_path / "store.db")
     with o.Client(serve().address) as client:
         assert client.route("town@live", {"n1": 11, "time_of_day": "07:00"}).solution == FERRY
         assert client.get_rule("trained").training.scores.scenario_count == 4
@@ -22,6 +26,25 @@ def test_a_store_of_the_first_release_opens(serve, tmp_path):
         assert client.list_alias_changes("town", "live") == [o.AliasChange(version=1)]
         (uploaded,) = client.list_scenario_sets()
         assert client.train("town", TRIP, uploaded, method="greedy").version == 3
+
+
+def test_an_operation_of_the_first_release_cannot_resume_and_says_so(serve, tmp_path):
+    restore("store_0001.sql", tmp_path / "store.db")
+    with closing(sqlite3.connect(tmp_path / "store.db")) as old, old:
+        old.execute("UPDATE operations SET done = 0, lease = 0")
+    with o.Client(serve().address) as client:
+        assert "start it again" in client.list_operations()[0].error.message
+
+
+def test_a_store_of_the_schema_0003_opens(serve, tmp_path):
+    restore("store_0003.sql", tmp_path / "store.db")
+    with o.Client(serve().address) as client:
+        assert client.roll_back_alias("town", "live").version == 1
+        assert client.route("town@live", {"n1": 11, "time_of_day": "07:00"}).solution == FERRY
+        city = client.get_rule("city")
+        assert (city.problem.network.zones, city.leaves[0].mean_costs[-1]) == ({"t"}, 12)
+        (resumed,) = client.wait_operation(client.list_operations()[0]).results
+        assert client.get_rule(resumed.name).training.scores.scenario_count == 4
 
 
 def test_a_file_that_is_no_store_is_left_alone(tmp_path):
@@ -56,8 +79,7 @@ def test_a_store_with_no_room_says_so_and_keeps_what_it_had(tmp_path):
 def test_the_file_shrinks_when_a_set_is_deleted(tmp_path, sample):
     path = tmp_path / "store.db"
     if sample:
-        with closing(sqlite3.connect(path)) as old:
-            old.executescript(Path(__file__).with_name(sample).read_text())
+        restore(sample, path)
     with closing(Store(str(path))) as store:
         uploaded = upload(store, chunks(history(200_000), *range(20_000, 200_000, 20_000)))
         add(store)
