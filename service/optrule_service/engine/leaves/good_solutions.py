@@ -13,9 +13,7 @@ def solution_pool(instance: Instance, size: int) -> Floats:
 
     A solution adds what the scenarios would save if each took the best of the pool so far.
     """
-    if instance.good_solutions is None:
-        instance.good_solutions = _proposed(instance)
-    solutions = instance.good_solutions
+    solutions = proposed_solutions(instance)
     regrets = np.ascontiguousarray((instance.regrets(solutions) * instance.weights[:, None]).T)
     if not instance.solver.proven:  # a solution may then beat a scenario's "optimum"
         regrets -= np.minimum(regrets.min(axis=0), 0)
@@ -28,6 +26,13 @@ def solution_pool(instance: Instance, size: int) -> Floats:
         chosen.append(int(np.argmax(totals <= totals.min() + tolerance)))
         left = np.minimum(left, regrets[chosen[-1]])
     return solutions[chosen]
+
+
+def proposed_solutions(instance: Instance) -> Floats:
+    """Some hundreds of good solutions at most, of which the first is the fixed one."""
+    if instance.good_solutions is None:
+        instance.good_solutions = _proposed(instance)
+    return instance.good_solutions
 
 
 def _proposed(instance: Instance) -> Floats:

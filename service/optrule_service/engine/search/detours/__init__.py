@@ -1,0 +1,1 @@
+"""Detour cards: which main solution, which few detours, and with what margins."""
