@@ -78,13 +78,7 @@ class FeedReader:
             )
         if not theirs.speed_unit and (speed_unit or self._feed.no_data):
             scenarios = replace(scenarios, values=self._converted(scenarios, speed_unit))
-        zones = theirs.time_zone, self._feed.time_zone
-        if scenarios.timestamps is not None and zones[0] and zones[1] and zones[0] != zones[1]:
-            times = between_zones(scenarios.timestamps, zones[0], zones[1])
-            scenarios = replace(
-                scenarios, timestamps=times, feed=replace(theirs, time_zone=zones[1])
-            )
-        return self._spellings.applied_to(scenarios)
+        return self._spellings.applied_to(in_zone(scenarios, self._feed.time_zone))
 
     def _converted(self, scenarios: Scenarios, speed_unit: str) -> Any:
         if speed_unit:
@@ -96,6 +90,15 @@ class FeedReader:
                 if speed_unit:
                     cells[:] = as_seconds(self._rule, name, cells, speed_unit)
         return values
+
+
+def in_zone(scenarios: Scenarios, zone: str | None) -> Scenarios:
+    """The scenarios by the clocks of a zone. Times of no known zone are taken to be in it."""
+    feed = scenarios.feed
+    if scenarios.timestamps is None or not zone or not feed or feed.time_zone in (None, zone):
+        return scenarios
+    times = between_zones(scenarios.timestamps, str(feed.time_zone), zone)
+    return replace(scenarios, timestamps=times, feed=replace(feed, time_zone=zone))
 
 
 class LiveReadings:

@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from itertools import chain
 from typing import TYPE_CHECKING, get_args
 
-from optrule import Criterion, InvalidInput, Options
+from optrule import Criterion, InvalidInput, Options, Selection
 from optrule.model.options import MAX_DEPTH, MinSumMinMethod, check_time_limit
+from optrule.model.problems.network import OnNetwork
 from optrule.util.checks import check_choice, check_whole, quoted
 
 if TYPE_CHECKING:  # a server checks options without loading the engine
@@ -22,11 +24,19 @@ def check_options(options: Options) -> None:
     """Refuse what no problem supports."""
     _raise_first(_ignored(options))
     _raise_first(_unsupported(options))
+    if options.shape == "detours":
+        _raise_first(_no_card(options))
 
 
 def check_problem(instance: Instance, options: Options) -> None:
     """Refuse what this problem and its scenarios do not support."""
     _raise_first(_unsuited(instance, options))
+    if options.shape == "detours":
+        _raise_first(_no_card_for(instance, options))
+
+
+def allows_cards(instance: Instance, options: Options) -> bool:
+    return not any(chain(_no_card(options), _no_card_for(instance, options)))
 
 
 def check_evaluation(
@@ -90,6 +100,28 @@ def _unsuited(instance: Instance, options: Options) -> _Refusals:
             f"the method {options.method} needs more of this problem than its solver; use the "
             "method refined, or exact with the criterion mean, or state it as a LinearModel",
         )
+
+
+def _no_card(options: Options) -> _Refusals:
+    trees = "the shape shared or per-node"
+    if options.method in ("exact", "mip"):
+        yield "method", f"the method {options.method} finds no cards; use the method refined"
+    if (kind := Criterion.of(options.criterion).kind) != "mean":
+        yield "criterion", f"a card is for the criterion mean; for {kind}, use {trees}"
+    if options.splits == "linear":
+        yield "splits", f"a card compares stretches; for linear splits, use {trees}"
+    if options.allowed_violations:
+        yield "allowed_violations", f"a card uses only edges that were never closed; use {trees}"
+
+
+def _no_card_for(instance: Instance, options: Options) -> _Refusals:
+    trees = "use the shape shared or per-node, with splits compare"
+    if not isinstance(instance.problem, OnNetwork | Selection):
+        yield "shape", f"a card is for routes, rounds and selections; for this problem, {trees}"
+    elif instance.preparation:
+        yield "shape", f"a card takes no preparation costs; {trees}"
+    elif {"all", "costs", *instance.readings.values()}.isdisjoint(options.features):
+        yield "features", "a card asks about costs alone; allow some, or use the shape shared"
 
 
 def _unknown_forecasts(instance: Instance, options: Options) -> _Refusals:

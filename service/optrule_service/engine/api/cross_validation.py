@@ -7,27 +7,41 @@ import numpy as np
 
 from optrule import Options, Rule
 from optrule_service.engine.api.fitting import fit
-from optrule_service.engine.api.held_out import BLOCKS, NO_BLOCKS, BlockScores, folds
+from optrule_service.engine.api.held_out import BLOCKS, FEWEST_ROWS, NO_BLOCKS, BlockScores, folds
 from optrule_service.engine.compatibility import AUTO_DEPTHS, check_problem
+from optrule_service.engine.objective.goal import Goal
 from optrule_service.engine.problems.instance import Instance
 from optrule_service.engine.util.budget import Budget
 from optrule_service.engine.util.tolerances import SCORE_TIE
 
 # A rule beats the fixed solution reliably when it does so by this many standard errors.
 _RELIABLE = 1.5
+# The same for a rule whose depth the user has chosen.
+_HOLDS = 0.5
+
+
+def needs_pruning(instance: Instance, options: Options) -> bool:
+    """Whether questions must hold up on held-out blocks, as old readings may say little."""
+    wanted = instance.table.looks_ahead and options.method == "refined" and options.depth != 0
+    return wanted and len(instance) >= FEWEST_ROWS and Goal(instance, options.criterion).plain
 
 
 def fit_validated(instance: Instance, options: Options, budget: Budget) -> Rule:
     """Train on all scenarios, after trials that each leave out one block of them."""
     check_problem(instance, options)
-    depths = AUTO_DEPTHS if options.depth == "auto" else (options.depth,)
-    trials = _Trials(instance, options, depths, budget)
-    depth = _best_depth(trials.against_final) if options.depth == "auto" else options.depth
+    if options.depth == "auto":
+        trials = _Trials(instance, options, AUTO_DEPTHS, budget)
+        depth = _best_depth(trials.against_final)
+    elif needs_pruning(instance, options):
+        trials = _Trials(instance, options, range(options.depth + 1), budget)
+        depth = _deepest_that_holds(trials.against_final)
+    else:
+        depth, trials = options.depth, _Trials(instance, options, [options.depth], budget)
     budget.report("Training on all scenarios", BLOCKS / (BLOCKS + 1))
     rule = fit(instance, options, depth, budget)
     assert rule.training is not None
     search = rule.training.search
-    notes = [_choice_in_words(depth)] if options.depth == "auto" else []
+    notes = [_choice_in_words(depth, options)] if depth != options.depth else []
     if trials.hurried:
         notes.append("The time limit cut the trials on held-out blocks short.")
         search = replace(search, stop="time-limit")
@@ -50,7 +64,7 @@ class _Trials:
     def __init__(
         self, instance: Instance, options: Options, depths: Sequence[int], budget: Budget
     ) -> None:
-        final = instance.best_on_average([np.arange(len(instance))])[0]
+        final = instance.best_on_average([np.arange(len(instance))])
         self.unseen = dict.fromkeys(depths, NO_BLOCKS)
         self.against_final = dict(self.unseen)
         self.hurried = False
@@ -62,7 +76,9 @@ class _Trials:
                 assert rule.training is not None
                 self.hurried |= rule.training.search.stop == "time-limit"
                 self.unseen[depth] += BlockScores.of_rule(block, rule)
-                self.against_final[depth] += BlockScores.of_rule(block, rule, final)
+                self.against_final[depth] += BlockScores.of_rule(
+                    block, rule, block.vectors_of(instance, final)[0]
+                )
                 done += 1
             instance.solves += known.solves + block.solves
 
@@ -81,7 +97,24 @@ def _best_depth(by_depth: dict[int, BlockScores]) -> int:
     )
 
 
-def _choice_in_words(depth: int) -> str:
+def _deepest_that_holds(by_depth: dict[int, BlockScores]) -> int:
+    """Questions are dropped, the last first, while the rule does better without them."""
+    depth = max(by_depth)
+    while depth and not _holds(by_depth, depth):
+        depth -= 1
+    return depth
+
+
+def _holds(by_depth: dict[int, BlockScores], depth: int) -> bool:
+    own = by_depth[depth]
+    fewer = max(by_depth[less].closed for less in range(depth))
+    return own.closed > max(fewer, _HOLDS * own.error) + SCORE_TIE
+
+
+def _choice_in_words(depth: int, options: Options) -> str:
+    if depth and options.depth != "auto":
+        what = "detours" if options.shape == "detours" else "questions"
+        return f"More {what} than {depth} did no better on held-out blocks of time."
     if depth:
         return f"Depth {depth} was chosen on held-out blocks of time."
     return "No rule reliably beat the fixed solution on held-out blocks of time."

@@ -1,6 +1,6 @@
 """A rule beside the fixed solution and each scenario's optimum."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from dataclasses import replace
 from datetime import timedelta
 
@@ -18,7 +18,7 @@ from optrule import (
     Score,
     SpeedUnit,
 )
-from optrule.model.options import MinSumMinMethod, forecast_of
+from optrule.model.options import MinSumMinMethod
 from optrule.model.times import seconds_of
 from optrule.model.tree import Node, leaf_numbers, leaves_of
 from optrule.routing.feed import FeedReader
@@ -113,18 +113,12 @@ def instance_for(
         )
     forecasts = rule.training.options.forecasts if rule.training else {}
     asked = {reading.name for reading in rule.readings} - rule.problem.positions.keys()
-    scenarios = with_meta(scenarios, asked | forecast_columns(scenarios, forecasts))
+    scenarios = _with_meta(scenarios, asked)
     seconds = rule.lead if lead is None else seconds_of(lead, "lead")
     return bind(rule.problem, Table(scenarios, seconds, forecasts, "lead"))
 
 
-def forecast_columns(scenarios: Scenarios, forecasts: Mapping[str, str]) -> set[str]:
-    """The columns that forecast other columns."""
-    named = {name: forecast_of(name, forecasts) for name in scenarios.columns if forecasts}
-    return {forecast for name, forecast in named.items() if forecast and forecast != name}
-
-
-def with_meta(scenarios: Scenarios, names: Iterable[str]) -> Scenarios:
+def _with_meta(scenarios: Scenarios, names: Iterable[str]) -> Scenarios:
     """With these columns declared as meta data, so that none is taken for an item."""
     undeclared = sorted(set(names).intersection(scenarios.columns) - set(scenarios.meta))
     return replace(scenarios, meta=[*scenarios.meta, *undeclared]) if undeclared else scenarios

@@ -12,7 +12,8 @@ from optrule_service.engine.splits.compare import stretch_for
 
 def card_for(instance: Instance, plan: CardPlan) -> tuple[Card, list[Stretch], Node]:
     """All ways of a fork run between the same two nodes, so that their totals can be compared."""
-    main, forks, stretches = plan.main.items, [], {}
+    main, forks = plan.main.items, []
+    stretches: dict[str, Stretch] = {}
     for fork in plan.forks:
         start, end = min(detour.start for detour, _ in fork), max(detour.end for detour, _ in fork)
         ways = [main[start:end], *(detour.widened(main, start, end).items for detour, _ in fork)]
@@ -35,5 +36,7 @@ def _ways(instance: Instance, stretches: list[Stretch], margins: list[float]) ->
     savings = np.bincount(taken, saved, len(stretches)) / np.where(weights > 0, weights, 1)
     return [
         Way(stretch.name, margin=margin, weight=min(1.0, float(weight)), saving=float(saving) + 0.0)
-        for stretch, margin, weight, saving in zip(stretches, margins, weights, savings, strict=True)
+        for stretch, margin, weight, saving in zip(
+            stretches, margins, weights, savings, strict=True
+        )
     ]

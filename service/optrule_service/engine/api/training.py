@@ -4,8 +4,7 @@ from collections.abc import Iterable, Iterator
 
 from optrule import Options, OptruleError, Problem, Rule, Scenarios
 from optrule.model.times import seconds_of
-from optrule_service.engine.api.cross_validation import fit_validated
-from optrule_service.engine.api.evaluation import forecast_columns, with_meta
+from optrule_service.engine.api.cross_validation import fit_validated, needs_pruning
 from optrule_service.engine.api.fitting import fit
 from optrule_service.engine.compatibility import check_options
 from optrule_service.engine.problems.binding import bind
@@ -73,12 +72,12 @@ def train_many(
 
 def table_for(scenarios: Scenarios, options: Options) -> Table:
     lead, forecasts = seconds_of(options.lead, "lead"), options.forecasts
-    return Table(with_meta(scenarios, forecast_columns(scenarios, forecasts)), lead, forecasts)
+    return Table(scenarios, lead, forecasts)
 
 
 def _train(problem: Problem, table: Table, options: Options, progress: OnProgress | None) -> Rule:
     budget = Budget(options.time_limit, progress)
     instance = bind(problem, table)
-    if options.depth == "auto" or options.estimate:
+    if options.depth == "auto" or options.estimate or needs_pruning(instance, options):
         return fit_validated(instance, options, budget)
     return fit(instance, options, options.depth, budget)

@@ -65,7 +65,7 @@ class SelectionInstance(Instance):
 def bind(problem: Selection, table: Table) -> Instance:
     if not problem.items:
         check_columns(table, set())  # or such a column would pass for an item
-        problem = replace(problem, items=_undeclared_columns(table.scenarios))
+        problem = replace(problem, items=_undeclared_columns(table.scenarios, table.meta))
     items = sorted(problem.items, key=natural_order)
     costs = table.costs(items, "item")
     costs = -costs if problem.maximize else costs
@@ -74,10 +74,10 @@ def bind(problem: Selection, table: Table) -> Instance:
     return instance
 
 
-def _undeclared_columns(scenarios: Scenarios) -> list[str]:
+def _undeclared_columns(scenarios: Scenarios, meta: set[str]) -> list[str]:
     # A column of numbers with a stray word is an item with a fault, not a category.
     mostly_numbers = [name for name, cells in scenarios.text.items() if _mostly_numbers(cells)]
-    items = {*scenarios.columns, *mostly_numbers} - set(scenarios.meta)
+    items = {*scenarios.columns, *mostly_numbers} - meta
     if not items:
         raise InvalidInput("the scenarios have no numeric column to choose from", "scenarios")
     return sorted(items, key=natural_order)

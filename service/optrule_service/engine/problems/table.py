@@ -85,6 +85,13 @@ class Table:
         """Whether the readings differ from the costs."""
         return bool(self.lead or self.forecasts)
 
+    @property
+    def meta(self) -> set[str]:
+        """The columns that are no costs: those declared so, and the forecasts of others."""
+        names = self.scenarios.columns if self.forecasts else ()
+        forecasts = {name: forecast_of(name, self.forecasts) for name in names}
+        return {*self.scenarios.meta, *(f for name, f in forecasts.items() if f and f != name)}
+
     def reading_of(self, item: str) -> str | None:
         """The column that says most about an item's cost when the decision is made, if any does."""
         columns = self.scenarios.features

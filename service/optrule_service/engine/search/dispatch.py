@@ -5,20 +5,22 @@ from functools import cached_property
 
 import numpy as np
 
-from optrule import InvalidInput, Options, Stop
+from optrule import InvalidInput, Options
 from optrule_service.engine.compatibility import check_problem
 from optrule_service.engine.leaves.best import MODEST, with_ties_broken
 from optrule_service.engine.leaves.by_program import UNLIMITED
 from optrule_service.engine.leaves.formulation import formulation_for
-from optrule_service.engine.leaves.nominal import solved
+from optrule_service.engine.leaves.nominal import mean_regret, solved
 from optrule_service.engine.leaves.pool import Pool
 from optrule_service.engine.objective.goal import Goal
+from optrule_service.engine.problems.forecast import forecast
 from optrule_service.engine.problems.instance import Instance
 from optrule_service.engine.search.exact.search import search_exact, warn_if_long
 from optrule_service.engine.search.general.search import best_single, search_pool
 from optrule_service.engine.search.mean.search import search_mean
 from optrule_service.engine.search.mip.search import check_mip, search_mip
 from optrule_service.engine.search.proposals import candidates_for
+from optrule_service.engine.search.record import labelled, unproven
 from optrule_service.engine.search.tuning import AS_A_START, TUNED, Tuning
 from optrule_service.engine.splits.candidates import allowed_readings
 from optrule_service.engine.tree.margins import widened
@@ -30,11 +32,6 @@ from optrule_service.engine.util.budget import Budget
 _FOR_THE_FIXED = 0.3
 _FOR_THE_START = 0.5
 _FOR_THE_SEARCH = 0.9
-
-_UNPROVEN = (
-    "Some nominal solves were not proven optimal, so neither the fixed solution nor each "
-    "scenario's optimum is, and there is no bound."
-)
 
 
 class Searcher:
@@ -85,9 +82,7 @@ class Searcher:
         if merit.excess:
             raise _no_rule(self._options, self._depth, found, merit.excess + goal.allowed)
         if not self._instance.solver.proven:
-            timed = self._options.time_limit is not None
-            stop: Stop = "time-limit" if timed or found.stop == "time-limit" else "heuristic"
-            return replace(found, stop=stop, bound=None, note=_UNPROVEN)
+            return unproven(found, self._options)
         bound = max(goal.least, -np.inf if found.bound is None else found.bound)
         if found.stop == "optimal" or goal.cutoff(merit) <= goal.least:
             note = found.note if found.stop == "optimal" else ""
@@ -121,7 +116,12 @@ class Searcher:
 
     def _heuristic(self, options: Options, budget: Budget) -> SearchResult:
         if self._pool is None:
-            return search_mean(self._instance, options, self._depth, budget, self._tuning)
+            instance, target = self._instance, target_of(self._instance, options, self._tuning)
+            if target is instance or not self._depth:
+                return search_mean(instance, options, self._depth, budget, self._tuning)
+            plan = search_mean(target, options, self._depth, budget, self._tuning).plan
+            instance.solves += target.solves
+            return labelled(instance, mean_regret(instance, plan), plan, 0.0, budget)
         if not self._depth:
             return self.fixed
         fixed = self.fixed_solution
@@ -144,6 +144,12 @@ class Searcher:
         if options.method == "greedy" or not isinstance(plan, SplitNode):
             return plan
         return widened(instance, candidates_for(instance, options, self._tuning), plan, options)
+
+
+def target_of(instance: Instance, options: Options, tuning: Tuning) -> Instance:
+    """The instance to fit a rule to: under `refined` with a lead, that of the forecast costs."""
+    forecasting = instance.table.looks_ahead and options.method == "refined" and tuning.forecast
+    return forecast(instance) if forecasting and len(instance) >= tuning.many_rows else instance
 
 
 def _part(budget: Budget, fraction: float) -> Budget:

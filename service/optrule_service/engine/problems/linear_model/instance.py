@@ -129,7 +129,7 @@ def _with_uncertain(problem: LinearModel, names: set[str]) -> LinearModel:
 def _check_names(table: Table, understood: set[str]) -> None:
     check_columns(table, understood)
     scenarios = table.scenarios
-    if stray := sorted({*scenarios.columns} - understood - {*scenarios.meta}, key=natural_order):
+    if stray := sorted({*scenarios.columns} - understood - table.meta, key=natural_order):
         raise InvalidInput(
             f"the cost column {listed(stray)} names no variable of the model; "
             "if it holds no costs, declare it as meta data",

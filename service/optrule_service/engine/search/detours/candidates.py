@@ -76,7 +76,9 @@ def detours_to(instance: Instance, main: Solution, others: Iterable[Solution]) -
         for first, last in combinations(range(len(parts)), 2):
             if last - first < _MOST_JOINED or last - first == len(parts) - 1:
                 found[joined(main.items, parts[first : last + 1])] += 1
-    return [detour for detour, _ in found.most_common() if detour.items and detour.start < detour.end]
+    return [
+        detour for detour, _ in found.most_common() if detour.items and detour.start < detour.end
+    ]
 
 
 def _differences(

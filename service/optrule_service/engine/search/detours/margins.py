@@ -33,5 +33,7 @@ def _round_numbers(instance: Instance, largest: float) -> Floats:
     if instance.problem.words.item == "edge" and _SECONDS[5] < largest < 10 * _SECONDS[-1]:
         return np.array([0, *_SECONDS], dtype=float)
     top = int(np.floor(np.log10(largest)))
-    decimals = [float(f"{digits}e{power}") for power in range(top - 3, top + 1) for digits in _DIGITS]
+    decimals = [
+        float(f"{digits}e{power}") for power in range(top - 3, top + 1) for digits in _DIGITS
+    ]
     return np.array([0.0, *decimals])

@@ -98,7 +98,9 @@ class _Search:
             alone = self._offers.savings_with_each([])
             firsts = np.argsort(-alone, kind="stable")[: self._tuning.card_starts].tolist()
             starts = [chosen, *(self._grown([n], size) for n in firsts if self._fits([n]))]
-            lists = [self._exchanged(list(start), size) for start in dict.fromkeys(map(tuple, starts))]
+            lists = [
+                self._exchanged(list(start), size) for start in dict.fromkeys(map(tuple, starts))
+            ]
             chosen = max(lists, key=self._saved)
             while not self._budget.spent() and self._offer(self._suggested_by(chosen)):
                 before, chosen = chosen, self._exchanged(chosen, size)
@@ -131,7 +133,9 @@ class _Search:
                 chosen = self._grown(rest, size)
                 continue
             rivals = (self._grown(rest, size) for rest in ones + twos if self._fits(rest))
-            better = next((rival for rival in rivals if self._saved(rival) > saved + tolerance), None)
+            better = next(
+                (rival for rival in rivals if self._saved(rival) > saved + tolerance), None
+            )
             if better is None:
                 break
             chosen = better
@@ -157,7 +161,10 @@ class _Search:
         if len(readings) > (options.max_readings or np.inf):
             return False
         for fork in forks if options.min_leaf > 1 else ():
-            if np.bincount(self._offers.taken(fork), minlength=len(fork) + 1).min() < options.min_leaf:
+            if (
+                np.bincount(self._offers.taken(fork), minlength=len(fork) + 1).min()
+                < options.min_leaf
+            ):
                 return False
         ways = product(*([-1, *fork] for fork in forks))
         taken = sorted(({*way} - {-1} for way in ways), key=len)
@@ -174,7 +181,7 @@ class _Search:
         both = [joined(main.items, pair) for pair in pairs if pair[0].end <= pair[1].start]
         ways = [self._offers.taken(fork) for fork in self._offers.forks(chosen)]
         groups = [np.flatnonzero(way == taken) for way in ways for taken in np.unique(way)]
-        best = instance.best_on_average(groups) if groups else []
+        best = list(instance.best_on_average(groups)) if groups else []
         return both + detours_to(instance, main, map(instance.solution, best))
 
     def _offer(self, detours: Sequence[Detour]) -> bool:
@@ -188,7 +195,9 @@ class _Search:
             change -= vector_of(instance, main[detour.start : detour.end])
         used = np.flatnonzero(changes.any(axis=0))
         paid = changes[:, used] @ instance.costs[:, used].T
-        read = changes[:, used] @ instance.as_read[:, used].T if instance.table.looks_ahead else paid
+        read = (
+            changes[:, used] @ instance.as_read[:, used].T if instance.table.looks_ahead else paid
+        )
         # Totals that are equal but for rounding are a tie, which the main way wins.
         read = np.where(np.abs(read) > instance.noise, read, 0.0)
         margins = margins_for(instance, read, paid)

@@ -6,9 +6,10 @@ from optrule_service.engine.problems.instance import Instance
 from optrule_service.engine.search.mean.greedy import greedy
 from optrule_service.engine.search.mean.refined import greedy_on_pool, refined, shortlist
 from optrule_service.engine.search.proposals import candidates_for
+from optrule_service.engine.search.record import labelled
 from optrule_service.engine.search.tuning import Tuning
 from optrule_service.engine.splits.candidates import allowed_readings
-from optrule_service.engine.tree.plan import Plan, SearchResult
+from optrule_service.engine.tree.plan import SearchResult
 from optrule_service.engine.util.budget import Budget
 
 
@@ -31,15 +32,7 @@ def search_mean(
             least = mean_regret(instance, plan)
     if options.method == "refined" and not budget.spent():
         plan = refined(instance, candidates, options, depth, plan, budget, tuning)
-    return labelled(instance, plan, least, budget)
-
-
-def labelled(instance: Instance, plan: Plan, least: float, budget: Budget) -> SearchResult:
-    """A heuristic's plan, where no rule has less mean regret than `least`."""
-    bound = float(instance.weights @ instance.optima) + least
-    if mean_regret(instance, plan) <= least + instance.tolerance(least):
-        return SearchResult(plan, "optimal", bound)
-    return SearchResult(plan, "time-limit" if budget.cut_short else "heuristic", bound)
+    return labelled(instance, mean_regret(instance, plan), plan, least, budget)
 
 
 def _scan_pays(instance: Instance, options: Options, tuning: Tuning) -> bool:
