@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
-from collections import Counter, defaultdict
-from collections.abc import Iterable, Mapping
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from itertools import chain
 from numbers import Number
 from typing import TYPE_CHECKING, Any
+
+import numpy as np
 
 from optrule.errors import InvalidInput
 from optrule.files.graphs.edge_list import X, Y, point_of
@@ -19,30 +22,18 @@ if TYPE_CHECKING:
     import networkx as nx
 
 
-class Attributes:
-    """Gathers rows that need not all have the same attributes, and makes a table of them."""
-
-    def __init__(self) -> None:
-        self._cells: dict[str, dict[int, str]] = defaultdict(dict)
-        self._count = 0
-
-    def add(self, attributes: Iterable[tuple[str, str]]) -> None:
-        row, cells = self._count, self._cells
-        for name, value in attributes:
-            cells[name][row] = value
-        self._count += 1
-
-    def table(self, origin: Origin, limits: Limits) -> Table:
-        limits.check_cells(self._count * len(self._cells), origin)
-        rows = range(self._count)
-        columns = {name: [at.get(row, "") for row in rows] for name, at in self._cells.items()}
-        return Table.of_text(origin, columns, range(1, self._count + 1))
+def table_of_rows(rows: Sequence[Mapping[str, str]], origin: Origin, limits: Limits) -> Table:
+    """A table of rows that need not all have the same attributes."""
+    names = dict.fromkeys(chain.from_iterable(rows))
+    limits.check_cells(len(rows) * len(names), origin)
+    columns = {name: [row.get(name, "") for row in rows] for name in names}
+    return Table.of_text(origin, columns, range(1, len(rows) + 1))
 
 
 def graph_of(
     table: Table,
     ends: list[tuple[str, str]],
-    keys: list[str | int],
+    keys: Sequence[str | int],
     undirected: list[bool],
     places: dict[str, Point],
 ) -> Graph:
@@ -58,7 +49,7 @@ def graph_of(
     return Graph(table, ids, ends, labels, undirected, places, length_unit="m")
 
 
-def _own_ids(table: Table, keys: list[str | int]) -> list[str] | None:
+def _own_ids(table: Table, keys: Sequence[str | int]) -> list[str] | None:
     if all(table.text.get("edge", [""])):
         return table.text["edge"]
     given = table.text.get("id", [""] * len(table))
@@ -89,20 +80,20 @@ def convert_networkx(graph: nx.Graph[Any]) -> Graph:
         edges = list(graph.edges(keys=True, data=True))  # type: ignore[call-overload]
     else:
         edges = [(start, end, 0, data) for start, end, data in graph.edges(data=True)]
-    attributes = Attributes()
-    for *_, data in edges:
-        attributes.add(
-            (str(name), text_of(value))
-            for name, value in data.items()
-            if name in ("edge", "id")
-            or isinstance(value, str | Number | list)
-            or hasattr(value, "dtype")
-        )
+    rows = [
+        {str(name): text_of(value) for name, value in data.items() if _is_cell(name, value)}
+        for *_, data in edges
+    ]
     places = {str(node): at for node, data in graph.nodes(data=True) if (at := place_of(data))}
     return graph_of(
-        attributes.table(Origin("the graph", "edge"), Limits()),
+        table_of_rows(rows, Origin("the graph", "edge"), Limits()),
         [(str(start), str(end)) for start, end, *_ in edges],
         [key for _, _, key, _ in edges],
         [not graph.is_directed()] * len(edges),
         places,
     )
+
+
+def _is_cell(name: object, value: object) -> bool:
+    """Objects such as geometries are of no use here, and slow to spell."""
+    return name in ("edge", "id") or isinstance(value, str | Number | list | np.generic)

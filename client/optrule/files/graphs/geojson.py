@@ -3,7 +3,7 @@
 import json
 from typing import IO, Any
 
-from optrule.files.graphs.attributed import Attributes
+from optrule.files.graphs.attributed import table_of_rows
 from optrule.files.graphs.edge_list import SOURCE, TARGET, graph_in, point_of
 from optrule.files.graphs.graph import Graph, Point
 from optrule.files.limits import Limits
@@ -69,10 +69,8 @@ def _points(features: list[Feature]) -> list[Feature]:
 
 
 def _properties(features: list[Feature], origin: Origin, limits: Limits) -> Table:
-    attributes = Attributes()
-    for feature in features:
-        attributes.add((name, text_of(value)) for name, value in feature["properties"].items())
-    table = attributes.table(Origin(origin.name, "feature"), limits)
+    rows = [{name: text_of(at) for name, at in one["properties"].items()} for one in features]
+    table = table_of_rows(rows, Origin(origin.name, "feature"), limits)
     table.lines[:] = [feature["number"] for feature in features]
     return table
 

@@ -1,11 +1,12 @@
 """A graph as its file has it, the same whatever the format, and the network that it describes."""
 
 import ast
+import gc
 import re
-from collections import Counter
-from collections.abc import Iterable, Sequence
-from contextlib import suppress
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
+from itertools import chain
 
 import numpy as np
 
@@ -25,6 +26,18 @@ LENGTH_UNITS = {
     **{"length_miles": "mi", "miles": "mi", "length": None},
 }
 _LIKE_A_COST = re.compile(r"(?!reverse_).*(time|cost|duration|seconds|minutes|weight|fftt).*")
+
+
+@contextmanager
+def collector_paused() -> Iterator[None]:
+    """A city makes many objects and no cycles, for which Python would search again and again."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 @dataclass
@@ -52,6 +65,7 @@ class Graph:
     zones: frozenset[str] = frozenset()
     length_unit: str | None = None
 
+    @collector_paused()
     def network(self, *, undirected: bool = False, default_cost: str | None = None) -> Network:
         """The edges, each in the directions in which it may be driven.
 
@@ -77,7 +91,7 @@ class Graph:
                 edges.append(edge)
         if not edges:
             raise self.table.origin.error("the graph has no edges")
-        nodes = {node for edge in edges for node in (edge.source, edge.target)}
+        nodes = set(chain.from_iterable(self.ends))
         places = {node: point for node, point in self.places.items() if node in nodes}
         return Network(edges, places=places, zones=self.zones & nodes)
 
@@ -143,7 +157,7 @@ def lengths_in(
 
 def ids_from_ends(ends: Iterable[tuple[str, str]], keys: Iterable[str] | None = None) -> list[str]:
     """`A-B`, then `A-B-1` and so on for parallel edges, numbered by key or else as they come."""
-    seen: Counter[tuple[str, str]] = Counter()
+    seen: dict[tuple[str, str], int] = {}
     given = iter(keys or ())
     ids = []
     for pair in ends:

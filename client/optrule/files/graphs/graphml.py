@@ -1,102 +1,132 @@
 """GraphML, as OSMnx, networkx and yEd save it. It is streamed, so a city takes little memory."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import IO
-from xml.etree.ElementTree import Element, ParseError, iterparse
+from xml.etree.ElementTree import Element, ParseError, TreeBuilder, XMLParser
 
 from optrule.errors import InvalidInput
-from optrule.files.graphs.attributed import Attributes, graph_of, place_of
+from optrule.files.graphs.attributed import graph_of, place_of, table_of_rows
 from optrule.files.graphs.graph import Graph, Point
 from optrule.files.limits import Limits
 from optrule.files.origin import Origin
 from optrule.util.checks import quoted
 
-_NAMESPACE = "{http://graphml.graphdrawing.org/xmlns}"
-_TAGS = {
-    prefix + tag: tag
-    for tag in ("key", "node", "edge", "hyperedge", "graph")
-    for prefix in ("", _NAMESPACE)
-}
+_CHUNK = 1 << 15
+_UNUSED = "geometry"  # most of an OSMnx file
 
 
 def read_graphml(file: IO[bytes], origin: Origin, limits: Limits) -> Graph:
     reader = _Reader(Origin(origin.name, "edge"))
     try:
-        for _, element in iterparse(file):
-            if element.tag in _TAGS:
-                getattr(reader, _TAGS[element.tag])(element)
-                element.clear()
+        for root, is_whole in _growing_tree(file):
+            reader.take_from(root, is_whole)
     except ParseError as error:
         cause = error.msg.split(":")[0]
         raise origin.error(f"the XML is malformed: {cause}", error.position[0]) from None
     except InvalidInput:
         raise
+    except RecursionError:
+        raise origin.error("cannot be read as GraphML: its groups are nested too deeply") from None
     except (LookupError, ValueError) as error:  # an encoding that the parser does not know
         raise origin.error(f"cannot be read as GraphML: {quoted(str(error))}") from None
     return reader.finish(limits)
 
 
+def _growing_tree(file: IO[bytes]) -> Iterator[tuple[Element, bool]]:
+    """The root after each chunk, and whether it is whole.
+
+    `iterparse` would run Python code for each attribute of each edge, and take twice as long.
+    """
+    builder = TreeBuilder()
+    above_root = builder.start("", {})
+    parser = XMLParser(target=builder)
+    while chunk := file.read(_CHUNK):
+        parser.feed(chunk)
+        yield from ((root, False) for root in above_root)
+    parser.close()
+    yield above_root[0], True
+
+
+def _kind(element: Element) -> str:
+    return element.tag.rpartition("}")[2]
+
+
 class _Reader:
-    """Has a method for each kind of element, to be called when the element ends."""
+    """Moves nodes and edges out of the tree as they are parsed."""
 
     def __init__(self, origin: Origin) -> None:
         self._origin = origin
+        self._graph: Element | None = None
         self._names: dict[str | None, str] = {}
         self._defaults: dict[str, dict[str, str]] = {"node": {}, "edge": {}}
-        self._attributes = Attributes()
-        self._ends: list[tuple[str, str]] = []
-        self._keys: list[str | int] = []
-        self._directed: list[str | None] = []
+        self._rows: list[dict[str, str]] = []
+        self._tags: list[dict[str, str]] = []  # the attributes in each edge's own tag
         self._places: dict[str, Point] = {}
-        self._edge_default: str | None = None
-        self._outer_graphs = 0
 
-    def key(self, element: Element) -> None:
-        name = self._names[element.get("id")] = element.get("attr.name", "")
-        default = element.findtext("{*}default")
-        for kind, defaults in self._defaults.items():
-            if name and default and element.get("for", "all") in (kind, "all"):
-                defaults[name] = default.strip()
-
-    def node(self, element: Element) -> None:
-        self._outer_graphs -= sum(_TAGS.get(part.tag) == "graph" for part in element)  # a group
-        if point := place_of(self._defaults["node"] | dict(self._data(element))):
-            self._places[element.get("id", "")] = point
-
-    def edge(self, element: Element) -> None:
-        source, target = element.get("source"), element.get("target")
-        if not source or not target:
-            raise self._origin.error("it needs a source and a target", len(self._ends) + 1)
-        data = self._defaults["edge"] | dict(self._data(element))
-        data.pop("geometry", None)
-        self._attributes.add(data.items())
-        self._ends.append((source, target))
-        self._keys.append(element.get("id") or data.get("key", ""))
-        self._directed.append(element.get("directed"))
-
-    def hyperedge(self, element: Element) -> None:
-        raise self._origin.error("cannot be read as GraphML: hyperedges are not supported")
-
-    def graph(self, element: Element) -> None:
-        self._edge_default = element.get("edgedefault", "")  # the outermost graph ends last
-        self._outer_graphs += 1
+    def take_from(self, root: Element, is_whole: bool) -> None:
+        """The last child of an element may still be growing, so it is left for later."""
+        end = None if is_whole else -1
+        for element in root[:end]:
+            if _kind(element) == "key":
+                self._key(element)
+            elif _kind(element) == "graph":
+                self._take_graph(element, None)
+        del root[:end]
+        if len(root) and _kind(root[-1]) == "graph":
+            self._take_graph(root[-1], -1)
 
     def finish(self, limits: Limits) -> Graph:
-        if self._outer_graphs != 1:
-            raise self._origin.error(
-                f"cannot be read as GraphML: it has {self._outer_graphs} graphs, not one"
-            )
-        usual = "true" if self._edge_default == "directed" else "false"
-        undirected = [(directed or usual) not in ("true", "1") for directed in self._directed]
-        table = self._attributes.table(self._origin, limits)
-        return graph_of(table, self._ends, self._keys, undirected, self._places)
+        if self._graph is None:
+            raise self._origin.error("cannot be read as GraphML: it has no graph")
+        ends = [(tag.get("source", ""), tag.get("target", "")) for tag in self._tags]
+        for number in (number for number, pair in enumerate(ends, start=1) if "" in pair):
+            raise self._origin.error("it needs a source and a target", number)
+        usual = "true" if self._graph.get("edgedefault") == "directed" else "false"
+        undirected = [tag.get("directed", usual) not in ("true", "1") for tag in self._tags]
+        pairs = zip(self._tags, self._rows, strict=True)
+        keys = [tag.get("id") or row.get("key", "") for tag, row in pairs]
+        table = table_of_rows(self._rows, self._origin, limits)
+        return graph_of(table, ends, keys, undirected, self._places)
 
-    def _data(self, element: Element) -> Iterator[tuple[str, str]]:
-        for data in element:
-            if len(data):
-                yield from _drawn(data)
-            elif (name := self._names.get(data.get("key"))) and data.text:
-                yield name, data.text.strip()
+    def _key(self, element: Element) -> None:
+        if (name := element.get("attr.name", _UNUSED)) == _UNUSED:
+            return
+        self._names[element.get("id")] = name
+        default = element.findtext("{*}default")
+        for kind, defaults in self._defaults.items():
+            if default and element.get("for", "all") in (kind, "all"):
+                defaults[name] = default.strip()
+
+    def _take_graph(self, graph: Element, end: int | None) -> None:
+        if self._graph is not None and graph is not self._graph:
+            raise self._origin.error("cannot be read as GraphML: it has several graphs")
+        self._graph = graph
+        self._add(graph[:end])
+        del graph[:end]
+
+    def _add(self, elements: Iterable[Element]) -> None:
+        for element in elements:
+            kind = _kind(element)
+            if kind == "edge":
+                self._rows.append(self._data(element, kind))
+                self._tags.append(element.attrib)
+            elif kind == "node":
+                if point := place_of(self._data(element, kind)):
+                    self._places[element.get("id", "")] = point
+            elif kind == "hyperedge":
+                raise self._origin.error("cannot be read as GraphML: hyperedges are not supported")
+
+    def _data(self, element: Element, kind: str) -> dict[str, str]:
+        found, names = self._defaults[kind].copy(), self._names
+        for part in element:
+            if not len(part):
+                if (name := names.get(part.get("key"))) and part.text:
+                    found[name] = part.text.strip()
+            elif _kind(part) == "graph":  # a group of nodes
+                self._add(part)
+            else:
+                found |= _drawn(part)
+        return found
 
 
 def _drawn(data: Element) -> Iterator[tuple[str, str]]:

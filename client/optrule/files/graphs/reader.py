@@ -4,7 +4,7 @@ import re
 
 from optrule.files.graphs import geojson
 from optrule.files.graphs.edge_list import EXPECTED, centroids_in, edge_ids, graph_in, places_in
-from optrule.files.graphs.graph import Graph, Point, lengths_in
+from optrule.files.graphs.graph import Graph, Point, collector_paused, lengths_in
 from optrule.files.graphs.graphml import read_graphml
 from optrule.files.graphs.tntp import is_tntp, read_tntp, read_tntp_nodes
 from optrule.files.opening import (
@@ -30,6 +30,7 @@ _RAW_OSM = (
 )
 
 
+@collector_paused()
 def read_graph(path: FilePath, notation: Notation, nodes: FilePath | None = None) -> Graph:
     """Read a graph in any format, with the coordinates in `nodes` or in a file beside it."""
     files = files_at(path, notation)

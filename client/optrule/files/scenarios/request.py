@@ -178,8 +178,9 @@ class Request(Notation):
 
     def match(self, names: Collection[str]) -> dict[str, str]:
         """For names that differ from a known one only in case or spaces, the known one."""
-        folds = {fold(name) for name in names if name not in self.wanted}
-        return match_names(names, (known for at in folds for known in self.by_fold.get(at, ())))
+        strangers = [name for name in names if name not in self.wanted]
+        alike = {known for name in strangers for known in self.by_fold.get(fold(name), ())}
+        return match_names([*strangers, *(alike & self.wanted).intersection(names)], alike)
 
 
 def _names(names: Sequence[str]) -> tuple[str, ...]:

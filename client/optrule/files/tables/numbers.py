@@ -6,6 +6,7 @@ from collections.abc import Iterable
 
 # What stands for "no value" among numbers. Among ids and categories, these are text.
 EMPTY = ("", "NA", "N/A", "n/a", "#N/A", "NaN", "nan", "NAN", "NULL", "null", "None", "<NA>", "-")
+PLAIN = re.compile(r"-?[0-9]+(?:\.[0-9]+)?")  # which needs no more than `float`
 LEADING_ZERO = re.compile(r"0[0-9]+")
 
 _LOOKALIKES = str.maketrans("０１２３４５６７８９．，－−–\xa0\u202f\u2009’", "0123456789.,---   '")

@@ -14,7 +14,7 @@ from optrule.files.limits import check_columns
 from optrule.files.origin import Origin
 from optrule.files.tables.table import Notation, Table, slots_of, text_of
 
-_CELLS_AT_ONCE = 1 << 20  # so that the file is in memory once, and not as Arrow's copy too
+_CELLS_AT_ONCE = 1 << 18  # so that the file is in memory once, and not as Arrow's copy too
 _UNITS_A_SECOND = {"s": 1, "ms": 1e3, "us": 1e6, "ns": 1e9}
 _EXACT_INTEGERS = 2**53
 _NAMELESS_INDEX = "__index_level_"
@@ -30,8 +30,8 @@ def read_parquet(file: IO[bytes], origin: Origin, notation: Notation) -> Table:
 
 
 def _read(file: IO[bytes], origin: Origin, notation: Notation) -> Table:
-    first = parquet.ParquetFile(file)
-    metadata, schema = first.metadata, first.schema_arrow
+    reader = parquet.ParquetFile(file)
+    metadata, schema = reader.metadata, reader.schema_arrow
     _check_size(metadata, origin, notation)
     pandas = schema.pandas_metadata or {}
     if len(pandas.get("column_indexes", ())) > 1:
@@ -46,7 +46,8 @@ def _read(file: IO[bytes], origin: Origin, notation: Notation) -> Table:
     table.categorical = {names[at.name] for at in fields if pa.types.is_dictionary(at.type)}
     # As a dictionary, text that repeats is decoded once.
     words = [at.name for at in fields if at.type in (pa.string(), pa.large_string())]
-    reader = parquet.ParquetFile(file, metadata=metadata, read_dictionary=words, pre_buffer=False)
+    if words:
+        reader = parquet.ParquetFile(file, metadata=metadata, read_dictionary=words)
     for group in _groups(list(names), max(1, _CELLS_AT_ONCE // rows)):
         part = reader.read(group, use_threads=False)
         _store(table, [names[name] for name in group], [part[name] for name in group])

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from optrule.errors import InvalidInput
 from optrule.files.limits import Limits, check_columns
 from optrule.files.origin import Origin
-from optrule.files.tables.numbers import decimal_mark, is_number, parse_number
+from optrule.files.tables.numbers import PLAIN, decimal_mark, is_number, parse_number
 from optrule.util.checks import check_choice, listed, quoted, set_fields
 from optrule.util.names import keyword, tidy
 
@@ -201,6 +201,8 @@ class Table:
         distinct = dict.fromkeys(cells)
         # Where the file's columns disagree, only this column's own clear cases count.
         mark = self.decimal or self._common_mark or decimal_mark(distinct, points_are_decimal=False)
+        if mark == "." and all(map(PLAIN.fullmatch, distinct)):
+            return list(map(float, cells))
         parsed = {cell: parse_number(cell, mark or ".") for cell in distinct}
         for cell, value in parsed.items():
             unsure = mark is None and ("." in cell or "," in cell)
