@@ -19,6 +19,7 @@ nav:
   - Rule file: rule-file.md
   - Methods: methods.md
   - Models: models.md
+  - Delivery rounds: rounds.md
   - Operations: operations.md
   - Benchmarks: benchmarks.md
   - Architecture: architecture.md

@@ -147,7 +147,9 @@ def speed(quick: bool) -> None:
 def city_round(folder: Path) -> tuple[Round, Path]:
     graph = data_folder("porto-alegre") / "graph.graphml.gz"
     subprocess.run([sys.executable, DATA.parent / "tools" / "city_traffic.py", folder], check=True)
-    return random_round(read_edges(graph, default_cost="travel_time"), 20), folder / "train.parquet"
+    depot, *stops, _ = random_round(read_edges(graph), 20).landmarks
+    problem = Round.from_file(graph, depot=depot, stops=stops, default_cost="travel_time")
+    return problem, folder / "train.parquet"
 
 
 def beside_routing(city: str, problem: Round, path: Path) -> list[object]:

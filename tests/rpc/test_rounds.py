@@ -2,6 +2,7 @@
 
 import csv
 import json
+from contextlib import closing
 from functools import partial
 
 import numpy as np
@@ -10,7 +11,10 @@ import pytest
 import optrule as o
 from optrule.files import read_edges
 from optrule_service.report.sql import as_sql
+from optrule_service.rpc.runners import open_runner
+from optrule_service.rpc.settings import Settings
 from tests.data import data_path
+from tests.jobs.test_cluster import cluster  # noqa: F401
 from tests.report.test_sql import answers
 from tests.rounds import counts_of, grid, stop_to_stop
 from tests.servers import metric
@@ -75,6 +79,25 @@ def test_server_file_and_sql_drive_the_rounds_that_were_scored(client, tmp_path,
     assert paid.sum() == pytest.approx(rule.training.scores.rule.total)
     assert client.evaluate("van", table) == rule.training.scores
     assert rule.training.scores.gap_closed > 0.1
+
+
+def test_with_a_lead_a_round_pays_the_later_costs(client):
+    table = traffic()
+    rule = client.train("van", ROUND, table, features="costs", splits="compare", lead="15min")
+    driven = [counts_of(ROUND, d.solution.items) for d in client.route_batch("van", table)]
+    scores = client.evaluate("van", table)
+    assert (rule.lead, scores.unpaired_count) == (900, 1)
+    assert scores.rule.total == pytest.approx((table.values[1:] * driven[:-1]).sum())
+    assert scores.optimum.total < scores.live.total
+    assert scores.rule.total < scores.fixed.total
+
+
+def test_dask_trains_the_same_rule(cluster, serve, client):  # noqa: F811
+    runner = open_runner(Settings(scheduler=cluster[0]), warm=False)
+    with closing(runner), o.Client(serve(runner=runner).address) as remote:
+        assert (
+            remote.train("van", ROUND, traffic()).tree == client.train("van", ROUND, traffic()).tree
+        )
 
 
 def test_a_closure_gives_the_best_open_round_online_and_offline(serve):

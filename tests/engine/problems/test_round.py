@@ -2,6 +2,7 @@
 
 import zlib
 from dataclasses import replace
+from functools import partial
 from itertools import product
 
 import numpy as np
@@ -9,8 +10,10 @@ import pytest
 
 from optrule import Edge, InvalidInput, Network, Round, Scenarios, Visit
 from optrule.model.tree import leaf_numbers
+from optrule_service import engine
 from optrule_service.engine.problems.binding import bind
 from optrule_service.engine.problems.table import Table
+from optrule_service.engine.solvers.tours import solver
 from tests.engine.instances import CRITERIA, train, with_columns
 from tests.engine.oracle import criterion_value
 from tests.rounds import KINDS, counts_of, grid, history, solvable_round, stop_to_stop
@@ -107,6 +110,42 @@ def test_a_dead_end_is_driven_twice_and_paid_twice():
     rule = train(Round(edges, "d", ["b", "a"]), Scenarios(["in", "lane", "out"], [[1, 10, 100]]))
     assert (rule.fixed.items, rule.fixed.stops) == (("in", "lane", "lane", "out"), ("a", "b"))
     assert rule.training.scores.fixed.mean == 121
+
+
+def test_default_costs_count_as_constant_columns(rng):
+    streets = grid(4)
+    scenarios = history(rng, Round(streets, "0.0", ["3.3"]), rows=30)
+    scenarios.values[:, 20:] = 3
+    sparse = [
+        replace(edge, default_cost=3.0) if n >= 20 else edge for n, edge in enumerate(streets)
+    ]
+    sparse.append(Edge("trap", "0.0", "yard"))  # no round can use it, so it needs no cost
+    feed = replace(scenarios, columns=scenarios.columns[:20], values=scenarios.values[:, :20])
+    one, other = (
+        train(Round(edges, "0.0", ["3.3", "1.2", "3.0"]), table, method="greedy").training.scores
+        for edges, table in [(streets, scenarios), (sparse, feed)]
+    )
+    assert (one.rule.total, one.optimum.total) == pytest.approx(
+        (other.rule.total, other.optimum.total)
+    )
+
+
+def test_a_direct_round_needs_no_times_to_other_places():
+    problem, scenarios = stop_to_stop(np.ones((1, 3, 3)))
+    wider = replace(problem, edges=[*problem.edges, Edge("far", "1", "9", two_way=True)])
+    assert train(wider, scenarios).training.scores.fixed.mean == 3
+
+
+@pytest.mark.parametrize("criterion", ["mean", "worst-case"])
+@pytest.mark.parametrize("method", ["greedy", "refined", "exact", "mip"])
+def test_after_an_unproven_solve_nothing_claims_to_be_optimal(monkeypatch, method, criterion):
+    monkeypatch.setattr(solver, "Effort", partial(solver.Effort, recursion=0, pivots=0, circuit=0))
+    problem, scenarios = stop_to_stop(np.random.default_rng(0).integers(1, 99, (8, 9, 9)) * 1.0)
+    rule = train(problem, scenarios, method=method, criterion=criterion, depth=1)
+    search, scores = rule.training.search, rule.training.scores
+    assert (search.stop, search.bound, scores.optimum_unproven) == ("heuristic", None, True)
+    assert scores.rule.value < scores.fixed.value
+    assert engine.evaluate(rule, scenarios).optimum_unproven
 
 
 STREETS = ["da", "ad", "xd", "ay", "dp", "dq", "pt", "qt"]

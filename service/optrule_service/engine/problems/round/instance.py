@@ -46,7 +46,7 @@ class RoundInstance(NetworkInstance):
 
     @cached_property
     def _usual_walk(self) -> list[Step]:
-        return walk(self.solver.graph, self.solver.solve(self.solver.typical[None])[0])
+        return walk(self.solver.graph, self.solver.usual)
 
 
 def bind(problem: Round, table: Table) -> Instance:

@@ -30,12 +30,12 @@ class TourSolver(NominalSolver):
     cheap_scan = False
 
     def __init__(self, graph: RoundGraph, typical: Floats, effort: Effort | None = None) -> None:
-        self.graph, self.typical, self._effort = graph, typical, effort or Effort()
+        self.graph, self._typical, self._effort = graph, typical.copy(), effort or Effort()
         self._hierarchy = graph.hierarchy()
         self._few = graph.count - 1 <= self._effort.recursion
         small = graph.count - 1 <= _FAST_STOPS and len(self._hierarchy.upper) <= _FAST_PAIRS
         self.fast = self._few and small
-        matrix = link_lengths(self._hierarchy, typical[None].copy())[self._hierarchy.legs, 0]
+        matrix = link_lengths(self._hierarchy, self._typical[None])[self._hierarchy.legs, 0]
         self.legs: Mask = np.isfinite(matrix) | np.eye(len(matrix), dtype=bool)
         over_any_round = 2 * len(matrix) * matrix[np.isfinite(matrix)].max(initial=0)
         self._typical_matrix = np.minimum(matrix, over_any_round or 1.0)
@@ -45,12 +45,13 @@ class TourSolver(NominalSolver):
         """Whether an order was found that has all its legs. If not, nothing can be solved."""
         if self.legs.all():
             return True
-        if self._few:
-            order = held_karp.best_orders(self._typical_matrix[:, :, None].copy())[0]
-        else:
-            order = self._many.usual
-            self.proven &= self._many.proven
-        return bool(self.legs[order, np.roll(order, -1)].all())
+        return bool(self.legs[self._usual_order, np.roll(self._usual_order, -1)].all())
+
+    @cached_property
+    def usual(self) -> Floats:
+        """The round for the typical costs."""
+        costs, graph = self._typical[None], self._hierarchy
+        return driven(graph, costs, link_lengths(graph, costs), self._usual_order[None])[0]
 
     def solve(self, costs: Floats) -> Floats:
         if self._few:
@@ -72,17 +73,22 @@ class TourSolver(NominalSolver):
             whole = sums[:, -2:-1] * base
             whole[:, varying] = sums[:, :-2]
             if self._few:
-                return held_karp.tour_lengths(self._matrices(whole)) - sums[:, -1]
+                matrices = link_lengths(self._hierarchy, whole)[self._hierarchy.legs]
+                return held_karp.tour_lengths(matrices) - sums[:, -1]
             return np.einsum("ij,ij->i", whole, self.solve(whole)) - sums[:, -1]
 
         return RegretForm(terms, lambda sums: _by_block(regret, sums) if len(sums) else sums[:, 0])
 
     @cached_property
+    def _usual_order(self) -> Ints:
+        if self._few:
+            return held_karp.best_orders(self._typical_matrix[:, :, None].copy())[0]
+        self.proven &= self._many.proven
+        return self._many.usual
+
+    @cached_property
     def _many(self) -> ManyStops:
         return ManyStops(self._typical_matrix, self._effort, self.budget)
-
-    def _matrices(self, costs: Floats) -> Floats:
-        return link_lengths(self._hierarchy, costs)[self._hierarchy.legs]
 
     def _solve_few(self, costs: Floats) -> Floats:
         lengths = link_lengths(self._hierarchy, costs)
