@@ -129,8 +129,15 @@ def test_the_demo_in_a_terminal(start, tmp_path):
         assert command.wait() == 0
     assert b"training" in shown
     assert "\x1b" not in printed
-    for part in ("simulated", "1. Is Ring Road", "Take route", "Fixed route", "Optimum"):
+    for part in (
+        "simulated",
+        "1. At ",
+        "Take the main route",
+        "1. Is Ring Road",
+        "Fixed route",
+        "Optimum",
+    ):
         assert part in printed
     assert float(re.search(r"This rule .* ([\d.]+)%", printed)[1]) > 50
     assert sorted(path.name for path in tmp_path.iterdir()) == ["city"]  # and no store
-    assert len(list((tmp_path / "city").glob("*.csv"))) == 5
+    assert len(list((tmp_path / "city").glob("*.csv"))) == 6

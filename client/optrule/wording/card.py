@@ -5,8 +5,9 @@ from dataclasses import dataclass
 from string import ascii_lowercase
 
 from optrule.model.card import Card, Fork
+from optrule.model.problems.base import Solution
 from optrule.wording.directions import other_order, other_route, other_way, stops_on, turns
-from optrule.wording.solutions import parts_of
+from optrule.wording.solutions import difference, parts_of
 from optrule.wording.streets import Streets
 from optrule.wording.stretches import Side, way_name
 from optrule.wording.values import capital, exact, joined, percent, plain
@@ -36,11 +37,12 @@ class Detour:
 
 @dataclass(frozen=True)
 class ShownFork:
-    """A fork's line. With several detours, a list of the ways follows it, the main one first."""
+    """A fork's line. With several detours, a list of the ways follows it, from `entry` on."""
 
     number: int
     text: str
     main: Side
+    entry: str
     detours: Sequence[Detour]
 
     @property
@@ -94,30 +96,67 @@ class ShownCard:
         main, *others = self._sides(fork, labels)
         detours: list[Detour] = []
         for label, side, way in zip(labels, others, fork.ways[1:], strict=True):
-            handicap = f", counted {self._amount(way.margin)} {self._worse}" if way.margin else ""
-            use = f"Taken {percent(way.weight)}, {self._names.saving(way.saving)}"
-            like = _most_like(side, main, detours)
+            like = self._most_like(side, main, detours)
             base = like.side if like else main
-            directions = self._directions(fork, base, side, like.label if like else "")
             parts = departures(base.walk, side.walk) if base.walk and side.walk else []
-            beyond = [taken for _, taken in parts if taken.edges]
-            detours.append(
-                Detour(
-                    label, side, beyond, side.name + handicap, directions, use if way.weight else ""
-                )
+            use = f"Taken {percent(way.weight)}, {self._names.saving(way.saving)}"
+            detour = Detour(
+                label=label,
+                side=side,
+                beyond=[taken for _, taken in parts if taken.edges],
+                entry=self._entry(label, side, main, way.margin),
+                directions=self._directions(fork, base, side, like.label if like else ""),
+                figures=use if way.weight else "",
             )
+            detours.append(detour)
         text = self._line(fork, main, detours)
         if main.walk and self._names.streets:
             text = f"{self._where(number, main.walk, self._names.streets)}: {text}"
-        return ShownFork(number, capital(text), main, detours)
+        usual = f"the main {self._names.words.noun}"
+        entry = main.name if main.name == usual else f"{main.name}, as in {usual}"
+        return ShownFork(number, capital(text), main, entry, detours)
+
+    def _entry(self, label: str, side: Side, main: Side, margin: float) -> str:
+        name = "" if side.name == f"detour {label}" else side.name
+        if self._names.streets is None and len(side.stretch.items) > 1:
+            name = difference(
+                Solution(main.stretch.items), Solution(side.stretch.items), self._names
+            )
+            name = name or side.name
+        handicap = f"counted {self._amount(margin)} {self._worse}" if margin else ""
+        return ", ".join(filter(None, [name, handicap]))
+
+    def _most_like(self, side: Side, main: Side, earlier: Sequence[Detour]) -> Detour | None:
+        """The earlier detour of which a way is a variant; None if it is better told by itself."""
+        edges, usual = set(side.stretch.items), set(main.stretch.items)
+        twins = [d for d in earlier if self._order(d.side) == self._order(side)]
+        best = min(twins, key=lambda d: len(edges.difference(d.side.stretch.items)), default=None)
+        if best is None or self._order(side):
+            return best
+        rest = edges.difference(best.side.stretch.items)
+        return best if rest - usual and 2 * len(rest) <= len(edges - usual) else None
+
+    def _order(self, side: Side) -> str:
+        """How a way changes the order of a round's stops; "" if it does not."""
+        streets, walk = self._names.streets, side.walk
+        if streets is None or walk is None:
+            return ""
+        whole = streets.routes[0]
+        changed = whole.by(streets.network, walk.behind + walk.edges + walk.ahead)
+        return other_order(whole, changed, streets)
 
     def _line(self, fork: Fork, main: Side, detours: Sequence[Detour]) -> str:
         streets, best = self._names.streets, f"{self._better.removesuffix('er')}est"
         if len(detours) > 1:
-            goal = f" to {streets.end_of(main.walk)}" if streets and main.walk else ""
+            walk = main.walk  # which may be a whole round, and so have no goal to name
+            goal = (
+                f" to {streets.end_of(walk)}" if streets and walk and len({*walk.ends}) > 1 else ""
+            )
             return f"take the {best} of these{goal}, the first if equal:"
         margin = f"more than {self._amount(fork.ways[1].margin)} " if fork.ways[1].margin else ""
         then = "take it" if streets and main.walk else "take it in its place"
+        if streets is None and len(main.stretch.items) > 1:
+            then = "take those in their place"
         if streets and main.walk and not detours[0].directions:
             then += f" to {streets.end_of(main.walk)}"
         return f"if {detours[0].side.name} is {margin}{self._better} than {main.name}, {then}."
@@ -137,12 +176,10 @@ class ShownCard:
         streets = self._names.streets
         if streets is None or base.walk is None or side.walk is None:
             return ""
-        whole = streets.routes[0]
-        changed = whole.by(streets.network, side.walk.behind + side.walk.edges + side.walk.ahead)
-        if order := other_order(whole, changed, streets):
-            return capital(order)
         if like:
             return f"As {like}, but {other_route(base.walk, side.walk, streets)}"
+        if order := self._order(side):
+            return capital(order)
         parts = departures(base.walk, side.walk)
         if [taken.edges for _, taken in parts] != [side.walk.edges]:
             return capital(other_route(base.walk, side.walk, streets))
@@ -161,24 +198,13 @@ class ShownCard:
         own = streets.routes[0].part(fork.start, fork.start + len(stretches[0].items))
         walks = where_apart([own.by(streets.network, stretch.items) for stretch in stretches])
         unnamed = [f"the main {self._names.words.noun}", *(f"detour {label}" for label in labels)]
-        used = {""}
+        used: set[str] = set()
         for at, (stretch, walk) in enumerate(zip(stretches, walks, strict=True)):
             # Against all other ways if it can be, but the later ones may be variants of it.
-            rivals = (walks[:at] + walks[at + 1 :], walks[:at] or walks[1:2])
-            found = (way_name(walk, others, streets) for others in rivals)
-            used.add(name := next((name for name in found if name not in used), unnamed[at]))
+            rivals = (walks[:at] + walks[at + 1 :], walks[:at] or walks[1:2], walks[:1])
+            found = (way_name(walk, others, streets, used) for others in rivals)
+            used.add(name := next(filter(None, found), unnamed[at]))
             yield Side(name, stretch, [walk])
 
     def _amount(self, margin: float) -> str:
         return exact(margin, self._names.unit)
-
-
-def _most_like(side: Side, main: Side, earlier: Sequence[Detour]) -> Detour | None:
-    """The earlier detour of which a way is a variant; None if it is more like the main way."""
-    edges = set(side.stretch.items)
-
-    def unlike(other: Side) -> int:
-        return len(edges.difference(other.stretch.items))
-
-    best = min(earlier, key=lambda detour: unlike(detour.side), default=None)
-    return best if best and 2 * unlike(best.side) <= unlike(main) else None

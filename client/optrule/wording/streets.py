@@ -78,11 +78,11 @@ class Streets:
         is_last = not walk.ahead and walk.nodes[-1] == self.routes[0].nodes[-1]
         return self._place(walk.nodes[-1], walk.ahead, "the end" if is_last else "", onward=True)
 
-    def telling(self, edges: Iterable[str], rivals: Iterable[Iterable[str]]) -> str:
-        """The street that best tells some edges from each group of rivals; "" if none does."""
+    def telling(self, edges: Iterable[str], rivals: Iterable[Iterable[str]]) -> list[str]:
+        """The streets that tell some edges from each group of rivals, the clearest first."""
         own = Counter(self.over(edges))
         theirs = reduce(or_, (Counter(self.over(rival)) for rival in rivals), Counter[str]())
-        return max(own - theirs, key=lambda street: (street not in theirs, own[street]), default="")
+        return sorted(own - theirs, key=lambda street: (street in theirs, -own[street]))
 
     def _place(self, node: str, edges: Sequence[str], end: str, *, onward: bool = False) -> str:
         if node in self.stops:

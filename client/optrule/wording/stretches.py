@@ -1,7 +1,7 @@
 """The sides of a comparison, named so that a reader need not see their ids."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Sequence, Set
 from dataclasses import dataclass
 
 from optrule.model.stretches import Stretch
@@ -40,14 +40,21 @@ def sides_of(first: Stretch, second: Stretch, names: Vocabulary) -> tuple[Side, 
     return _side(first, second, "first", names), _side(second, first, "second", names)
 
 
-def way_name(walk: Walk, rivals: Sequence[Walk], streets: Streets) -> str:
-    """What tells a way from its rivals: a street, or else a node or an edge; "" if nothing does."""
+def way_name(
+    walk: Walk, rivals: Sequence[Walk], streets: Streets, used: Set[str] = frozenset()
+) -> str:
+    """What tells a way from its rivals: a street, or else a node or an edge.
+
+    It is "" if nothing does that is not `used` already.
+    """
     if streets.are_named:
-        return streets.telling(walk.edges, [rival.edges for rival in rivals])
-    if len(walk.edges) == 1:
-        return plain(walk.edges[0])
-    theirs = {part for rival in rivals for part in streets.along(rival)}
-    return next((f"the way over {part}" for part in streets.along(walk) if part not in theirs), "")
+        found = streets.telling(walk.edges, [rival.edges for rival in rivals])
+    elif len(walk.edges) == 1:
+        found = [plain(walk.edges[0])]
+    else:
+        theirs = {part for rival in rivals for part in streets.along(rival)}
+        found = [f"the way over {part}" for part in streets.along(walk) if part not in theirs]
+    return next((name for name in found if name not in used), "")
 
 
 def extent(sides: Sequence[Side], names: Vocabulary) -> list[str]:
@@ -94,6 +101,6 @@ def _side(own: Stretch, other: Stretch, place: str, names: Vocabulary) -> Side:
         each = [way_name(walk, [rival], streets) for walk, rival in zip(walks, rivals, strict=True)]
         parts = (told or streets.along(walk)[0] for told, walk in zip(each, walks, strict=True))
         name = " + ".join(parts) if any(each) else ""
-    elif streets and (street := streets.telling(own.items, [other.items])):
-        name = f"the {group} over {street}"
+    elif streets and (telling := streets.telling(own.items, [other.items])):
+        name = f"the {group} over {telling[0]}"
     return Side(name or (f"the {place} {group}" if other.items else f"the {group}"), own, walks)

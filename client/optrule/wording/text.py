@@ -4,7 +4,7 @@ import re
 import textwrap
 from collections.abc import Iterator, Sequence
 
-from optrule.wording.card import Detour, ShownCard
+from optrule.wording.card import ShownCard
 from optrule.wording.outline import Outline, Shown, ShownBranch, ShownLeaf
 from optrule.wording.questions import Phrase
 from optrule.wording.scores import short_record, training_record
@@ -91,16 +91,15 @@ def _card(card: ShownCard) -> Iterator[str]:
     for fork in card.forks:
         yield wrapped(f"{fork.number}. {fork.text}", hanging="   ")
         if len(fork.detours) > 1:
-            yield wrapped(f"-   {fork.main.name}", "   ", "    ")
+            yield wrapped(f"-   {fork.entry}", "   ", "    ")
             for detour in fork.detours:
-                entry = f"{detour.label}. {detour.entry}. {_particulars(detour)}"
-                yield listing(entry.rstrip(), "   ", "    ")
-        elif particulars := _particulars(fork.detours[0]):
+                entry = _sentences(detour.label, detour.entry, detour.directions, detour.figures)
+                yield listing(entry, "   ", "    ")
+        elif particulars := _sentences(fork.detours[0].directions, fork.detours[0].figures):
             yield listing(particulars, "   ", "")
 
 
-def _particulars(detour: Detour) -> str:
-    parts = [detour.directions, detour.figures]
+def _sentences(*parts: str) -> str:
     return " ".join(f"{part}." for part in parts if part)
 
 

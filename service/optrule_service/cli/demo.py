@@ -9,8 +9,7 @@ import typer
 from optrule import FailedPrecondition, Rule, Scenarios, ShortestPath
 from optrule.v1 import results_pb2, routing_pb2, rule_pb2
 from optrule.wording.outline import Outline
-from optrule.wording.text import wrapped
-from optrule.wording.values import capital, clock, exact, is_clock, plain
+from optrule.wording.values import plain
 from optrule_service.cli import city, console, flags
 from optrule_service.cli.connection import Connection
 from optrule_service.report.decisions import explained
@@ -35,30 +34,35 @@ def demo(
             trip = ShortestPath.from_file(
                 folder / "edges.csv", source=city.SOURCE, target=city.TARGET
             )
-            rule = client.train("commute", trip, Scenarios.from_file(folder / "train.csv"))
-            test = Scenarios.from_file(folder / "test.csv")
-            readings = _telling_readings(rule, test)
-            decision, scores = client.route(rule, readings), client.evaluate(rule, test)
+            past, later = (Scenarios.from_file(folder / name) for name in ("train.csv", "test.csv"))
+            card = client.train("card", trip, past, shape="detours", unit=UNIT)
+            tree = client.train("commute", trip, past, unit=UNIT)
+            card_scores, tree_scores = (client.evaluate(rule, later) for rule in (card, tree))
+            card_answer, tree_answer = (
+                client.route(rule, _telling_readings(rule, later)) for rule in (card, tree)
+            )
     if as_json:
         console.say_json(
             {
-                "rule": console.json_fields(rule, rule_pb2.Rule),
-                "decision": console.json_fields(decision, routing_pb2.Decision),
-                "evaluation": console.json_fields(scores, results_pb2.Evaluation),
+                "rule": console.json_fields(tree, rule_pb2.Rule),
+                "decision": console.json_fields(tree_answer, routing_pb2.Decision),
+                "evaluation": console.json_fields(tree_scores, results_pb2.Evaluation),
+                "card": console.json_fields(card, rule_pb2.Rule),
             }
         )
         return
-    outline = Outline(rule, UNIT)
+    unseen = f"On {city.TEST_DAYS} later days that it has not seen:"
     console.say(
-        _title(
-            f"A simulated city: {len(trip.edges)} stretches, {city.TRAINING_DAYS} days of traffic"
-        ),
-        rule.describe(unit=UNIT),
-        _title("A live reading"),
-        _worded(outline, readings),
-        explained(outline, decision),
-        _title(f"On {city.TEST_DAYS} later days that the rule has not seen"),
-        score_table(outline, scores),
+        _title(f"A card, from {city.TRAINING_DAYS} days of traffic in a simulated city"),
+        card,
+        unseen,
+        score_table(Outline(card), card_scores),
+        _title("Its answer to live readings"),
+        explained(Outline(card), card_answer),
+        _title("The paper's tree, which needs only a few readings"),
+        tree,
+        unseen,
+        score_table(Outline(tree), tree_scores),
         _next_steps(save),
     )
 
@@ -81,16 +85,6 @@ def _telling_readings(rule: Rule, test: Scenarios) -> dict[str, float | str]:
     return {reading.name: test.features[reading.name].item(row) for reading in rule.readings}
 
 
-def _worded(outline: Outline, readings: dict[str, float | str]) -> str:
-    names, parts = outline.names, []
-    for name, value in readings.items():
-        if not isinstance(value, str):
-            on_clock = is_clock(names.readings[name])
-            value = clock(value) if on_clock else exact(value, names.unit_of([name]))
-        parts.append(f"{names.name(name)} is {value}")
-    return wrapped(f"{capital(', '.join(parts))}.")
-
-
 def _title(text: str) -> str:
     return f"{text}\n{'=' * len(text)}"
 
@@ -101,6 +95,8 @@ def _next_steps(folder: Path | None) -> str:
     return (
         f"The city's files are in {plain(str(folder))}. There, try:\n"
         "  optrule train commute --scenarios train.csv --edges edges.csv "
-        f"--from {city.SOURCE} --to {city.TARGET}\n"
-        "  optrule report commute --scenarios test.csv --nodes nodes.csv --unit s"
+        f"--from {city.SOURCE} --to {city.TARGET} --shape detours --unit s\n"
+        "  optrule report commute --scenarios test.csv --nodes nodes.csv\n"
+        "  optrule train van --scenarios train.csv --edges edges.csv "
+        f"--from {city.SOURCE} --stops stops.csv --unit s"
     )

@@ -16,7 +16,7 @@ def test_a_card_is_a_main_route_and_a_line_for_each_fork():
         "1. At Mill Lane: if Ring is more than 60 s faster than High Street, take it.",
         "   By Elm Avenue and Ring to Bridge. Taken 20%, saves 26 s.",
         "2. At Bridge: take the fastest of these to Dock Road, the first if equal:",
-        "   -   Quay",
+        "   -   Quay, as in the main route",
         "   2a. Tunnel. Taken 20%, saves 26 s.",
         "   2b. Ferry Lane, counted 30 s slower. By Ferry Lane and Ferry. Taken 20%, saves 26 s.",
     ]
@@ -43,10 +43,14 @@ def test_a_selection_has_swaps():
         "1. If 14:00 is cheaper than 04:00, take it in its place.",
         "   Taken 20%, saves 26.",
         "2. Take the cheapest of these, the first if equal:",
-        "   -   05:00",
+        "   -   05:00, as in the main set",
         "   2a. 13:00. Taken 20%, saves 26.",
         "   2b. 15:00, counted 2 dearer. Taken 20%, saves 26.",
     ]
+    forks = {0: ["04:00 05:00", "13:00 05:00", "14:00 15:00"]}
+    text = str(card_rule(o.Selection(2, hours), "04:00 05:00", forks))
+    assert "1a. 13:00 in place of 04:00. Taken" in text
+    assert "1b. 14:00 + 15:00. Taken" in text
     rule = card_rule(o.Selection(1, "ab", maximize=True), "a", {0: ["a", ("b", 2)]})
     assert "If b is more than 2 higher than a, take it in its place." in str(rule)
     assert [rule.route({"a": 1, "b": b}).solution.items for b in (3, 4)] == [("a",), ("b",)]

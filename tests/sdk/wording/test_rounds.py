@@ -62,3 +62,10 @@ def test_a_cards_line_may_change_the_order_or_the_road():
         "2. At Mill: if Ring Road is more than 30 faster than 34 Street, take it to School.",
         "   Taken 20%, saves 26.",
     ]
+
+
+def test_two_detours_in_one_order_are_told_apart_by_their_roads():
+    forks = {0: ["d1 12 23 34", "d2 21 13 34", "d2 21 13 ring"]}
+    text = " ".join(str(card_rule(ROUND, MAIN, forks)).split())
+    assert text.count("Visit Market before Harbour.") == 1
+    assert "1b. Ring Road. As 1a, but from Mill by Ring Road to School." in text
