@@ -43,6 +43,7 @@ from optrule.model.questions import (
     Threshold,
     Window,
 )
+from optrule.model.read_options import DateOrder, Gaps, LengthUnit, ReadOptions
 from optrule.model.resources import (
     Alias,
     AliasChange,
@@ -87,6 +88,7 @@ __all__ = [
     "Comparison",
     "Criterion",
     "CriterionKind",
+    "DateOrder",
     "DeadlineExceeded",
     "Decision",
     "Estimate",
@@ -94,9 +96,11 @@ __all__ = [
     "FailedPrecondition",
     "Feed",
     "Fork",
+    "Gaps",
     "InvalidInput",
     "Leaf",
     "LeafScore",
+    "LengthUnit",
     "LimitExceeded",
     "Linear",
     "MeanCosts",
@@ -113,6 +117,7 @@ __all__ = [
     "PermissionDenied",
     "Progress",
     "Question",
+    "ReadOptions",
     "Reading",
     "Readings",
     "Rule",
