@@ -2,6 +2,7 @@
 
 import logging
 import re
+from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -49,10 +50,12 @@ def merged_reports() -> Iterator[None]:
         yield
     finally:
         _held.reset(token)
-        alike: dict[str, list[tuple[str, str]]] = {}
+        alike: dict[tuple[str, int], list[tuple[str, str]]] = {}
+        repeats: Counter[tuple[str, str]] = Counter()  # one file's reports are never merged
         for name, message in held:
             wording = re.sub(r"(?<![\w'])\d[\d,]*( \w+)?", "", message)
-            alike.setdefault(wording, []).append((name, message))
+            repeats[name, wording] += 1
+            alike.setdefault((wording, repeats[name, wording]), []).append((name, message))
         for (name, message), *others in alike.values():
             more = f" (likewise in {counted(len(others), 'more file')})" if others else ""
             Origin(name).report(message + more)

@@ -155,7 +155,10 @@ def _stops_in(table: Table) -> list[Stop]:
     if x and y:
         table.rename({x: X[0], y: Y[0]})
         points = points_in(table)
-    ids = table.ids(key) if key else [f"stop {row}" for row in range(1, len(table) + 1)]
+    given = [""] * len(table)
+    if key:
+        given = table.cells(key) if x and y and not node else table.ids(key)
+    ids = [cell or f"stop {row}" for row, cell in enumerate(given, start=1)]
     table.unique(ids, "stop")
     names = table.cells(name) if name else ids
     # Beside coordinates, an id is the customer's and not the graph's.

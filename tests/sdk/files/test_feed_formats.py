@@ -147,3 +147,15 @@ def test_a_fault_names_its_own_file(write, second, message):
 def test_a_file_cannot_count_twice(write, tmp_path):
     with pytest.raises(InvalidInput, match="it is given twice"):
         Scenarios.from_file([write(MARCH), tmp_path])
+
+
+def test_usual_names_alone_do_not_decide(write):
+    wind = Scenarios.from_file(write("scenario,u,v,a\nwet,1,2,3\nwet,4,5,6\n"))
+    assert wind.columns == ("u", "v", "a")
+    read = Scenarios.from_file(write("edge,duration,s\nbridge,900,1\ntunnel,900,2\n"), problem=TWO)
+    assert column(read, "tunnel") == [2]
+
+
+def test_a_long_table_of_node_pairs_needs_no_problem(write):
+    text = "scenario,origin,destination,time\n1,A,B,5\n1,B,A,6\n"
+    assert costs(Scenarios.from_file(write(text))) == {"A-B": [5], "B-A": [6]}

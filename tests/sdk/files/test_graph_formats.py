@@ -223,3 +223,9 @@ def test_faults_in_default_costs(write, trip):
     path = write("u,v,cost\na,b,-1\n")
     message = refusal(path, ShortestPath.from_file, source="a", target="b", default_cost="cost")
     assert message.startswith("line 2, column 'cost': a default cost must be a finite number of 0")
+
+
+def test_a_file_that_nobody_named_is_not_in_the_way(write, caplog):
+    write("something,else\n1,x\n", "node.csv")
+    assert len(read_edges(write(LINKS, "link.csv"))) == 2
+    assert "did without the nodes' coordinates" in caplog.text

@@ -32,6 +32,7 @@ EXPORTS = {
         "Start date;End date;DE",
         "{0:%b %d, %Y %I:%M %p};{1:%b %d, %Y %I:%M %p};{2}",
     ),
+    "ends first": ("Ende;Start;Preis", "{1:%d.%m.%Y %H:%M};{0:%d.%m.%Y %H:%M};{3}"),
     "plain": ("timestamp,price", "{0},{2}"),
 }
 

@@ -24,7 +24,6 @@ EDGE = (
     "tmc",
     "tmc_code",
     "id",
-    "gid",
 )
 ENDS = (
     ("source", "target"),

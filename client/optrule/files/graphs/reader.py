@@ -2,6 +2,7 @@
 
 import re
 
+from optrule.errors import InvalidInput
 from optrule.files.graphs import geojson
 from optrule.files.graphs.edge_list import EXPECTED, centroids_in, edge_ids, graph_in, places_in
 from optrule.files.graphs.graph import Graph, Point, collector_paused, lengths_in
@@ -37,19 +38,21 @@ def read_graph(path: FilePath, notation: Notation, nodes: FilePath | None = None
     file = _choose(files, _EDGE_FILE, path)
     found = _read(file, notation)
     graph = graph_in(found) if isinstance(found, Table) else found
-    companions = [other for other in files if _NODE_FILE.fullmatch(other.name)] if files[1:] else []
     if nodes is not None:
-        companions = [_choose(files_at(nodes, notation), _NODE_FILE, nodes)]
-    for companion in (companions or _companions(file))[:1]:
-        places, zones = _read_nodes(companion, notation)
-        graph.places |= places
-        graph.zones |= zones
+        _add_nodes(graph, _choose(files_at(nodes, notation), _NODE_FILE, nodes), notation)
+        return graph
+    listed_too = [other for other in files if other != file and _NODE_FILE.fullmatch(other.name)]
+    for companion in (listed_too or _companions(file))[:1]:
+        try:
+            _add_nodes(graph, companion, notation)
+        except InvalidInput as error:  # nobody asked for that file, so it must not be in the way
+            file.origin.report(f"did without the nodes' coordinates and zones ({error})")
     return graph
 
 
 def read_places(path: FilePath, notation: Notation) -> dict[str, Point]:
     """The coordinates in a table of nodes, or in a graph."""
-    return _read_nodes(_choose(files_at(path, notation), _NODE_FILE, path), notation)[0]
+    return _places(_read(_choose(files_at(path, notation), _NODE_FILE, path), notation))
 
 
 def read_lengths(path: FilePath, unit: str | None, notation: Notation) -> dict[str, float]:
@@ -93,11 +96,15 @@ def _read(file: File, notation: Notation) -> Graph | Table:
         return read_table(stream, origin, notation, EXPECTED)
 
 
-def _read_nodes(file: File, notation: Notation) -> tuple[dict[str, Point], frozenset[str]]:
-    """The nodes' coordinates, and the zones among them."""
+def _add_nodes(graph: Graph, file: File, notation: Notation) -> None:
     found = _read(file, notation)
+    graph.zones |= centroids_in(found) if isinstance(found, Table) else found.zones
+    graph.places |= _places(found)
+
+
+def _places(found: Graph | Table) -> dict[str, Point]:
     if isinstance(found, Table):
-        return places_in(found), centroids_in(found)
+        return places_in(found)
     if not found.places:
-        raise file.origin.error("the nodes have no coordinates, such as 'x' and 'y'")
-    return found.places, found.zones
+        raise found.table.origin.error("the nodes have no coordinates, such as 'x' and 'y'")
+    return found.places

@@ -5,7 +5,6 @@ from collections.abc import Collection
 from optrule.files.graphs.edge_list import ENDS
 from optrule.files.origin import counted
 from optrule.files.scenarios.request import Request
-from optrule.files.tables.numbers import is_number
 from optrule.files.tables.table import Table
 from optrule.model.problems.two_way import REVERSE, reverse_id
 from optrule.util.checks import listed
@@ -94,9 +93,7 @@ def _report(
 
 def osrm_header(rows: list[list[str]], request: Request) -> list[str] | None:
     """The names that OSRM's speed files leave out, if these are the first rows of such a file."""
-    if not all(
-        len(row) > 2 and (row[0] + row[1]).isdecimal() and is_number(row[2]) for row in rows
-    ):
+    if not all(len(row) > 2 and (row[0] + row[1]).isdecimal() for row in rows):
         return None
     # Where edges are numbered, a header is all numbers too.
     if 2 * len(request.items.intersection(rows[0])) > len(rows[0]) or len(rows[0]) > _OSRM_COLUMNS:

@@ -7,9 +7,10 @@ from optrule.files.graphs.edge_list import SOURCE, TARGET
 from optrule.files.origin import Origin
 from optrule.files.scenarios.columns import CONSTRAINT_PREFIXES, SCENARIO_NAMES, WEIGHT
 from optrule.files.scenarios.edge_names import osrm_header, other_names
-from optrule.files.scenarios.long_table import COST_NAMES, ITEM_NAMES, SPEED_NAMES
+from optrule.files.scenarios.long_table import ITEM_NAMES
 from optrule.files.scenarios.request import Request
 from optrule.files.scenarios.times import TIME_NAMES, TIMESTAMP
+from optrule.files.scenarios.value_column import VALUE_NAMES
 from optrule.files.tables.table import Expected, Table
 from optrule.model.problems.linear_model import LinearModel
 from optrule.model.scenarios import TIME_OF_DAY, WEEKDAY
@@ -18,7 +19,6 @@ from optrule.util.names import fold, keyword, match_names
 
 _SPECIAL = (TIMESTAMP, WEIGHT, WEEKDAY, TIME_OF_DAY)
 _TEXT_KEYWORDS = frozenset([*TIME_NAMES, *ITEM_NAMES, *SCENARIO_NAMES])
-_VALUE_KEYWORDS = frozenset([*COST_NAMES, *SPEED_NAMES])
 _ENDS = frozenset([*SOURCE, *TARGET])
 
 
@@ -35,11 +35,11 @@ def expected_columns(request: Request) -> Expected:
         if not request.items:
             return keyword(name) in _TEXT_KEYWORDS or keyword(name) in _ENDS
         is_cost = not request.items.isdisjoint(request.by_fold.get(fold(name), ()))
-        is_value = name == request.value_column or keyword(name) in _VALUE_KEYWORDS
+        is_value = name == request.value_column or keyword(name) in VALUE_NAMES
         return not is_cost and not is_value  # any other column might hold a long table's ids
 
     return Expected(
-        {*request.by_fold, *_TEXT_KEYWORDS, *_SPECIAL, *COST_NAMES},
+        {*request.by_fold, *_TEXT_KEYWORDS, *_SPECIAL, *VALUE_NAMES},
         is_text,
         may_hold_codes=not request.items,
         keeps_empty_rows=request.gaps == "keep",

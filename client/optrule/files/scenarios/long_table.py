@@ -13,9 +13,9 @@ from optrule.files.scenarios.columns import SCENARIO_NAMES
 from optrule.files.scenarios.edge_names import OSRM_HEADER, count_edges, edges_at, node_columns
 from optrule.files.scenarios.request import Request
 from optrule.files.scenarios.times import Times
+from optrule.files.scenarios.value_column import VALUE_NAMES, find_value_column
 from optrule.files.scenarios.wide_table import Rows, WideTable, is_shared, spread
 from optrule.files.scenarios.zones import clocks_change_on
-from optrule.files.tables.numbers import is_number
 from optrule.files.tables.table import Table, spelled
 from optrule.util.checks import listed, natural_order, quoted
 from optrule.util.names import keyword
@@ -24,14 +24,8 @@ ITEM_NAMES = (
     *("edge", "edge_id", "item", "item_id", "variable"),
     *("tmc_code", "tmc", "link", "link_id", "segment", "segment_id"),
 )
-COST_NAMES = (
-    *("cost", "value", "travel_time_seconds", "travel_time", "travel_time_minutes"),
-    *("edge_traveltime", "traveltime", "mean_travel_time", "duration"),
-)
-SPEED_NAMES = ("speed", "speed_kmh", "speed_kph_mean", "speed_mph_mean", "edge_speed")
 # Uber Movement's averages have no dates, only one of these.
 _PERIOD_NAMES = ("hod", "hour_of_day", "dow")
-_UNIT_WORDS = {"mph": "mph", "kmh": "km/h", "kph": "km/h"}
 _NO_ITEM = -1
 
 
@@ -41,13 +35,7 @@ def find_item_columns(table: Table, times: Times | None, request: Request) -> li
         return []
     candidates = [name for name in table.names if name not in request.wanted]
     if not request.items:
-        named = [[name]] if (name := table.find(ITEM_NAMES)) in candidates else []
-        # A selection's wide table may well have items called `u` and `v`.
-        pairs = [] if request.problem else node_columns(table, request)
-        found = [[*filter(None, columns)] for columns in (*named, *pairs)]
-        keys = _scenario_keys(table, times) if found else None
-        is_long = table.names == OSRM_HEADER or (keys is not None and _repeats(keys))
-        return found[0] if found and is_long else []
+        return _guess_item_columns(table, times, candidates, request)
     named_so = [name for name in candidates if keyword(name) in ITEM_NAMES]
     if best := _best_match(table, named_so, 0, request):
         return [best]
@@ -59,6 +47,24 @@ def find_item_columns(table: Table, times: Times | None, request: Request) -> li
         )
     best = _best_match(table, candidates, len(table) / 2, request)
     return [best] if best else []
+
+
+def _guess_item_columns(
+    table: Table, times: Times | None, candidates: list[str], request: Request
+) -> list[str]:
+    """With no ids to go by, a long table has the usual names, and several rows a scenario."""
+    if table.names == OSRM_HEADER:
+        return OSRM_HEADER[:2]
+    if (name := table.find(ITEM_NAMES)) and name in candidates:
+        found, is_keyed = [name], bool(times or table.find(SCENARIO_NAMES))
+    elif not request.problem and (pairs := node_columns(table, request)):
+        # `u` and `v` may as well be the wind.
+        values = request.value_column or table.find([*VALUE_NAMES, "time"])
+        found, is_keyed = pairs[0], bool(values)
+    else:
+        return []
+    keys = _scenario_keys(table, times) if is_keyed else None
+    return found if keys is not None and len(np.unique(keys)) < len(keys) else []
 
 
 def _best_match(table: Table, names: list[str], fewest: float, request: Request) -> str | None:
@@ -74,10 +80,6 @@ def _count_items(cells: list[str], request: Request) -> int:
     return sum(count for id_, count in counts.items() if matched.get(id_, id_) in request.items)
 
 
-def _repeats(keys: NDArray[np.int64]) -> bool:
-    return len(np.unique(keys)) < len(keys)
-
-
 def pivot(
     table: Table, times: Times | None, item_columns: list[str], request: Request
 ) -> WideTable:
@@ -90,8 +92,7 @@ def pivot(
     _, first_rows, scenario_of = np.unique(keys, return_index=True, return_inverse=True)
     table.remove({*item_columns, table.find(SCENARIO_NAMES) or item_columns[0]})
     shared = [name for name in table.names if is_shared(table, name, first_rows[scenario_of])]
-    value_column = request.value_column or _find_value_column(table, shared, request)
-    _check_speed_unit(table, value_column, request)
+    value_column = find_value_column(table, shared, request)
     shared = [name for name in shared if name != value_column]
     if ignored := [name for name in table.names if name not in (*shared, value_column)]:
         table.origin.report(f"ignored column {listed(ignored)}, which varies within a scenario")
@@ -166,36 +167,6 @@ def _items(table: Table, columns: list[str], request: Request) -> tuple[list[str
             f" but not {listed(unknown, 3)}"
         )
     return order, _positions(cells, order)
-
-
-def _find_value_column(table: Table, shared: list[str], request: Request) -> str:
-    name = table.find(SPEED_NAMES if request.speed_unit else COST_NAMES)
-    if name is None:
-        numeric = [name for name in table.names if name not in request.wanted]
-        numeric = [
-            n for n in numeric if n not in table.text or any(map(is_number, set(table.text[n])))
-        ]
-        varying = [name for name in numeric if name not in shared] or numeric
-        name = varying[0] if len(varying) == 1 else table.find(SPEED_NAMES)
-        if name is None:
-            raise table.origin.error(
-                f"this table has one reading a row; name the column of values with --value-column"
-                f" (there are {listed(varying or table.names) or 'none'})"
-            )
-    if not request.speed_unit and {"speed", *_UNIT_WORDS} & set(keyword(name).split("_")):
-        raise table.origin.error(
-            "these are speeds, not costs; state their unit with --speed-unit, or name the column"
-            " with --value-column to take it as it is",
-            column=name,
-        )
-    return name
-
-
-def _check_speed_unit(table: Table, column: str, request: Request) -> None:
-    for unit in (_UNIT_WORDS[word] for word in keyword(column).split("_") if word in _UNIT_WORDS):
-        if request.speed_unit not in (None, unit):
-            message = f"--speed-unit says {request.speed_unit}, but the name says {unit}"
-            raise table.origin.error(message, column=column)
 
 
 def _place_readings(

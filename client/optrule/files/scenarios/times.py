@@ -4,6 +4,7 @@ import re
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime, timedelta
+from itertools import permutations
 from typing import Self
 
 import numpy as np
@@ -102,13 +103,13 @@ def times_in_name(table: Table, file_name: str, request: Request) -> Times | Non
 def _find_time_column(table: Table, free: list[str], dated: list[str]) -> str | None:
     if TIMESTAMP in free:
         return TIMESTAMP
-    if len(dated) > 1 and not (len(dated) == 2 and _are_ends(table, *dated)):
+    if name := _starts_among(table, dated):
+        table.origin.report(f"took the timestamps from column {quoted(name)}")
+        return name
+    if dated:
         raise table.origin.error(
             f"the columns {listed(dated)} all hold dates; choose one with --time-column"
         )
-    if dated:
-        table.origin.report(f"took the timestamps from column {quoted(dated[0])}")
-        return dated[0]
     simulated = table.find(_SIMULATION_COLUMNS[:1])
     return simulated if simulated in free else None
 
@@ -121,8 +122,27 @@ def _holds_dates(table: Table, name: str) -> bool:
 def _are_ends(table: Table, start: str, end: str) -> bool:
     """Whether two columns hold the starts and the ends of periods that follow each other."""
     starts, ends = table.cells(start)[:_SAMPLE], table.cells(end)[:_SAMPLE]
-    in_order = table.slots[start] < table.slots[end]
-    return in_order and starts[0] != ends[0] and not set(starts).isdisjoint(filter(None, ends))
+    if set(starts).isdisjoint(filter(None, ends)):
+        return False
+    # Not all, as a period may end after midnight, and the order of day and month is not yet known.
+    pairs = zip(map(_roughly, starts), map(_roughly, ends), strict=True)
+    return 2 * sum(first < second for first, second in pairs) > len(starts)
+
+
+def _roughly(cell: str) -> float:
+    """A date or a clock time in seconds; NaN if it is neither."""
+    if moment := next(filter(None, (parse_date(cell, order) for order in ORDERS)), None):
+        return (moment.replace(tzinfo=None) - _EPOCH).total_seconds()
+    return np.nan if (seconds := parse_clock(cell)) is None else seconds
+
+
+def _starts_among(table: Table, names: list[str]) -> str | None:
+    """The only one of these columns; or of two that give periods, that with their starts."""
+    if len(names) == 2:
+        return next(
+            (one for one, other in permutations(names) if _are_ends(table, one, other)), None
+        )
+    return names[0] if len(names) == 1 else None
 
 
 def _read_times(table: Table, name: str, request: Request) -> Times:
@@ -228,11 +248,10 @@ def _take_clock_times(table: Table, request: Request) -> tuple[NDArray[np.float6
         and any(cells)
         and all(parse_clock(cell) is not None for cell in set(cells) if cell)
     ]
-    has_ends = len(clocks) == 2 and _are_ends(table, *clocks)
-    if len(clocks) != 1 and not has_ends:
+    if not (starts := _starts_among(table, clocks)):
         return 0.0, False
-    cells = table.text[clocks[0]]
+    cells = table.text[starts]
     parsed = {cell: parse_clock(cell) for cell in set(cells)}
-    table.origin.report(f"took the times of day from column {quoted(clocks[0])}")
+    table.origin.report(f"took the times of day from column {quoted(starts)}")
     table.remove(clocks)
-    return np.array([parsed[cell] for cell in cells], dtype=np.float64), has_ends
+    return np.array([parsed[cell] for cell in cells], dtype=np.float64), len(clocks) == 2
