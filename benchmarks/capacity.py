@@ -64,13 +64,19 @@ def city_trips(count: int) -> list[optrule.ShortestPath]:
 def use(client: optrule.Client, name: str, rule: optrule.Rule) -> None:
     """Route as a caller would, and once around a closed edge."""
     readings = {reading.name: reading.median for reading in rule.readings}
+    for level in ("low", "high"):  # to reach other leaves too
+        client.route(name, readings | {r.name: getattr(r, level) for r in rule.readings[::2]})
     route = client.route(name, readings).solution.items
     with suppress(optrule.FailedPrecondition):
         client.route(name, readings, closed=[route[len(route) // 2]])
 
 
 def room_for(rules: list[optrule.Rule], count: int, store: Path) -> list[str]:
-    """Each rule is stored under many names, whose copies share only what any two rules would."""
+    """Each rule is stored under many names.
+
+    The copies share only what any rules from the same scenarios do: the network, the mean costs,
+    and each edge's range and estimate. More trips would add at most the figures of all edges.
+    """
     named = {f"rule{number}": rules[number % len(rules)] for number in range(count)}
     with server(store) as (client, _):
         client.put_rule(rules[0], name="first")

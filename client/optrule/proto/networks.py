@@ -36,10 +36,15 @@ class Networks:
 
     Args:
         fetch: Gives the content of a network that is not in memory, or raises.
+
+    Attributes:
+        figures: What the rules on them have in common if they learnt from the same scenarios,
+            such as an edge's range. `wire` keeps each such thing once, too.
     """
 
     def __init__(self, fetch: Callable[[str], bytes] | None = None) -> None:
         self._fetch = fetch
+        self.figures: WeakValueDictionary[tuple[type, bytes], Any] = WeakValueDictionary()
         self._used: WeakValueDictionary[str, Packed] = WeakValueDictionary()
         self._spare: deque[Packed] = deque(maxlen=_SPARE)
         self._adding = threading.Lock()

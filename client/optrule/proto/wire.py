@@ -23,11 +23,13 @@ from optrule.proto.networks import FIELDS as NETWORK_FIELDS
 from optrule.proto.networks import Networks, attach, packed
 from optrule.proto.scenarios import fill_scenarios, read_scenarios
 from optrule.proto.status import from_status, to_status
-from optrule.v1 import options_pb2, problems_pb2, scenarios_pb2, tree_pb2
+from optrule.v1 import options_pb2, problems_pb2, rule_pb2, scenarios_pb2, tree_pb2
 
 M = TypeVar("M", bound=Message)
 
-_RECURRING = (problems_pb2.Solution, tree_pb2.Question, tree_pb2.Term)
+# These recur within a rule, and those between rules.
+_RECURRING = (problems_pb2.Solution, tree_pb2.Question)
+_FIGURES = (rule_pb2.MeanCosts, rule_pb2.Reading, tree_pb2.Term)
 
 
 def encode(value: object, message_type: type[M]) -> M:
@@ -126,11 +128,11 @@ class _Reader:
 
     def read(self, message: Any, path: str) -> Any:
         try:
-            if not isinstance(message, _RECURRING):
+            if not isinstance(message, _RECURRING + _FIGURES):
                 return self._message(message)
-            if (key := (type(message), message.SerializeToString())) not in self._seen:
-                self._seen[key] = self._message(message)
-            return self._seen[key]
+            seen = self._networks.figures if isinstance(message, _FIGURES) else self._seen
+            key = type(message), message.SerializeToString()
+            return seen.get(key) or seen.setdefault(key, self._message(message))
         except (InvalidInput, NotFound) as error:
             error.field = ".".join(part for part in (path, error.field) if part)
             raise

@@ -1,6 +1,5 @@
 """Versions of rules."""
 
-import zlib
 from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -19,6 +18,7 @@ from optrule_service.store import audit
 from optrule_service.store.database import Database
 from optrule_service.store.names import Reference, check_name, check_request_id
 from optrule_service.store.networks import StoredNetworks, delete_unused, ensure_stored
+from optrule_service.store.packing import pack_rule, unpack_rule
 from optrule_service.store.pages import page
 from optrule_service.store.schema import aliases, changes, rule_names, rules
 from optrule_service.store.summaries import summarize
@@ -58,7 +58,7 @@ class Rules:
                 "version": rule.version,
                 "request_id": request_id or None,
                 "summary": summarize(rule, problem).SerializeToString(),
-                "packed": zlib.compress(rule.SerializeToString()),
+                "packed": pack_rule(rule),
                 "network": network and network.name,
             }
             connection.execute(rules.insert(), row)
@@ -81,7 +81,7 @@ class Rules:
     def get(self, reference: str) -> rule_pb2.Rule:
         wanted = Reference.parse(reference)
         with self._database.read() as connection:
-            return _unpacked(find(connection, wanted, rules.c.packed))
+            return unpack_rule(find(connection, wanted, rules.c.packed))
 
     def load(self, reference: str) -> Rule:
         """The rule itself, which shares its network with all others in memory."""
@@ -164,11 +164,7 @@ def find(connection: sa.Connection, wanted: Reference, column: sa.Column[T]) -> 
 
 def _made_by(connection: sa.Connection, name: str, request_id: str) -> rule_pb2.Rule | None:
     body = connection.scalar(sa.select(rules.c.packed).filter_by(name=name, request_id=request_id))
-    return None if body is None else _unpacked(body)
-
-
-def _unpacked(body: bytes) -> rule_pb2.Rule:
-    return rule_pb2.Rule.FromString(zlib.decompress(body))
+    return None if body is None else unpack_rule(body)
 
 
 def _next_version(connection: sa.Connection, name: str) -> int:

@@ -1,7 +1,7 @@
 """The tables as they are now. A change here needs a migration, and a new `REVISION`.
 
 Bodies are protobuf messages of `optrule.v1`, whose wire form never breaks. `packed` is such a
-message, compressed with zlib.
+message, compressed: a network with zlib, which is quick, and a rule as `packing` says.
 """
 
 import sqlalchemy as sa

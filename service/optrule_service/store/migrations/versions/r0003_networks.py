@@ -8,6 +8,7 @@ from alembic import op
 from optrule.proto.networks import content_of, detach, on_network
 from optrule.v1.rule_pb2 import Rule
 from optrule_service.store.migrations.versions.r0001_first_schema import NAME, key, required
+from optrule_service.store.packing import pack_rule
 
 revision = "0003"
 down_revision = "0002"
@@ -37,5 +38,5 @@ def upgrade() -> None:
                 stored.add(network)
                 row = {"name": network, "expires": 0, "packed": zlib.compress(content)}
                 connection.execute(networks.insert(), row)
-        packed = zlib.compress(rule.SerializeToString())
+        packed = pack_rule(rule)
         connection.execute(RULES.update().where(this).values(packed=packed, network=network))
