@@ -7,6 +7,7 @@ from pathlib import Path
 import pandas as pd
 
 import optrule as o
+from optrule.model.read_options import ReadOptions
 from optrule_service.cli.reading import Reader
 from optrule_service.cli.settings import Form, Settings
 from tests.cli.conftest import TRIP
@@ -31,6 +32,7 @@ def test_every_option_and_every_reader_keyword_is_a_flag():
     flags = {f.name for f in fields(Form) + fields(Settings)} ^ {"forecast", "forecasts", "unit"}
     assert flags == {f.name for f in fields(o.Options)}
     keywords = inspect.signature(o.Scenarios.from_file).parameters.keys()
+    assert ReadOptions.__annotations__.keys() == keywords - {"path"}
     assert {field.name for field in fields(Reader)} == keywords - {"path", "problem", "rule"}
 
 

@@ -1,6 +1,6 @@
 """Lists of edges, nodes, trips and item costs."""
 
-from typing import TypedDict, Unpack
+from typing import Unpack
 
 import numpy as np
 
@@ -11,21 +11,11 @@ from optrule.files.opening import FilePath, one_file
 from optrule.files.tables.formats import read_table
 from optrule.files.tables.table import Expected, Notation, Table
 from optrule.model.problems.network import Edge
+from optrule.model.read_options import NotationOptions
 
 _ITEM = ("item", "item_id", *EDGE)
 _COST = ("cost", "preparation_cost")
 _EXPECTED = Expected({*EXPECTED.names, *_ITEM, *_COST})
-
-
-class NotationOptions(TypedDict, total=False):
-    """The keywords of `Scenarios.from_file` that any table may need."""
-
-    encoding: str | None
-    delimiter: str | None
-    decimal: str | None
-    sheet: str | None
-    max_file_mb: int | None
-    max_cells: int | None
 
 
 def read_edges(

@@ -20,7 +20,18 @@ DateOrder = Literal["dmy", "mdy", "ymd"]
 LengthUnit = Literal["m", "km", "mi", "ft"]
 
 
-class ReadOptions(TypedDict, total=False):
+class NotationOptions(TypedDict, total=False):
+    """The keywords of `Scenarios.from_file` that any table may need."""
+
+    encoding: str | None
+    delimiter: str | None
+    decimal: str | None
+    sheet: str | None
+    max_file_mb: int | None
+    max_cells: int | None
+
+
+class ReadOptions(NotationOptions, total=False):
     """The keywords of `Scenarios.from_file`, which describes them."""
 
     problem: Problem | None
@@ -37,9 +48,3 @@ class ReadOptions(TypedDict, total=False):
     speed_unit: SpeedUnit | None
     lengths: str | PathLike[str] | Mapping[str, float] | None
     length_unit: LengthUnit | None
-    encoding: str | None
-    delimiter: str | None
-    decimal: str | None
-    sheet: str | None
-    max_file_mb: int | None
-    max_cells: int | None

@@ -14,6 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from optrule.errors import InvalidInput
+from optrule.model.arrays import as_categories, as_matrix, as_vector
 from optrule.model.feed import Feed, SpeedUnit
 from optrule.model.read_options import DateOrder, Gaps, LengthUnit, ReadOptions
 from optrule.model.times import local_times
@@ -59,9 +60,9 @@ class Scenarios:
         check_ids([*self.columns, *self.text], "column", "columns")
         set_fields(
             self,
-            values=_matrix(self.values, self.columns),
-            text={name: _categories(cells) for name, cells in self.text.items()},
-            weights=_vector(self.weights, "float64", "weights"),
+            values=as_matrix(self.values, self.columns),
+            text={name: as_categories(cells) for name, cells in self.text.items()},
+            weights=as_vector(self.weights, "float64", "weights"),
         )
         feed = self.feed or Feed()
         if self.timestamps is not None:
@@ -262,44 +263,4 @@ def numeric_column(scenarios: Scenarios, name: str) -> NDArray[np.float64]:
     cells = scenarios.features[name]
     if name not in scenarios.text:
         return cells
-    return _matrix([[cell or np.nan] for cell in cells], [name])[:, 0]
-
-
-def _matrix(cells: Any, columns: Sequence[str]) -> NDArray[np.float64]:
-    try:
-        values = np.ascontiguousarray(cells, dtype=np.float64)
-    except (TypeError, ValueError):
-        raise InvalidInput(_first_fault(cells, columns), "values") from None
-    if values.shape == (0,):
-        return values.reshape(0, len(columns))
-    if values.ndim != 2 or values.shape[1] != len(columns):
-        raise InvalidInput(
-            f"expected rows of {len(columns)} values, one a column, not the shape {values.shape}",
-            "values",
-        )
-    return values
-
-
-def _first_fault(rows: Any, columns: Sequence[str]) -> str:
-    for number, row in enumerate(rows, start=1):
-        if np.size(row) != len(columns):
-            return f"row {number} has {np.size(row)} values for {len(columns)} columns"
-        for name, cell in zip(columns, row, strict=True):
-            try:
-                float(cell)
-            except (TypeError, ValueError):
-                return f"row {number}, column {quoted(name)}: {quoted(str(cell))} is not a number"
-    return "the values are not a table of numbers"
-
-
-def _categories(cells: Sequence[Any]) -> tuple[str, ...]:
-    return tuple("" if cell is None or cell != cell else str(cell) for cell in cells)
-
-
-def _vector(cells: Any, dtype: str, place: str) -> NDArray[Any] | None:
-    if cells is None:
-        return None
-    try:
-        return np.ascontiguousarray(cells, dtype=dtype).reshape(-1)
-    except (TypeError, ValueError, OverflowError) as error:
-        raise InvalidInput(f"{place}: {str(error)[:200]}", place) from None
+    return as_matrix([[cell or np.nan] for cell in cells], [name])[:, 0]

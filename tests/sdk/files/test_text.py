@@ -92,7 +92,7 @@ def test_code_pages(write, encoding, streets):
     assert [edge.label for edge in read_edges(write(text.encode(encoding)))] == streets
 
 
-def test_the_stated_encoding_settles_a_tie(write):
+def test_the_stated_encoding_decides_a_tie(write):
     path = write("edge,source,target,label\ne,a,b,Křenová\n".encode("cp1250"))
     assert read_edges(path)[0].label == "Køenová"
     assert read_edges(path, encoding="cp1250")[0].label == "Křenová"
