@@ -163,24 +163,23 @@ class RouteMap:
         """Each street's name once, beside a line, where it is in nobody's way. Long ones first."""
         runs = [run for walk in walks for run in self._runs(walk)]
         found: dict[str, Label] = {}
-        for street, ends in sorted(runs, key=lambda run: -abs(run[1][1] - run[1][0])):
-            if street not in found:
-                found |= self._beside(ends, street)
+        for street, points in sorted(runs, key=lambda run: -abs(run[1][-1] - run[1][0])):
+            for ends in _straights(points, 0.5 * LETTER_WIDTH * len(street)):
+                if street not in found:
+                    found |= self._beside(ends, street)
         return list(found.values())
 
-    def _runs(self, walk: Walk) -> Iterator[tuple[str, Segment]]:
-        """The straight line over each run of edges on one street."""
+    def _runs(self, walk: Walk) -> Iterator[tuple[str, list[Point]]]:
+        """The points of each run of edges on one street."""
         steps = zip(walk.edges, pairwise(self._points(walk)), strict=True)
         for over, run in groupby(steps, key=lambda step: self._streets.of(step[0])):
             segments = [segment for _, segment in run]
             if len(over) == 1:
-                yield over[0], (segments[0][0], segments[-1][1])
+                yield over[0], [segments[0][0], *(end for _, end in segments)]
 
     def _beside(self, ends: Segment, text: str) -> dict[str, Label]:
         a, b = sorted(ends, key=lambda at: at.real)
         length = LETTER_WIDTH * len(text)
-        if abs(b - a) < 0.5 * length:
-            return {}
         along = direction(a, b)
         for side in (-0.7j, 0.7j, -1.1j, 1.1j):
             middle = (a + b) / 2 + along * side * BADGE_ROOM
@@ -218,6 +217,16 @@ def _asked_edges(outline: Outline) -> dict[str, list[int]]:
             if edge in streets_of(outline).network.by_id and shown.number not in asked[edge]:
                 asked[edge].append(shown.number)
     return asked
+
+
+def _straights(points: Sequence[Point], length: float) -> list[Segment]:
+    """Short chords of a line that are at least this long, those nearest to its middle first."""
+    found = []
+    for at, start in enumerate(points):
+        ends = [end for end in points[at + 1 :] if abs(end - start) >= length]
+        found += [(start, end) for end in ends[:1]]
+    middle = (points[0] + points[-1]) / 2
+    return sorted(found, key=lambda ends: abs(sum(ends) / 2 - middle))
 
 
 def _spots(*segments: Segment) -> list[Point]:
