@@ -62,7 +62,7 @@ class Streets:
     def along(self, walk: Walk) -> list[str]:
         """A walk as its streets. Unnamed edges between them, such as ramps, need no mention."""
         if self.are_named:
-            return [street for street, _ in groupby(self.over(walk.edges))] or [UNNAMED]
+            return _without_repeats(self.over(walk.edges)) or [UNNAMED]
         steps = zip(walk.edges, walk.nodes, walk.nodes[1:], strict=False)
         if len(walk.edges) > 1 and all(edge == f"{start}-{end}" for edge, start, end in steps):
             return list(map(plain, walk.nodes[1:-1]))  # such ids only say each node twice
@@ -109,3 +109,14 @@ class Streets:
         """In how many labels each name stands. Only a label like a link's needs this whole pass."""
         labels = {edge.label for edge in self.network}
         return Counter(half for label in labels for half in set(label.split(" to ")))
+
+
+def _without_repeats(streets: Sequence[str]) -> list[str]:
+    """Each run of one street once. An edge "A / B", over two, says nothing new beside A or B."""
+    runs = [street for street, _ in groupby(streets)]
+    kept = [
+        street
+        for at, street in enumerate(runs)
+        if " / " not in street or set(street.split(" / ")).isdisjoint(runs[max(at - 1, 0) : at + 2])
+    ]
+    return [street for street, _ in groupby(kept)]

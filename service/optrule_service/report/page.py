@@ -14,6 +14,7 @@ from optrule.util.checks import listed
 from optrule.wording.outline import Outline, ShownBranch
 from optrule.wording.scores import training_record
 from optrule.wording.solutions import parts_of
+from optrule.wording.text import in_words
 from optrule.wording.values import DAYS, capital, counted
 from optrule_service.report.form import fields_of, script_data
 from optrule_service.report.geometry import Places
@@ -24,6 +25,8 @@ from optrule_service.report.scores import leaf_table, score_notes, score_table
 COLOURS = ("#0b62a4", "#c2500a", "#00795a", "#a83c82", "#6b5b00", "#4a3fb5", "#00778c", "#5c5c5c")
 INK = "#17202a"
 MOST_LEAVES_ABREAST = 5
+# A card of more letters does not fit in a column beside its map, and flows round it.
+MOST_LETTERS_IN_A_COLUMN = 1500
 
 
 def as_page(
@@ -55,6 +58,7 @@ def as_page(
         colours={MAIN: INK} | dict(zip(lines, cycle(COLOURS))),
         main=MAIN,
         stops=parts_of(names.solutions[0], names) if names.streets and names.streets.stops else [],
+        is_long=card is not None and len(in_words(outline)) > MOST_LETTERS_IN_A_COLUMN,
         abreast=len(outline.leaves) <= MOST_LEAVES_ABREAST,
         map=None if places is None else RouteMap(outline, places),
         fields=fields,

@@ -62,6 +62,13 @@ def test_other_routes_are_told_by_where_they_leave_the_main_one():
     assert "Mill Lane is node 10.\nQuay is node 14." in details(Outline(rule))
 
 
+def test_an_edge_over_two_streets_does_not_repeat_its_neighbours():
+    labels = ["Ring", "Ring / Quay", "Quay", "Pier / Dock"]
+    edges = [o.Edge(label, str(at), str(at + 1), label=label) for at, label in enumerate(labels)]
+    rule = o.Rule(o.ShortestPath(edges, "0", "4"), leaf(labels))
+    assert solution_lines(rule) == ["Route A: Ring, Quay, Pier / Dock"]
+
+
 def test_a_broken_stretch_names_its_streets():
     rule = o.Rule(
         TOWN, o.Branch(linear(5, m1=1, m4=1, r2=-1, r3=-1), *[leaf(["m1", "m2", "m3", "m4"])] * 2)
