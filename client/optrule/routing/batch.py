@@ -31,6 +31,7 @@ class Batch:
     Attributes:
         columns: Those that the rule asks about, as far as they are there.
         may_be_speeds: Whether nobody has said that they were speeds.
+        utc: Whether their clock is that of UTC.
     """
 
     def __init__(
@@ -39,6 +40,9 @@ class Batch:
         self._rule, self._reader = rule, reader
         self.may_be_speeds = not speed_unit and not (scenarios.feed and scenarios.feed.speed_unit)
         self._scenarios = scenarios = reader.scenarios(scenarios, speed_unit)
+        self.utc = scenarios.timestamps is not None and bool(
+            scenarios.feed and scenarios.feed.time_zone == "UTC"
+        )
         self.columns = {
             name: read.column(scenarios, name, categorical=name in reader.categorical)
             for name in (reading.name for reading in rule.readings)
@@ -80,7 +84,8 @@ class Batch:
         """Each row's path to its leaf. Rows that need a closer look get `_NO_PATH`."""
         scenarios, columns = self._scenarios, self.columns
         paths = np.full(len(scenarios), ROOT)
-        if self._rule.stretches and any(name.startswith(STRETCH) for name in scenarios.features):
+        totals = self._rule.stretches and any(n.startswith(STRETCH) for n in scenarios.features)
+        if totals or (self.utc and doubts.zoneless):
             return paths * _NO_PATH
         with np.errstate(invalid="ignore", over="ignore"):
             self._descend(self._rule.tree, np.arange(len(scenarios)), paths)

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from optrule.model.rule import Reading, Rule
 from optrule.model.scenarios import TIME_OF_DAY, WEEKDAY
+from optrule.routing.feed import LiveReadings
 from optrule.routing.readings import is_closure
 from optrule.routing.speeds import looks_like_speeds
 from optrule.util.checks import listed, quoted
@@ -19,15 +20,25 @@ from optrule.wording.values import rounded
 
 # A cost that was always positive is far off at this share of its least, as minutes for seconds are.
 _FAR_BELOW = 1 / 4
+_FOREIGN_CLOCK = (
+    "the timestamp is in UTC, and was taken as local time, as the rule knows no time zone; train "
+    "with --time-zone"
+)
 _ANY = (-math.inf, math.inf)
 
 
 class Doubts:
-    """Holds readings against what one rule's training saw."""
+    """Holds readings against what one rule's training saw.
+
+    Attributes:
+        zoneless: Whether the rule asks the clock, and knows no time zone.
+    """
 
     def __init__(self, rule: Rule) -> None:
         self._rule = rule
         self._seen = {reading.name: reading for reading in rule.readings}
+        zone = rule.feed and rule.feed.time_zone
+        self.zoneless = not zone and not self._seen.keys().isdisjoint([WEEKDAY, TIME_OF_DAY])
         items = rule.problem.positions
         self._near = {r.name: _near(r, is_cost=r.name in items) for r in rule.readings}
         # Speeds may lie near the seconds of training, so under such a rule any excess gets a look.
@@ -39,13 +50,14 @@ class Doubts:
                 if r.name in items and r.low is not None and r.high is not None
             }
 
-    def about(self, known: Mapping[str, Any], *, may_be_speeds: bool) -> list[str]:
-        """The warnings about some readings' values."""
-        for name, value in known.items():
+    def about(self, live: LiveReadings) -> list[str]:
+        """The warnings about the readings that have been looked at."""
+        found = [_FOREIGN_CLOCK] if self.zoneless and live.has_utc_clock() else []
+        for name, value in live.known.items():
             low, high = self._plain.get(name, _ANY)
             if type(value) is str or value < low or value > high:
-                return self._warnings(known, may_be_speeds)
-        return []
+                return found + self._warnings(live.known, live.may_be_speeds)
+        return found
 
     def rows(self, name: str, cells: NDArray[Any]) -> NDArray[np.bool_]:
         """The cells of a column that may get a warning."""

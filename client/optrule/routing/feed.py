@@ -108,12 +108,21 @@ class LiveReadings:
         speed_unit: As for `FeedReader.value`.
         closures: The `closed:EDGE` readings, if they are at hand without a look at all the rest.
         may_be_speeds: Whether readings that were converted already may still be undeclared speeds.
+        utc: Whether their clock is that of UTC.
 
     Attributes:
         known: The readings that have been looked at.
     """
 
-    __slots__ = ("_closures", "_reader", "_readings", "_speed_unit", "known", "may_be_speeds")
+    __slots__ = (
+        "_closures",
+        "_reader",
+        "_readings",
+        "_speed_unit",
+        "_utc",
+        "known",
+        "may_be_speeds",
+    )
 
     def __init__(
         self,
@@ -123,10 +132,12 @@ class LiveReadings:
         closures: Mapping[str, Any] | None = None,
         *,
         may_be_speeds: bool = False,
+        utc: bool = False,
     ) -> None:
         self._reader, self._readings, self._speed_unit = reader, readings, speed_unit
         self._closures = readings if closures is None else closures
         self.may_be_speeds = may_be_speeds or speed_unit == ""
+        self._utc = utc
         self.known: dict[str, Any] = {}
 
     def get(self, name: str) -> Any:
@@ -139,6 +150,14 @@ class LiveReadings:
 
     def costs(self) -> dict[str, float]:
         return self._reader.costs(self._readings, self._speed_unit)
+
+    def has_utc_clock(self) -> bool:
+        """Whether a question took the weekday or the time of day from a timestamp in UTC."""
+        if self._speed_unit is None:
+            return self._utc and not self.known.keys().isdisjoint([WEEKDAY, TIME_OF_DAY])
+        if all(name in self._readings for name in self.known):
+            return False
+        return str(self._readings[read.TIMESTAMP]).strip().upper().endswith(("Z", "+00:00"))
 
     def closed(self) -> list[str]:
         """The edges that `closed:EDGE` readings close."""

@@ -134,7 +134,7 @@ class Router:
         def by_row(row: Mapping[str, Any], closures: Mapping[str, Any]) -> Decision:
             check()
             live = LiveReadings(
-                self._reader, row, None, closures, may_be_speeds=batch.may_be_speeds
+                self._reader, row, None, closures, may_be_speeds=batch.may_be_speeds, utc=batch.utc
             )
             return self._decide(live, on_missing, closed).decision
 
@@ -161,7 +161,7 @@ class Router:
             decision = self._fall_back(replace(decision, missing=tuple(absent)), live, closed)
         elif closed and not set(closed).isdisjoint(decision.solution.items):
             decision = self._fall_back(decision, live, closed)
-        warnings = self._doubts.about(live.known, may_be_speeds=live.may_be_speeds)
+        warnings = self._doubts.about(live)
         if warnings or (sums and any(found.estimated for found in sums.values())):
             decision = _with_warnings(decision, sums, warnings)
         totals = {step: found.totals for step, found in sums.items() if found.totals}

@@ -173,6 +173,14 @@ def test_a_time_with_an_offset_is_taken_to_the_rules_zone(ask, by_clock, time):
     assert ask(by_clock, {"timestamp": time}).solution.items == ("tunnel",)
 
 
+def test_a_rule_with_no_zone_keeps_its_answers_and_warns_about_utc(ask, by_clock):
+    rule = replace(by_clock, feed=None)
+    decision = ask(rule, {"timestamp": "2026-07-07T04:30:00Z"})
+    assert decision.solution.items == ("bridge",)
+    assert "knows no time zone" in decision.warnings[0]
+    assert ask(rule, {"timestamp": "2026-07-07T04:30"}).warnings == ()
+
+
 def test_zoned_times_are_converted_in_every_rpc(client, stub, by_clock):
     client.put_rule(by_clock, name="r")
     times = [f"2026-07-06T0{hour}:00:00Z" for hour in (3, 4, 5, 6)]

@@ -13,6 +13,7 @@ from optrule.errors import InvalidInput, LimitExceeded
 from optrule.model.problems.base import Solution, Words
 from optrule.model.problems.network import Edge, OnNetwork, as_network, check_node, with_costs
 from optrule.model.problems.round_fallback import cheapest_round
+from optrule.model.problems.two_way import by_direction
 from optrule.model.scenarios import Scenarios
 from optrule.util.checks import check_ids, listed, quoted, set_fields
 
@@ -254,6 +255,8 @@ class Round(OnNetwork):
         return None if edges is None else self.solution_of(edges)
 
     def limited_to(self, scenarios: Scenarios) -> Self:
+        if (split := by_direction(self, scenarios.features)) is not self:
+            return split.limited_to(scenarios)
         edges = with_costs(self.network, scenarios.features)
         return self if edges is self.edges else replace(self, edges=edges)
 

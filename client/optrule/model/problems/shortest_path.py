@@ -20,6 +20,7 @@ from optrule.model.problems.base import (
 )
 from optrule.model.problems.network import Edge, OnNetwork, as_network, check_node, with_costs
 from optrule.model.problems.roads import cheapest_route
+from optrule.model.problems.two_way import by_direction
 from optrule.model.scenarios import Scenarios
 from optrule.util.checks import quoted, set_fields
 from optrule.util.frozen import FrozenDict
@@ -151,6 +152,8 @@ class ShortestPath(OnNetwork):
         return f"<ShortestPath: {self.source} to {self.target}, {len(self.edges)} edges>"
 
     def limited_to(self, scenarios: Scenarios) -> Self:
+        if (split := by_direction(self, scenarios.features)) is not self:
+            return split.limited_to(scenarios)
         edges = with_costs(self.network, scenarios.features)
         if edges is self.edges:
             return self

@@ -64,7 +64,7 @@ class _Trials:
     def __init__(
         self, instance: Instance, options: Options, depths: Sequence[int], budget: Budget
     ) -> None:
-        final = instance.best_on_average([np.arange(len(instance))])
+        final = instance.best_on_average([np.arange(len(instance))])[0]
         self.unseen = dict.fromkeys(depths, NO_BLOCKS)
         self.against_final = dict(self.unseen)
         self.hurried = False
@@ -76,9 +76,7 @@ class _Trials:
                 assert rule.training is not None
                 self.hurried |= rule.training.search.stop == "time-limit"
                 self.unseen[depth] += BlockScores.of_rule(block, rule)
-                self.against_final[depth] += BlockScores.of_rule(
-                    block, rule, block.vectors_of(instance, final)[0]
-                )
+                self.against_final[depth] += BlockScores.of_rule(block, rule, final)
                 done += 1
             instance.solves += known.solves + block.solves
 

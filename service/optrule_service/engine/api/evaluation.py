@@ -26,6 +26,7 @@ from optrule.routing.speeds import looks_like_speeds
 from optrule_service.engine.compatibility import check_evaluation
 from optrule_service.engine.objective.goal import Goal
 from optrule_service.engine.problems.binding import bind
+from optrule_service.engine.problems.corridor import bind_corridor
 from optrule_service.engine.problems.instance import Instance
 from optrule_service.engine.problems.table import Table
 from optrule_service.engine.search.dispatch import Searcher
@@ -68,7 +69,7 @@ def evaluate(
     criterion = criterion_of(rule)
     options = Options(depth=0, criterion=criterion, time_limit=time_limit)
     budget = Budget(options.time_limit, progress)
-    instance = instance_for(rule, scenarios, lead, speed_unit)
+    instance = instance_for(rule, scenarios, lead, speed_unit, whole=min_sum_min is not None)
     if rule.fixed is None:
         fixed = Searcher(instance, options, 0, budget).fixed_solution
     else:
@@ -99,8 +100,10 @@ def instance_for(
     scenarios: Scenarios,
     lead: float | str | timedelta | None = None,
     speed_unit: str | None = None,
+    *,
+    whole: bool = False,
 ) -> Instance:
-    """The rule's problem on the rows that it is scored on."""
+    """The rule's problem on the rows that it is scored on; if `whole`, with all of its items."""
     declared = speed_unit or (scenarios.feed and scenarios.feed.speed_unit)
     scenarios = FeedReader(rule).scenarios(scenarios, speed_unit or "")
     if not declared and looks_like_speeds(
@@ -115,7 +118,11 @@ def instance_for(
     asked = {reading.name for reading in rule.readings} - rule.problem.positions.keys()
     scenarios = _with_meta(scenarios, asked)
     seconds = rule.lead if lead is None else seconds_of(lead, "lead")
-    return bind(rule.problem, Table(scenarios, seconds, forecasts, "lead"))
+    table = Table(scenarios, seconds, forecasts, "lead")
+    if whole or rule.fixed is None:
+        return bind(rule.problem, table)
+    solutions = [rule.fixed, *(leaf.solution for leaf in rule.leaves)]
+    return bind_corridor(rule.problem, table, {item for found in solutions for item in found.items})
 
 
 def _with_meta(scenarios: Scenarios, names: Iterable[str]) -> Scenarios:

@@ -13,7 +13,7 @@ import numpy as np
 
 from optrule import Estimate, InvalidInput, Rule
 from optrule.model.tree import leaf_numbers
-from optrule_service.engine.problems.binding import bind
+from optrule_service.engine.problems.corridor import part_of
 from optrule_service.engine.problems.instance import Instance
 from optrule_service.engine.problems.table import Table
 from optrule_service.engine.util.arrays import Floats, Ints
@@ -125,7 +125,3 @@ def in_time_order(table: Table, field: str) -> Ints:
     times = table.scenarios.timestamps
     untimed = times is None or np.isnat(times).all()
     return np.argsort(table.rows) if untimed else np.arange(len(table))
-
-
-def part_of(instance: Instance, rows: Ints) -> Instance:
-    return bind(instance.problem, instance.table.only(rows))

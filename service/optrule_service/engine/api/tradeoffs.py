@@ -11,14 +11,14 @@ from optrule.model.results import Approach
 from optrule.routing.feed import in_zone
 from optrule_service.engine.api.fitting import fit
 from optrule_service.engine.api.held_out import BLOCKS, NO_BLOCKS, BlockScores, blocks, folds
-from optrule_service.engine.api.training import DEFAULTS, table_for
+from optrule_service.engine.api.training import DEFAULTS, instance_to_train, table_for
 from optrule_service.engine.compatibility import (
     AUTO_DEPTHS,
     allows_cards,
     check_options,
     check_problem,
 )
-from optrule_service.engine.problems.binding import bind
+from optrule_service.engine.problems.corridor import bind_corridor
 from optrule_service.engine.problems.instance import Instance
 from optrule_service.engine.search.min_sum_min import best_few
 from optrule_service.engine.util.budget import Budget, OnProgress
@@ -52,13 +52,14 @@ def tradeoff(
     """
     _check(options)
     budget = Budget(progress=progress)
-    whole = bind(problem, table_for(scenarios, options))
+    whole = instance_to_train(problem, table_for(scenarios, options), options, Budget())
     check_problem(whole, replace(options, estimate=True))
     trials: Iterable[tuple[Instance, list[Instance]]]
     if test is None:
         trials = chain(((known, [block]) for known, block in folds(whole)), [(whole, [])])
     else:
-        trials = [(whole, blocks(bind(whole.problem, table_for(_like(test, scenarios), options))))]
+        unseen_table = table_for(_like(test, scenarios), options)
+        trials = [(whole, blocks(bind_corridor(whole.problem, unseen_table, whole.items)))]
     ways = _ways(whole, options)
     planned = len(ways) * (BLOCKS + 1 if test is None else 1)
     scores = dict.fromkeys(ways, NO_BLOCKS)

@@ -2,12 +2,15 @@
 
 from collections.abc import Iterable, Iterator
 
-from optrule import Options, OptruleError, Problem, Rule, Scenarios
+from optrule import Criterion, Options, OptruleError, Problem, Rule, Scenarios
+from optrule.model.problems.two_way import by_direction
 from optrule.model.times import seconds_of
 from optrule_service.engine.api.cross_validation import fit_validated, needs_pruning
 from optrule_service.engine.api.fitting import fit
 from optrule_service.engine.compatibility import check_options
 from optrule_service.engine.problems.binding import bind
+from optrule_service.engine.problems.corridor import bind_corridor
+from optrule_service.engine.problems.instance import Instance
 from optrule_service.engine.problems.table import Table
 from optrule_service.engine.util.budget import Budget, OnProgress
 
@@ -75,9 +78,21 @@ def table_for(scenarios: Scenarios, options: Options) -> Table:
     return Table(scenarios, lead, forecasts)
 
 
+def instance_to_train(problem: Problem, table: Table, options: Options, budget: Budget) -> Instance:
+    """The searches that promise nothing exact may keep to a large network's corridor."""
+    problem = by_direction(problem, table.scenarios.features)
+    heuristic = options.method == "refined" or options.shape == "detours"
+    if heuristic and Criterion.of(options.criterion).kind == "mean":
+        instance = bind_corridor(problem, table, budget=budget)
+    else:
+        instance = bind(problem, table)
+    instance.solver.budget = budget
+    return instance
+
+
 def _train(problem: Problem, table: Table, options: Options, progress: OnProgress | None) -> Rule:
     budget = Budget(options.time_limit, progress)
-    instance = bind(problem, table)
+    instance = instance_to_train(problem, table, options, budget)
     if options.depth == "auto" or options.estimate or needs_pruning(instance, options):
         return fit_validated(instance, options, budget)
     return fit(instance, options, options.depth, budget)

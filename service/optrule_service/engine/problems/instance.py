@@ -31,6 +31,7 @@ class Instance:
         least_cost: The solver takes no cost below this.
         solves: How many nominal problems have been solved.
         good_solutions: What `solution_pool` chooses from, once it has been asked.
+        narrowed: Whether `items` are only the corridor of a large network.
         discrete: Whether no item's value is continuous.
         uncertain: The constraints that vary by scenario.
         constraint_columns: The columns that vary them.
@@ -40,6 +41,7 @@ class Instance:
     offset = 0.0
     least_cost = -np.inf
     discrete = True
+    narrowed = False
     uncertain: Sequence[UncertainConstraint] = ()
     constraint_columns: Sequence[str] = ()
     preparation = Preparation.of_use({}, ())

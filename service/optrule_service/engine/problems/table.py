@@ -74,6 +74,14 @@ class Table:
     def __getitem__(self, feature: str) -> NDArray[Any]:
         return self.scenarios.features[feature][self.rows]
 
+    def columns(self, names: Sequence[str]) -> dict[str, NDArray[Any]]:
+        """Readings that will be asked for again and again, as the terms of sums are."""
+        kept = self.shared.setdefault("columns", {})
+        return {
+            name: kept[name] if name in kept else kept.setdefault(name, self[name])
+            for name in names
+        }
+
     def only(self, positions: Ints) -> Table:
         """The table of some of these rows."""
         part, kept = copy(self), np.sort(positions)
@@ -121,10 +129,13 @@ class Table:
         """These columns as a matrix, which must be full of finite numbers. Do not change it."""
         if absent := [name for name in names if name not in self.scenarios.features]:
             raise InvalidInput(f"the scenarios have no column for {what} {listed(absent)}", _PLACE)
-        key = ("costs", tuple(names))
-        if key not in self.shared:
-            self.shared[key] = self._checked_costs(names)
-        return self.shared[key]
+        # Only the widest is kept, which the next trip will ask for too. Its corridor's will differ.
+        widest, costs = self.shared.get("costs", ((), None))
+        if costs is None or tuple(names) != widest:
+            costs = self._checked_costs(names)
+            if len(names) >= len(widest):
+                self.shared["costs"] = tuple(names), costs
+        return costs
 
     def fault(self, cells: NDArray[np.bool_], names: Sequence[str], cause: str) -> InvalidInput:
         """An error that names the first marked cell of a matrix of costs with these columns."""

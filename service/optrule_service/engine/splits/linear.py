@@ -34,7 +34,7 @@ class WeightedSum(Feature):
 
     def sums(self, table: Table) -> Floats:
         """Its values to the last bit, as the router adds them up."""
-        return weighted_sum(self.terms, {name: table[name] for name in self.readings})
+        return weighted_sum(self.terms, table.columns(self.readings))
 
     def question(self, table: Table, no: Mask, yes: Mask) -> AnyQuestion:
         return Linear(self.terms, shortest_decimal(*gap(self.sums(table), no, yes)))

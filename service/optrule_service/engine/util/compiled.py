@@ -36,7 +36,9 @@ def in_parallel(function: Callable[[T], R], parts: Iterable[T]) -> list[R]:
         return function(part)
 
     parts = list(parts)
-    return list(map(run, parts) if len(parts) < 2 else _threads().map(run, parts))
+    return list(
+        map(run, parts) if len(parts) < 2 or _thread_count() < 2 else _threads().map(run, parts)
+    )
 
 
 def by_rows(function: Callable[[slice], Floats], *shape: int) -> Floats:
@@ -55,10 +57,14 @@ def spans(count: int, size: int) -> list[slice]:
     return [slice(start, start + size) for start in range(0, count, size)]
 
 
+def _thread_count() -> int:
+    return numba.config.NUMBA_NUM_THREADS  # type: ignore[attr-defined]
+
+
 @cache
 def _threads() -> ThreadPoolExecutor:
-    count = numba.config.NUMBA_NUM_THREADS  # type: ignore[attr-defined]
-    return ThreadPoolExecutor(count, thread_name_prefix="optrule")
+
+    return ThreadPoolExecutor(_thread_count(), thread_name_prefix="optrule")
 
 
 # A forked process has none of the threads, and would wait for them for ever.

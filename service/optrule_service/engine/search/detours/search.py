@@ -150,8 +150,10 @@ class _Search:
         for detour in np.argsort(-totals, kind="stable").tolist():
             if totals[detour] <= enough:
                 break
-            if self._fits([*chosen, detour]):
-                return [*chosen, detour]
+            # The totals let the new way lose every tie, which in its place on the card it may win.
+            longer = [*chosen, detour]
+            if detour not in chosen and self._saved(longer) > enough and self._fits(longer):
+                return longer
         return None
 
     def _fits(self, chosen: Sequence[int]) -> bool:

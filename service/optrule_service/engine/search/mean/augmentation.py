@@ -12,13 +12,26 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from optrule import Scenarios
 from optrule_service.engine.problems.instance import Instance
 from optrule_service.engine.problems.table import Table
 from optrule_service.engine.search.tuning import Tuning
 from optrule_service.engine.splits.candidates import Candidates, Cut, Cuts
 from optrule_service.engine.splits.feature import Feature
 from optrule_service.engine.util.arrays import Floats
+
+
+class _Synthetic(Table):
+    """Readings and weights alone, which is all that a feature needs."""
+
+    def __init__(self, columns: dict[str, NDArray[Any]], weights: Floats) -> None:
+        self.rows, self.weights, self.shared = (
+            np.arange(len(weights)),
+            weights,
+            {"columns": columns},
+        )
+
+    def __getitem__(self, feature: str) -> NDArray[Any]:
+        return self.shared["columns"][feature]
 
 
 @dataclass(frozen=True)
@@ -49,19 +62,22 @@ def augmented(
     partners = rng.choice(count, copies * count, p=instance.weights)
 
     def mixed(real: Floats) -> Floats:
-        more = np.tile(real, (1 + copies, 1))
-        median = np.nanmedian if np.isnan(real).any() else np.median
-        more[count:] += mix * np.nan_to_num(real[partners] - median(real, axis=0))
+        median = np.nanmedian(real) if np.isnan(real).any() else np.median(real)
+        more = np.tile(real, 1 + copies)
+        more[count:] += mix * np.nan_to_num(real - median)[partners]
         return more
 
-    asked = sorted({name for feature in features for name in feature.readings})
-    columns = {name: np.tile(instance.table[name], 1 + copies) for name in asked}
-    if costs := sorted(set(instance.readings.values()).intersection(asked)):
-        real = np.column_stack([instance.table[name] for name in costs])
-        columns |= dict(zip(costs, mixed(real).T, strict=True))
-    table = _table(columns, np.tile(instance.weights, 1 + copies))
+    real = instance.table.columns(sorted({name for f in features for name in f.readings}))
+    costs = set(instance.readings.values())
+    columns = {
+        name: mixed(cells) if name in costs else np.tile(cells, 1 + copies)
+        for name, cells in real.items()
+    }
+    table = _Synthetic(columns, np.tile(instance.weights, 1 + copies) / (1 + copies))
     disputed = np.flatnonzero(np.ptp(pool, axis=0))
-    extra = mixed(instance.costs[:, disputed])[table.rows] @ (pool - pool[0])[:, disputed].T
+    differences, paid = (pool - pool[0])[:, disputed], instance.costs[:, disputed]
+    extra = np.tile(paid @ differences.T, (1 + copies, 1))
+    extra[count:] += mix * (extra[partners] - differences @ np.median(paid, axis=0))
     regrets = (extra - extra.min(axis=1, keepdims=True)) * table.weights[:, None]
     return Augmented(table, Candidates.of(table, features), regrets)
 
@@ -79,10 +95,3 @@ def carried_over(
         return (place, int(to[1].ranks[place][above].min())) if above.any() else ()
 
     return tuple(cut and carried(*cut) for cut in tree)
-
-
-def _table(columns: dict[str, NDArray[Any]], weights: Floats) -> Table:
-    text = {name: cells.tolist() for name, cells in columns.items() if cells.dtype == object}
-    numbers = {name: cells for name, cells in columns.items() if name not in text}
-    values = np.array(list(numbers.values())).reshape(-1, len(weights)).T
-    return Table(Scenarios(list(numbers), values, text=text, weights=weights))

@@ -27,6 +27,7 @@ _MOST_CUTS_A_RANGE = 31
 _CUTS_A_TASK = 8 * _MOST_CUTS_A_RANGE
 # Later rounds are small, and full precision lets them rule out ties.
 _ROUGH_ROUNDS = 2
+_MANY, _ONE_IN = 100, 24
 
 
 def least_regrets(instance: Instance, groups: Sequence[Ints]) -> Floats:
@@ -71,7 +72,13 @@ class _Scan:
     def run(self, allowed: Mask) -> Split | None:
         sizes = self.candidates.sizes
         chosen = np.flatnonzero(allowed & (sizes > 1) & (self.best > self.tolerance))
-        ranges = Ranges.whole(chosen, sizes[chosen], self.best)
+        unsplit, sampled = self.best, np.arange(len(chosen)) % _ONE_IN == _ONE_IN // 2
+        # A sample of the features gives an incumbent, against which the rest need far fewer cuts.
+        for features in (chosen[sampled], chosen[~sampled]) if len(chosen) > _MANY else (chosen,):
+            self._search(Ranges.whole(features, sizes[features], unsplit))
+        return self.candidates.split(*self.winner) if self.winner[0] >= 0 else None
+
+    def _search(self, ranges: Ranges) -> None:
         most, rounds = _MOST_CUTS_A_RANGE if self.instance.solver.fast else 1, 0
         while len(ranges) and self.instance.solver.proven and not self.budget.spent():
             owner, cuts = ranges.spread(ranges.cuts_needed(self.best, most))
@@ -81,7 +88,6 @@ class _Scan:
             ranges = ranges.divided(owner, cuts, regrets)
             ranges = ranges[self._could_win(ranges.bounds, ranges.feature, ranges.low + 1)]
             rounds += 1
-        return self.candidates.split(*self.winner) if self.winner[0] >= 0 else None
 
     def _could_win(self, regrets: Floats, features: Ints, cuts: Ints) -> Mask:
         feature, cut = self.winner

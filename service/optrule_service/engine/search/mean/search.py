@@ -29,7 +29,7 @@ def search_mean(
             plan = greedy_on_pool(instance, candidates, options, depth, budget, tuning)
         # No rule beats the scenarios' own optima, nor the greedy rule if that has one single split.
         elif depth == 1 and options.splits == "single" and not budget.cut_short:
-            least = mean_regret(instance, plan)
+            least = 0.0 if instance.narrowed else mean_regret(instance, plan)
     if options.method == "refined" and not budget.spent():
         plan = refined(instance, candidates, options, depth, plan, budget, tuning)
     return labelled(instance, mean_regret(instance, plan), plan, least, budget)

@@ -1,0 +1,95 @@
+"""On a whole city, the few edges that matter to one trip or round.
+
+Most of a city lies far from any good route. The *corridor* is the edges of every scenario's own
+best solution, and of the best on average. Scores are exact on it. A heuristic search loses next to
+nothing by keeping to it, but a proof needs the whole network.
+"""
+
+from collections.abc import Collection, Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from optrule import Network, Problem, Scenarios
+from optrule.model.problems.network import OnNetwork
+from optrule_service.engine.problems.binding import bind
+from optrule_service.engine.problems.instance import Instance
+from optrule_service.engine.problems.on_network import EdgeCosts
+from optrule_service.engine.problems.table import Table
+from optrule_service.engine.problems.uncertain import CLOSED
+from optrule_service.engine.util.arrays import Floats, Ints
+from optrule_service.engine.util.budget import Budget
+from optrule_service.engine.util.compiled import ROWS_A_TASK, in_parallel, spans
+
+_LARGE = 2000  # edges
+_CELLS_A_TASK = 2**19
+
+
+def bind_corridor(
+    problem: Problem, table: Table, also: Collection[str] = (), budget: Budget | None = None
+) -> Instance:
+    """As `bind`, but a large network keeps only its corridor, and these edges too."""
+    if not isinstance(problem, OnNetwork) or not _suits(problem, table):
+        return bind(problem, table)
+    edges = EdgeCosts.of(problem, table)
+    names = [item for item, column in zip(edges.items, edges.columns, strict=True) if column >= 0]
+    if not names or edges.measured.min() < 0:
+        return bind(problem, table)
+    whole = bind(problem, Table(Scenarios(names, (table.weights @ edges.measured)[None])))
+    whole.solver.budget = budget or Budget()
+    own = list(_solved(whole, edges))
+    used = [np.flatnonzero(whole.own_solutions[0]), *(columns for _, columns, _ in own)]
+    if table.looks_ahead:  # for live routing
+        read = [table.reading_of(name) or name for name in names]
+        live = replace(edges, measured=np.maximum(table.readings(read), 0))
+        used += [columns for _, columns, _ in _solved(whole, live)]
+    kept = {*also, *(edges.items[at] for at in np.unique(np.concatenate(used)).tolist())}
+    instance = _on_edges(problem, table, kept)
+    places = np.array([instance.places.get(item, -1) for item in edges.items])
+    instance.own_solutions = np.zeros(instance.costs.shape)
+    for rows, columns, counts in own:
+        instance.own_solutions[rows, places[columns]] = counts
+    instance.solves, instance.solver.proven = len(table), whole.solver.proven
+    return instance
+
+
+def part_of(instance: Instance, rows: Ints) -> Instance:
+    """The instance on some of its rows, with the same items. It solves none of those again."""
+    table = instance.table.only(rows)
+    if instance.narrowed:
+        assert isinstance(instance.problem, OnNetwork)
+        part = _on_edges(instance.problem, table, instance.items)
+    else:
+        part = bind(instance.problem, table)
+    part.own_solutions = instance.own_solutions[np.sort(rows)]
+    part.solver.proven &= instance.solver.proven
+    return part
+
+
+def _suits(problem: OnNetwork, table: Table) -> bool:
+    """Closures and preparation costs can make a solution good that is no scenario's best."""
+    closures = any(name.startswith(CLOSED) for name in table.scenarios.features)
+    prepared = getattr(problem, "preparation_costs", None)
+    return len(problem.edges) > _LARGE and not closures and not prepared
+
+
+def _solved(whole: Instance, edges: EdgeCosts) -> Iterator[tuple[Ints, Ints, Floats]]:
+    """Each row's best solution, as the rows, edges and counts of its entries."""
+
+    def solve(rows: slice) -> tuple[Ints, Ints, Floats]:
+        solutions = whole.solver.solve(edges.matrix(rows=rows))
+        row, column = np.nonzero(solutions)
+        return row + rows.start, column, solutions[row, column]
+
+    tasks = spans(
+        len(edges.measured), int(np.clip(_CELLS_A_TASK // len(edges.items), 32, ROWS_A_TASK))
+    )
+    return iter(in_parallel(solve, tasks) if whole.solver.fast else map(solve, tasks))
+
+
+def _on_edges(problem: OnNetwork, table: Table, kept: Collection[str]) -> Instance:
+    network = problem.network
+    some = Network(map(network.by_id.__getitem__, sorted(kept)), zones=network.zones)
+    instance = bind(replace(problem, edges=some), table)  # type: ignore[type-var]
+    instance.problem, instance.narrowed = problem, True
+    return instance
