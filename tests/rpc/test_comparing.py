@@ -68,6 +68,21 @@ def test_the_candidates_criterion_and_the_sense_of_the_objective_count(client):
     assert (found.improvement, found.reliably_better) == (pytest.approx(25, abs=0.2), True)
 
 
+def test_with_a_lead_the_rows_are_paired_as_evaluate_pairs_them(client):
+    times = np.datetime64("2026-03-02") + np.arange(80) * np.timedelta64(15, "m")
+    table = replace(history(80), timestamps=times).take(np.random.default_rng(0).permutation(80))
+    old, new = (
+        client.train("town", TRIP, table, depth=depth, method="greedy", lead="15min")
+        for depth in (0, 1)
+    )
+    found, scores = client.compare(old, new, table), client.evaluate(new, table)
+    assert (found.scenario_count, found.candidate_score) == (79, scores.rule)
+    assert found.improvement == pytest.approx(scores.fixed.mean - scores.rule.mean)
+    assert found.reliably_better
+    with pytest.raises(o.InvalidInput, match="their leads are 0 s and 900 s"):
+        client.compare(client.put_rule(ALWAYS_SOUTH), new, table)
+
+
 def test_what_changed_is_put_in_words_even_if_the_network_did(client):
     old = client.put_rule(by_n1(10))
     smaller = replace(TRIP, edges=[edge for edge in EDGES if edge.id != "s2"])
