@@ -185,7 +185,7 @@ class ShownCard:
             return capital(other_route(base.walk, side.walk, streets))
         if turns(base.walk, side.walk, streets) == [side.name.removeprefix("the way over ")]:
             return ""
-        if len(fork.ways) > 2:  # the fork's line has named the place where they meet again
+        if len(fork.ways) > 2 and side.walk.edges:  # the fork's line says where they meet again
             return f"By {joined(turns(base.walk, side.walk, streets))}"
         return capital(other_way(base.walk, side.walk, streets))
 
