@@ -31,6 +31,7 @@ RULES = {
     "Comparison splits": {"splits": "compare"},
     "A card of six lines": {"shape": "detours", "depth": 6},
 }
+PER_NODE = {"Comparison splits, one a node": {"splits": "compare", "shape": "per-node"}}
 
 
 def aarhus_streets() -> Network:
@@ -202,7 +203,7 @@ def print_scores(
 
     rows = []
     for lead in (0, 15):
-        for name, values in RULES.items():
+        for name, values in (RULES | PER_NODE).items():
             options = Options(**values, lead=60 * lead)
             scores = [
                 engine.evaluate(engine.train(problem, known, options), unknown)

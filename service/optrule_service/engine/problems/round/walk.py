@@ -39,9 +39,12 @@ def _directed(graph: RoundGraph, counts: Floats, like: Sequence[Step]) -> Counte
     ways: dict[int, list[Step]] = defaultdict(list)
     for tail, head, column in np.c_[graph.tails, graph.heads, graph.columns][used].tolist():
         ways[column].append((tail, head, column))
-    liked, steps = Counter(like), Counter[Step]()
+    liked, steps, times = Counter(like), Counter[Step](), np.rint(counts).astype(int)
     for column, options in ways.items():
-        for _ in range(round(counts[column])):
+        if len(options) == 1:
+            steps[options[0]] = times.item(column)
+            continue
+        for _ in range(times[column]):
             steps[min(options, key=lambda step: steps[step] - liked[step])] += 1
     excess = Counter({graph.end: 1})
     excess[DEPOT] -= 1
@@ -82,6 +85,8 @@ def _exits(steps: Sequence[Step]) -> dict[int, list[Step]]:
 
 def _arranged(own: list[Step], theirs: list[Step]) -> list[Step]:
     """A node's exits in the other walk's order. A new one takes the place of one that is gone."""
+    if len(own) == 1 or own == theirs:
+        return own
     new, shared = list((Counter(own) - Counter(theirs)).elements()), Counter(own)
     arranged = []
     for step in theirs:

@@ -11,7 +11,7 @@ from optrule_service.engine.solvers.tours.graph import RoundGraph
 from optrule_service.engine.solvers.tours.hierarchy import driven, link_lengths
 from optrule_service.engine.solvers.tours.many_stops import Effort, ManyStops
 from optrule_service.engine.util.arrays import Floats, Ints, Mask
-from optrule_service.engine.util.compiled import by_rows, in_parallel, spans
+from optrule_service.engine.util.compiled import ROWS_A_TASK, in_parallel, spans
 
 _LANES = 32  # rows that go through the compiled loops side by side
 _BLOCKS_AT_ONCE = 4  # with many stops, their links' lengths wait in memory for the orders
@@ -55,8 +55,11 @@ class TourSolver(NominalSolver):
 
     def solve(self, costs: Floats) -> Floats:
         if self._few:
-            return by_rows(lambda rows: _by_block(self._solve_few, costs[rows]), *costs.shape)
-        return _by_block(self._solve_many, costs, _BLOCKS_AT_ONCE * _LANES)
+            found = np.empty(costs.shape)
+            tasks = spans(len(costs), ROWS_A_TASK)
+            in_parallel(lambda rows: _by_block(self._solve_few, costs[rows], found[rows]), tasks)
+            return found
+        return _by_block(self._solve_many, costs, np.empty(costs.shape), _BLOCKS_AT_ONCE * _LANES)
 
     def regret_form(self, costs: Floats, optima: Floats, weights: Floats) -> RegretForm:
         """The terms are the costs that vary, then the weight and the optimum.
@@ -77,7 +80,7 @@ class TourSolver(NominalSolver):
                 return held_karp.tour_lengths(matrices) - sums[:, -1]
             return np.einsum("ij,ij->i", whole, self.solve(whole)) - sums[:, -1]
 
-        return RegretForm(terms, lambda sums: _by_block(regret, sums) if len(sums) else sums[:, 0])
+        return RegretForm(terms, lambda sums: _by_block(regret, sums, np.empty(len(sums))))
 
     @cached_property
     def _usual_order(self) -> Ints:
@@ -105,13 +108,10 @@ class TourSolver(NominalSolver):
         return np.concatenate([driven(graph, costs[at], part, orders[at]) for at, part in parts])
 
 
-def _by_block(function: Callable[[Floats], Floats], rows: Floats, size: int = _LANES) -> Floats:
-    """A function of each row, for a few rows at a time."""
-    if not len(rows):
-        return rows
-    first = function(np.ascontiguousarray(rows[:size]))
-    found = np.empty((len(rows), *first.shape[1:]))
-    found[:size] = first
-    for block in spans(len(rows), size)[1:]:
+def _by_block(
+    function: Callable[[Floats], Floats], rows: Floats, found: Floats, size: int = _LANES
+) -> Floats:
+    """Fill `found` with a function of each row, for a few rows at a time."""
+    for block in spans(len(rows), size):
         found[block] = function(np.ascontiguousarray(rows[block]))
     return found
