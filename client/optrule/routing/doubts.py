@@ -5,6 +5,7 @@ A warning names no live value, so that a batch has few distinct decisions, and w
 
 import math
 from collections.abc import Mapping
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -42,9 +43,9 @@ class Doubts:
         items = rule.problem.positions
         self._near = {r.name: _near(r, is_cost=r.name in items) for r in rule.readings}
         # Speeds may lie near the seconds of training, so under such a rule any excess gets a look.
-        self._plain = dict(self._near)
+        self._plain = self._near
         if rule.feed and rule.feed.speed_unit:
-            self._plain |= {
+            self._plain = self._near | {
                 r.name: (r.low, r.high)
                 for r in rule.readings
                 if r.name in items and r.low is not None and r.high is not None
@@ -100,6 +101,7 @@ def estimated(name: str) -> str:
     return f"{quoted(name)} has no reading, and counted as its usual value"
 
 
+@lru_cache(maxsize=1 << 14)  # so that the rules on one network share them
 def _near(reading: Reading, *, is_cost: bool) -> tuple[float, float]:
     """The range of training, widened on each side by its own width or by half of its size."""
     low, high = reading.low, reading.high

@@ -5,14 +5,15 @@ import threading
 import time
 from collections import Counter
 from collections.abc import Callable, Mapping
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
-from optrule import Decision, Rule, Scenarios
-from optrule.proto import wire
+from optrule import Decision, Reading, Rule, Scenarios
 from optrule.routing import Router
 from optrule.v1 import routing_pb2
+from optrule_service.rpc.decisions import serialized_decision
 
 Request = routing_pb2.RouteRequest | routing_pb2.RouteBatchRequest
 
@@ -29,12 +30,8 @@ class ServedRule:
         self._events: Counter[tuple[str, str]] = Counter()
         self._router = Router(rule)
         self._lock = threading.Lock()
-        self._serialized: dict[int, bytes] = {}
-        self._categories = {r.name: frozenset(r.categories) for r in rule.readings}
-        self._ranges = {
-            r.name: (-math.inf if r.low is None else r.low, math.inf if r.high is None else r.high)
-            for r in rule.readings
-        }
+        self._categories = {r.name: frozenset(r.categories) for r in rule.readings if r.categories}
+        self._ranges = {reading.name: _range(reading) for reading in rule.readings}
 
     def route(self, readings: Mapping[str, Any], on_missing: str, request: Request) -> bytes:
         """The serialized `Decision`."""
@@ -47,7 +44,7 @@ class ServedRule:
                 low, high = self._ranges.get(name, _ANY)
                 if type(value) is str or not low <= value <= high:
                     self._count_unusual(name, value, 1)
-        serialized = self._serialize(
+        serialized = serialized_decision(
             self._router.with_nodes(decision) if request.nodes else decision
         )
         if not totals:
@@ -66,7 +63,7 @@ class ServedRule:
             decision_indexes=indexes.tolist(), readings=list(self._ranges)
         )
         for decision in map(self._router.with_nodes, decisions) if request.nodes else decisions:
-            response.decisions.add().MergeFromString(self._serialize(decision))
+            response.decisions.add().MergeFromString(serialized_decision(decision))
         with self._lock:
             for decision, count in zip(decisions, np.bincount(indexes).tolist(), strict=True):
                 self._count(decision, count)
@@ -78,15 +75,6 @@ class ServedRule:
         with self._lock:
             return self._leaves.copy(), self._events.copy()
 
-    def _serialize(self, decision: Decision) -> bytes:
-        # The router keeps each of the rule's plain decisions for good, so its id stays its own.
-        serialized = self._serialized.get(id(decision))
-        if serialized is None:
-            serialized = wire.encode(decision, routing_pb2.Decision).SerializeToString()
-            if not (decision.fallback or decision.warnings or decision.nodes):
-                self._serialized[id(decision)] = serialized
-        return serialized
-
     def _count(self, decision: Decision, count: int) -> None:
         self.last_used = time.monotonic()
         if decision.leaf is not None:
@@ -95,8 +83,9 @@ class ServedRule:
             self._events["fallback", "missing" if decision.missing else "closed"] += count
 
     def _count_unusual(self, name: str, value: float | str, count: int) -> None:
-        if (seen := self._categories.get(name)) is None:
+        if name not in self._ranges:
             return  # a stretch's total, which has no series
+        seen = self._categories.get(name)
         if value == "" or value != value:
             self._events["empty", name] += count
         elif not isinstance(value, str) or (seen and value not in seen):
@@ -110,3 +99,9 @@ class ServedRule:
             low, high = self._ranges[name]
             self._events["empty", name] += int(np.isnan(cells).sum())
             self._events["outside", name] += int(((cells < low) | (cells > high)).sum())
+
+
+@lru_cache(maxsize=1 << 14)  # so that the rules on one network share them
+def _range(reading: Reading) -> tuple[float, float]:
+    low, high = reading.low, reading.high
+    return -math.inf if low is None else low, math.inf if high is None else high
