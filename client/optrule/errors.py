@@ -2,7 +2,12 @@
 
 
 class OptruleError(Exception):
-    """Base of all errors. `field` is the path of the request field at fault, if there is one."""
+    """The base of all errors.
+
+    Args:
+        message: The cause, and the place.
+        field: The path of the request field at fault, if there is one.
+    """
 
     def __init__(self, message: str, field: str = "") -> None:
         super().__init__(message)

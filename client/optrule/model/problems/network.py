@@ -77,6 +77,9 @@ class Network(tuple[Edge, ...]):
         edges: The edges. Loops and parallel edges are allowed.
         places: By node, its longitude and latitude, or its distances east and north.
         zones: Nodes where a route may start or end, but which it may not pass through.
+
+    Raises:
+        InvalidInput: A place is not finite.
     """
 
     places: Mapping[str, tuple[float, float]]

@@ -39,8 +39,6 @@ class Tuning:
             on the real scenarios.
         forecast: With a lead, whether to fit the rule to forecasts of the costs, and to drop the
             questions that fail on held-out blocks.
-        mains: How many good solutions a card tries as its main one.
-        other_main_gain: The share of the gap that one must add to displace the fixed solution.
         card_starts: From how many of the best single detours a list is grown.
         detours_tried: How many detours are valued, the commonest first.
         detours_kept: How many of those stay candidates, the best first.
@@ -68,8 +66,6 @@ class Tuning:
     comparison_mix: float = 1.0
     augmented_allowance: float = 0.5
     forecast: bool = True
-    mains: int = 4
-    other_main_gain: float = 0.01
     card_starts: int = 4
     detours_tried: int = 1500
     detours_kept: int = 400

@@ -8,7 +8,7 @@ from itertools import combinations, product
 import numpy as np
 
 from optrule import Options, Solution
-from optrule_service.engine.leaves.good_solutions import proposed_solutions, solution_pool
+from optrule_service.engine.leaves.good_solutions import proposed_solutions
 from optrule_service.engine.problems.instance import Instance
 from optrule_service.engine.search.detours.candidates import (
     Detour,
@@ -22,50 +22,28 @@ from optrule_service.engine.search.detours.forks import Offers
 from optrule_service.engine.search.detours.margins import margins_for
 from optrule_service.engine.search.tuning import Tuning
 from optrule_service.engine.splits.candidates import allowed_readings
-from optrule_service.engine.util.arrays import Floats, distinct_rows
+from optrule_service.engine.util.arrays import Floats
 from optrule_service.engine.util.budget import Budget
 
 
 @dataclass(frozen=True)
 class CardPlan:
-    """A main solution and its forks, each a list of detours with their margins.
-
-    Attributes:
-        cost: Its mean cost on the scenarios that it was fitted to.
-    """
+    """A main solution and its forks, each a list of detours with their margins."""
 
     main: Solution
     forks: Sequence[Sequence[tuple[Detour, float]]]
-    cost: float
-
-    @property
-    def size(self) -> int:
-        return sum(map(len, self.forks))
 
 
 def search_card(
     instance: Instance, options: Options, size: int, fixed: Floats, budget: Budget, tuning: Tuning
 ) -> CardPlan:
-    """A card of at most `size` detours. Its main solution is the fixed one, unless another pays."""
-    best = CardPlan(instance.solution(fixed), (), float(instance.weights @ instance.costs @ fixed))
+    """A card of at most `size` detours from the fixed solution."""
+    main = instance.solution(fixed)
     if not size:
-        return best
-    gap = best.cost - float(instance.weights @ instance.optima)
+        return CardPlan(main, ())
+    budget.report("Choosing the detours")
     others = list(map(instance.solution, proposed_solutions(instance)))
-    mains = [fixed]
-    if options.method == "refined":
-        mains = list(distinct_rows(np.vstack([fixed, solution_pool(instance, tuning.mains)]))[0])
-    for number, vector in enumerate(mains[: tuning.mains]):
-        main = instance.solution(vector)
-        if (number and budget.spent()) or not is_feasible(instance, main.items):
-            continue
-        budget.report("Choosing the detours", number / len(mains))
-        found = _Search(instance, options, main, others, budget, tuning).run(size)
-        is_fixed = best.main == instance.solution(fixed)
-        lead = tuning.other_main_gain * gap * (number > 0 and is_fixed)
-        if found.cost < best.cost - lead - instance.tolerance(gap):
-            best = found
-    return best
+    return _Search(instance, options, main, others, budget, tuning).run(size)
 
 
 class _Search:
@@ -110,9 +88,7 @@ class _Search:
             [(self._detours[n], float(self._margins[n])) for n in fork]
             for fork in self._offers.forks(chosen)
         ]
-        instance = self._instance
-        cost = instance.weights @ instance.costs @ vector_of(instance, self._main.items)
-        return CardPlan(self._main, forks, float(cost) - self._saved(chosen))
+        return CardPlan(self._main, forks)
 
     def _saved(self, chosen: Sequence[int]) -> float:
         return float(self._offers.savings(chosen).sum())
