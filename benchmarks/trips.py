@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import cache
 from itertools import islice
 
 import numpy as np
@@ -15,11 +16,20 @@ from optrule_service import engine
 _TRIES = 3000
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Case:
     problem: Problem
     train: Scenarios
     test: Scenarios
+
+
+@cache
+def listed_cases(count: int) -> dict[str, list[Case]]:
+    """The first trips of each city's pairs.csv."""
+    return {
+        city: [Case(problem, *files) for problem, _ in listed_trips(city)[:count]]
+        for city, files in zip(CITIES, map(train_and_test, CITIES), strict=True)
+    }
 
 
 def other_cases(count: int) -> dict[str, list[Case]]:

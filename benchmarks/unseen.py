@@ -8,10 +8,11 @@ from itertools import chain
 import numpy as np
 
 from benchmarks import peers
-from benchmarks.common import CITIES, listed_trips, print_table, run_parts, timed, train_and_test
-from benchmarks.trips import Case, other_cases
+from benchmarks.common import print_table, run_parts, timed
+from benchmarks.trips import Case, listed_cases, other_cases
 from optrule import Options
 from optrule_service import engine
+from tests.engine.search.detours.lists import best_total, small_trip
 
 
 @dataclass(frozen=True)
@@ -38,21 +39,14 @@ WAYS = {
     "scikit-learn regressor": partial(theirs, peers.regressor),
     "`refined`": partial(ours, Options()),
     "`--splits compare`": partial(ours, Options(splits="compare")),
-    "`--depth auto`": partial(ours, Options(depth="auto")),
+    "Four detours": partial(ours, Options(shape="detours", depth=4)),
 }
-
-
-def listed_cases(count: int) -> dict[str, list[Case]]:
-    """The first trips of each city's pairs.csv."""
-    return {
-        city: [Case(problem, *files) for problem, _ in listed_trips(city)[:count]]
-        for city, files in zip(CITIES, map(train_and_test, CITIES), strict=True)
-    }
+AUTO = {"`--depth auto`": partial(ours, Options(depth="auto"))}
 
 
 def listed(quick: bool) -> None:
     cities, rows = listed_cases(2 if quick else 20), []
-    for name, way in WAYS.items():
+    for name, way in (WAYS | AUTO).items():
         by_city = [list(map(way, cases)) for cases in cities.values()]
         results = [result for found in by_city for result in found]
         readings = np.median([result.readings for result in results])
@@ -78,6 +72,36 @@ def elsewhere(quick: bool) -> None:
         rows.append([name, len(cases), *(f"{percent(r)} ({worse(r)})" for r in found)])
     title = "Other trips and data; in brackets, how many are worse than the fixed solution"
     print_table(title, ["Data", "Problems", *WAYS], rows)
+
+
+def cards(quick: bool) -> None:
+    """How long a card is to read, and how often the search finds the best one."""
+    rows = []
+    for city, cases in listed_cases(2 if quick else 20).items():
+        shapes = [Options(shape="detours", depth=4), Options(splits="compare"), Options()]
+        rules = [
+            [engine.train(c.problem, c.train, replace(o, unit="s")) for c in cases] for o in shapes
+        ]
+        rows.append([city, *(np.median([len(str(r).split()) for r in some]) for some in rules)])
+    print_table(
+        "Median words printed", ["City", "Four detours", "Comparisons", "Single splits"], rows
+    )
+    rows = []
+    for size, count in ((1, 100), (2, 100), (3, 30)):
+        found = [beside_the_best_list(seed, size) for seed in range(3 if quick else count)]
+        rows.append(
+            [size, len(found), sum(share > 1 - 1e-9 for share in found), f"{np.mean(found):.2%}"]
+        )
+    header = ["Detours", "Graphs", "Best list found", "Mean share of its saving"]
+    print_table("Small simulated graphs, beside an enumeration of all lists", header, rows)
+
+
+def beside_the_best_list(seed: int, size: int) -> float:
+    trip, scenarios = small_trip(seed)
+    rule = engine.train(trip, scenarios, Options(shape="detours", depth=size))
+    scores, best = rule.training.scores, best_total(trip, scenarios, rule.card.main.items, size)
+    gain = scores.fixed.total - best
+    return (scores.fixed.total - scores.rule.total) / gain if gain > 1e-6 else 1.0
 
 
 def shuffled(quick: bool) -> None:
@@ -107,7 +131,13 @@ def seconds(results: Sequence[Result]) -> str:
     return f"{np.median([result.seconds for result in results]):.2f} s"
 
 
-PARTS = {"listed": listed, "pystreed": beside_streed, "elsewhere": elsewhere, "shuffled": shuffled}
+PARTS = {
+    "listed": listed,
+    "pystreed": beside_streed,
+    "elsewhere": elsewhere,
+    "cards": cards,
+    "shuffled": shuffled,
+}
 
 if __name__ == "__main__":
     run_parts(__doc__, PARTS)

@@ -12,6 +12,8 @@ from optrule_service import engine
 from optrule_service.engine.compatibility import check_options
 from tests.engine import instances
 from tests.engine.instances import train
+from tests.feeds import clock
+from tests.rounds import history, solvable_round
 
 PAGE = (Path(__file__).parents[2] / "docs" / "models.md").read_text(encoding="utf-8")
 HEADER, _, *LINES = [
@@ -30,12 +32,23 @@ def many_days(rng):
     return Selection(1), Scenarios(["a", "b"], [[1, 2], [3, 2]] * 15)
 
 
+def one_round(rng):
+    problem = solvable_round(rng, "closed")[0]
+    return problem, history(rng, problem)
+
+
+def timed(rng):
+    problem, scenarios = instances.selection(rng)
+    return problem, replace(scenarios, timestamps=clock(len(scenarios)))
+
+
 CASES = {
     **{
         f"Criterion {criterion.partition(':')[0]}": (instances.selection, {"criterion": criterion})
         for criterion in instances.CRITERIA
     },
     "Routes": (instances.route, {}),
+    "Rounds": (one_round, {}),
     "Selections": (instances.selection, {}),
     "Linear models": (instances.knapsack, {}),
     "Your own solver, for the mean": (own_solver, {}),
@@ -46,6 +59,10 @@ CASES = {
     "--preparation-costs": (instances.prepared_selection, {}),
     "--first-stage": (instances.first_stage, {}),
     "--shape per-node": (instances.selection, {"shape": "per-node", "depth": 2}),
+    "--shape detours": (instances.route, {"shape": "detours"}),
+    "--lead": (timed, {"lead": "15min", "criterion": "max-regret"}),
+    "--forecast": (instances.selection, {"forecasts": {"*": "*"}}),
+    "--min-leaf": (instances.selection, {"min_leaf": 2}),
     "--splits compare": (instances.selection, {"splits": "compare", "criterion": "max-regret"}),
     "--splits linear": (instances.selection, {"splits": "linear", "criterion": "max-regret"}),
     "--max-readings": (instances.selection, {"max_readings": 1, "depth": 2}),
@@ -85,6 +102,9 @@ def test_each_cell(option, method):
         ({"method": "mip", "solver": "highs", "criterion": "variance"}, "solver"),
         ({"depth": "auto", "criterion": "worst-case"}, "depth"),
         ({"estimate": True, "criterion": "cvar:0.5"}, "estimate"),
+        ({"shape": "detours", "criterion": "worst-case"}, "criterion"),
+        ({"shape": "detours", "splits": "linear"}, "splits"),
+        ({"shape": "detours", "allowed_violations": 0.1}, "allowed_violations"),
     ],
 )
 def test_options_that_do_not_go_together(options, field):
@@ -99,6 +119,10 @@ def test_options_that_do_not_go_together(options, field):
         ("selection", {"allowed_violations": 0.1}, "needs uncertain constraints"),
         ("closed_edges", {"depth": "auto"}, "does not suit uncertain constraints"),
         ("first_stage", {"estimate": True}, "does not suit preparation costs"),
+        ("knapsack", {"shape": "detours"}, "for routes, rounds and selections.*use the shape"),
+        ("prepared_route", {"shape": "detours"}, "no preparation costs; use the shape"),
+        ("meta_data", {"shape": "detours", "features": "meta"}, "asks about costs alone"),
+        ("selection", {"min_leaf": 1000}, "min_leaf is over the"),
     ],
 )
 def test_options_that_do_not_suit_the_problem(name, options, cause):

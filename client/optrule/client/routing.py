@@ -19,6 +19,7 @@ from optrule.model.rule import Readings
 from optrule.model.scenarios import TIME_OF_DAY, WEEKDAY, Scenarios
 from optrule.model.stretches import STRETCH
 from optrule.proto import wire
+from optrule.routing.doubts import ABRIDGED
 from optrule.routing.readings import CLOSED
 from optrule.v1 import routing_pb2
 
@@ -126,6 +127,8 @@ class RoutingCalls(CatalogCalls):
                 raise
             return await self._route_halves(fields, rows)
         distinct = list(map(messages.decision_of, response.decisions))
+        if len(rows) > 1 and any(ABRIDGED in decision.warnings for decision in distinct):
+            return await self._route_halves(fields, rows)
         return [distinct[index] for index in response.decision_indexes], response.readings
 
     async def _route_halves(

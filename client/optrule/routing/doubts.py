@@ -19,6 +19,8 @@ from optrule.routing.speeds import looks_like_speeds
 from optrule.util.checks import listed, quoted
 from optrule.wording.values import rounded
 
+#: Stands for the warnings of a decision in a batch whose answer would be too large with them.
+ABRIDGED = "some readings are empty or unusual; send fewer rows at a time to learn which"
 # A cost that was always positive is far off at this share of its least, as minutes for seconds are.
 _FAR_BELOW = 1 / 4
 _FOREIGN_CLOCK = (

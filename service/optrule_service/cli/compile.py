@@ -35,6 +35,7 @@ def _samples(grid: Network) -> Iterator[tuple[Problem, Options]]:
         yield problem, Options(shape="detours")
         yield problem, Options(criterion="cvar:0.5", depth=1)
     yield trip, Options(shape="per-node")
+    yield trip, Options(min_leaf=2)
     yield trip, Options(method="exact", depth=1)
     yield trip, Options(criterion="worst-case", depth=1)
     yield Round(grid, first, others), Options(depth=0)

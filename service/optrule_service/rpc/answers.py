@@ -3,7 +3,8 @@
 from grpc import ServicerContext
 
 from optrule import LimitExceeded
-from optrule.v1.routing_pb2 import RouteBatchRequest
+from optrule.routing.doubts import ABRIDGED
+from optrule.v1.routing_pb2 import RouteBatchRequest, RouteBatchResponse
 from optrule_service.rpc.routing import RoutingServicer
 
 
@@ -13,7 +14,10 @@ class AnswerLimit:
         self._megabytes = megabytes
 
     def route_batch(self, request: RouteBatchRequest, context: ServicerContext) -> bytes:
-        answer = self._routing.route_batch(request, context).SerializeToString()
+        response = self._routing.route_batch(request, context)
+        if response.ByteSize() > self._megabytes << 20:
+            response = _abridged(response)
+        answer = response.SerializeToString()
         if len(answer) > self._megabytes << 20:
             raise LimitExceeded(
                 f"the answer would take {len(answer) / 2**20:.1f} MB, and the limit is "
@@ -21,3 +25,23 @@ class AnswerLimit:
                 "scenarios",
             )
         return answer
+
+
+def _abridged(response: RouteBatchResponse) -> RouteBatchResponse:
+    """The same solutions, with one warning in place of the details that make decisions distinct.
+
+    A batch with many empty readings was a small answer before decisions had such details.
+    """
+    shorter = RouteBatchResponse(readings=response.readings)
+    positions: dict[bytes, int] = {}
+    moved = []
+    for decision in response.decisions:
+        if decision.warnings:
+            decision.warnings[:] = [ABRIDGED]
+        for step in decision.steps:
+            step.ClearField("estimated")
+        moved.append(positions.setdefault(decision.SerializeToString(), len(positions)))
+    for serialized in positions:
+        shorter.decisions.add().MergeFromString(serialized)
+    shorter.decision_indexes.extend(moved[index] for index in response.decision_indexes)
+    return shorter

@@ -9,7 +9,9 @@ import numpy as np
 import pytest
 
 import optrule as o
+from optrule.proto import wire
 from optrule.v1 import routing_pb2, scenarios_pb2, training_pb2
+from optrule.v1.service_pb2_grpc import RuleServiceStub
 from optrule_service import engine
 from tests.engine.instances import train
 from tests.feeds import CROSSING
@@ -246,3 +248,27 @@ def test_an_answer_can_list_its_nodes(ask, comparing):
     assert ask(comparing, readings, nodes=True).nodes == ("A", "S", "T", "B")
     assert ask(comparing, readings, nodes=True, closed="ramp").nodes == ("A", "N", "B")
     assert ask(comparing, readings).nodes == ()
+
+
+def test_a_batch_too_large_for_its_warnings_keeps_its_answers(serve):
+    names = [f"a rather long name for item {number}" for number in range(40)]
+    terms = [o.Term(name, (-1) ** at, estimate=0.5) for at, name in enumerate(names)]
+    leaves = (o.Leaf(o.Solution([name])) for name in names[:2])
+    rule = o.Rule(o.Selection(1, names), o.Branch(o.Linear(terms, 0), *leaves))
+    cells = np.random.default_rng(0).random((700, 40))
+    rows, address = (
+        o.Scenarios(names, np.where(cells < 0.1, np.nan, cells)),
+        serve(max_answer_mb=1).address,
+    )
+    with o.Client(address) as client, grpc.insecure_channel(address) as channel:
+        rule = client.put_rule(rule, name="r")
+        expected = rule.route_batch(rows)
+        assert client.route_batch("r", rows) == expected
+        request = routing_pb2.RouteBatchRequest(rule="r")
+        wire.fill(request.scenarios, rows)
+        response = RuleServiceStub(channel).RouteBatch(request)
+    found = [response.decisions[index] for index in response.decision_indexes]
+    assert [(d.leaf, bool(d.warnings)) for d in found] == [
+        (d.leaf, bool(d.warnings)) for d in expected
+    ]
+    assert len(response.decisions) <= 4

@@ -119,7 +119,9 @@ class Searcher:
             instance, target = self._instance, target_of(self._instance, options, self._tuning)
             if target is instance or not self._depth:
                 return search_mean(instance, options, self._depth, budget, self._tuning)
-            plan = search_mean(target, options, self._depth, budget, self._tuning).plan
+            # Trials on held-out blocks repeat this search, so it does without the exact greedy.
+            quick = replace(self._tuning, scan_work=0)
+            plan = search_mean(target, options, self._depth, budget, quick).plan
             instance.solves += target.solves
             return labelled(instance, mean_regret(instance, plan), plan, 0.0, budget)
         if not self._depth:

@@ -77,7 +77,7 @@ def comparisons(
     """
     allowed, readable = set(readings), np.zeros(len(instance.items), dtype=bool)
     readable[[place for place, name in instance.readings.items() if name in allowed]] = True
-    constant = ~np.isin(instance.items, list(instance.table.scenarios.features))
+    constant = np.array([item not in instance.table.scenarios.features for item in instance.items])
     found = []
     for pair in pairs:
         counts = pair[0] - pair[1]
@@ -99,8 +99,9 @@ def _comparison(
     counts = counts * np.sign(counts[places[:1]]).sum()
     if not whole:
         counts = np.where(np.isin(np.arange(len(counts)), places), counts, 0.0)
-    ordered = sorted(places.tolist(), key=lambda place: -counts[place])
-    terms = terms_of(instance.table, ((instance.readings[at], counts[at]) for at in ordered))
+    ordered = places[np.argsort(-counts[places], kind="stable")]
+    names = map(instance.readings.__getitem__, ordered.tolist())
+    terms = terms_of(instance.table, zip(names, counts[ordered].tolist(), strict=True))
     return Comparison(terms, instance, counts, pair)
 
 

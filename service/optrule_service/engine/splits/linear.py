@@ -42,4 +42,9 @@ class WeightedSum(Feature):
 
 def terms_of(table: Table, coefficients: Iterable[tuple[str, float]]) -> tuple[Term, ...]:
     """Terms for these readings, each of which counts as its median where it is empty."""
-    return tuple(Term(name, float(by), estimate=table.usual(name)) for name, by in coefficients)
+    known: dict[tuple[str, float], Term] = table.shared.setdefault("terms", {})
+    return tuple(
+        known.get((name, by))
+        or known.setdefault((name, by), Term(name, float(by), estimate=table.usual(name)))
+        for name, by in coefficients
+    )

@@ -26,7 +26,8 @@ def test_pruning_changes_nothing(seed, shape):
 
 @pytest.mark.parametrize("seed", range(6))
 def test_summing_in_blocks_changes_nothing(seed, monkeypatch):
-    monkeypatch.setattr(sides, "_BLOCK_BYTES", 100 * seed)
+    monkeypatch.setattr(sides, "_TILE_BYTES", 100 * seed)
+    monkeypatch.setattr(sides, "_ROW_BYTES", 8 * seed)
     problem, scenarios = plain.random_case(seed, rows=60)
     found = greedy(problem, scenarios).training.scores.rule.total
     assert found == pytest.approx(plain.plain_greedy(problem, scenarios, 2))

@@ -42,8 +42,17 @@ def search_card(
     if not size:
         return CardPlan(main, ())
     budget.report("Choosing the detours")
-    others = list(map(instance.solution, proposed_solutions(instance)))
+    others = list(map(instance.solution, proposed_solutions(_always_open(instance))))
     return _Search(instance, options, main, others, budget, tuning).run(size)
+
+
+def _always_open(instance: Instance) -> Instance:
+    """The instance in which no good solution uses an edge that was ever closed."""
+    if not instance.uncertain:
+        return instance
+    closed = vector_of(instance, instance.closures(np.arange(len(instance))))
+    prohibitive = 2 * np.abs(instance.costs).sum(axis=1, keepdims=True) + 1
+    return instance.with_costs(instance.costs + closed * prohibitive)
 
 
 class _Search:

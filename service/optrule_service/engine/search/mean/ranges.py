@@ -8,6 +8,9 @@ import numpy as np
 
 from optrule_service.engine.util.arrays import Floats, Ints, Mask
 
+# Regret is not spread evenly over the ranks, and a further round costs more than a few cuts do.
+_SPARE = 2.0
+
 
 @dataclass(frozen=True)
 class Ranges:
@@ -44,7 +47,7 @@ class Ranges:
         ends = np.minimum(self.at_low.sum(axis=1), self.at_high.sum(axis=1))
         slack = ends - self.bounds
         room = np.maximum(ends - best, slack / most)
-        needed = np.divide(1.5 * slack, room, out=np.ones(len(self)), where=room > 0)
+        needed = np.divide(_SPARE * slack, room, out=np.ones(len(self)), where=room > 0)
         return np.clip(needed, 1, most).astype(int)
 
     def spread(self, counts: Ints) -> tuple[Ints, Ints]:

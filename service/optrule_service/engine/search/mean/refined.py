@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from optrule import Options
+from optrule import Options, Round
 from optrule_service.engine.leaves.good_solutions import solution_pool
 from optrule_service.engine.leaves.nominal import mean_regret, solved, without_needless_splits
 from optrule_service.engine.problems.instance import Instance
@@ -45,7 +45,9 @@ def refined(
     search.keep_relevant(candidates, start)
     ranked = search.on_real_scenarios(start)
     plans = [search.plan(tree) for score, tree in ranked if score <= ranked[0][0] * (1 + SCORE_TIE)]
-    if search.many_rows and repeats_its_days(instance.table, tuning) and not budget.spent():
+    # A round is so long that its comparisons average many jams, and gain nothing from augmentation.
+    augmenting = search.many_rows and not isinstance(instance.problem, Round)
+    if augmenting and repeats_its_days(instance.table, tuning) and not budget.spent():
         starts = [tree for _, tree in ranked[: tuning.fewest_starts]]
         steadier = search.plan(search.on_augmented_scenarios(starts))
         allowed = (1 + tuning.augmented_allowance) * mean_regret(instance, plans[0])

@@ -6,7 +6,7 @@ from optrule_service.engine.solvers.nominal import RegretForm
 from optrule_service.engine.util.arrays import Floats, Ints
 from optrule_service.engine.util.compiled import compiled
 
-_BLOCK_BYTES = 2**21
+_TILE_BYTES, _ROW_BYTES = 2**22, 2048
 
 
 def side_regrets(
@@ -16,21 +16,23 @@ def side_regrets(
 
     The pairs must be sorted. Also returns the number of nominal solves.
     """
-    block = 1 + _BLOCK_BYTES // max(1, form.terms[0].nbytes)
-    sums, places = _side_sums(form.terms, ranks, rows, features, cuts, block)
+    terms = form.terms
+    width = max(1, min(terms.shape[1], _ROW_BYTES // terms.itemsize))
+    height = 1 + _TILE_BYTES // (width * terms.itemsize)
+    sums, places = _side_sums(terms, ranks, rows, features, cuts, height, width)
     return np.append(form.regret(sums), 0.0)[places], len(sums)
 
 
 @compiled
 def _side_sums(
-    terms: Floats, ranks: Ints, rows: Ints, features: Ints, cuts: Ints, block: int
+    terms: Floats, ranks: Ints, rows: Ints, features: Ints, cuts: Ints, height: int, width: int
 ) -> tuple[Floats, Ints]:
     """The distinct sums of terms, and for each side of each cut its sum's row, or -1 for none.
 
     A feature with k bins that have rows gets 2k - 1 sums, which start as those of the bins.
     """
     count = 1 + np.count_nonzero(features[1:] != features[:-1])
-    binned = np.empty(count * len(rows), dtype=np.int32)
+    binned = np.empty(count * len(rows), dtype=np.uint32)
     sizes = np.zeros(2 * len(cuts) + count, dtype=np.int64)  # for each sum, the rows of its bin
     firsts = np.zeros(count + 1, dtype=np.int64)  # for each feature, its first sum
     places = np.empty((len(cuts), 2), dtype=np.int64)
@@ -50,7 +52,7 @@ def _side_sums(
             places[cut, 0] = used + below - 1 if below else -1
             places[cut, 1] = used + filled - 1 + below if below < filled else -1
         firsts[number + 1] = used + 2 * filled - 1
-    sums = _bin_sums(terms, binned, sizes[: firsts[-1]], block)
+    sums = _bin_sums(terms, binned, sizes[: firsts[-1]], height, width)
     for number in range(count):
         _run_up(sums[firsts[number] : firsts[number + 1]])
     return sums, places
@@ -74,20 +76,22 @@ def _by_bin(ranks: Ints, rows: Ints, cuts: Ints, binned: Ints) -> Ints:
 
 
 @compiled
-def _bin_sums(terms: Floats, binned: Ints, sizes: Ints, block: int) -> Floats:
-    """All bins take their rows from one block of terms at a time, which so stays in the cache."""
+def _bin_sums(terms: Floats, binned: Ints, sizes: Ints, height: int, width: int) -> Floats:
+    """All bins take their rows from one tile of terms at a time, which so stays in the cache."""
     sums = np.empty((len(sizes), terms.shape[1]), dtype=terms.dtype)
-    ends = np.cumsum(sizes)
-    done = ends - sizes
-    for stop in range(block, len(terms) + block, block):
-        for number in range(len(sizes)):
-            first = last = done[number]
-            if stop == block and sizes[number]:
-                sums[number] = 0.0
-            while last < ends[number] and binned[last] < stop:
-                last += 1
-            _add_up(terms, binned[first:last], sums[number])
-            done[number] = last
+    ends, used = np.cumsum(sizes), np.flatnonzero(sizes)
+    for left in range(0, terms.shape[1], width):
+        done = ends - sizes
+        for bottom in range(height, len(terms) + height, height):
+            for number in used:
+                first, last = done[number], ends[number]
+                if bottom < len(terms):
+                    last = first + np.searchsorted(binned[first:last], bottom)
+                total = sums[number, left : left + width]
+                if bottom == height:
+                    total[:] = 0.0
+                _add_up(terms, binned[first:last], np.uint64(left), total)
+                done[number] = last
     return sums
 
 
@@ -111,14 +115,17 @@ def _run_up(sums: Floats) -> None:
 
 
 @compiled
-def _add_up(terms: Floats, rows: Ints, total: Floats) -> None:
-    # Four rows at a time, as writing the total back costs more than the additions.
-    whole = len(rows) - len(rows) % 4
-    for at in range(0, whole, 4):
-        a, b, c, d = terms[rows[at]], terms[rows[at + 1]], terms[rows[at + 2]], terms[rows[at + 3]]
-        for column in range(len(total)):
-            total[column] += (a[column] + b[column]) + (c[column] + d[column])
-    for at in range(whole, len(rows)):
-        a = terms[rows[at]]
-        for column in range(len(total)):
-            total[column] += a[column]
+def _add_up(terms: Floats, rows: Ints, left: np.uint64, total: Floats) -> None:
+    # Eight rows at a time, as writing the total back costs more than the additions. Unsigned
+    # indexes spare the compiler a test for negative ones.
+    whole = len(rows) - len(rows) % 8
+    for n in range(0, whole, 8):
+        a, b, c, d = rows[n], rows[n + 1], rows[n + 2], rows[n + 3]
+        e, f, g, h = rows[n + 4], rows[n + 5], rows[n + 6], rows[n + 7]
+        for place in range(len(total)):
+            at = left + np.uint64(place)
+            one = (terms[a, at] + terms[b, at]) + (terms[c, at] + terms[d, at])
+            total[place] += one + ((terms[e, at] + terms[f, at]) + (terms[g, at] + terms[h, at]))
+    for n in range(whole, len(rows)):
+        for place in range(len(total)):
+            total[place] += terms[rows[n], left + np.uint64(place)]

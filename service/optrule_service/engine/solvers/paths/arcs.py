@@ -33,12 +33,13 @@ class Arcs:
     def nodes(self) -> Ints:
         return np.arange(max(self.tails.max(), self.heads.max()) + 1)
 
-    def from_source(self, costs: Floats, wanted: Ints) -> Floats:
-        return kernels.distances(self.tails, self.heads, self.columns, costs, SOURCE, wanted)
+    def from_source(self, costs: Floats, wanted: Ints, caps: Floats | None = None) -> Floats:
+        caps = np.full(len(costs), np.inf) if caps is None else caps.astype(float)
+        return kernels.distances(self.tails, self.heads, self.columns, costs, SOURCE, wanted, caps)
 
     def to_target(self, costs: Floats, wanted: Ints) -> Floats:
-        back = self[::-1]
-        return kernels.distances(back.heads, back.tails, back.columns, costs, TARGET, wanted)
+        back, caps = self[::-1], np.full(len(costs), np.inf)
+        return kernels.distances(back.heads, back.tails, back.columns, costs, TARGET, wanted, caps)
 
     def sorted_for(self, typical: Floats) -> Arcs:
         """The arcs in the order in which a search from the source meets them."""

@@ -1,7 +1,8 @@
 """Compiled shortest paths, from node 0 to node 1.
 
-The loop relaxes every arc in turn until nothing changes. The arcs are sorted by their distance
-from the source under typical costs, so two or three passes usually do, and no heap is needed.
+The loop relaxes every arc in turn until nothing changes. The arcs are sorted by their distance from
+the source under typical costs, so a few passes usually do, and no heap is needed. Many rows of
+costs go side by side, in *lanes*, which the compiler turns into vector instructions.
 """
 
 import numpy as np
@@ -11,25 +12,26 @@ from optrule_service.engine.util.compiled import compiled
 
 SOURCE, TARGET = 0, 1
 _LANES, _ROUTE_LANES = 64, 16
+_NEVER = -(2**60)
 
 
 @compiled
 def distances(
-    tails: Ints, heads: Ints, columns: Ints, costs: Floats, start: int, wanted: Ints
+    tails: Ints, heads: Ints, columns: Ints, costs: Floats, start: int, wanted: Ints, caps: Floats
 ) -> Floats:
-    """For each row of costs, the distances from `start` to the wanted nodes.
+    """For each row of costs, the distances from `start` to the wanted nodes, or its cap if less.
 
-    Rows are relaxed side by side, which the compiler turns into vector instructions.
+    A low cap saves the work on all that lies beyond it, provided that no cost is negative.
     """
     found = np.empty((len(costs), len(wanted)))
     lengths = np.zeros((len(tails), _LANES), dtype=costs.dtype)
     reach = np.empty((max(tails.max(), heads.max()) + 1, _LANES), dtype=costs.dtype)
+    unreached = np.zeros(_LANES, dtype=costs.dtype)
     for first in range(0, len(costs), _LANES):
         block = costs[first : first + _LANES]
-        _load(block, columns, lengths)
-        reach[:] = np.inf
-        reach[start] = 0.0
-        _relax_lanes(tails, heads, lengths, reach, None)
+        for lane in range(_LANES):
+            unreached[lane] = caps[first + lane] if lane < len(block) else -np.inf
+        _relax(tails, heads, columns, block, start, unreached, lengths, reach, None)
         for lane in range(len(block)):
             for place in range(len(wanted)):
                 found[first + lane, place] = reach[wanted[place], lane]
@@ -37,19 +39,53 @@ def distances(
 
 
 @compiled
-def _relax_lanes(
-    tails: Ints, heads: Ints, lengths: Floats, reach: Floats, arrival: Ints | None
+def routes(tails: Ints, heads: Ints, columns: Ints, costs: Floats) -> Floats:
+    """For each row of costs, a shortest route as 0 or 1 for each column."""
+    used, lanes = np.zeros(costs.shape), min(len(costs), _ROUTE_LANES)
+    lengths = np.zeros((len(tails), lanes))
+    reach = np.empty((max(tails.max(), heads.max()) + 1, lanes))
+    arrival = np.zeros(reach.shape, dtype=np.int64)
+    unreached = np.empty(lanes)
+    for first in range(0, len(costs), _ROUTE_LANES):
+        block = costs[first : first + lanes]
+        for lane in range(lanes):
+            unreached[lane] = np.inf if lane < len(block) else -np.inf
+        _relax(tails, heads, columns, block, SOURCE, unreached, lengths, reach, arrival)
+        for lane in range(len(block)):
+            node = TARGET
+            while node != SOURCE:
+                used[first + lane, columns[arrival[node, lane]]] = 1.0
+                node = tails[arrival[node, lane]]
+    return used
+
+
+@compiled
+def _relax(
+    tails: Ints,
+    heads: Ints,
+    columns: Ints,
+    block: Floats,
+    start: int,
+    unreached: Floats,
+    lengths: Floats,
+    reach: Floats,
+    arrival: Ints | None,
 ) -> None:
-    """Lower `reach` to the distances. `arrival`, if given, gets the last arc of each way."""
+    """Fill `reach` with the distances, and `arrival`, if given, with the last arc of each way."""
+    _reset(reach, start, unreached)
     # An arc needs another look only if its tail has changed since the last one.
-    changed_at = np.zeros(len(reach), dtype=np.int64)
-    step, last_change = 0, 0
+    changed_at, loaded = np.full(len(reach), _NEVER), np.zeros(len(tails), dtype=np.bool_)
+    step = last_change = changed_at[start] = 0
     while step - last_change <= len(tails):
         for arc in range(len(tails)):
             step += 1
-            tail, head = tails[arc], heads[arc]
+            tail, head = np.uint64(tails[arc]), np.uint64(heads[arc])
             if step - changed_at[tail] > len(tails):
                 continue
+            if not loaded[arc]:
+                loaded[arc], column = True, np.uint64(columns[arc])
+                for lane in range(len(block)):
+                    lengths[arc, lane] = block[lane, column]
             gains = False
             for lane in range(reach.shape[1]):
                 old, new = reach[head, lane], reach[tail, lane] + lengths[arc, lane]
@@ -62,28 +98,7 @@ def _relax_lanes(
 
 
 @compiled
-def routes(tails: Ints, heads: Ints, columns: Ints, costs: Floats) -> Floats:
-    """For each row of costs, a shortest route as 0 or 1 for each column."""
-    used, lanes = np.zeros(costs.shape), min(len(costs), _ROUTE_LANES)
-    lengths = np.zeros((len(tails), lanes))
-    reach = np.empty((max(tails.max(), heads.max()) + 1, lanes))
-    arrival = np.zeros(reach.shape, dtype=np.int64)
-    for first in range(0, len(costs), _ROUTE_LANES):
-        block = costs[first : first + lanes]
-        _load(block, columns, lengths)
-        reach[:] = np.inf
-        reach[SOURCE] = 0.0
-        _relax_lanes(tails, heads, lengths, reach, arrival)
-        for lane in range(len(block)):
-            node = TARGET
-            while node != SOURCE:
-                used[first + lane, columns[arrival[node, lane]]] = 1.0
-                node = tails[arrival[node, lane]]
-    return used
-
-
-@compiled
-def _load(block: Floats, columns: Ints, lengths: Floats) -> None:
-    for arc in range(len(columns)):
-        for lane in range(len(block)):
-            lengths[arc, lane] = block[lane, columns[arc]]
+def _reset(reach: Floats, start: int, unreached: Floats) -> None:
+    for node in range(len(reach)):
+        for lane in range(len(unreached)):
+            reach[node, lane] = 0.0 if node == start else unreached[lane]

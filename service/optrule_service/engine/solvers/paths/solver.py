@@ -1,6 +1,8 @@
 """The nominal solver for routes."""
 
 from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -14,6 +16,9 @@ from optrule_service.engine.util.compiled import ROWS_A_TASK, by_rows, compiled,
 from optrule_service.engine.util.tolerances import SCORE_TIE
 
 _NEAR_UNDERFLOW = 1e-30  # below this, single precision rounds more coarsely
+# A node is near if a route to it loses at most this many times the usual route's regret.
+_NEAR = 1.7
+_VECTOR = 32
 _ROUGH_FROM = 10_000  # terms; with fewer, a second look costs more than the first one saves
 
 
@@ -36,7 +41,8 @@ class PathSolver(NominalSolver):
     def regret_form(self, costs: Floats, optima: Floats, weights: Floats) -> RegretForm:
         """A smaller graph whose arcs cost the time that taking them loses.
 
-        Those losses are never negative, and a route's add up to its regret.
+        Those losses are never negative, and a route's add up to its regret. The last term is the
+        usual route's regret, beyond which no search need go.
         """
         usual = costs @ self.solve(self.typical[None])[0]
         tasks = spans(len(costs), ROWS_A_TASK)
@@ -45,7 +51,8 @@ class PathSolver(NominalSolver):
         merged, members = merge_chains(arcs)
         owners = np.repeat(np.arange(len(merged)), [len(part) for part in members])
         steps = arcs[np.concatenate(members)]
-        terms = np.zeros((len(costs), len(merged)))
+        terms = np.zeros((len(costs), len(merged) + 1))
+        terms[:, -1] = np.maximum(usual - optima, 0)
         for rows, (left, _) in zip(tasks, parts, strict=True):
             _add_losses(
                 terms[rows], owners, steps.tails, steps.heads, steps.columns, costs[rows], left
@@ -65,18 +72,37 @@ class PathSolver(NominalSolver):
 
 
 def _form(arcs: Arcs, terms: Floats) -> RegretForm:
-    def regret(sums: Floats) -> Floats:
-        return arcs.from_source(sums, np.array([kernels.TARGET]))[:, 0]
-
+    exact = RegretForm(terms, partial(_least_loss, arcs))
     # No term is negative, so single precision errs by at most one rounding an addition.
     error = (sum(terms.shape) + 8) * 2.0**-24
     if terms.size < _ROUGH_FROM or error > 0.01:
-        return RegretForm(terms, regret)
-    scale = terms.max() or 1.0
-    single: Any = np.divide(terms, scale, out=np.empty(terms.shape, dtype=np.float32))
+        return exact
+    near, scale = _relaxed(arcs, terms.sum(axis=0)), terms.max() or 1.0
+    # Whole vectors of terms add up much faster, so the last term is repeated to fill one.
+    columns = np.append(near.columns, np.full(_VECTOR - len(near) % _VECTOR, -1))
+    single: Any = np.empty((len(terms), len(columns)), dtype=np.float32)
+    for rows in spans(len(terms), ROWS_A_TASK):
+        single[rows] = terms[rows].take(columns, axis=1) / scale
     single[single < _NEAR_UNDERFLOW] = 0
-    rough = RegretForm(single, lambda sums: regret(sums) * (scale * (1 - error)))
-    return RegretForm(terms, regret, rough)
+    near = Arcs(near.tails, near.heads, np.arange(len(near)))
+    rough = RegretForm(single, lambda sums: _least_loss(near, sums) * (scale * (1 - error)))
+    return replace(exact, rough=rough)
+
+
+def _least_loss(arcs: Arcs, sums: Floats) -> Floats:
+    return arcs.from_source(sums, np.array([kernels.TARGET]), sums[:, -1])[:, 0]
+
+
+def _relaxed(arcs: Arcs, total: Floats) -> Arcs:
+    """A relaxation: a route that strays far from the good ones loses nothing more from there on.
+
+    By then it has lost so much that the bound is seldom any weaker, and most of a city drops out.
+    """
+    near = arcs.from_source(total[None], arcs.nodes)[0] <= _NEAR * total[-1]
+    near[kernels.TARGET] = True
+    kept = arcs[near[arcs.tails]]
+    numbers = np.where(near, near.cumsum() - 1, kernels.TARGET)
+    return Arcs(numbers[kept.tails], numbers[kept.heads], kept.columns)
 
 
 @compiled
