@@ -4,7 +4,7 @@ A warning names no live value, so that a batch has few distinct decisions, and w
 """
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import lru_cache
 from typing import Any
 
@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from optrule.model.rule import Reading, Rule
 from optrule.model.scenarios import TIME_OF_DAY, WEEKDAY
+from optrule.model.stretches import Stretch
 from optrule.routing.feed import LiveReadings
 from optrule.routing.readings import is_closure
 from optrule.routing.speeds import looks_like_speeds
@@ -44,6 +45,8 @@ class Doubts:
         self.zoneless = not zone and not self._seen.keys().isdisjoint([WEEKDAY, TIME_OF_DAY])
         items = rule.problem.positions
         self._near = {r.name: _near(r, is_cost=r.name in items) for r in rule.readings}
+        for total in _totals(rule.stretches, self._seen):
+            self._seen[total.name], self._near[total.name] = total, _near(total, is_cost=True)
         # Speeds may lie near the seconds of training, so under such a rule any excess gets a look.
         self._plain = self._near
         if rule.feed and rule.feed.speed_unit:
@@ -101,6 +104,23 @@ class Doubts:
 
 def estimated(name: str) -> str:
     return f"{quoted(name)} has no reading, and counted as its usual value"
+
+
+def _totals(stretches: Sequence[Stretch], seen: Mapping[str, Reading]) -> list[Reading]:
+    """The stretches as readings, each with the widest range that training leaves possible."""
+    totals = []
+    for stretch in (stretch for stretch in stretches if stretch.name not in seen):
+        low = high = stretch.constant
+        for term in stretch.terms:
+            # An edge that both sides of a question share is not read, and has only its estimate.
+            own = seen.get(term.feature, Reading(term.feature))
+            least, most = (term.estimate if end is None else end for end in (own.low, own.high))
+            if least is None or most is None:
+                break
+            low, high = low + term.coefficient * least, high + term.coefficient * most
+        else:
+            totals.append(Reading(stretch.name, low=low, high=high))
+    return totals
 
 
 @lru_cache(maxsize=1 << 14)  # so that the rules on one network share them

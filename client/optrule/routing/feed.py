@@ -1,7 +1,7 @@
 """Reading live data as a rule's training data was read: its codes, speeds, zone and spellings."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -10,13 +10,16 @@ import numpy as np
 from optrule.errors import InvalidInput
 from optrule.model.feed import Feed
 from optrule.model.options import forecast_of
+from optrule.model.problems.network import OnNetwork
 from optrule.model.rule import Rule
 from optrule.model.scenarios import TIME_OF_DAY, WEEKDAY, Scenarios
+from optrule.model.stretches import STRETCH, Stretch
 from optrule.model.times import between_zones
 from optrule.model.tree import categorical_features
 from optrule.routing import readings as read
 from optrule.routing.categories import Spellings
 from optrule.routing.speeds import as_seconds, check_speed_unit
+from optrule.util.checks import listed
 from optrule.wording.values import is_clock, is_weekday
 
 
@@ -32,6 +35,8 @@ class FeedReader:
     def __init__(self, rule: Rule) -> None:
         self._rule, self._feed = rule, rule.feed or Feed()
         self._items = rule.problem.positions
+        self._totals = {s.name: s for s in rule.stretches if s.name.startswith(STRETCH)}
+        self._forecasts = forecast_items(rule)
         self._spellings = Spellings(rule)
         self.categorical = categorical_features(rule.tree)
         self.clocks = {r.name for r in rule.readings if is_clock(r) or is_weekday(r)}
@@ -53,20 +58,22 @@ class FeedReader:
         if name in (WEEKDAY, TIME_OF_DAY):
             return read.time(name, value, on_clock=name in self.clocks)
         number = read.number(name, value)
-        if speed_unit is None or name not in self._items:
+        if speed_unit is None or not self._is_cost(name):
             return number
         if number in self._feed.no_data:
             return math.nan
-        return float(as_seconds(self._rule, name, number, speed_unit)) if speed_unit else number
+        return float(self._seconds(name, number, speed_unit)) if speed_unit else number
 
     def costs(self, readings: Mapping[str, Any], speed_unit: str | None) -> dict[str, float]:
-        """By item, the costs that the readings give or forecast."""
+        """By item, the costs that the readings give, forecast, or imply by a stretch's total."""
         columns = {name: name for name in readings if name in self._items}
-        if forecasts := self._rule.training and self._rule.training.options.forecasts:
-            named = {item: forecast_of(item, forecasts) for item in self._items}
-            columns |= {item: name for item, name in named.items() if name and name in readings}
+        columns |= {item: name for name, item in self._forecasts.items() if name in readings}
         found = {item: self.value(name, readings, speed_unit) for item, name in columns.items()}
-        return {item: cost for item, cost in found.items() if not math.isnan(cost)}
+        costs = {item: cost for item, cost in found.items() if not math.isnan(cost)}
+        for name, stretch in self._totals.items():
+            if name in readings and not math.isnan(total := self.value(name, readings, speed_unit)):
+                costs |= self._shared_out(stretch, total, costs)
+        return costs
 
     def scenarios(self, scenarios: Scenarios, speed_unit: str = "") -> Scenarios:
         """The scenarios in the rule's own terms. What a file's reader did is not done again."""
@@ -76,7 +83,9 @@ class FeedReader:
                 "the speeds of these scenarios are seconds already; leave out speed_unit",
                 "speed_unit",
             )
-        if not theirs.speed_unit and (speed_unit or self._feed.no_data):
+        if theirs.speed_unit:
+            _refuse_totals(self._totals.keys() & scenarios.features)
+        elif speed_unit or self._feed.no_data:
             scenarios = replace(scenarios, values=self._converted(scenarios, speed_unit))
         return self._spellings.applied_to(in_zone(scenarios, self._feed.time_zone))
 
@@ -85,11 +94,47 @@ class FeedReader:
             check_speed_unit(self._rule, speed_unit)
         values = scenarios.values.copy()
         for name, cells in zip(scenarios.columns, values.T, strict=True):
-            if name in self._items:
+            if self._is_cost(name):
                 cells[np.isin(cells, self._feed.no_data)] = np.nan
                 if speed_unit:
-                    cells[:] = as_seconds(self._rule, name, cells, speed_unit)
+                    cells[:] = self._seconds(name, cells, speed_unit)
         return values
+
+    def _is_cost(self, name: str) -> bool:
+        return name in self._items or name in self._totals or name in self._forecasts
+
+    def _seconds(self, name: str, speeds: Any, speed_unit: str) -> Any:
+        _refuse_totals(self._totals.keys() & {name})
+        return as_seconds(self._rule, self._forecasts.get(name, name), speeds, speed_unit)
+
+    def _shared_out(
+        self, stretch: Stretch, total: float, known: Mapping[str, float]
+    ) -> dict[str, float]:
+        """Costs for the items that have none, in their usual proportions, to make up a total."""
+        terms = {self._forecasts.get(t.feature, t.feature): t for t in stretch.terms}
+        usual = {item: term.estimate or 0.0 for item, term in terms.items() if item not in known}
+        counted = {**known, **usual}
+        rest = total - stretch.constant - sum(t.coefficient * counted[i] for i, t in terms.items())
+        sizes = {item: abs(cost) or 1.0 for item, cost in usual.items()}
+        whole = sum(terms[item].coefficient * size for item, size in sizes.items())
+        least = 0.0 if isinstance(self._rule.problem, OnNetwork) else -math.inf
+        return {item: max(least, usual[item] + rest * size / whole) for item, size in sizes.items()}
+
+
+def forecast_items(rule: Rule) -> dict[str, str]:
+    """By the name of its forecast, each item that may have one."""
+    if not (forecasts := rule.training and rule.training.options.forecasts):
+        return {}
+    return {name: item for item in rule.problem.item_ids if (name := forecast_of(item, forecasts))}
+
+
+def _refuse_totals(names: Collection[str]) -> None:
+    if names:
+        raise InvalidInput(
+            f"{listed(sorted(names))}: a stretch's total is a time, so it cannot come with "
+            "speed_unit; send all readings as seconds, or the speeds of its edges",
+            "speed_unit",
+        )
 
 
 def in_zone(scenarios: Scenarios, zone: str | None) -> Scenarios:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from optrule import Linear, Rule
 from optrule.model.stretches import Stretch
+from optrule.routing.feed import forecast_items
 
 
 @dataclass(frozen=True)
@@ -29,7 +30,8 @@ def no_data_codes(rule: Rule) -> dict[str, Sequence[float]]:
     """For each reading that may hold a code for no reading, the codes."""
     codes = rule.feed.no_data if rule.feed else ()
     asked = {reading.name for reading in rule.readings}
-    return dict.fromkeys(asked.intersection(rule.problem.item_ids), codes) if codes else {}
+    costs = asked.intersection([*rule.problem.item_ids, *forecast_items(rule)])
+    return dict.fromkeys(costs.union(s.name for s in rule.stretches), codes) if codes else {}
 
 
 def _total(own: Stretch, other: Stretch, question: Linear) -> Total:

@@ -9,6 +9,7 @@ import optrule as o
 from tests.report.rules import every_question, hostile, simple
 
 VERSION_1 = Path(__file__).parent / "fixtures" / "rule-version-1.json"
+VERSION_2 = VERSION_1.with_name("rule-version-2.json")
 
 
 def with_infinite_bounds():
@@ -38,6 +39,16 @@ def test_a_file_of_version_1_still_loads_and_routes():
     }
     assert rule.route({"a": 90, "weather": "dry"}).solution.items == ("c", "d")
     assert rule.route({"a": 90, "weather": "hail"}).solution.items == ("e", "f")
+
+
+def test_a_file_of_version_2_still_loads_whole_and_routes(tmp_path):
+    rule = o.Rule.load(VERSION_2)
+    assert (rule.training.options.lead, tuple(rule.feed.no_data)) == (900, (-1,))
+    assert len(rule.card.forks) == 1
+    assert rule.route({"bridge": 100, "tunnel": 300}).solution.items == ("bridge", "ramp")
+    assert rule.route({"bridge": -1, "tunnel": 100}).solution.items == ("tunnel", "ramp")
+    rule.save(tmp_path / "again.json")
+    assert json.loads((tmp_path / "again.json").read_text()) == json.loads(VERSION_2.read_text())
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])

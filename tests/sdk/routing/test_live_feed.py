@@ -272,3 +272,44 @@ def test_a_batch_too_large_for_its_warnings_keeps_its_answers(serve):
         (d.leaf, bool(d.warnings)) for d in expected
     ]
     assert len(response.decisions) <= 4
+
+
+def test_a_total_cannot_be_a_speed(ask, comparing):
+    lengths = dict.fromkeys(comparing.problem.item_ids, 500.0)
+    rule = replace(comparing, feed=o.Feed(speed_unit="km/h", lengths=lengths))
+    totals = {stretch(rule, NORTH): 10, stretch(rule, SOUTH): 60}
+    with pytest.raises(o.InvalidInput, match="a stretch's total is a time"):
+        ask(rule, totals, speed_unit="km/h")
+
+
+def test_a_code_for_no_reading_is_no_total(ask, comparing):
+    rule = replace(comparing, feed=o.Feed(no_data=[-1]))
+    decision = ask(rule, {stretch(rule, NORTH): 100, stretch(rule, SOUTH): -1})
+    assert decision.solution.items == NORTH
+    assert set(decision.steps[0].estimated) == {"s1", "s2"}
+
+
+def test_a_code_for_no_reading_is_no_forecast(ask):
+    costs = np.random.default_rng(0).uniform(10, 90, (200, 2))
+    names = [*CROSSING.item_ids, "fc_bridge", "fc_tunnel"]
+    feed = o.Scenarios(names, np.hstack([costs, costs]))
+    rule = train(CROSSING, feed, depth=1, shape="detours", forecasts={"*": "fc_*"})
+    decision = ask(replace(rule, feed=o.Feed(no_data=[-1])), {"fc_bridge": 20, "fc_tunnel": -1})
+    assert decision.solution.items == ("bridge",)
+
+
+def test_a_total_far_from_training_gets_a_warning(ask, comparing):
+    north, south = stretch(comparing, NORTH), stretch(comparing, SOUTH)
+    assert not ask(comparing, {north: 100, south: 120}).warnings
+    (warning,) = ask(comparing, {north: 2, south: 120}).warnings
+    assert warning.endswith("is far below the range of training, 20 to 180")
+
+
+def test_a_fallback_goes_by_the_totals_that_were_sent(ask):
+    ways = [*WAYS[:3], ("s2", "S", "B"), ("ferry", "A", "B")]
+    trip = o.ShortestPath([o.Edge(*way) for way in ways], "A", "B")
+    values = np.random.default_rng(0).uniform(10, 90, (400, 5))
+    values[:, 4] = 200
+    rule = train(trip, o.Scenarios(trip.item_ids, values), depth=1, shape="detours")
+    totals = {stretch(rule, NORTH): 50, stretch(rule, ("s1", "s2")): 900}
+    assert ask(rule, totals, closed=["n1"]).solution.items == ("ferry",)
