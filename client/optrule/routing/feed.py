@@ -105,7 +105,7 @@ class FeedReader:
 
     def _seconds(self, name: str, speeds: Any, speed_unit: str) -> Any:
         _refuse_totals(self._totals.keys() & {name})
-        return as_seconds(self._rule, self._forecasts.get(name, name), speeds, speed_unit)
+        return as_seconds(self._rule, name, speeds, speed_unit)
 
     def _shared_out(
         self, stretch: Stretch, total: float, known: Mapping[str, float]

@@ -44,7 +44,7 @@ def route(
     """Ask a rule what to do, on live readings or on a file."""
     if path:
         flags.refuse({"--set": assignments}, "cannot be combined with --scenarios")
-    replace(reader, speed_unit=None).check(path)  # which --set can use too
+    replace(reader, speed_unit=None, time_zone=None).check(path)  # which --set can use too
     with connection.open() as client:
         rule = client.get_rule(name)
         shut = flags.names(closed)
@@ -54,6 +54,7 @@ def route(
                 rule, scenarios, on_missing=on_missing, closed=shut, nodes=list_nodes
             )
         else:
+            _check_zone(reader.time_zone, rule)
             readings = _readings(assignments or [], rule)
             decisions = [
                 client.route(
@@ -77,6 +78,15 @@ def route(
         console.say(f"{row}. {worded(decision)}" if path and not as_json else worded(decision))
     for warning in summed_up(decisions):
         console.warn(warning)
+
+
+def _check_zone(zone: str | None, rule: Rule) -> None:
+    own = rule.feed.time_zone if rule.feed else None
+    if zone and zone != own:
+        raise flags.UsageError(
+            f"--time-zone needs --scenarios, or must be the rule's own zone ({own or 'none'}); "
+            "give a timestamp with its offset"
+        )
 
 
 def _readings(assignments: Sequence[str], rule: Rule) -> dict[str, str]:

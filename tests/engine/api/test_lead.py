@@ -99,6 +99,7 @@ def test_readings_that_say_nothing_of_later_leave_the_fixed_route(options):
     rules = [train(CROSSING, drifting(0, seed=s), lead="15min", **options) for s in range(5)]
     assert [rule.depth for rule in rules] == [0] * 5
     assert "No rule reliably beat the fixed solution" in rules[0].training.search.note
+    assert (rules[0].training.search.stop, rules[0].training.search.bound) == ("heuristic", None)
     assert engine.evaluate(rules[0], drifting(0, seed=9)).live_gap_closed < -0.2
 
 
@@ -161,6 +162,18 @@ def test_with_forecasts_no_question_sees_the_costs_themselves(forecasts, options
 def test_forecasts_that_do_not_fit(options, cause):
     with pytest.raises(o.InvalidInput, match=cause):
         train(CROSSING, o.Scenarios(["bridge", "tunnel", "m"], [[1, 2, 3]]), **options)
+
+
+def test_a_code_for_no_reading_in_a_forecast_trains_as_an_empty_cell():
+    costs = np.random.default_rng(0).uniform(10, 90, (50, 2))
+    names, trees = ["bridge", "tunnel", "fc_bridge", "fc_tunnel"], []
+    for nothing in (-1, np.nan):
+        values = np.hstack([costs, costs])
+        values[::4, 2] = nothing
+        feed = o.Scenarios(names, values, feed=o.Feed(no_data=[-1]))
+        rule = train(CROSSING, feed, forecasts={"*": "fc_*"}, depth=1, splits="compare")
+        trees.append((rule.tree, rule.readings))
+    assert trees[0] == trees[1]
 
 
 def test_live_routing_avoids_what_it_read_as_closed_and_meets_what_closes_later():

@@ -42,6 +42,10 @@ def fit_validated(instance: Instance, options: Options, budget: Budget) -> Rule:
     assert rule.training is not None
     search = rule.training.search
     notes = [_choice_in_words(depth, options)] if depth != options.depth else []
+    if options.depth not in ("auto", depth):
+        # A proof or bound for fewer questions says nothing of the depth that was asked for.
+        stop = "heuristic" if search.stop == "optimal" else search.stop
+        search = replace(search, stop=stop, bound=None, gap=None)
     if trials.hurried:
         notes.append("The time limit cut the trials on held-out blocks short.")
         search = replace(search, stop="time-limit")

@@ -1,5 +1,7 @@
 """From a search's plan for a card to the card that users see, with its stretches and its tree."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from optrule import Card, Fork, Node, Stretch, Way
@@ -18,11 +20,17 @@ def card_for(instance: Instance, plan: CardPlan) -> tuple[Card, list[Stretch], N
         start, end = min(detour.start for detour, _ in fork), max(detour.end for detour, _ in fork)
         ways = [main[start:end], *(detour.widened(main, start, end).items for detour, _ in fork)]
         margins = [0.0, *(margin for _, margin in fork)]
-        own = [stretch_for(instance, items) for items in ways]
-        stretches |= {stretch.name: stretch for stretch in own}
+        own = [_entered(stretch_for(instance, items), stretches) for items in ways]
         forks.append(Fork(start, _ways(instance, own, margins)))
     card = Card(plan.main, forks)
     return card, list(stretches.values()), tree_of(card, stretches, instance.problem)
+
+
+def _entered(stretch: Stretch, stretches: dict[str, Stretch]) -> Stretch:
+    """Enter a stretch under a name of its own: a round may pass the same edges in two orders."""
+    while stretches.setdefault(stretch.name, stretch).items != stretch.items:
+        stretch = replace(stretch, name=stretch.name + "b")
+    return stretch
 
 
 def _ways(instance: Instance, stretches: list[Stretch], margins: list[float]) -> list[Way]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from copy import copy
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -53,6 +54,7 @@ class Table:
         if given.max() > LARGEST_COST:
             raise InvalidInput(f"row {given.argmax() + 1}: too large a weight", "scenarios.weights")
         _check_finite(scenarios)
+        scenarios = _without_codes(scenarios, forecasts) if forecasts else scenarios
         later = partners(scenarios, lead, field) if lead else np.arange(len(scenarios))
         order = _canonical_order(scenarios, given)
         rows = order[(given[order] > 0) & (later[order] >= 0)]
@@ -166,6 +168,18 @@ class Table:
             cause = f"is no cost; a cost must be a finite number, of size {LARGEST_COST:g} at most"
             raise self.fault(~(np.abs(costs) <= LARGEST_COST), names, cause)
         return costs
+
+
+def _without_codes(scenarios: Scenarios, forecasts: Mapping[str, str]) -> Scenarios:
+    """Empty the no-data codes in the forecasts, which a file's reader did not know for costs."""
+    if not (scenarios.feed and scenarios.feed.no_data):
+        return scenarios
+    names = {forecast_of(name, forecasts) for name in scenarios.columns}
+    coded = np.isin(scenarios.values, scenarios.feed.no_data)
+    coded &= np.array([name in names for name in scenarios.columns])
+    if not coded.any():
+        return scenarios
+    return replace(scenarios, values=np.where(coded, np.nan, scenarios.values))
 
 
 def _check_finite(scenarios: Scenarios) -> None:

@@ -143,3 +143,19 @@ def test_many_trips_get_cards_through_the_service(client):
             card(problem, scenarios).card,
             "detours",
         )
+
+
+def test_a_round_may_have_ways_over_the_same_edges_out_and_home():
+    ends = ["01", "12", "23", "34", "40", "14", "14", "31"]
+    costs = {1: 3.0, 7: 2.0}
+    edges = [
+        o.Edge(f"e{n}", *e, two_way=True, default_cost=costs.get(n)) for n, e in enumerate(ends)
+    ]
+    rows = (
+        "391518 652645 387157 265776 543546 961178 993341 874455 865537 389853 248619 488469 "
+        "643682 891354 394594 338899 325375 952952 259124 828318 911116 496948 466917 547678"
+    )
+    values = np.array([list(map(int, row)) for row in rows.split()]) * 0.1
+    feed = o.Scenarios(["e0", "e2", "e3", "e4", "e5", "e6"], values)
+    rule = train(o.Round(edges, "0", ["1", "3"]), feed, shape="detours", depth=4)
+    assert {("e0", "e5"), ("e5", "e0")} <= {stretch.items for stretch in rule.stretches}
