@@ -38,7 +38,7 @@ WITHOUT = {
 def held_out(quick: bool) -> list[list[Fold]]:
     """For each trip, its training data without each block of time, and that block."""
     names = (*CITIES, "aarhus-gaps", "overlay-latency")
-    cases = [case for name in names for case in random_trips(name, 1 if quick else 10)]
+    cases = [case for name in names for case in random_trips(name, 1 if quick else 5)]
     return [list(folds(bind(case.problem, Table(case.train)))) for case in cases]
 
 

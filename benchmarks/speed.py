@@ -18,6 +18,7 @@ from optrule import Options, Scenarios, ShortestPath
 from optrule_service import engine
 
 GREEDY = Options(method="greedy")
+CARD = Options(shape="detours", depth=4)
 
 
 def main() -> None:
@@ -32,7 +33,8 @@ def main() -> None:
             cases.append((city, data_folder(city), problem.source, problem.target))
         rows = [compare(*case, Path(scratch) / "store.db", quick) for case in cases]
         header = ["Trip", "Greedy", "Plain sweep", "scikit-learn", "Whole command"]
-        print_table("Depth 2", [*header, "Command's memory", "Refined", "With comparisons"], rows)
+        header += ["Command's memory", "Refined", "With comparisons", "Four detours"]
+        print_table("Depth 2", header, rows)
         if not quick:
             chicago.write_files(Path(scratch) / "larger", scale=10)
             growth(folder, Path(scratch) / "larger")
@@ -50,9 +52,9 @@ def compare(
 ) -> list[str]:
     problem = ShortestPath.from_file(folder / "edges.csv", source=source, target=target)
     scenarios = Scenarios.from_file(folder / "train.csv")
-    greedy, refined, comparing = (
+    greedy, refined, comparing, card = (
         training_seconds(problem, scenarios, options)
-        for options in (GREEDY, Options(), Options(splits="compare"))
+        for options in (GREEDY, Options(), Options(splits="compare"), CARD)
     )
     rule = engine.train(problem, scenarios, GREEDY)
     sweep = sweep_seconds(problem, scenarios, rule, every=200 if quick else 25)
@@ -69,6 +71,7 @@ def compare(
         f"{memory:.0f} MB",
         f"{refined / greedy:.1f}× greedy",
         f"{comparing / greedy:.1f}× greedy",
+        f"{card / greedy:.1f}× greedy",
     ]
 
 
