@@ -17,8 +17,7 @@ from scipy.sparse import csgraph, csr_array
 
 from benchmarks.command import run_command
 from benchmarks.common import DATA, data_folder, print_table, run_parts, timed
-from optrule import Client, FailedPrecondition, Network, Scenarios
-from optrule.files import read_edges
+from optrule import Client, FailedPrecondition, Network, Scenarios, ShortestPath
 from tests.servers import ServerProcess
 
 RULES = {
@@ -36,7 +35,9 @@ def graph_file() -> Path:
 
 @cache
 def network() -> Network:
-    return read_edges(graph_file(), default_cost="travel_time")
+    source, target = FIRST_TRIP
+    ends = {"source": source, "target": target}
+    return ShortestPath.from_file(graph_file(), default_cost="travel_time", **ends).network
 
 
 @contextmanager

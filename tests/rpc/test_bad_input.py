@@ -43,7 +43,7 @@ TRAINING_FAULTS = {
     "no path": (trip(target="x"), "problem", ["'s'", "'x'"]),
     "p too large": ({"problem": {"selection": {"count": 4}}}, "problem", ["4 of 3"]),
     "no problem": ({"problem": {}}, "problem", ["shortest_path"]),
-    "edge without column": (table([1, 2], "ab"), "scenarios", ["'c'"]),
+    "edge without column": (table([1, 2], "ac"), "scenarios", ["'b'"]),
     "duplicate edge": (trip(edges=EDGES * 2), "problem.shortest_path.edges", ["duplicate", "'a'"]),
     "duplicate column": (table(columns="aab"), "scenarios.numbers.columns", ["duplicate", "'a'"]),
     "no rows": (table([]), "scenarios.numbers.values", ["no rows"]),

@@ -18,8 +18,13 @@ from optrule_service.jobs.pipe import Pipe
 
 log = logging.getLogger("optrule")
 
-# The engine's threads already use every core, and idle BLAS threads would spin beside them.
-_ENVIRONMENT = {"OPENBLAS_NUM_THREADS": "1"}
+_ENVIRONMENT = {
+    # The engine's threads already use every core, and idle BLAS threads would spin beside them.
+    "OPENBLAS_NUM_THREADS": "1",
+    # By default glibc keeps freed arrays of up to 32 MB, which adds to the peak on a city's graph.
+    "MALLOC_MMAP_THRESHOLD_": str(4 << 20),
+    "MALLOC_TRIM_THRESHOLD_": str(8 << 20),
+}
 # A worker is starved if it gets less than this share of one core over so many seconds.
 _STARVED_SHARE = 0.05
 _STARVED_SECONDS = 5.0

@@ -5,11 +5,18 @@ import pytest
 
 import optrule as o
 from optrule_service import engine
+from optrule_service.engine.api.publishing_cards import card_for
+from optrule_service.engine.problems.binding import bind
+from optrule_service.engine.problems.table import Table
+from optrule_service.engine.search.detours.candidates import Detour
+from optrule_service.engine.search.detours.search import CardPlan
 from tests.engine import plain
 from tests.engine.instances import train, with_columns
 from tests.engine.search.detours.lists import best_total, small_trip
 from tests.feeds import CROSSING, clock
 from tests.rounds import history, solvable_round
+
+ROUND_TRIP = {"a": "01", "b": "12", "direct": "02"}
 
 
 def card(problem, scenarios, depth=3, **options):
@@ -146,16 +153,12 @@ def test_many_trips_get_cards_through_the_service(client):
 
 
 def test_a_round_may_have_ways_over_the_same_edges_out_and_home():
-    ends = ["01", "12", "23", "34", "40", "14", "14", "31"]
-    costs = {1: 3.0, 7: 2.0}
-    edges = [
-        o.Edge(f"e{n}", *e, two_way=True, default_cost=costs.get(n)) for n, e in enumerate(ends)
-    ]
-    rows = (
-        "391518 652645 387157 265776 543546 961178 993341 874455 865537 389853 248619 488469 "
-        "643682 891354 394594 338899 325375 952952 259124 828318 911116 496948 466917 547678"
+    edges = [o.Edge(name, *ends, two_way=True) for name, ends in ROUND_TRIP.items()]
+    problem = o.Round(edges, "0", ["2"])
+    instance = bind(problem, Table(o.Scenarios(list(ROUND_TRIP), [[1, 1, 3], [2, 2, 3]])))
+    forks = [[(Detour(0, 1, ("a", "b")), 0.0)], [(Detour(1, 2, ("b", "a")), 0.0)]]
+    lines, stretches, tree = card_for(
+        instance, CardPlan(instance.solution(np.array([0, 0, 2.0])), forks)
     )
-    values = np.array([list(map(int, row)) for row in rows.split()]) * 0.1
-    feed = o.Scenarios(["e0", "e2", "e3", "e4", "e5", "e6"], values)
-    rule = train(o.Round(edges, "0", ["1", "3"]), feed, shape="detours", depth=4)
-    assert {("e0", "e5"), ("e5", "e0")} <= {stretch.items for stretch in rule.stretches}
+    rule = o.Rule(problem, tree, fixed=lines.main, stretches=stretches, card=lines)
+    assert rule.route({"a": 1, "b": 1, "direct": 3}).solution.items == ("a", "b", "b", "a")
