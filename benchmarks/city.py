@@ -156,6 +156,7 @@ def growth(quick: bool) -> None:
         with feed(rows * more_rows) as folder:
             ends = cities_in_a_row(folder, cities)
             found[name] = train(folder, ends, edges=folder / "edges.csv")
+        print(name, *found[name], file=sys.stderr, flush=True)
     seconds, memory = found.pop("As it is")
     table = [[name, f"{s / seconds:.1f}", f"{m / memory:.1f}"] for name, (s, m) in found.items()]
     title = f"The default `train`, which takes {seconds:.1f} s and {memory:.0f} MB"

@@ -155,13 +155,16 @@ def city_round(folder: Path) -> tuple[Round, Path]:
 
 def beside_routing(city: str, problem: Round, path: Path) -> list[object]:
     scenarios = Scenarios.from_file(path)
-    matrix, rows = matrix_builder(problem, scenarios), range(len(scenarios))
+    matrix, rows = matrix_builder(problem, scenarios), range(0, len(scenarios), 10)
     _, plain = timed(lambda: [by_routing_defaults(matrix(row)) for row in rows])
+    plain *= len(scenarios) / len(rows)
     with ProcessPoolExecutor(1, mp_context=get_context("spawn")) as fresh:
         seconds, memory, proven = fresh.submit(training_alone, problem, path).result()
     ours = [f"{taken:.2f} s, {plain / taken:.1f}×" for taken in seconds]
     facts = f"{memory / 1e6:.0f} MB", "yes" if proven else "no"
-    return [city, len(problem.stops), f"{plain:.1f} s", *ours, *facts]
+    row = [city, len(problem.stops), f"{plain:.1f} s", *ours, *facts]
+    print(*row, file=sys.stderr, flush=True)  # the whole table takes long
+    return row
 
 
 def training_alone(problem: Round, path: Path) -> tuple[list[float], int, bool]:
