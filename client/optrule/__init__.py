@@ -65,9 +65,10 @@ from optrule.model.results import (
     Tradeoff,
     TradeoffRow,
 )
-from optrule.model.rule import MeanCosts, Reading, Readings, Rule, Training
+from optrule.model.rule import Readings, Rule
 from optrule.model.scenarios import Scenarios
 from optrule.model.stretches import Stretch
+from optrule.model.training import MeanCosts, Reading, Training
 from optrule.model.tree import Branch, Leaf, Node
 
 __version__ = "0.1.0"

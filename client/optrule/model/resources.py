@@ -6,7 +6,7 @@ from datetime import datetime
 
 from optrule.errors import OptruleError
 from optrule.model.results import Progress
-from optrule.model.rule import Training
+from optrule.model.training import Training
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -2,28 +2,24 @@
 
 from __future__ import annotations
 
-import math
-from array import array
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import KW_ONLY, dataclass, field
+from dataclasses import KW_ONLY, dataclass
 from datetime import datetime
 from functools import cached_property
 from os import PathLike
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
-from numpy.typing import NDArray
-
 from optrule.errors import InvalidInput
-from optrule.model.card import Card, tree_of
+from optrule.model.agreement import check_agreement
+from optrule.model.card import Card
 from optrule.model.decisions import Decision, OnMissing
 from optrule.model.feed import Feed, SpeedUnit
-from optrule.model.options import MAX_DEPTH, Options
+from optrule.model.options import MAX_DEPTH
 from optrule.model.problems.base import Problem, Solution
-from optrule.model.questions import Category, Linear, Term
-from optrule.model.results import Estimate, Evaluation, Search
+from optrule.model.questions import Category
 from optrule.model.scenarios import Scenarios
-from optrule.model.stretches import Stretch, difference
+from optrule.model.stretches import Stretch
+from optrule.model.training import MeanCosts, Reading, Training
 from optrule.model.tree import (
     Leaf,
     Node,
@@ -31,9 +27,8 @@ from optrule.model.tree import (
     depth_of,
     leaves_of,
     questions_of,
-    walk,
 )
-from optrule.util.checks import check_ids, listed, set_fields
+from optrule.util.checks import listed, set_fields
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -42,79 +37,6 @@ if TYPE_CHECKING:
 
 #: Live readings by name: numbers, text, truth values or times. None, NaN and "" are empty.
 Readings = Mapping[str, object]
-
-
-@dataclass(frozen=True)
-class Reading:
-    """A reading that a rule asks for, and what training saw of it.
-
-    Attributes:
-        name: The name of its column.
-        low: For a number, the least value.
-        median: For a number, the median.
-        high: For a number, the greatest value.
-        categories: For a category, the values.
-    """
-
-    name: str
-    _: KW_ONLY
-    low: float | None = None
-    median: float | None = None
-    high: float | None = None
-    categories: Sequence[str] = ()
-
-    def __post_init__(self) -> None:
-        set_fields(self, categories=tuple(self.categories))
-
-
-@dataclass(frozen=True, kw_only=True)
-class Training:
-    """How a rule was trained.
-
-    Attributes:
-        options: The options that were asked for.
-        fingerprint: That of the scenarios.
-        scores: Scores on the training data, which flatter the rule.
-        search: How the search ended.
-        estimate: The gap closed on held-out data, if the options asked for it.
-    """
-
-    options: Options
-    fingerprint: str
-    scores: Evaluation
-    search: Search
-    estimate: Estimate | None = None
-
-
-@dataclass(frozen=True, repr=False)
-class MeanCosts:
-    """The mean training costs of the items that have readings, kept in little memory.
-
-    Attributes:
-        positions: The items, by their positions in the problem's `item_ids`.
-        costs: Their mean costs, in single precision.
-    """
-
-    positions: Sequence[int] = field(hash=False)
-    costs: Sequence[float] = field(hash=False)
-
-    def __post_init__(self) -> None:
-        set_fields(self, positions=array("I", self.positions), costs=array("f", self.costs))
-        if len(self.positions) != len(self.costs) or not math.isfinite(sum(self.costs)):
-            raise InvalidInput("each position needs one finite mean cost", "costs")
-
-    def over(self, defaults: NDArray[np.float64]) -> NDArray[np.float64]:
-        """Give every item a cost.
-
-        Args:
-            defaults: The problem's `default_costs`.
-
-        Returns:
-            A copy of them, with the means in their places.
-        """
-        costs = defaults.copy()
-        costs[np.asarray(self.positions, dtype=int)] = self.costs
-        return costs
 
 
 @dataclass(frozen=True, repr=False)
@@ -156,7 +78,7 @@ class Rule:
     def __post_init__(self) -> None:
         self._check_questions()
         self._check_solutions()
-        self._check_stretches()
+        check_agreement(self.problem, self.tree, self.stretches, self.card)
         given = {reading.name: reading for reading in self.readings}
         asked = dict.fromkeys(name for q in questions_of(self.tree) for name in q.features)
         readings = tuple(given.get(name, Reading(name)) for name in asked)
@@ -301,18 +223,6 @@ class Rule:
 
         return Router(self)
 
-    def _check_stretches(self) -> None:
-        """What is printed must be what is applied, so the stretches and the card fit the tree."""
-        check_ids([stretch.name for stretch in self.stretches], "stretch", "stretches")
-        named = {stretch.name: stretch for stretch in self.stretches}
-        for question in questions_of(self.tree):
-            if isinstance(question, Linear) and not _fits(question, named):
-                raise InvalidInput("a question's sides differ from its terms", "stretches")
-        if self.card is not None:
-            spelled_out = tree_of(self.card, named, self.problem)
-            if _content(spelled_out) != _content(self.tree):
-                raise InvalidInput("the tree does not give the answers of the card", "card")
-
     def _check_questions(self) -> None:
         if self.depth > MAX_DEPTH:
             raise InvalidInput(f"the tree is {self.depth} deep; the limit is {MAX_DEPTH}", "tree")
@@ -343,28 +253,3 @@ class Rule:
             self.problem.check(solution)
         except InvalidInput as error:
             raise InvalidInput(f"{what} is infeasible: {error}", place) from None
-
-
-def _fits(question: Linear, stretches: Mapping[str, Stretch]) -> bool:
-    if (sides := question.sides) is None:
-        return True
-    first, second = stretches.get(sides.first), stretches.get(sides.second)
-    return (
-        first is not None
-        and second is not None
-        and _whole(difference(first, second)) == _whole(question.terms)
-        and sides.margin - (first.constant - second.constant) == question.threshold
-    )
-
-
-def _whole(terms: Sequence[Term]) -> dict[Term, float | None]:
-    return {term: term.estimate for term in terms}
-
-
-def _content(tree: Node) -> list[object]:
-    return [
-        n.solution
-        if isinstance(n, Leaf)
-        else (n.question, getattr(n.question, "sides", None), n.empty_is_yes)
-        for n in walk(tree)
-    ]

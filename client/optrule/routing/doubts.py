@@ -11,9 +11,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from optrule.model.rule import Reading, Rule
+from optrule.model.rule import Rule
 from optrule.model.scenarios import TIME_OF_DAY, WEEKDAY
 from optrule.model.stretches import Stretch
+from optrule.model.training import Reading
 from optrule.routing.feed import LiveReadings
 from optrule.routing.readings import is_closure
 from optrule.routing.speeds import looks_like_speeds

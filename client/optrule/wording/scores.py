@@ -2,7 +2,7 @@
 
 from optrule.model.criteria import Criterion
 from optrule.model.results import Estimate, Evaluation, Score, Search
-from optrule.model.rule import Training
+from optrule.model.training import Training
 from optrule.wording.values import counted, exact, percent, plain, rounded
 from optrule.wording.vocabulary import Vocabulary
 

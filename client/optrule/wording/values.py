@@ -4,8 +4,8 @@ import re
 from collections.abc import Sequence
 from decimal import Decimal
 
-from optrule.model.rule import Reading
 from optrule.model.scenarios import SECONDS_A_DAY, TIME_OF_DAY, WEEKDAY
+from optrule.model.training import Reading
 
 DAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
 MINUTES_A_DAY = 1440

@@ -37,8 +37,7 @@ class Tuning:
             jams that lie further from the real ones.
         augmented_allowance: The share of regret that the splits chosen on augmented data may add
             on the real scenarios.
-        forecast: With a lead, whether to fit the rule to forecasts of the costs, and to drop the
-            questions that fail on held-out blocks.
+        forecast: With a lead, whether to fit the rule to forecasts of the costs.
         card_starts: From how many of the best single detours a list is grown.
         detours_tried: How many detours are valued, the commonest first.
         detours_kept: How many of those stay candidates, the best first.
