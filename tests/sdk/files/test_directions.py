@@ -28,6 +28,16 @@ def ways(edges):
         ("directed", ["true", "false", "1", "0"], "a>b b=c c>d d=e"),
         ("cost,reverse_cost", ["5,-1", "5,6", "-1,0", "-1,-1"], "a>b b=c d>c"),
         ("cost,reverse_cost", ["5,1000000", "2e6,2e6", "1e6,3", "5,"], "a>b b=c d>c d>e"),
+        ("cost_s,reverse_cost_s", ["5,-5", "5,6", "-1,1", "-1,-1"], "a>b b=c d>c"),
+        ("length,reverse_cost", ["5,-1", "5,6", "5,1e6", "5,5"], "a>b b=c c>d d=e"),
+        (
+            "cost,reverse_cost,oneway",
+            ["5,5,YES", "5,5,UNKNOWN", "-5,5,REVERSED", "5,5,REVERSIBLE"],
+            "a>b b=c d>c",
+        ),
+        ("cost,reverse_cost,one_way", ["5,-5,1", "5,5,2", "-5,5,-1", "5,5,0"], "a>b b=c d>c d=e"),
+        ("two_way,oneway", ["no,yes", "yes,no", "no,-1", "yes,yes"], "a>b b=c d>c d>e"),
+        ("oneway,highway", ["None,motorway", "NA,x", "nan,motorway", "no,x"], "a>b b=c c>d d=e"),
     ],
 )
 def test_no_edge_leads_against_a_one_way(write, header, cells, expected, undirected):

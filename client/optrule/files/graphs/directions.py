@@ -1,19 +1,22 @@
 """Which way each edge may be driven, in the conventions of OpenStreetMap, pgRouting and GMNS."""
 
+import re
 from collections.abc import Mapping, Sequence
 from enum import Enum
 
 import numpy as np
 
+from optrule.errors import InvalidInput
 from optrule.files.origin import counted
 from optrule.files.tables.table import Table
 from optrule.util.checks import quoted
+from optrule.util.names import keyword
 
 Ends = Sequence[tuple[str, str]]
 
 
 class Direction(Enum):
-    """Forward is from an edge's source, as the file has it, to its target."""
+    """Forward is from an edge's source, as the file has it, to its target. Values are bits."""
 
     FORWARD = 1
     BACKWARD = 2
@@ -26,13 +29,14 @@ def _meaning(direction: Direction, *words: str) -> dict[str, Direction]:
 
 
 _YES, _NO = ("true", "yes", "1", "1.0", "t", "y"), ("false", "no", "0", "0.0", "f")
+_UNTAGGED = ("", "unknown", "none", "nan", "null", "na", "n/a")
 _TWO_WAY = _meaning(Direction.BOTH, *_YES) | _meaning(Direction.FORWARD, *_NO, "n", "")
 _DIRECTED = _meaning(Direction.FORWARD, *_YES, "") | _meaning(Direction.BOTH, *_NO, "n")
 _ONE_WAY = (
     # OSMnx gives an edge that it merged from a one-way and a two-way street both values.
     _meaning(Direction.FORWARD, *_YES, "ft", "[false, true]", "[true, false]")
     | _meaning(Direction.BACKWARD, "-1", "-1.0", "reverse", "reversed", "tf")
-    | _meaning(Direction.BOTH, *_NO, "", "b", "alternating", "unknown", "none", "nan", "null")
+    | _meaning(Direction.BOTH, *_NO, *_UNTAGGED, "b", "alternating")
     # The direction of a reversible road changes with the hour, so neither is safe.
     | _meaning(Direction.NEITHER, "reversible")
 )
@@ -40,8 +44,10 @@ _ONE_WAY = (
 _BY_END = _ONE_WAY | {"f": Direction.FORWARD, "t": Direction.BACKWARD}
 _IMPLY_ONE_WAY = {"junction": ("roundabout", "circular"), "highway": ("motorway",)}
 _PROHIBITIVE = 1e6  # some importers for pgRouting bar a direction with such a cost, not with -1
+_REVERSE_COST = re.compile(r"reverse_cost(_\w+)?")
+_ONE_WAY_COLUMNS = ("oneway", "one_way")
 
-COLUMNS = ("reverse_cost", "two_way", "twoway", "oneway", "one_way", "directed")
+COLUMNS = ("reverse_cost", "two_way", "twoway", *_ONE_WAY_COLUMNS, "directed")
 
 
 def directions_of(
@@ -55,12 +61,15 @@ def directions_of(
         undirected_edges: Which edges the file's format itself makes undirected, if it has a say.
         undirected: Whether the user asks for two-way edges. One-way streets stay one-way.
     """
-    if table.find(["reverse_cost"]) and table.find(["cost"]):
-        directions = _by_costs(table)
+    if costs := _cost_columns(table):
+        directions = _within_one_ways(table, _by_costs(table, *costs))
     elif column := table.find(["two_way", "twoway"]):
-        directions = _by_words(table, column, _TWO_WAY)
-        return [Direction.BOTH] * len(table) if undirected else directions
-    elif column := table.find(["oneway", "one_way", "directed"]):
+        stated = _by_words(table, column, _TWO_WAY)
+        directions = _within_one_ways(table, [Direction.BOTH] * len(table))
+        if not undirected:
+            pairs = zip(stated, directions, strict=True)
+            directions = [own if at is Direction.BOTH else at for own, at in pairs]
+    elif column := table.find([*_ONE_WAY_COLUMNS, "directed"]):
         directions = _by_one_way(table, column)
         if undirected_edges and any(undirected_edges):
             directions = _oriented(table, column, ends, directions)
@@ -81,12 +90,36 @@ def directions_of(
     return directions
 
 
-def _by_costs(table: Table) -> list[Direction]:
+def _cost_columns(table: Table) -> tuple[str | None, str] | None:
+    """pgRouting's costs there and back, which may have a unit in their names, as in `cost_s`."""
+    backs = [word for word in map(keyword, table.names) if _REVERSE_COST.fullmatch(word)]
+    pairs = [
+        (table.find([at.removeprefix("reverse_")]), table.column([at])) for at in sorted(backs)
+    ]
+    return next((pair for pair in pairs if pair[0]), pairs[0] if pairs else None)
+
+
+def _within_one_ways(table: Table, directions: list[Direction]) -> list[Direction]:
+    """The directions less those that a further column `oneway` forbids."""
+    if not (column := table.find(_ONE_WAY_COLUMNS)):
+        return directions
+    try:
+        allowed = _by_one_way(table, column)
+    except InvalidInput:  # importers keep codes of their own there
+        table.origin.report(f"ignored column {quoted(column)}, which is not all yes, no or -1")
+        return directions
+    common = (one.value & other.value for one, other in zip(directions, allowed, strict=True))
+    return [Direction(bits or Direction.NEITHER.value) for bits in common]
+
+
+def _by_costs(table: Table, cost: str | None, reverse_cost: str) -> list[Direction]:
     """pgRouting's convention: a direction exists unless its cost is negative."""
-    there, back = (table.numbers(table.column([name])) for name in ("cost", "reverse_cost"))
+    back = table.numbers(reverse_cost)
+    # A query may take any column for the cost, such as the length, and that bars no direction.
+    there = table.numbers(cost) if cost else np.zeros(len(table))
     forward, backward = (
-        (cost >= 0) & ~((cost >= _PROHIBITIVE) & (other >= 0) & (other < cost / 100))
-        for cost, other in ((there, back), (back, there))
+        (own >= 0) & ~((own >= _PROHIBITIVE) & (other >= 0) & (other < own / 100))
+        for own, other in ((there, back), (back, there))
     )
     codes = np.where(forward | backward, forward + 2 * backward, Direction.NEITHER.value)
     return [*map(Direction, codes.tolist())]
@@ -106,15 +139,16 @@ def _by_one_way(table: Table, column: str) -> list[Direction]:
         return _by_words(table, column, _DIRECTED)
     cells = table.cells(column)
     words = set(cells)
+    untagged = {word for word in words if word.lower() in _UNTAGGED}
     if "B" not in words and words & {"F", "T"}:
         raise table.origin.error(
             "T and F may be true and false, or 'to' and 'from'; write yes, no or -1", column=column
         )
     directions = _by_words(table, column, _BY_END if "B" in words else _ONE_WAY)
     for tag, values in _IMPLY_ONE_WAY.items():
-        if "" in words and (name := table.find([tag])):
+        if untagged and (name := table.find([tag])):
             for row, (cell, value) in enumerate(zip(cells, table.cells(name), strict=True)):
-                if not cell and value in values:
+                if cell in untagged and value in values:
                     directions[row] = Direction.FORWARD
     return directions
 
