@@ -6,7 +6,7 @@ from optrule.errors import InvalidInput
 from optrule.model.card import Card, tree_of
 from optrule.model.problems.base import Problem
 from optrule.model.questions import Linear, Term
-from optrule.model.stretches import Stretch, difference
+from optrule.model.stretches import Stretch, difference, threshold_of
 from optrule.model.tree import Leaf, Node, questions_of, walk
 from optrule.util.checks import check_ids
 
@@ -31,7 +31,7 @@ def _fits(question: Linear, stretches: Mapping[str, Stretch]) -> bool:
         first is not None
         and second is not None
         and _whole(difference(first, second)) == _whole(question.terms)
-        and sides.margin - (first.constant - second.constant) == question.threshold
+        and threshold_of(first, second, sides.margin) == question.threshold
     )
 
 

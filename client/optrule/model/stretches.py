@@ -64,9 +64,14 @@ def difference(first: Stretch, second: Stretch) -> list[Term]:
     return [term for term in terms.values() if term.coefficient]
 
 
+def threshold_of(first: Stretch, second: Stretch, margin: float) -> float:
+    """What the difference of the readings must pass for that of the totals to pass the margin."""
+    return margin - (first.constant - second.constant)
+
+
 def comparison(first: Stretch, second: Stretch, margin: float) -> Linear:
     """The question whether the first total is more than the margin over the second."""
-    threshold = margin - (first.constant - second.constant)
+    threshold = threshold_of(first, second, margin)
     return Linear(
         difference(first, second), threshold, sides=Sides(first.name, second.name, margin)
     )

@@ -58,7 +58,7 @@ class FeedReader:
         if name in (WEEKDAY, TIME_OF_DAY):
             return read.time(name, value, on_clock=name in self.clocks)
         number = read.number(name, value)
-        if speed_unit is None or not self._is_cost(name):
+        if speed_unit is None or not self.is_cost(name):
             return number
         if number in self._feed.no_data:
             return math.nan
@@ -94,13 +94,14 @@ class FeedReader:
             check_speed_unit(self._rule, speed_unit)
         values = scenarios.values.copy()
         for name, cells in zip(scenarios.columns, values.T, strict=True):
-            if self._is_cost(name):
+            if self.is_cost(name):
                 cells[np.isin(cells, self._feed.no_data)] = np.nan
                 if speed_unit:
                     cells[:] = self._seconds(name, cells, speed_unit)
         return values
 
-    def _is_cost(self, name: str) -> bool:
+    def is_cost(self, name: str) -> bool:
+        """Whether a reading is a cost, a forecast or a total. Only those may hold no-data codes."""
         return name in self._items or name in self._totals or name in self._forecasts
 
     def _seconds(self, name: str, speeds: Any, speed_unit: str) -> Any:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from optrule import Linear, Rule
 from optrule.model.stretches import Stretch
-from optrule.routing.feed import forecast_items
+from optrule.routing.feed import FeedReader
 
 
 @dataclass(frozen=True)
@@ -28,10 +28,10 @@ def totals_of(question: Linear, first: Stretch, second: Stretch) -> tuple[Total,
 
 def no_data_codes(rule: Rule) -> dict[str, Sequence[float]]:
     """For each reading that may hold a code for no reading, the codes."""
-    codes = rule.feed.no_data if rule.feed else ()
-    asked = {reading.name for reading in rule.readings}
-    costs = asked.intersection([*rule.problem.item_ids, *forecast_items(rule)])
-    return dict.fromkeys(costs.union(s.name for s in rule.stretches), codes) if codes else {}
+    if not rule.feed or not rule.feed.no_data:
+        return {}
+    names = [*(reading.name for reading in rule.readings), *(s.name for s in rule.stretches)]
+    return dict.fromkeys(filter(FeedReader(rule).is_cost, names), rule.feed.no_data)
 
 
 def _total(own: Stretch, other: Stretch, question: Linear) -> Total:
