@@ -2,12 +2,14 @@
 
 import gzip
 import json
+from pathlib import Path
 
 import networkx as nx
 import pytest
 
 from optrule import InvalidInput, Scenarios, ShortestPath
 from optrule.files import read_edges, read_nodes
+from optrule.files.graphs import openstreetmap
 from tests.data import data_path
 from tests.sdk.files.samples import costs, defaults, refusal, zipped
 
@@ -117,6 +119,30 @@ def test_faults(write, content, message):
 @pytest.mark.parametrize("start", [b"\0\0\0\x0d\n\tOSMHeader\x18", b"<?xml version='1.0'?><osm>"])
 def test_raw_openstreetmap_is_refused_with_the_way_to_convert_it(write, start):
     assert "ox.save_graphml(" in refusal(write(start), read_edges)
+    assert "ox.save_graphml(" in refusal(write(b"BZh91AY&SY\0", "city.osm.bz2"), read_edges)
+
+
+def test_the_docs_convert_openstreetmap_as_the_error_does():
+    page = (Path(__file__).parents[3] / "docs/files.md").read_text(encoding="utf-8")
+    words = " ".join(page.replace("\\\n", "").split())
+    assert " ".join([*openstreetmap.SHELL, *openstreetmap.PYTHON]) in words
+
+
+@pytest.mark.parametrize(
+    ("column", "road", "path"),
+    [("highway", "primary", "['steps', 'path']"), ("allowed_uses", "auto;walk", "walk, bike")],
+)
+def test_paths_among_roads_are_reported(write, caplog, column, road, path):
+    read_edges(write(f'u,v,{column}\na,b,"{path}"\n'))
+    assert not caplog.text
+    read_edges(write(f'u,v,{column}\na,b,"{path}"\nb,c,{road}\n'))
+    assert "routes may use 1 edge with" in caplog.text
+
+
+@pytest.mark.parametrize("ends", ["edge_from;edge_to", "osmstartnodeid;osmendnodeid"])
+def test_the_ends_as_sumo_and_uber_call_them(write, ends):
+    (edge,) = read_edges(write(f"edge_id;{ends}\n-1#0;a;b\n"))
+    assert (edge.id, edge.source, edge.target) == ("-1#0", "a", "b")
 
 
 def test_graphml_with_defaults_mixed_directions_and_a_drawing(write):

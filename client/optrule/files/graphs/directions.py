@@ -16,7 +16,7 @@ Ends = Sequence[tuple[str, str]]
 
 
 class Direction(Enum):
-    """Forward is from an edge's source, as the file has it, to its target. Values are bits."""
+    """Forward is from an edge's source, as the file has it, to its target."""
 
     FORWARD = 1
     BACKWARD = 2
@@ -100,7 +100,7 @@ def _cost_columns(table: Table) -> tuple[str | None, str] | None:
 
 
 def _within_one_ways(table: Table, directions: list[Direction]) -> list[Direction]:
-    """The directions less those that a further column `oneway` forbids."""
+    """The directions, with those of a further column `oneway` where both ways are open."""
     if not (column := table.find(_ONE_WAY_COLUMNS)):
         return directions
     try:
@@ -108,8 +108,8 @@ def _within_one_ways(table: Table, directions: list[Direction]) -> list[Directio
     except InvalidInput:  # importers keep codes of their own there
         table.origin.report(f"ignored column {quoted(column)}, which is not all yes, no or -1")
         return directions
-    common = (one.value & other.value for one, other in zip(directions, allowed, strict=True))
-    return [Direction(bits or Direction.NEITHER.value) for bits in common]
+    pairs = zip(directions, allowed, strict=True)
+    return [narrower if at is Direction.BOTH else at for at, narrower in pairs]
 
 
 def _by_costs(table: Table, cost: str | None, reverse_cost: str) -> list[Direction]:

@@ -34,6 +34,8 @@ ENDS = (
     ("start", "end"),
     ("u", "v"),
     ("osm_start_node_id", "osm_end_node_id"),
+    ("osmstartnodeid", "osmendnodeid"),
+    ("edge_from", "edge_to"),
     ("start_junction_id", "end_junction_id"),
     ("start_node", "end_node"),
     ("start_node_id", "end_node_id"),

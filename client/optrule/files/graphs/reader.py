@@ -3,18 +3,18 @@
 import re
 
 from optrule.errors import InvalidInput
-from optrule.files.graphs import geojson
+from optrule.files.graphs import geojson, openstreetmap
 from optrule.files.graphs.edge_list import EXPECTED, centroids_in, edge_ids, graph_in, places_in
 from optrule.files.graphs.graph import Graph, Point, collector_paused, lengths_in
 from optrule.files.graphs.graphml import read_graphml
 from optrule.files.graphs.tntp import is_tntp, read_tntp, read_tntp_nodes
+from optrule.files.graphs.uses import report_mixed_uses
 from optrule.files.opening import (
     File,
     FilePath,
     as_text,
     files_at,
     files_beside,
-    first_bytes,
     first_characters,
     only,
 )
@@ -23,12 +23,6 @@ from optrule.files.tables.table import Notation, Table
 
 _EDGE_FILE = re.compile(r"(?i)(.*[_.-])?(links?|edges?|ways)\.\w+|.*_net\.tntp|.*\.graphml")
 _NODE_FILE = re.compile(r"(?i)(.*[_.-])?(nodes?|vertices)\.\w+")
-_RAW_OSM = (
-    "cannot be read as GraphML or as a list of edges: this is raw OpenStreetMap data. Convert it"
-    " with `osmium tags-filter FILE w/highway -o roads.osm`, and then in Python: import osmnx as"
-    " ox; g = ox.graph_from_xml('roads.osm'); ox.routing.add_edge_speeds(g);"
-    " ox.routing.add_edge_travel_times(g); ox.save_graphml(g, 'roads.graphml')"
-)
 
 
 @collector_paused()
@@ -38,6 +32,7 @@ def read_graph(path: FilePath, notation: Notation, nodes: FilePath | None = None
     file = _choose(files, _EDGE_FILE, path)
     found = _read(file, notation)
     graph = graph_in(found) if isinstance(found, Table) else found
+    report_mixed_uses(graph.table)
     if nodes is not None:
         _add_nodes(graph, _choose(files_at(nodes, notation), _NODE_FILE, nodes), notation)
         return graph
@@ -80,8 +75,8 @@ def _read(file: File, notation: Notation) -> Graph | Table:
     origin = file.origin
     with file.open() as stream:
         start = first_characters(stream)
-        if b"OSMHeader" in first_bytes(stream)[:20] or re.match(rb"(<\?.*?>\s*)?<osm\b", start):
-            raise origin.error(_RAW_OSM)
+        if openstreetmap.is_raw(stream, file.name):
+            raise origin.error(openstreetmap.HOW_TO_CONVERT)
         if is_xml(stream):
             return read_graphml(stream, origin, notation)
         if is_tntp(start):
