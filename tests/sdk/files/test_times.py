@@ -89,3 +89,9 @@ def test_the_column_may_have_another_name_or_be_two(write):
         refusal(path) == "the columns 'start', 'end' all hold dates; choose one with --time-column"
     )
     assert times(path, time_column="End") == ["2024-01-31T17:20:00"]
+
+
+@pytest.mark.parametrize("cell", ["1,001.50", "1.001,50"])
+def test_a_number_with_its_thousands_marked_is_no_date(write, cell):
+    read = Scenarios.from_file(write(f"a;b\n{cell};2\n"))
+    assert (read.timestamps, read.values.tolist()) == (None, [[1001.5, 2]])

@@ -57,7 +57,8 @@ def parse_date(cell: str, order: str, *, stated: bool = False) -> datetime | Non
     if unusual and not stated and first.isdigit() and len(first) < 4:
         return None
     parts = dict(zip(order, (first, second, third), strict=True))
-    if len(parts["y"]) not in (2, 4):
+    # A day or a month of three digits is rather part of a number, such as 1,001.50.
+    if len(parts["y"]) not in (2, 4) or any(parts[at][2:].isdigit() for at in "dm"):
         return None
     try:
         day = datetime(_year(parts["y"]), _month(parts["m"]), int(parts["d"]), tzinfo=_zone(found))
