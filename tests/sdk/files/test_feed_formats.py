@@ -159,3 +159,56 @@ def test_usual_names_alone_do_not_decide(write):
 def test_a_long_table_of_node_pairs_needs_no_problem(write):
     text = "scenario,origin,destination,time\n1,A,B,5\n1,B,A,6\n"
     assert costs(Scenarios.from_file(write(text))) == {"A-B": [5], "B-A": [6]}
+
+
+@pytest.mark.parametrize(
+    ("header", "periods", "expected"),
+    [
+        ("month", ["1", "2"], {"month": [1, 2]}),
+        ("quarter,hour_of_day", ["1,7", "2,7"], {"quarter": [1, 2], "hour_of_day": [7, 7]}),
+        ("time_of_day", ["07:30:00", "24:30:00"], {"time_of_day": [27_000, 1_800]}),
+        ("weekday", ["Mon", "Tue"], {"weekday": [1, 2]}),
+    ],
+)
+def test_without_dates_the_calendars_columns_make_the_scenarios(write, header, periods, expected):
+    rows = "{0},bridge,1\n{1},bridge,2\n{1},tunnel,4\n{0},tunnel,3\n".format(*periods)
+    read = Scenarios.from_file(write(f"{header},edge,cost\n{rows}"), problem=TWO)
+    assert costs(read) == expected | {"bridge": [1, 2], "tunnel": [3, 4]}
+
+
+def test_one_reading_an_item_is_one_scenario_whenever_each_was_taken(write):
+    path = write("time_of_day,edge,cost\n07:00,bridge,1\n07:01,tunnel,2\n")
+    assert costs(Scenarios.from_file(path, problem=TWO)) == {"bridge": [1], "tunnel": [2]}
+
+
+@pytest.mark.parametrize(
+    ("name", "starts"),
+    [("begin", ["25200", "26100"]), ("interval_begin", ["07:00:00", "07:15:00"])],
+)
+def test_a_simulation_of_the_morning(write, name, starts):
+    path = write(f"{name},bridge,tunnel\n" + "".join(f"{at},1,2\n" for at in starts))
+    read = Scenarios.from_file(path, problem=TWO, time_column=name)
+    assert (column(read, "weekday"), column(read, "time_of_day")) == ([1, 1], [25_200, 26_100])
+
+
+def test_an_interval_with_no_traffic_is_a_gap(write):
+    text = "interval_begin;edge_id;edge_traveltime\n0;bridge;1\n0;tunnel;2\n900;;"
+    read = Scenarios.from_file(write(text), problem=TWO, gaps="keep")
+    assert costs(read) == {"bridge": [1, None], "tunnel": [2, None]}
+    assert "line 4, column 'edge_id': the reading belongs to no item" in refusal(
+        write(text + "5"), problem=TWO
+    )
+
+
+@pytest.mark.parametrize(
+    ("name", "expected"),
+    [
+        ("20260302/0715.csv", ["2026-03-02T07:15"]),
+        ("2026/03/02/07-15.csv", ["2026-03-02T07:15"]),
+        ("export-2026-03-02_0715/1.csv", None),
+    ],
+)
+def test_the_date_may_stand_in_the_folders(write, name, expected):
+    path = write(zipped({name: "1,2,36\n2,3,72\n1,3,18\n"}), "all.zip")
+    read = Scenarios.from_file(path, problem=TRIANGLE, **KILOMETRE)
+    assert (None if read.timestamps is None else stamps(read)) == expected

@@ -17,6 +17,7 @@ from optrule.files.scenarios.value_column import VALUE_NAMES, find_value_column
 from optrule.files.scenarios.wide_table import Rows, WideTable, is_shared, spread
 from optrule.files.scenarios.zones import clocks_change_on
 from optrule.files.tables.table import Table, spelled
+from optrule.model.scenarios import TIME_OF_DAY, WEEKDAY
 from optrule.util.checks import listed, natural_order, quoted
 from optrule.util.names import keyword
 
@@ -26,6 +27,8 @@ ITEM_NAMES = (
 )
 # Uber Movement's averages have no dates, only one of these.
 _PERIOD_NAMES = ("hod", "hour_of_day", "dow")
+# These may as well say when each reading of one scenario was taken.
+_CALENDAR_NAMES = ("year", "quarter", "month", "day", WEEKDAY, "hour", TIME_OF_DAY)
 _NO_ITEM = -1
 
 
@@ -89,10 +92,16 @@ def pivot(
     keys = _scenario_keys(table, times, required=True)
     if keys is None:
         keys = np.zeros(len(table), dtype=np.int64)
+    if times is None and not table.find(SCENARIO_NAMES):
+        keys = _by_calendar(table, keys, item_of)
     _, first_rows, scenario_of = np.unique(keys, return_index=True, return_inverse=True)
     table.remove({*item_columns, table.find(SCENARIO_NAMES) or item_columns[0]})
     shared = [name for name in table.names if is_shared(table, name, first_rows[scenario_of])]
     value_column = find_value_column(table, shared, request)
+    # SUMO writes a row with neither an edge nor a reading for an interval with no traffic.
+    if len(item_columns) == 1 and (item_of == _NO_ITEM).any():
+        for row in np.flatnonzero((item_of == _NO_ITEM) & ~np.isnan(table.numbers(value_column))):
+            raise table.error("the reading belongs to no item", row, item_columns[0])
     shared = [name for name in shared if name != value_column]
     if ignored := [name for name in table.names if name not in (*shared, value_column)]:
         table.origin.report(f"ignored column {listed(ignored)}, which varies within a scenario")
@@ -126,6 +135,20 @@ def _scenario_keys(
     return times.instants.astype(np.int64)
 
 
+def _by_calendar(table: Table, keys: NDArray[np.int64], item_of: Rows) -> NDArray[np.int64]:
+    """Where an item has several readings under one key, columns such as `month` tell them apart."""
+    names = [name for name in table.names if keyword(name) in _CALENDAR_NAMES + _PERIOD_NAMES]
+    if not names:
+        return keys
+    readings = (keys * (item_of.max() + 1) + item_of)[item_of != _NO_ITEM]
+    if len(np.unique(readings)) == len(readings):
+        return keys
+    for cells in map(table.cells, names):
+        order = sorted(set(cells), key=natural_order)
+        keys = np.unique(keys * len(order) + _positions(cells, order), return_inverse=True)[1]
+    return keys
+
+
 def _with_repeated_hour(table: Table, times: Times, item_of: Rows) -> Times:
     """When clocks go back, an item's second reading at a local time is an hour after its first."""
     if times.later is None:
@@ -143,8 +166,8 @@ def _with_repeated_hour(table: Table, times: Times, item_of: Rows) -> Times:
 
 
 def _positions(cells: Sequence[str | None], order: Sequence[str]) -> Rows:
-    position: dict[str | None, int] = {cell: at for at, cell in enumerate(order)}
-    position[None] = _NO_ITEM
+    position: dict[str | None, int] = {None: _NO_ITEM, "": _NO_ITEM}
+    position.update((cell, at) for at, cell in enumerate(order))
     return np.fromiter(map(position.__getitem__, cells), dtype=np.intp, count=len(cells))
 
 
@@ -155,11 +178,9 @@ def _items(table: Table, columns: list[str], request: Request) -> tuple[list[str
         order = sorted(filter(None, set(edges)), key=natural_order)
         return order, _positions(edges, order)
     cells = table.cells(columns[0])
-    if "" in cells:
-        raise table.error("the reading belongs to no item", cells.index(""), columns[0])
     if matched := request.match(set(cells)):
         cells = [matched.get(cell, cell) for cell in cells]
-    order = sorted(set(cells), key=natural_order)
+    order = sorted(set(cells) - {""}, key=natural_order)
     unknown = [item for item in order if item not in request.wanted]
     if request.network is not None and 0 < len(unknown) < len(order) and not request.rule:
         table.origin.report(

@@ -53,7 +53,7 @@ def scenarios_from_files(paths: FilePath | Sequence[FilePath], request: Request)
         for file in files:
             with file.open() as stream:
                 table = read_table(stream, file.origin, request, expected)
-            parts.append(_widened(table, request, file.name))
+            parts.append(_widened(table, request, file.origin.name))
             cells += parts[-1].table.values.size
             request.check_cells(cells, file.origin, "with the files before it, the table")
     return _scenarios(parts, request)
@@ -77,7 +77,7 @@ def _files(paths: Sequence[FilePath], request: Request) -> list[File]:
     return files
 
 
-def _widened(table: Table, request: Request, file_name: str) -> WideTable:
+def _widened(table: Table, request: Request, path: str) -> WideTable:
     """The table with a scenario a row, whichever shape it has."""
     match_header(table, request)
     item_columns = request.item_columns(table.slots)
@@ -85,9 +85,7 @@ def _widened(table: Table, request: Request, file_name: str) -> WideTable:
     check_stated(table.origin, table.slots, request, stated)
     times = take_times(table, request)
     if item_columns := item_columns or find_item_columns(table, times, request):
-        wide = pivot(
-            table, times or times_in_name(table, file_name, request), item_columns, request
-        )
+        wide = pivot(table, times or times_in_name(table, path, request), item_columns, request)
     elif times and (column := find_price_column(table, times, request)):
         wide = by_day(table, times, column, request)
     elif request.value_column:

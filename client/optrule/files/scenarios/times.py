@@ -5,6 +5,7 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime, timedelta
 from itertools import permutations
+from pathlib import PurePath
 from typing import Self
 
 import numpy as np
@@ -38,6 +39,7 @@ _IN_NAME = re.compile(
     r"(\d\d)[-_.:h]?(\d\d)(?:[-_.:]?(\d\d))?(Z?)(?!\d)"
 )
 _UNIX_IN_NAME = re.compile(r"(?<!\d)1\d{9}(?!\d)")
+_MOST_FOLDERS = 4  # for the year, the month, the day and the hour
 _SAMPLE = 50
 
 
@@ -85,9 +87,13 @@ def take_times(table: Table, request: Request) -> Times | None:
     return replace(times, are_periods=True) if ends else times
 
 
-def times_in_name(table: Table, file_name: str, request: Request) -> Times | None:
-    """For a file with the readings of one moment, the date and time in its name."""
-    if found := _IN_NAME.search(file_name):
+def times_in_name(table: Table, path: str, request: Request) -> Times | None:
+    """For a file with the readings of one moment, the date and time in its name.
+
+    The date may stand in the folders instead, as in `2026/03/02/0715.csv`.
+    """
+    *folders, file_name = PurePath(path).parts or ("",)
+    if found := _IN_NAME.search(file_name) or _in_folders(folders, file_name):
         cell = "{}-{}-{}T{}:{}:{}{}".format(*found.groups("00"))
         if not is_date(cell):
             return None
@@ -98,6 +104,12 @@ def times_in_name(table: Table, file_name: str, request: Request) -> Times | Non
     table.origin.report("took the time from the file's name")
     named = Table.of_text(table.origin, {TIMESTAMP: [cell]}, [0])
     return _read_times(named, TIMESTAMP, request).take(np.zeros(len(table), dtype=np.intp))
+
+
+def _in_folders(folders: list[str], file_name: str) -> re.Match[str] | None:
+    stem = file_name.partition(".")[0]
+    tails = ("-".join([*folders[-depth:], stem]) for depth in range(1, _MOST_FOLDERS + 1))
+    return next(filter(None, map(_IN_NAME.fullmatch, tails)), None)
 
 
 def _find_time_column(table: Table, free: list[str], dated: list[str]) -> str | None:
@@ -187,10 +199,14 @@ def _stamps(seconds: NDArray[np.float64]) -> NDArray[np.datetime64]:
 def _as_numbers(table: Table, name: str, cells: list[str]) -> list[datetime] | None:
     """The moments, if the column counts days or seconds."""
     parsed = [parse_number(cell.replace(",", "."), ".") for cell in cells]
+    if keyword(name) == _SIMULATION_COLUMNS[0] and None in parsed:  # SUMO's human-readable times
+        parsed = [*map(parse_clock, cells)]
     counts = [count for count in parsed if count is not None]
     if not counts or len(counts) < len(cells):
         return None
-    is_simulated = keyword(name) == _SIMULATION_COLUMNS[0]
+    # The seconds from 05:34 to 22:13 are day numbers too, but days do not come in sixties.
+    are_minutes = name != TIMESTAMP and len(counts) > 1 and not any(at % 60 for at in counts)
+    is_simulated = are_minutes or keyword(name) == _SIMULATION_COLUMNS[0]
     for what, low, high, unit, start in _COUNTS[is_simulated:]:
         if all(low < count < high for count in counts):
             table.origin.report(f"read column {quoted(name)} as {what}")

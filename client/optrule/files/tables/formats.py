@@ -28,7 +28,10 @@ def read_table(file: IO[bytes], origin: Origin, notation: Notation, expected: Ex
     if start.startswith(b"\xd0\xcf\x11\xe0"):
         raise origin.error("this is an old or encrypted Excel file; save it as plain .xlsx or CSV")
     if is_xml(file):
-        raise origin.error("this is XML or HTML; expected a table as CSV, .xlsx or Parquet")
+        raise origin.error(
+            "this is XML or HTML; expected a table as CSV, .xlsx or Parquet (SUMO's xml2csv.py"
+            " converts its edge data)"
+        )
     from optrule.files.tables.delimited import check_size, read_delimited
 
     check_size(file, origin, notation)
