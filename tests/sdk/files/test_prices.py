@@ -33,6 +33,7 @@ EXPORTS = {
         "{0:%b %d, %Y %I:%M %p};{1:%b %d, %Y %I:%M %p};{2}",
     ),
     "ends first": ("Ende;Start;Preis", "{1:%d.%m.%Y %H:%M};{0:%d.%m.%Y %H:%M};{3}"),
+    "clock periods": ("Date,Hours,Price", "{0:%Y-%m-%d},{0:%H:%M} - {1:%H:%M},{2}"),
     "plain": ("timestamp,price", "{0},{2}"),
 }
 
@@ -103,3 +104,43 @@ def test_summaries_are_no_items(write, caplog):
     assert Scenarios.from_file(path, problem=ANY).meta == ("Min", "Average", "Off-peak 1")
     assert Scenarios.from_file(write("Ann,Bo,Max\n1,2,9\n9,5,1\n"), problem=ANY).meta == ()
     assert "took column 'Max' for an item; if it is none, name it with --meta" in caplog.text
+
+
+def test_a_second_auction_is_skipped(write, caplog):
+    rows = [("00:00", "01:00", 1, 40), ("00:00", "00:15", 2, 7), ("00:15", "00:30", 2, 8)]
+    rows += [("01:00", "02:00", 1, 30)]
+    text = "MTU (CET/CEST),Sequence,Day-ahead Price (EUR/MWh)\n" + "".join(
+        f"13/01/2025 {start}:00 - 13/01/2025 {end}:00,Sequence Sequence {number},{price}\n"
+        for start, end, number, price in rows
+    )
+    assert costs(Scenarios.from_file(write(text), problem=ANY)) == {"00:00": [40], "01:00": [30]}
+    assert "skipped 2 rows of 'Sequence Sequence 2'" in caplog.text
+
+
+def test_a_file_of_hours_beside_quarter_hours(write):
+    hours = write("timestamp,price\n" + series("2025-09-30", [0, 1], [1, 2]), "a.csv")
+    text = series("2025-10-01", [n / 4 for n in range(8)], range(8))
+    read = Scenarios.from_file([hours, write(f"timestamp,price\n{text}")], problem=ANY)
+    assert read.values.tolist() == [[1] * 4 + [2] * 4, [*range(8)]]
+    alone = Scenarios.from_file(hours, problem=Selection(1, read.columns))
+    assert (alone.columns, alone.values.tolist()) == (read.columns, [[1] * 4 + [2] * 4])
+
+
+def test_rows_of_extremes_are_skipped(write):
+    path = write(export("plain") + "\nMin:,-5\nMax:,50\nAverage:,28.4\n")
+    assert costs(Scenarios.from_file(path, problem=ANY)) == PRICES
+
+
+@pytest.mark.parametrize(
+    ("text", "warning"),
+    [
+        ("Date,Hour,Price\n2026-03-13,1,40\n2026-03-13,2,30\n", "took column 'Hour' for an item"),
+        (
+            "Datum;Uhrzeit;DE[€/MWh];FR[€/MWh]\n13.03.2026;00:00;4;5\n13.03.2026;01:00;6;7\n",
+            "name the prices with --value-column",
+        ),
+    ],
+)
+def test_prices_do_not_become_a_choice_among_columns_in_silence(write, caplog, text, warning):
+    assert len(Scenarios.from_file(write(text), problem=ANY)) == 2
+    assert warning in caplog.text

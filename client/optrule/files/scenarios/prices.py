@@ -3,7 +3,9 @@
 A day becomes a scenario, and its periods become the items, named `00:00`, `00:15` and so on.
 """
 
+import math
 import re
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,6 +16,7 @@ from optrule.files.scenarios.request import Request
 from optrule.files.scenarios.times import Times
 from optrule.files.scenarios.wide_table import Rows, WideTable, is_shared, spread
 from optrule.files.scenarios.zones import clocks_change_on
+from optrule.files.tables.dates import parse_clock
 from optrule.files.tables.numbers import is_number
 from optrule.files.tables.table import Table, spelled
 from optrule.model.problems import Selection
@@ -25,6 +28,8 @@ _SHORTEST_PERIOD = 300
 _NIGHT = 4 * _HOUR  # clocks change before this
 _PERIOD_NAME = re.compile(r"\d\d:\d\d")
 _PRICE = re.compile(r"(?i)pri(ce|s|x)|preis|precio|prezzo")
+_PER_ENERGY = re.compile(r"(?i)/ ?[mk]wh")
+_LATER_AUCTION = re.compile(r"(?i)(sequence )+[2-9]")
 _NOT_PUBLISHED = "n/e"  # ENTSO-E's "not expected"
 
 
@@ -41,10 +46,14 @@ def find_price_column(table: Table, times: Times, request: Request) -> str | Non
     if len(numeric) == 1:
         is_meant = wants_periods or times.are_periods or isinstance(request.problem, Selection)
         return numeric[0] if is_meant else None
-    if not numeric or not (wants_periods or times.are_periods):
+    are_periods = wants_periods or times.are_periods
+    has_prices = isinstance(request.problem, Selection) and any(
+        _PRICE.search(name) or _PER_ENERGY.search(name) for name in numeric
+    )
+    if not numeric or not (are_periods or has_prices):
         return None
     advice = "to choose among the hours of a day, name the prices with --value-column"
-    if request.time_column and not wants_periods:
+    if not are_periods or (request.time_column and not wants_periods):
         table.origin.report(f"took each row for a scenario, and each column for an item; {advice}")
         return None
     if len(prices := [name for name in numeric if _PRICE.search(name)]) != 1:
@@ -73,7 +82,8 @@ def by_day(table: Table, times: Times, column: str, request: Request) -> WideTab
     """The table with a row for each day, and a column for each period."""
     for row in np.flatnonzero(np.isnat(times.local)):
         raise table.error("the price has no timestamp", row)
-    length = _period_length(times)
+    table, times = _main_auction(table, times)
+    length = _period_length(times) or _HOUR
     dates = times.local.astype("datetime64[D]")
     days, first_rows, day_of = np.unique(dates, return_index=True, return_inverse=True)
     period_of = (times.local - dates).astype(np.int64) // length
@@ -85,7 +95,7 @@ def by_day(table: Table, times: Times, column: str, request: Request) -> WideTab
     grid.bridge_skipped_hours(np.flatnonzero(changes))
 
     periods = np.flatnonzero(grid.listed.any(axis=0))
-    items = [f"{start // _HOUR:02}:{start // 60 % 60:02}" for start in periods * length]
+    items = [*map(_name_of, (periods * length).tolist())]
     _check_resolution(table, items, length, request)
     others = [name for name in table.names if name != column]
     shared = [name for name in others if is_shared(table, name, first_rows[day_of])]
@@ -98,7 +108,50 @@ def by_day(table: Table, times: Times, column: str, request: Request) -> WideTab
         f" periods from {items[0]} to {items[-1]} as items"
     )
     midnights = days.astype("datetime64[s]")
-    return WideTable(wide, Times(midnights, midnights, times.zone), shared)
+    return WideTable(wide, Times(midnights, midnights, times.zone), shared, length)
+
+
+def in_shortest_periods(parts: list[WideTable], request: Request) -> list[WideTable]:
+    """Divide a file's hours into the quarters that another file has, or the rule."""
+    if not any(part.period for part in parts):
+        return parts
+    starts = (parse_clock(item) or 0 for item in request.items if _PERIOD_NAME.fullmatch(item))
+    length = math.gcd(*(part.period for part in parts), *starts)
+    return [_divided(part, length, request) if part.period > length else part for part in parts]
+
+
+def _divided(part: WideTable, length: int, request: Request) -> WideTable:
+    table = part.table
+    wholes = {
+        _name_of((parse_clock(name) or 0) + offset): name
+        for name in table.names
+        if name not in part.meta
+        for offset in range(0, part.period, length)
+    }
+    wide = spread(table, np.arange(len(table)), part.meta, list(wholes), request)
+    wide.values[:, len(part.meta) :] = table.values[:, [table.slots[at] for at in wholes.values()]]
+    table.origin.report(
+        f"gave the price of each {part.period // 60} minutes to its periods of {length // 60}"
+    )
+    return replace(part, table=wide, period=length)
+
+
+def _name_of(start: int) -> str:
+    return f"{start // _HOUR:02}:{start // 60 % 60:02}"
+
+
+def _main_auction(table: Table, times: Times) -> tuple[Table, Times]:
+    """For Germany and Austria, ENTSO-E lists a second auction's prices among the first's."""
+    cells = table.cells(name) if (name := table.find(["sequence"])) else []
+    others = {cell for cell in set(cells) if _LATER_AUCTION.fullmatch(cell)}
+    if not others or others == set(cells):
+        return table, times
+    rows = np.flatnonzero([cell not in others for cell in cells])
+    table.origin.report(
+        f"skipped {counted(len(table) - len(rows), 'row')} of {listed(sorted(others))}, which is"
+        " another auction"
+    )
+    return table.take(rows), times.take(rows)
 
 
 def _prices(table: Table, column: str, request: Request) -> NDArray[np.float64]:

@@ -27,7 +27,7 @@ from optrule.files.scenarios.gaps import close_gaps
 from optrule.files.scenarios.header import check_stated, expected_columns, match_header
 from optrule.files.scenarios.joining import join, origin_of
 from optrule.files.scenarios.long_table import find_item_columns, pivot
-from optrule.files.scenarios.prices import by_day, find_price_column
+from optrule.files.scenarios.prices import by_day, find_price_column, in_shortest_periods
 from optrule.files.scenarios.request import Request
 from optrule.files.scenarios.times import take_times, times_in_name
 from optrule.files.scenarios.totals import check_no_total_row, summary_columns
@@ -99,6 +99,8 @@ def _widened(table: Table, request: Request, path: str) -> WideTable:
 
 
 def _scenarios(parts: list[WideTable], request: Request) -> Scenarios:
+    with merged_reports():
+        parts = in_shortest_periods(parts, request)
     request = _checked_header(parts, request)
     with merged_reports():
         for part in parts:

@@ -40,6 +40,7 @@ _IN_NAME = re.compile(
 )
 _UNIX_IN_NAME = re.compile(r"(?<!\d)1\d{9}(?!\d)")
 _MOST_FOLDERS = 4  # for the year, the month, the day and the hour
+_DASH = re.compile(r" ?[-\u2013] ?")
 _SAMPLE = 50
 
 
@@ -256,18 +257,25 @@ def _read_until_fault(cells: list[str], order: str, stated: bool) -> list[dateti
 
 
 def _take_clock_times(table: Table, request: Request) -> tuple[NDArray[np.float64] | float, bool]:
-    """The seconds in the one column of clock times, and whether a second gave their ends."""
+    """The seconds in the one column of clock times, and whether their ends are given too."""
     clocks = [
         name
         for name, cells in table.text.items()
         if name not in request.wanted
         and any(cells)
-        and all(parse_clock(cell) is not None for cell in set(cells) if cell)
+        and all(_clock_start(cell) is not None for cell in set(cells) if cell)
     ]
     if not (starts := _starts_among(table, clocks)):
         return 0.0, False
     cells = table.text[starts]
-    parsed = {cell: parse_clock(cell) for cell in set(cells)}
+    parsed = {cell: _clock_start(cell) for cell in set(cells)}
     table.origin.report(f"took the times of day from column {quoted(starts)}")
     table.remove(clocks)
-    return np.array([parsed[cell] for cell in cells], dtype=np.float64), len(clocks) == 2
+    has_ends = len(clocks) == 2 or any(map(_DASH.search, parsed))
+    return np.array([parsed[cell] for cell in cells], dtype=np.float64), has_ends
+
+
+def _clock_start(cell: str) -> int | None:
+    """The seconds of a clock time, or of the start of a period such as `07:00 - 08:00`."""
+    start, *end = map(parse_clock, _DASH.split(cell, maxsplit=1))
+    return None if None in end else start

@@ -14,6 +14,7 @@ _SUMMARY = re.compile(
     r"(\w+_)?(min(imum)?|max(imum)?|average|avg|mean|median|sum(me)?|total|gesamt|mittel(wert)?"
     r"|durchschnitt|base(load)?|peak(load)?|offpeak|std(ev)?|spread)(_\w+)?"
 )
+_CALENDAR = re.compile(r"year|quarter|month|week|date|day|hour(_ending|_of_day)?|period|stunde")
 _STATISTICS = (np.min, np.max, np.mean, np.median, np.sum)
 _ROUNDING = 0.01  # of a cell's usual size: summaries are printed with few digits
 _SAMPLE_ROWS = 200
@@ -36,6 +37,8 @@ def summary_columns(table: Table, costs: list[str], request: Request) -> list[st
     """
     if request.items or not isinstance(request.problem, Selection | None):
         return []
+    if request.problem:
+        _report_as_items(table, [name for name in costs if _CALENDAR.fullmatch(keyword(name))])
     named = [name for name in costs if _SUMMARY.fullmatch(keyword(name))]
     others = [table.slots[name] for name in set(costs).difference(named)]
     if not named:
@@ -44,10 +47,15 @@ def summary_columns(table: Table, costs: list[str], request: Request) -> list[st
         table.origin.report(f"took column {listed(named, 8)} as meta data that sums up the others")
         return named
     if request.problem:
-        table.origin.report(
-            f"took column {listed(named, 8)} for an item; if it is none, name it with --meta"
-        )
+        _report_as_items(table, named)
     return []
+
+
+def _report_as_items(table: Table, names: list[str]) -> None:
+    if names:
+        table.origin.report(
+            f"took column {listed(names, 8)} for an item; if it is none, name it with --meta"
+        )
 
 
 def _holds_statistic(table: Table, named: list[str], other_slots: list[int]) -> bool:

@@ -18,11 +18,13 @@ class WideTable:
 
     Attributes:
         meta: Columns that the file's own shape shows to be no costs.
+        period: If the items are the periods of a day, the seconds that each lasts.
     """
 
     table: Table
     times: Times | None
     meta: list[str] = field(default_factory=list)
+    period: int = 0
 
 
 def is_shared(table: Table, name: str, first_of_scenario: Rows) -> bool:

@@ -23,6 +23,7 @@ _HEAD_ROWS = 40
 _HEAD_CHARACTERS = 24_000
 _MOST_TOTALS = 6
 _TOTALS = {"total", "totals", "grand total", "sum", "average", "mean", "summe", "gesamt", "i alt"}
+_EXTREMES = {"min:", "max:"}  # without the colon, Max may be a name
 
 
 def record_of(cells: Iterable[str]) -> str:
@@ -100,7 +101,7 @@ class Layout:
         cells = _cells(row)
         earlier = [other for other in self.sample if other != cells]
         label = next(filter(None, cells), "")
-        is_called_so = fold(label).rstrip(":") in _TOTALS
+        is_called_so = fold(label).rstrip(":") in _TOTALS or fold(label) in _EXTREMES
         return is_called_so and bool(earlier) and all(label not in other for other in earlier)
 
 

@@ -3,7 +3,7 @@
 import operator
 from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
 from itertools import chain
 from typing import SupportsIndex
@@ -163,6 +163,11 @@ class Table:
         for name in list(names):
             del self.slots[name]
             self.text.pop(name, None)
+
+    def take(self, rows: NDArray[np.intp]) -> "Table":
+        """Some rows of a table from one file."""
+        text = {name: [cells[row] for row in rows] for name, cells in self.text.items()}
+        return replace(self, values=self.values[rows], text=text, lines=self.lines[rows])
 
     def cells(self, name: str) -> list[str]:
         """A column as text."""
