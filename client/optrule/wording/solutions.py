@@ -18,7 +18,10 @@ def in_full(solution: Solution, names: Vocabulary) -> str:
         return ", ".join(_assignment(name, solution) for name in solution.items)
     if not solution.items:
         return "every variable is 0"
-    return ", ".join(parts_of(solution, names))
+    text, streets = ", ".join(parts_of(solution, names)), names.streets
+    if streets and not streets.stops and streets.by_nodes(names.walk(solution)):
+        return f"via {text}"  # bare, the nodes would read like the ids of edges
+    return text
 
 
 def parts_of(solution: Solution, names: Vocabulary) -> list[str]:

@@ -63,10 +63,16 @@ class Streets:
         """A walk as its streets. Unnamed edges between them, such as ramps, need no mention."""
         if self.are_named:
             return _without_repeats(self.over(walk.edges)) or [UNNAMED]
+        return list(map(plain, walk.nodes[1:-1] if self.by_nodes(walk) else walk.edges))
+
+    def by_nodes(self, walk: Walk) -> bool:
+        """Whether a walk is told by its nodes, as its edges' ids only say each node twice."""
         steps = zip(walk.edges, walk.nodes, walk.nodes[1:], strict=False)
-        if len(walk.edges) > 1 and all(edge == f"{start}-{end}" for edge, start, end in steps):
-            return list(map(plain, walk.nodes[1:-1]))  # such ids only say each node twice
-        return list(map(plain, walk.edges))
+        return (
+            not self.are_named
+            and len(walk.edges) > 1
+            and all(edge == f"{start}-{end}" for edge, start, end in steps)
+        )
 
     def start_of(self, walk: Walk) -> str:
         """The place where one turns into a walk: the street on which one comes to it."""

@@ -89,7 +89,7 @@ def test_a_comparison_at_two_forks_names_both():
 def test_edges_that_are_named_after_their_nodes_are_listed_as_nodes():
     edges = [o.Edge(ends, *ends.split("-")) for ends in ("1-2", "2-3", "3-4", "2-5", "5-3")]
     rule = choosing(o.ShortestPath(edges, "1", "4"), "1-2 2-3 3-4", "1-2 2-5 5-3 3-4")
-    assert solution_lines(rule) == ["Route A: 2, 3", "Route B: as A, but from 2 by 5 to 3"]
+    assert solution_lines(rule) == ["Route A: via 2, 3", "Route B: as A, but from 2 by 5 to 3"]
 
 
 def test_other_sets_are_told_by_their_swaps():
