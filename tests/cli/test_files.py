@@ -73,6 +73,8 @@ def test_no_repeated_flag_is_dropped_in_silence(cli, files):
     result = cli.run(f"{line} --depth 1 --depth=0 --json --json")
     assert result.err == "warning: --depth is given 2 times; only the last counts\n"
     assert "leaf" in json.loads(result.out)["tree"]
+    stops = "train van --scenarios s.csv --edges e.csv --from A --stops e.csv --stops s.csv"
+    assert "--stops takes ids or one file" in cli.error(stops)
     assert "--format is given 2 times" in cli.run("show twice --format tree --format table").err
 
 
@@ -122,3 +124,19 @@ def test_a_round_from_stop_to_stop(cli, files):
     assert mean(cli, "--from D --stops A,B") == 30
     answers = cli("route files --scenarios s.csv --json").splitlines()
     assert [json.loads(at)["solution"]["stops"] for at in answers] == [["B", "A"], ["A", "B"]]
+
+
+def test_a_route_that_is_told_by_its_nodes_says_so(cli, files):
+    files(e="u,v\n101,102\n102,103\n101,103\n", s="101-102,102-103,101-103\n4,4,10\n90,4,10\n")
+    out = cli("train files --scenarios s.csv --edges e.csv --from 101 --to 103")
+    assert "Route A: 101-103\nRoute B: via 102\n" in out
+
+
+def test_a_live_timestamp_is_read_in_the_rules_zone(cli, files):
+    rows = "2026-03-02 07:00,60,90\n2026-03-02 08:00,200,90\n"
+    files(e=TWO, s=f"timestamp,bridge,tunnel\n{rows}")
+    assert mean(cli, f"{A_TO_B} --features time_of_day --time-zone Europe/Berlin") == 75
+    line = "route files --set timestamp=2026-03-09T07:00Z"
+    for flag in ("", "--time-zone Europe/Berlin"):
+        assert cli.json(f"{line} {flag}")["solution"]["items"] == ["tunnel"]
+    assert "the rule's own zone (Europe/Berlin)" in cli.error(f"{line} --time-zone Asia/Tokyo")

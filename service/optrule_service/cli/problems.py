@@ -18,6 +18,8 @@ from optrule_service.cli.reading import Paths, Reader
 if TYPE_CHECKING:
     from optrule.files.stops import Stop
 
+_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".parquet", ".geojson", ".json", ".gz", ".zip")
+
 
 @dataclass(frozen=True)
 class Subject:
@@ -197,6 +199,8 @@ class Inputs:
             return self.reader.listing(
                 lambda path, **notation: stops_of(path, Notation(**notation)), Path(given[0])
             )
+        if any(text.lower().endswith(_SUFFIXES) for text in given):
+            raise UsageError(f"--stops takes ids or one file, but is given {listed(given)}")
         return stops_of(names(given), Notation())
 
     def _network(self) -> Network:
@@ -223,5 +227,4 @@ class Inputs:
 
 
 def _is_file(text: str) -> bool:
-    suffixes = (".csv", ".tsv", ".txt", ".xlsx", ".parquet", ".geojson", ".json", ".gz", ".zip")
-    return text.lower().endswith(suffixes) or (os.path.exists(text) and not os.path.isdir(text))
+    return text.lower().endswith(_SUFFIXES) or (os.path.exists(text) and not os.path.isdir(text))
