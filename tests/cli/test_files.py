@@ -140,3 +140,12 @@ def test_a_live_timestamp_is_read_in_the_rules_zone(cli, files):
     for flag in ("", "--time-zone Europe/Berlin"):
         assert cli.json(f"{line} {flag}")["solution"]["items"] == ["tunnel"]
     assert "the rule's own zone (Europe/Berlin)" in cli.error(f"{line} --time-zone Asia/Tokyo")
+
+
+def test_a_score_on_a_feed_that_lost_an_edge_says_so(cli, files):
+    files(e=ROADS, s="weekday,bridge,tunnel\n1,60,90\n2,200,90\n", t="bridge\n60\n")
+    flags = "--edges e.csv --from A --to C --default-cost travel_time --depth 0"
+    result = cli.run(f"train files --scenarios s.csv {flags}")
+    assert result.err.endswith("2 took a default cost\n")
+    assert "in training" not in cli.run("evaluate files --scenarios s.csv").err
+    assert "the default cost there: 'tunnel'\n" in cli.run("evaluate files --scenarios t.csv").err

@@ -1,15 +1,17 @@
 """Which items a feed has readings for, and what becomes of the others."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 
 import numpy as np
 
 from optrule.files.origin import Origin, counted
+from optrule.files.scenarios.columns import CLOSED
 from optrule.files.scenarios.request import Request
 from optrule.files.tables.table import Table
 from optrule.model.problems import LinearModel, Round
 from optrule.model.problems.network import OnNetwork
 from optrule.model.problems.two_way import reverse_id
+from optrule.model.scenarios import TIME_OF_DAY, WEEKDAY
 from optrule.util.checks import listed, quoted
 
 DEFAULT_COST_ADVICE = "name the graph's column with their costs with --default-cost"
@@ -97,13 +99,30 @@ def report_default_costs(table: Table, request: Request) -> None:
         f"has readings for {len(read):,} of the graph's {counted(len(request.items), 'edge')};"
         f" {unread:,} took a default cost"
     )
-    strangers = [n for n in table.slots if n not in request.wanted and n not in table.text]
+    known = {*request.wanted, *table.text, WEEKDAY, TIME_OF_DAY}
+    strangers = [n for n in table.slots if n not in known and not n.startswith(CLOSED)]
     if strangers and not request.rule:
         message += (
             f"; {counted(len(strangers), 'column')} of numbers named no edge: {listed(strangers)}"
         )
     table.origin.report(message)
+    if lost := [
+        at for at in _read_in_training(request) if at in defaults and at not in table.slots
+    ]:
+        table.origin.report(
+            f"has no column for {counted(len(lost), 'edge')} with readings in training, so a score"
+            f" rests on the default cost there: {listed(lost)}"
+        )
     _check_unit(table, [name for name in read if defaults.get(name)], request)
+
+
+def _read_in_training(request: Request) -> Sequence[str]:
+    rule = request.rule
+    if rule is None or rule.training is None:
+        return ()
+    ids = rule.problem.item_ids
+    # A trained rule has means of its own wherever some edge had no readings.
+    return [ids[at] for at in rule.mean_costs.positions] if rule.mean_costs else ids
 
 
 def _check_unit(table: Table, edges: list[str], request: Request) -> None:
