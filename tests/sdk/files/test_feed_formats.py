@@ -212,3 +212,26 @@ def test_the_date_may_stand_in_the_folders(write, name, expected):
     path = write(zipped({name: "1,2,36\n2,3,72\n1,3,18\n"}), "all.zip")
     read = Scenarios.from_file(path, problem=TRIANGLE, **KILOMETRE)
     assert (None if read.timestamps is None else stamps(read)) == expected
+
+
+def hours_of(write, name, header, rows):
+    return write(f"timestamp,{header}\n" + "".join(f"2025-10-26 {row}\n" for row in rows), name)
+
+
+@pytest.mark.parametrize("zone", [None, "Europe/Berlin"])
+def test_files_are_merged_across_the_hour_that_repeats(write, zone):
+    paths = [
+        hours_of(write, "a.csv", "bridge,tunnel", ["02:00,1,2", "02:00,3,4", "03:00,5,6"]),
+        hours_of(write, "b.csv", "bridge,tunnel", ["03:00,5,6", "04:00,7,8"]),
+        hours_of(write, "c.csv", "temp", ["02:00,10", "02:00,11", "03:00,12"]),
+    ]
+    read = Scenarios.from_file(paths, problem=TWO, time_zone=zone)
+    assert (column(read, "bridge"), column(read, "temp")) == ([1, 3, 5, 7], [10, 11, 12, None])
+
+
+def test_rows_that_cannot_be_merged_are_reported(write, caplog):
+    twice = hours_of(write, "a.csv", "a", ["12:00,1", "12:00,2"])
+    assert len(Scenarios.from_file([twice, hours_of(write, "b.csv", "a", ["13:00,2"])])) == 3
+    assert not caplog.text
+    assert len(Scenarios.from_file([twice, hours_of(write, "b.csv", "a", ["12:00,2"])])) == 3
+    assert "the files have moments in common" in caplog.text

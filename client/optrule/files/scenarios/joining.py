@@ -3,12 +3,14 @@
 from collections import Counter
 
 import numpy as np
+from numpy.typing import NDArray
 
 from optrule.files.origin import Origin, counted
 from optrule.files.scenarios.columns import CLOSED, WEIGHT, resolve_unknown
 from optrule.files.scenarios.request import Request
 from optrule.files.scenarios.times import Times
 from optrule.files.scenarios.wide_table import Rows, WideTable
+from optrule.files.scenarios.zones import may_be_repeated
 from optrule.files.tables.table import Table
 from optrule.util.checks import listed
 from optrule.util.names import match_names
@@ -31,7 +33,7 @@ def join(parts: list[WideTable], request: Request) -> WideTable:
     times = _all_times(parts)
     count = sum(map(len, tables))
     request.check_cells(count * len(names), origin)
-    rows = np.arange(count) if times is None else _rows_by_moment(parts, times)
+    rows = np.arange(count) if times is None else _rows_by_moment(parts, origin)
     joined = _merged(tables, names, rows, origin)
     if joined is None:
         origin.report(
@@ -86,15 +88,32 @@ def _all_times(parts: list[WideTable]) -> Times | None:
     return Times.joined(timed)
 
 
-def _rows_by_moment(parts: list[WideTable], times: Times) -> Rows:
+def _rows_by_moment(parts: list[WideTable], origin: Origin) -> Rows:
     """For each row of the files, its row in the joined table."""
-    each_once = all(
-        part.times and len(np.unique(part.times.instants)) == len(part.table) for part in parts
-    )
-    if not each_once or np.isnat(times.instants).any():
-        return np.arange(len(times.instants))
-    _, first, moment = np.unique(times.instants, return_index=True, return_inverse=True)
-    return np.argsort(np.argsort(first))[moment]  # in the order of the files
+    each = [_moments(part.times) for part in parts if part.times]
+    moments, distinct = np.concatenate(each), [np.unique(own) for own in each]
+    if np.isnat(moments).any():
+        return np.arange(len(moments))
+    _, first, moment = np.unique(moments, return_index=True, return_inverse=True)
+    if (count := sum(map(len, distinct))) == len(moments):
+        return np.argsort(np.argsort(first))[moment]  # in the order of the files
+    if len(first) < count:
+        origin.report(
+            "the files have moments in common, but one has several rows for a moment, so each row"
+            " is a scenario"
+        )
+    return np.arange(len(moments))
+
+
+def _moments(times: Times) -> NDArray[np.datetime64]:
+    """The instants. In the hour that clocks repeat, the row further down has the later one."""
+    moments = times.instants.astype("datetime64[ms]")
+    again = np.setdiff1d(np.arange(len(moments)), np.unique(moments, return_index=True)[1])
+    if times.later is not None:
+        moments[again] = times.later[again]
+    elif not times.zone and all(map(may_be_repeated, times.local[again])):
+        moments[again] += np.timedelta64(1, "ms")  # an hour on, it would meet the next local time
+    return moments
 
 
 def _merged(tables: list[Table], names: list[str], rows: Rows, origin: Origin) -> Table | None:

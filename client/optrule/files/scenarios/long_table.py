@@ -3,7 +3,6 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
-from datetime import datetime
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,7 +14,7 @@ from optrule.files.scenarios.request import Request
 from optrule.files.scenarios.times import Times
 from optrule.files.scenarios.value_column import VALUE_NAMES, find_value_column
 from optrule.files.scenarios.wide_table import Rows, WideTable, is_shared, spread
-from optrule.files.scenarios.zones import clocks_change_on
+from optrule.files.scenarios.zones import may_be_repeated
 from optrule.files.tables.table import Table, spelled
 from optrule.model.scenarios import TIME_OF_DAY, WEEKDAY
 from optrule.util.checks import listed, natural_order, quoted
@@ -207,7 +206,7 @@ def _place_readings(
         twins = rows[(scenario_of[rows] == scenario_of[row]) & (item_of[rows] == item_of[row])]
         other = next(twin for twin in twins if readings[twin] != readings[row])
         advice = "scenarios are told apart by --time-column or a column 'scenario'"
-        if times and not times.zone and _may_be_repeated(times.local[row]):
+        if times and not times.zone and may_be_repeated(times.local[row]):
             advice = "if the clocks went back that night, name the zone with --time-zone"
         raise table.error(
             f"the value is {spelled(float(readings[row]))}, but {table.place(other)} has"
@@ -215,8 +214,3 @@ def _place_readings(
             row,
             column,
         )
-
-
-def _may_be_repeated(time: np.datetime64) -> bool:
-    moment = time.item()
-    return isinstance(moment, datetime) and 0 < moment.hour < 4 and clocks_change_on(moment, None)

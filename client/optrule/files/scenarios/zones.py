@@ -5,6 +5,8 @@ from contextlib import suppress
 from datetime import UTC, date, datetime, time, timedelta
 from zoneinfo import ZoneInfo
 
+import numpy as np
+
 from optrule.errors import InvalidInput
 from optrule.files.scenarios.request import Request
 from optrule.files.tables.table import Table
@@ -78,3 +80,9 @@ def clocks_change_on(day: date, zone: str | None) -> bool:
     is_last = day.day + 7 > monthrange(day.year, day.month)[1]
     counts = {(day.day + 6) // 7, -1 if is_last else 0}
     return day.weekday() == SUNDAY and not counts.isdisjoint(_USUAL_SUNDAYS.get(day.month, ()))
+
+
+def may_be_repeated(local: np.datetime64) -> bool:
+    """Whether a time of no known zone lies in a night on which clocks usually change."""
+    moment = local.item()
+    return isinstance(moment, datetime) and 0 < moment.hour < 4 and clocks_change_on(moment, None)
