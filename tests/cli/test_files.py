@@ -149,3 +149,12 @@ def test_a_score_on_a_feed_that_lost_an_edge_says_so(cli, files):
     assert result.err.endswith("2 took a default cost\n")
     assert "in training" not in cli.run("evaluate files --scenarios s.csv").err
     assert "the default cost there: 'tunnel'\n" in cli.run("evaluate files --scenarios t.csv").err
+
+
+def test_the_graph_is_no_scenario(cli, files):
+    Path("all").mkdir()
+    files(**{"all/e": ROADS, "all/_e": ROADS, "all/s": TIMES})
+    line = "train files --scenarios all --from B --to C --edges"
+    assert "the graph e.csv is among the scenarios" in cli.error(f"{line} all/e.csv")
+    Path("all/e.csv").unlink()
+    assert cli.json(f"{line} all/_e.csv")["training"]["scores"]["rule"]["mean"] == 75

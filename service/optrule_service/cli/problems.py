@@ -1,7 +1,7 @@
 """The flags that say what is to be decided."""
 
 import os
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -141,6 +141,7 @@ class Inputs:
 
     def scenarios(self, path: Paths, problem: Problem) -> Scenarios:
         """Read the scenarios for a problem that this has read."""
+        self._check_graph_is_apart([path] if isinstance(path, Path) else path)
         reader, lengths = self.reader, {}
         if self._lengths is not None:
             reader, lengths = replace(reader, length_unit=None), {"lengths": self._lengths}
@@ -164,6 +165,21 @@ class Inputs:
                 raise
             hint = f"{self.subject.edges} has {listed(self._likely_costs)}"
             raise InvalidInput(f"{error.message} ({hint})", error.field) from None
+
+    def _check_graph_is_apart(self, paths: Sequence[Path]) -> None:
+        """A list of edges with their default costs would pass for one more scenario."""
+        from optrule.files.limits import Limits
+        from optrule.files.opening import files_at
+
+        if (edges := self.subject.edges) is None:
+            return
+        limits, place = Limits(max_file_mb=self.reader.max_file_mb), edges.resolve()
+        for folder in (path for path in paths if path.resolve() in place.parents):
+            if any(Path(file.origin.name).resolve() == place for file in files_at(folder, limits)):
+                raise InvalidInput(
+                    f"{folder}: the graph {edges.name} is among the scenarios; move it out, or name"
+                    " their files one by one"
+                )
 
     def _trips(self, pairs: list[tuple[str, str]]) -> list[Problem | InvalidInput]:
         from optrule.files.graphs.places import NodeFinder
