@@ -3,6 +3,9 @@
 The loop relaxes every arc in turn until nothing changes. The arcs are sorted by their distance from
 the source under typical costs, so a few passes usually do, and no heap is needed. Many rows of
 costs go side by side, in *lanes*, which the compiler turns into vector instructions.
+
+A longer route takes more passes. So a large graph is settled one *window* of arcs at a time, and
+a pass goes back only as far as the changes reach.
 """
 
 import numpy as np
@@ -12,7 +15,7 @@ from optrule_service.engine.util.compiled import compiled
 
 SOURCE, TARGET = 0, 1
 _LANES, _ROUTE_LANES = 64, 16
-_NEVER = -(2**60)
+_WINDOW = 2048
 
 
 @compiled
@@ -73,20 +76,22 @@ def _relax(
 ) -> None:
     """Fill `reach` with the distances, and `arrival`, if given, with the last arc of each way."""
     _reset(reach, start, unreached)
+    first_exit = _first_exits(tails, len(reach))
     # An arc needs another look only if its tail has changed since the last one.
-    changed_at, loaded = np.full(len(reach), _NEVER), np.zeros(len(tails), dtype=np.bool_)
-    step = last_change = changed_at[start] = 0
-    while step - last_change <= len(tails):
-        for arc in range(len(tails)):
-            step += 1
+    changed_at, seen_at = np.zeros(len(reach), dtype=np.int64), np.zeros(len(tails), dtype=np.int64)
+    step = changed_at[start] = 1
+    first, end = 0, min(_WINDOW, len(tails))
+    while first < len(tails):
+        again = end
+        for arc in range(first, end):
             tail, head = np.uint64(tails[arc]), np.uint64(heads[arc])
-            if step - changed_at[tail] > len(tails):
+            if changed_at[tail] <= seen_at[arc]:
                 continue
-            if not loaded[arc]:
-                loaded[arc], column = True, np.uint64(columns[arc])
+            if not seen_at[arc]:
+                column = np.uint64(columns[arc])
                 for lane in range(len(block)):
                     lengths[arc, lane] = block[lane, column]
-            gains = False
+            seen_at[arc], gains = step, False
             for lane in range(reach.shape[1]):
                 old, new = reach[head, lane], reach[tail, lane] + lengths[arc, lane]
                 gains |= new < old
@@ -94,7 +99,10 @@ def _relax(
                     arrival[head, lane] = arc if new < old else arrival[head, lane]
                 reach[head, lane] = min(old, new)
             if gains:
-                changed_at[head] = last_change = step
+                step = changed_at[head] = step + 1
+                if first_exit[head] <= arc:
+                    again = min(again, first_exit[head])
+        first, end = again, end if again < end else min(end + _WINDOW, len(tails))
 
 
 @compiled
@@ -102,3 +110,11 @@ def _reset(reach: Floats, start: int, unreached: Floats) -> None:
     for node in range(len(reach)):
         for lane in range(len(unreached)):
             reach[node, lane] = 0.0 if node == start else unreached[lane]
+
+
+@compiled
+def _first_exits(tails: Ints, nodes: int) -> Ints:
+    found = np.full(nodes, len(tails))
+    for arc in range(len(tails) - 1, -1, -1):
+        found[tails[arc]] = arc
+    return found
