@@ -22,6 +22,9 @@ def compile_engine() -> None:
         for problem, options in _samples(grid):
             rule = engine.train(problem, scenarios, options)
             engine.evaluate(rule, scenarios)
+        # The greedy screens in single precision only where there are many scenarios.
+        many = Scenarios(grid.ids, np.tile(costs, (20, 1)))
+        engine.train(next(_samples(grid))[0], many, Options(method="greedy"))
     console.say("The engine is compiled.")
 
 

@@ -4,7 +4,10 @@ import pytest
 
 import optrule as o
 from optrule_service import engine
-from optrule_service.engine.search.mean import sides
+from optrule_service.engine.search.mean import sides, tiles
+from optrule_service.engine.solvers.nominal import RegretForm
+from optrule_service.engine.solvers.paths import kernels
+from optrule_service.engine.solvers.paths.solver import PathSolver
 from tests.engine import plain
 
 
@@ -26,11 +29,25 @@ def test_pruning_changes_nothing(seed, shape):
 
 @pytest.mark.parametrize("seed", range(6))
 def test_summing_in_blocks_changes_nothing(seed, monkeypatch):
-    monkeypatch.setattr(sides, "_TILE_BYTES", 100 * seed)
-    monkeypatch.setattr(sides, "_ROW_BYTES", 8 * seed)
+    monkeypatch.setattr(tiles, "_TILE_BYTES", 2000 * seed)
     problem, scenarios = plain.random_case(seed, rows=60)
     found = greedy(problem, scenarios).training.scores.rule.total
     assert found == pytest.approx(plain.plain_greedy(problem, scenarios, 2))
+
+
+@pytest.mark.parametrize("dtype", [np.float32, np.float64])
+@pytest.mark.parametrize("width", [1, 63, 64, 65, 200])
+def test_each_side_of_each_cut_gets_the_sum_of_its_own_rows(width, dtype):
+    rng = np.random.default_rng(width)
+    terms, mix = rng.integers(50, size=(7000, width)).astype(dtype), rng.integers(1, 99, width)
+    ranks = rng.integers([[2], [9], [4000]], size=(3, 7000), dtype=np.int32)
+    rows = np.flatnonzero((rng.random(7000) < 0.8) & (ranks[1] % 4 != 0))  # leaves bins empty
+    pairs = [(0, 1), *((1, cut) for cut in range(1, 9)), (2, 1), (2, 700), (2, 3999)]
+    form = RegretForm(terms, lambda sums: sums.astype(float) @ mix)
+    found, _ = sides.side_regrets(form, ranks, rows, *np.array(pairs).T.copy())
+    own = terms[rows].astype(float) @ mix
+    below = [ranks[feature, rows] < cut for feature, cut in pairs]
+    assert found.tolist() == [[own[side].sum(), own[~side].sum()] for side in below]
 
 
 @pytest.mark.parametrize("seed", range(4))
@@ -68,6 +85,24 @@ def test_routes_are_simple_and_as_short_as_networkx_finds(seed):
         plain.graph_of(problem), "0", "24", weight=lambda _, __, ways: min(map(costs.get, ways))
     )
     assert sum(map(costs.get, route.items)) == shortest
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_graph_of_many_windows_is_solved_whatever_the_usual_order_of_its_arcs(seed):
+    rng = np.random.default_rng(seed)
+    problem = plain.random_trip(rng, nodes=1500, extra=6000)
+    values = rng.integers(4, size=(20, len(problem.edges))) ** 4
+    solver = PathSolver(problem, problem.item_ids, rng.random(len(problem.edges)))
+    assert len(solver.arcs) > 2 * kernels._WINDOW
+    graph, costs = plain.graph_of(problem), values.astype(float)
+    shortest = [
+        nx.shortest_path_length(
+            graph, "0", "1499", weight=lambda _, __, ways, c=c: min(map(c.get, ways))
+        )
+        for c in (dict(zip(problem.item_ids, row, strict=True)) for row in values.tolist())
+    ]
+    assert (solver.solve(costs) * costs).sum(axis=1).tolist() == shortest
+    assert solver.arcs.to_target(costs, np.array([kernels.SOURCE]))[:, 0].tolist() == shortest
 
 
 @pytest.mark.parametrize("seed", range(6))

@@ -7,9 +7,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from optrule_service.engine.util.arrays import Floats, Ints, Mask
+from optrule_service.engine.util.compiled import compiled
 
-# Regret is not spread evenly over the ranks, and a further round costs more than a few cuts do.
-_SPARE = 2.0
+# A cut saves some regret by chance, and a further round costs more than a few cuts do.
+_SPARE = 1.4
+# Ranks count for this much beside regret, so that a range with no regret is still divided evenly.
+_BY_RANK = 0.05
 
 
 @dataclass(frozen=True)
@@ -50,13 +53,13 @@ class Ranges:
         needed = np.divide(_SPARE * slack, room, out=np.ones(len(self)), where=room > 0)
         return np.clip(needed, 1, most).astype(int)
 
-    def spread(self, counts: Ints) -> tuple[Ints, Ints]:
-        """Up to so many evenly spaced cuts in each range: each one's range, and the cut."""
-        counts = np.minimum(self.high - self.low - 1, counts)
-        owner = np.repeat(np.arange(len(counts)), counts)
-        step = np.arange(len(owner)) - np.repeat(np.cumsum(counts) - counts, counts) + 1
-        offsets = (self.high - self.low)[owner] * step // (counts[owner] + 1)
-        return owner, self.low[owner] + offsets.astype(int)
+    def spread(self, counts: Ints, ranks: Ints, shares: Floats) -> tuple[Ints, Ints]:
+        """Up to so many cuts in each range: each one's range, and the cut.
+
+        A bound lacks the regret of the rows in its range, so the cuts divide that evenly. `shares`
+        has each row's part of the whole regret.
+        """
+        return _spread(self.feature, self.low, self.high, counts, ranks, shares)
 
     def divided(self, owner: Ints, cuts: Ints, regrets: Floats) -> Ranges:
         """The parts between these cuts that still hold a cut."""
@@ -70,3 +73,35 @@ class Ranges:
             np.insert(regrets, ends, self.at_high, axis=0),
         )
         return parts[parts.high - parts.low > 1]
+
+
+@compiled
+def _spread(
+    features: Ints, lows: Ints, highs: Ints, counts: Ints, ranks: Ints, shares: Floats
+) -> tuple[Ints, Ints]:
+    owners, cuts = np.empty(counts.sum(), dtype=np.int64), np.empty(counts.sum(), dtype=np.int64)
+    found, below = 0, np.zeros(0)
+    for owner, feature in enumerate(features):
+        if owner == 0 or feature != features[owner - 1]:
+            below = _shares_below(ranks[feature], shares)
+        cut, high = lows[owner], highs[owner]
+        start, step = below[cut], (below[high] - below[cut]) / (counts[owner] + 1)
+        for number in range(1, counts[owner] + 1):
+            cut += 1
+            while cut + 1 < high and below[cut] + below[cut + 1] < 2 * (start + number * step):
+                cut += 1
+            if cut < high:
+                owners[found], cuts[found] = owner, cut
+                found += 1
+    return owners[:found], cuts[:found]
+
+
+@compiled
+def _shares_below(ranks: Ints, shares: Floats) -> Floats:
+    """For each cut from 0 to past the last rank, how much regret lies below it. It always rises."""
+    below = np.zeros(ranks.max() + 2)
+    for row in range(len(ranks)):
+        below[np.uint64(ranks[row] + 1)] += shares[row]
+    for cut in range(1, len(below)):
+        below[cut] += below[cut - 1] + _BY_RANK / len(below)
+    return below

@@ -8,7 +8,7 @@ Those bounds hold only for exact solves, so the scan ends once the solver fails 
 """
 
 from collections.abc import Sequence
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -23,10 +23,10 @@ from optrule_service.engine.util.budget import Budget
 from optrule_service.engine.util.compiled import in_parallel, spans
 
 # A round costs a pass over the scenarios for each feature, which many quick solves can share.
-_MOST_CUTS_A_RANGE = 31
-_CUTS_A_TASK = 8 * _MOST_CUTS_A_RANGE
+_MOST_CUTS_A_RANGE = 63
+_CUTS_A_TASK = 512
 # Later rounds are small, and full precision lets them rule out ties.
-_ROUGH_ROUNDS = 2
+_ROUGH_ROUNDS = 3
 _MANY, _ONE_IN = 100, 24
 
 
@@ -34,7 +34,10 @@ def least_regrets(instance: Instance, groups: Sequence[Ints]) -> Floats:
     """For each group of rows, the least weighted regret of one solution."""
     form = instance.regret_form
     instance.solves += len(groups)
-    return form.regret(np.array([form.terms[rows].sum(axis=0) for rows in groups]))
+    members = np.zeros((len(groups), len(instance)))
+    for own, rows in zip(members, groups, strict=True):
+        own[rows] = 1.0
+    return form.regret(members @ form.terms)
 
 
 def best_split(
@@ -81,13 +84,23 @@ class _Scan:
     def _search(self, ranges: Ranges) -> None:
         most, rounds = _MOST_CUTS_A_RANGE if self.instance.solver.fast else 1, 0
         while len(ranges) and self.instance.solver.proven and not self.budget.spent():
-            owner, cuts = ranges.spread(ranges.cuts_needed(self.best, most))
+            counts = ranges.cuts_needed(self.best, most)
+            owner, cuts = ranges.spread(counts, self.candidates.ranks, self._shares)
             regrets = self._try(ranges.feature[owner], cuts, rough=rounds < _ROUGH_ROUNDS)
             if self.budget.cut_short:
                 break
             ranges = ranges.divided(owner, cuts, regrets)
             ranges = ranges[self._could_win(ranges.bounds, ranges.feature, ranges.low + 1)]
             rounds += 1
+
+    @cached_property
+    def _shares(self) -> Floats:
+        """Each row's share of the regret that is left with no split."""
+        instance, shares = self.instance, np.zeros(len(self.instance))
+        regrets = instance.regrets(instance.best_on_average(self.groups))
+        for number, rows in enumerate(self.groups):
+            shares[rows] = instance.weights[rows] * np.maximum(regrets[rows, number], 0)
+        return shares / (shares.sum() or 1.0)
 
     def _could_win(self, regrets: Floats, features: Ints, cuts: Ints) -> Mask:
         feature, cut = self.winner

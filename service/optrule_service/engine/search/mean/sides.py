@@ -2,11 +2,10 @@
 
 import numpy as np
 
+from optrule_service.engine.search.mean.tiles import WIDTH, sum_sets, tile_for
 from optrule_service.engine.solvers.nominal import RegretForm
 from optrule_service.engine.util.arrays import Floats, Ints
 from optrule_service.engine.util.compiled import compiled
-
-_TILE_BYTES, _ROW_BYTES = 2**22, 2048
 
 
 def side_regrets(
@@ -16,35 +15,35 @@ def side_regrets(
 
     The pairs must be sorted. Also returns the number of nominal solves.
     """
-    terms = form.terms
-    width = max(1, min(terms.shape[1], _ROW_BYTES // terms.itemsize))
-    height = 1 + _TILE_BYTES // (width * terms.itemsize)
-    sums, places = _side_sums(terms, ranks, rows, features, cuts, height, width)
+    members, ends, firsts, places = _bins(ranks, rows, features, cuts)
+    sums = _side_sums(form.terms, rows, members, ends, firsts, tile_for(form.terms, len(rows)))
     return np.append(form.regret(sums), 0.0)[places], len(sums)
 
 
 @compiled
-def _side_sums(
-    terms: Floats, ranks: Ints, rows: Ints, features: Ints, cuts: Ints, height: int, width: int
-) -> tuple[Floats, Ints]:
-    """The distinct sums of terms, and for each side of each cut its sum's row, or -1 for none.
+def _bins(ranks: Ints, rows: Ints, features: Ints, cuts: Ints) -> tuple[Ints, Ints, Ints, Ints]:
+    """Sort the rows into the bins between each feature's cuts, and lay out the distinct sums.
 
-    A feature with k bins that have rows gets 2k - 1 sums, which start as those of the bins.
+    A feature with k bins that have rows gets 2k - 1 sums: those of the bins, then empty ones.
+
+    Returns:
+        The sums' members and where they end, as `sum_sets` takes them; each feature's first sum;
+        and for each side of each cut the sum that will be its own, or -1 if it has no rows.
     """
     count = 1 + np.count_nonzero(features[1:] != features[:-1])
-    binned = np.empty(count * len(rows), dtype=np.uint32)
-    sizes = np.zeros(2 * len(cuts) + count, dtype=np.int64)  # for each sum, the rows of its bin
-    firsts = np.zeros(count + 1, dtype=np.int64)  # for each feature, its first sum
+    members = np.empty(count * len(rows), dtype=np.uint32)
+    sizes = np.zeros(1 + 2 * len(cuts) + count, dtype=np.int64)
+    firsts = np.zeros(count + 1, dtype=np.int64)
     places = np.empty((len(cuts), 2), dtype=np.int64)
     end = 0
     for number in range(count):
         start, used = end, firsts[number]
         while end < len(cuts) and features[end] == features[start]:
             end += 1
-        bins = _by_bin(ranks[features[start]], rows, cuts[start:end], binned[number * len(rows) :])
+        bins = _by_bin(ranks[features[start]], rows, cuts[start:end], members[number * len(rows) :])
         filled = 0
         for at in range(len(bins)):
-            sizes[used + filled] = bins[at]
+            sizes[1 + used + filled] = bins[at]
             filled += bins[at] > 0
         below = 0  # how many bins with rows lie below the cut
         for cut in range(start, end):
@@ -52,46 +51,41 @@ def _side_sums(
             places[cut, 0] = used + below - 1 if below else -1
             places[cut, 1] = used + filled - 1 + below if below < filled else -1
         firsts[number + 1] = used + 2 * filled - 1
-    sums = _bin_sums(terms, binned, sizes[: firsts[-1]], height, width)
-    for number in range(count):
-        _run_up(sums[firsts[number] : firsts[number + 1]])
-    return sums, places
+    return members, np.cumsum(sizes[: 1 + firsts[-1]]), firsts, places
 
 
 @compiled
-def _by_bin(ranks: Ints, rows: Ints, cuts: Ints, binned: Ints) -> Ints:
-    """A counting sort of the rows by the bin between cuts that they fall in. Gives the counts."""
-    bin_of = np.zeros(cuts[-1] + 1, dtype=np.int32)
+def _by_bin(ranks: Ints, rows: Ints, cuts: Ints, members: Ints) -> Ints:
+    """A counting sort of the places in `rows`, by the bin between cuts. Gives the counts."""
+    # Unsigned indexes spare the compiler a test for negative ones.
+    bin_of, top = np.zeros(cuts[-1] + 1, dtype=np.uint32), np.uint64(cuts[-1])
     for number in range(len(cuts)):
         bin_of[cuts[number] : cuts[min(number + 1, len(cuts) - 1)] + 1] = number + 1
-    counts = np.zeros(len(cuts) + 1, dtype=np.int64)
-    for row in rows:
-        counts[bin_of[min(ranks[row], cuts[-1])]] += 1
+    bins, counts = np.empty(len(rows), dtype=np.uint32), np.zeros(len(cuts) + 1, dtype=np.uint64)
+    for place in range(len(rows)):
+        bins[place] = own = bin_of[min(np.uint64(ranks[np.uint64(rows[place])]), top)]
+        counts[own] += np.uint64(1)
     free = np.cumsum(counts) - counts
-    for row in rows:
-        number = bin_of[min(ranks[row], cuts[-1])]
-        binned[free[number]] = row
-        free[number] += 1
-    return counts
+    for place, own in enumerate(bins):
+        members[free[own]] = place
+        free[own] += np.uint64(1)
+    return counts.astype(np.int64)
 
 
 @compiled
-def _bin_sums(terms: Floats, binned: Ints, sizes: Ints, height: int, width: int) -> Floats:
-    """All bins take their rows from one tile of terms at a time, which so stays in the cache."""
-    sums = np.empty((len(sizes), terms.shape[1]), dtype=terms.dtype)
-    ends, used = np.cumsum(sizes), np.flatnonzero(sizes)
-    for left in range(0, terms.shape[1], width):
-        done = ends - sizes
-        for bottom in range(height, len(terms) + height, height):
-            for number in used:
-                first, last = done[number], ends[number]
-                if bottom < len(terms):
-                    last = first + np.searchsorted(binned[first:last], bottom)
-                total = sums[number, left : left + width]
-                if bottom == height:
-                    total[:] = 0.0
-                _add_up(terms, binned[first:last], np.uint64(left), total)
-                done[number] = last
+def _side_sums(
+    terms: Floats, rows: Ints, members: Ints, ends: Ints, firsts: Ints, tile: Floats
+) -> Floats:
+    sums = np.empty((firsts[-1], terms.shape[1]), dtype=terms.dtype)
+    part = np.empty((firsts[-1], WIDTH), dtype=terms.dtype)
+    for left in range(0, terms.shape[1], WIDTH):
+        sum_sets(terms, rows, left, members, ends, tile, part)
+        for number in range(len(firsts) - 1):
+            _run_up(part[firsts[number] : firsts[number + 1]])
+        for number in range(len(sums)):
+            own, found = sums[number, left : left + WIDTH], part[number]
+            for column in range(len(own)):
+                own[column] = found[column]
     return sums
 
 
@@ -112,20 +106,3 @@ def _run_up(sums: Floats) -> None:
         prefix, earlier = sums[number], sums[number - 1]
         for column in range(len(prefix)):
             prefix[column] += earlier[column]
-
-
-@compiled
-def _add_up(terms: Floats, rows: Ints, left: np.uint64, total: Floats) -> None:
-    # Eight rows at a time, as writing the total back costs more than the additions. Unsigned
-    # indexes spare the compiler a test for negative ones.
-    whole = len(rows) - len(rows) % 8
-    for n in range(0, whole, 8):
-        a, b, c, d = rows[n], rows[n + 1], rows[n + 2], rows[n + 3]
-        e, f, g, h = rows[n + 4], rows[n + 5], rows[n + 6], rows[n + 7]
-        for place in range(len(total)):
-            at = left + np.uint64(place)
-            one = (terms[a, at] + terms[b, at]) + (terms[c, at] + terms[d, at])
-            total[place] += one + ((terms[e, at] + terms[f, at]) + (terms[g, at] + terms[h, at]))
-    for n in range(whole, len(rows)):
-        for place in range(len(total)):
-            total[place] += terms[rows[n], left + np.uint64(place)]

@@ -52,12 +52,16 @@ class PathSolver(NominalSolver):
         owners = np.repeat(np.arange(len(merged)), [len(part) for part in members])
         steps = arcs[np.concatenate(members)]
         terms = np.zeros((len(costs), len(merged) + 1))
-        terms[:, -1] = np.maximum(usual - optima, 0)
-        for rows, (left, _) in zip(tasks, parts, strict=True):
+
+        def fill(task: int) -> None:
+            rows, left = tasks[task], parts[task][0]
             _add_losses(
                 terms[rows], owners, steps.tails, steps.heads, steps.columns, costs[rows], left
             )
-        terms *= weights[:, None]
+            terms[rows, -1] = np.maximum(usual[rows] - optima[rows], 0)
+            terms[rows] *= weights[rows, None]
+
+        in_parallel(fill, range(len(tasks)))
         return _form(merged, terms)
 
     def _distances_left(self, costs: Floats, usual: Floats) -> tuple[Floats, Mask]:
