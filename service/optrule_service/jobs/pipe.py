@@ -7,6 +7,8 @@ import struct
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
+
 from optrule_service.jobs.job import TICK_SECONDS
 
 _SIZE = struct.Struct("<Q")
@@ -41,9 +43,9 @@ class Pipe:
         head, *arrays = (self._read(size, tick) for (size,) in sizes)
         return pickle.loads(head, buffers=arrays)
 
-    def _read(self, size: int, tick: Callable[[], None]) -> bytearray:
-        frame = bytearray(size)
-        rest = memoryview(frame)
+    def _read(self, size: int, tick: Callable[[], None]) -> memoryview:
+        # Unlike a bytearray, this is not zeroed first, and a large one gets large pages.
+        frame = rest = np.empty(size, dtype=np.uint8).data
         while rest:
             self._wait(select.POLLIN, tick)
             if not (count := self._end.recv_into(rest)):

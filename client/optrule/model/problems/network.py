@@ -174,6 +174,11 @@ class Network(tuple[Edge, ...]):
     @cached_property
     def has_cycle(self) -> bool:
         """Whether some way leads from a node back to it."""
+        ends = set()
+        for edge in self:  # on roads, one of the first few edges has a way back
+            ends.add((edge.source, edge.target))
+            if edge.two_way or (edge.target, edge.source) in ends:
+                return True
         graph = {node: [head for _, head in ways] for node, ways in self.exits.items()}
         try:
             TopologicalSorter(graph).prepare()

@@ -7,6 +7,7 @@ nothing by keeping to it, but a proof needs the whole network.
 
 from collections.abc import Collection, Iterator
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -14,15 +15,15 @@ from optrule import Network, Problem, Scenarios
 from optrule.model.problems.network import OnNetwork
 from optrule_service.engine.problems.binding import bind
 from optrule_service.engine.problems.instance import Instance
-from optrule_service.engine.problems.on_network import EdgeCosts
+from optrule_service.engine.problems.on_network import EdgeCosts, NetworkInstance
 from optrule_service.engine.problems.table import Table
 from optrule_service.engine.problems.uncertain import CLOSED
 from optrule_service.engine.util.arrays import Floats, Ints
 from optrule_service.engine.util.budget import Budget
-from optrule_service.engine.util.compiled import ROWS_A_TASK, in_parallel, spans
+from optrule_service.engine.util.compiled import in_parallel, spans
 
 _LARGE = 2000  # edges
-_CELLS_A_TASK = 2**19
+_ROWS_A_TASK = 64
 
 
 def bind_corridor(
@@ -75,15 +76,9 @@ def _suits(problem: OnNetwork, table: Table) -> bool:
 
 def _solved(whole: Instance, edges: EdgeCosts) -> Iterator[tuple[Ints, Ints, Floats]]:
     """Each row's best solution, as the rows, edges and counts of its entries."""
-
-    def solve(rows: slice) -> tuple[Ints, Ints, Floats]:
-        solutions = whole.solver.solve(edges.matrix(rows=rows))
-        row, column = np.nonzero(solutions)
-        return row + rows.start, column, solutions[row, column]
-
-    tasks = spans(
-        len(edges.measured), int(np.clip(_CELLS_A_TASK // len(edges.items), 32, ROWS_A_TASK))
-    )
+    assert isinstance(whole, NetworkInstance)
+    solve = partial(whole.best_entries, edges)
+    tasks = spans(len(edges.measured), _ROWS_A_TASK)
     return iter(in_parallel(solve, tasks) if whole.solver.fast else map(solve, tasks))
 
 

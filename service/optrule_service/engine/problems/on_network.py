@@ -89,6 +89,12 @@ class NetworkInstance(Instance):
             for place, closed in zip(places, self._closed.T, strict=True)
         ]
 
+    def best_entries(self, edges: EdgeCosts, rows: slice) -> tuple[Ints, Ints, Floats]:
+        """These rows' best solutions under other costs, as the rows, edges and counts they use."""
+        solutions = self.solver.solve(edges.matrix(rows=rows))
+        row, column = np.nonzero(solutions)
+        return row + rows.start, column, solutions[row, column]
+
     def closures(self, rows: Ints) -> list[str]:
         return [self.items[at] for at in self._closable[self._closed[rows].any(axis=0)].tolist()]
 

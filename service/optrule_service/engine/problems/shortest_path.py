@@ -31,6 +31,10 @@ class RouteInstance(NetworkInstance):
             route.append(edge.id)
         return Solution(route)
 
+    def best_entries(self, edges: EdgeCosts, rows: slice) -> tuple[Ints, Ints, Floats]:
+        row, item = self.solver.steps(edges.measured[rows], edges.columns, edges.defaults)
+        return row + rows.start, item, np.ones(len(row))
+
     def region(self, *, strict: bool) -> Program:
         """A flow of one unit that leaves each node at most once."""
         arcs, region = self.solver.arcs, Program()

@@ -14,10 +14,10 @@ from numpy.typing import NDArray
 from optrule import InvalidInput, Scenarios
 from optrule.model.options import forecast_of
 from optrule.model.scenarios import numeric_column
-from optrule.util.checks import listed, quoted
+from optrule.util.checks import listed, natural_order, quoted
 from optrule_service.engine.problems.pairing import partners
 from optrule_service.engine.util.arrays import Floats, Ints
-from optrule_service.engine.util.compiled import ROWS_A_TASK, by_rows, spans
+from optrule_service.engine.util.compiled import ROWS_A_TASK, compiled, in_parallel, spans
 
 # Sums and squares of larger costs could overflow.
 LARGEST_COST = 1e150
@@ -149,6 +149,11 @@ class Table:
         return InvalidInput(f"row {row + 1}, column {quoted(name)}: {value} {cause}{more}", _PLACE)
 
     @cached_property
+    def names(self) -> Sequence[str]:
+        """Of all features, with `e2` before `e10`."""
+        return sorted(self.scenarios.features, key=natural_order)
+
+    @cached_property
     def _places(self) -> dict[str, int]:
         return {name: place for place, name in enumerate(self.scenarios.columns)}
 
@@ -156,8 +161,12 @@ class Table:
         if not all(name in self._places for name in names):
             return np.column_stack([numeric_column(self.scenarios, name) for name in names])[rows]
         places = np.array([self._places[name] for name in names], dtype=np.intp)
-        values = self.scenarios.values
-        return by_rows(lambda part: values[rows[part]].take(places, axis=1), len(rows), len(places))
+        values, found = self.scenarios.values, np.empty((len(rows), len(places)))
+        in_parallel(
+            lambda part: _gather(values, rows[part], places, found[part]),
+            spans(len(rows), ROWS_A_TASK),
+        )
+        return found
 
     def _checked_costs(self, names: Sequence[str]) -> Floats:
         costs = self._matrix(names, self.paid)
@@ -168,6 +177,14 @@ class Table:
             cause = f"is no cost; a cost must be a finite number, of size {LARGEST_COST:g} at most"
             raise self.fault(~(np.abs(costs) <= LARGEST_COST), names, cause)
         return costs
+
+
+@compiled
+def _gather(values: Floats, rows: Ints, columns: Ints, found: Floats) -> None:
+    """`values[rows][:, columns]`, without a copy of whole rows, which are long on a city."""
+    for row in range(len(rows)):
+        for column in range(len(columns)):
+            found[row, column] = values[rows[row], columns[column]]
 
 
 def _without_codes(scenarios: Scenarios, forecasts: Mapping[str, str]) -> Scenarios:

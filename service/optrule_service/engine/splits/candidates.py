@@ -10,7 +10,7 @@ import numpy as np
 
 from optrule import InvalidInput, Options
 from optrule.model.scenarios import TIME_OF_DAY
-from optrule.util.checks import natural_order, quoted
+from optrule.util.checks import quoted
 from optrule_service.engine.problems.instance import Instance
 from optrule_service.engine.problems.table import Table
 from optrule_service.engine.splits.category import IsCategory, categories_of
@@ -159,7 +159,7 @@ def allowed_readings(instance: Instance, options: Options) -> list[str]:
         chosen |= groups.get(name, {name})
     if not chosen and "meta" in options.features:
         raise InvalidInput("the scenarios have no meta data to ask about", "options.features")
-    return sorted(chosen, key=lambda name: (name not in costs, natural_order(name)))
+    return sorted(filter(chosen.__contains__, table.names), key=lambda name: name not in costs)
 
 
 @compiled

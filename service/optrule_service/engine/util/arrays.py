@@ -13,5 +13,5 @@ Mask = NDArray[np.bool_]
 def distinct_rows(matrix: Floats) -> tuple[Floats, Ints]:
     """The distinct rows in order of first appearance, and which of them each row is."""
     numbers: dict[bytes, int] = {}
-    which = np.array([numbers.setdefault(row.tobytes(), len(numbers)) for row in matrix + 0.0])
+    which = np.array([numbers.setdefault((row + 0.0).tobytes(), len(numbers)) for row in matrix])
     return matrix[np.unique(which, return_index=True)[1]], which

@@ -26,13 +26,13 @@ def distances(
 
     A low cap saves the work on all that lies beyond it, provided that no cost is negative.
     """
-    found = np.empty((len(costs), len(wanted)))
-    lengths = np.zeros((len(tails), _LANES), dtype=costs.dtype)
-    reach = np.empty((max(tails.max(), heads.max()) + 1, _LANES), dtype=costs.dtype)
-    unreached = np.zeros(_LANES, dtype=costs.dtype)
+    found, lanes = np.empty((len(costs), len(wanted))), 1 if len(costs) == 1 else _LANES
+    lengths = np.zeros((len(tails), lanes), dtype=costs.dtype)
+    reach = np.empty((max(tails.max(), heads.max()) + 1, lanes), dtype=costs.dtype)
+    unreached = np.zeros(lanes, dtype=costs.dtype)
     for first in range(0, len(costs), _LANES):
-        block = costs[first : first + _LANES]
-        for lane in range(_LANES):
+        block = costs[first : first + lanes]
+        for lane in range(lanes):
             unreached[lane] = caps[first + lane] if lane < len(block) else -np.inf
         _relax(tails, heads, columns, block, start, unreached, lengths, reach, None)
         for lane in range(len(block)):
@@ -42,10 +42,13 @@ def distances(
 
 
 @compiled
-def routes(tails: Ints, heads: Ints, columns: Ints, costs: Floats) -> Floats:
-    """For each row of costs, a shortest route as 0 or 1 for each column."""
-    used, lanes = np.zeros(costs.shape), min(len(costs), _ROUTE_LANES)
-    lengths = np.zeros((len(tails), lanes))
+def routes(tails: Ints, heads: Ints, columns: Ints, costs: Floats, constants: Floats) -> Ints:
+    """For each row of costs, a shortest route. Gives the row and the arc of each of their steps.
+
+    An arc whose column is negative costs its constant in every row.
+    """
+    steps, lanes = [(0, 0)][:0], min(len(costs), _ROUTE_LANES)
+    lengths = np.repeat(constants, lanes).reshape(len(tails), lanes)
     reach = np.empty((max(tails.max(), heads.max()) + 1, lanes))
     arrival = np.zeros(reach.shape, dtype=np.int64)
     unreached = np.empty(lanes)
@@ -57,9 +60,9 @@ def routes(tails: Ints, heads: Ints, columns: Ints, costs: Floats) -> Floats:
         for lane in range(len(block)):
             node = TARGET
             while node != SOURCE:
-                used[first + lane, columns[arrival[node, lane]]] = 1.0
+                steps.append((first + lane, arrival[node, lane]))
                 node = tails[arrival[node, lane]]
-    return used
+    return np.array(steps).reshape(-1, 2).T
 
 
 @compiled
@@ -87,7 +90,7 @@ def _relax(
             tail, head = np.uint64(tails[arc]), np.uint64(heads[arc])
             if changed_at[tail] <= seen_at[arc]:
                 continue
-            if not seen_at[arc]:
+            if not seen_at[arc] and columns[arc] >= 0:
                 column = np.uint64(columns[arc])
                 for lane in range(len(block)):
                     lengths[arc, lane] = block[lane, column]

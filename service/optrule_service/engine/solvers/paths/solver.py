@@ -12,7 +12,7 @@ from optrule_service.engine.solvers.nominal import NominalSolver, RegretForm
 from optrule_service.engine.solvers.paths import kernels
 from optrule_service.engine.solvers.paths.arcs import Arcs, merge_chains, usable_arcs
 from optrule_service.engine.util.arrays import Floats, Ints, Mask
-from optrule_service.engine.util.compiled import ROWS_A_TASK, by_rows, compiled, in_parallel, spans
+from optrule_service.engine.util.compiled import ROWS_A_TASK, compiled, in_parallel, spans
 from optrule_service.engine.util.tolerances import SCORE_TIE
 
 _NEAR_UNDERFLOW = 1e-30  # below this, single precision rounds more coarsely
@@ -32,11 +32,26 @@ class PathSolver(NominalSolver):
         self.arcs = usable_arcs(problem, items).sorted_for(typical)
 
     def solve(self, costs: Floats) -> Floats:
-        def part(rows: slice) -> Floats:
-            block = np.ascontiguousarray(costs[rows])
-            return kernels.routes(self.arcs.tails, self.arcs.heads, self.arcs.columns, block)
+        arcs, found = self.arcs, np.zeros(costs.shape)
 
-        return by_rows(part, *costs.shape)
+        def fill(rows: slice) -> None:
+            block, unused = np.ascontiguousarray(costs[rows]), np.zeros(len(arcs))
+            row, arc = kernels.routes(arcs.tails, arcs.heads, arcs.columns, block, unused)
+            found[rows][row, arcs.columns[arc]] = 1.0
+
+        in_parallel(fill, spans(len(costs), ROWS_A_TASK))
+        return found
+
+    def steps(self, measured: Floats, columns: Ints, defaults: Floats) -> tuple[Ints, Ints]:
+        """Each row's best route, as the rows and the items of its steps.
+
+        An item costs its column of `measured`, or its default if that column is negative. Unlike
+        `solve`, this needs no room for each row's cost of each item.
+        """
+        arcs, items = self.arcs, self.arcs.columns
+        block = np.ascontiguousarray(measured)
+        row, arc = kernels.routes(arcs.tails, arcs.heads, columns[items], block, defaults[items])
+        return row, items[arc]
 
     def regret_form(self, costs: Floats, optima: Floats, weights: Floats) -> RegretForm:
         """A smaller graph whose arcs cost the time that taking them loses.
