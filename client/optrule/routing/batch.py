@@ -10,7 +10,7 @@ from optrule.errors import OptruleError
 from optrule.model.decisions import Decision
 from optrule.model.questions import Linear
 from optrule.model.rule import Rule
-from optrule.model.scenarios import Scenarios
+from optrule.model.scenarios import TIME_OF_DAY, WEEKDAY, Scenarios
 from optrule.model.stretches import STRETCH
 from optrule.model.tree import Leaf, Node, answer
 from optrule.routing import readings as read
@@ -95,6 +95,8 @@ class Batch:
                 paths[np.isinf(cells)] = _NO_PATH
         for name in self._reader.clocks & columns.keys():
             paths[read.off_the_clock(name, columns[name])] = _NO_PATH
+        if WEEKDAY in columns and TIME_OF_DAY in scenarios.text:
+            paths[list(map(read.is_next_day, scenarios.text[TIME_OF_DAY]))] = _NO_PATH
         for name in self._closures:
             paths[abs(read.column(scenarios, name)) > 0] = _NO_PATH
         return paths

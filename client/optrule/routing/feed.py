@@ -56,7 +56,7 @@ class FeedReader:
         if name in self.categorical:
             return self._spellings.of(name, read.category(name, value))
         if name in (WEEKDAY, TIME_OF_DAY):
-            return read.time(name, value, on_clock=name in self.clocks)
+            return self._time(name, value, readings)
         number = read.number(name, value)
         if speed_unit is None or not self.is_cost(name):
             return number
@@ -88,6 +88,11 @@ class FeedReader:
         elif speed_unit or self._feed.no_data:
             scenarios = replace(scenarios, values=self._converted(scenarios, speed_unit))
         return self._spellings.applied_to(in_zone(scenarios, self._feed.time_zone))
+
+    def _time(self, name: str, value: Any, readings: Mapping[str, Any]) -> float:
+        found = read.time(name, value, on_clock=name in self.clocks)
+        is_day = name == WEEKDAY and name in self.clocks and name in readings
+        return found % 7 + 1 if is_day and read.is_next_day(readings.get(TIME_OF_DAY)) else found
 
     def _converted(self, scenarios: Scenarios, speed_unit: str) -> Any:
         if speed_unit:

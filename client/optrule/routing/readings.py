@@ -82,6 +82,12 @@ def off_the_clock(name: str, value: Any) -> Any:
     return (value < low) | (value > high)
 
 
+def is_next_day(time_of_day: Any) -> bool:
+    """Whether this is a timetable's time from 24:00 on, which is of the day after its weekday."""
+    clock = _CLOCK.fullmatch(time_of_day.strip()) if isinstance(time_of_day, str) else None
+    return clock is not None and int(clock[1]) >= 24
+
+
 def category(name: str, value: Any) -> str:
     """A categorical reading; "" if it is empty."""
     value = str(value) if isinstance(value, bool | np.bool_) else plain(name, value)

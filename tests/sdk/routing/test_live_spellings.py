@@ -72,3 +72,12 @@ def test_a_row_of_empty_readings_gets_its_answer(tmp_path, text):
     path.write_text(text)
     rows = o.Scenarios.from_file(path, rule=rule, gaps="keep")
     assert edges(rule.route_batch(rows)) == ["bridge", "tunnel", "bridge"]
+
+
+def test_a_time_past_midnight_is_of_the_next_weekday_at_every_door():
+    rule = rule_asking(o.Threshold("weekday", 6.5), low=1, median=4, high=7)
+    frame = pd.DataFrame({"weekday": [6, 6, 7], "time_of_day": ["23:59", "24:30", "25:00:00"]})
+    as_text = o.Scenarios(["weekday"], frame[["weekday"]], text={"time_of_day": frame.time_of_day})
+    live = [rule.route(row) for row in frame.to_dict("records")]
+    for decisions in (live, rule.route_batch(frame), rule.route_batch(as_text)):
+        assert edges(decisions) == ["tunnel", "bridge", "tunnel"]
