@@ -387,7 +387,7 @@ class BlockingCalls:
             progress: Called now and then with how far the work has come.
 
         Returns:
-            The scores.
+            The scores. Their `warnings` are logged too.
 
         Raises:
             NotFound: There is no such rule, version or alias.

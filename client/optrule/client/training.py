@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+import logging
 from collections.abc import Callable
 from datetime import timedelta
 from functools import partial
-from typing import TYPE_CHECKING, Unpack, get_args
+from typing import TYPE_CHECKING, Any, Unpack, get_args
 
 from optrule.client import messages
 from optrule.client.long_calls import LongCalls
@@ -99,7 +100,7 @@ class TrainingCalls(LongCalls):
             progress: Called now and then with how far the work has come.
 
         Returns:
-            The scores.
+            The scores. Their `warnings` are logged too.
 
         Raises:
             NotFound: There is no such rule, version or alias.
@@ -123,7 +124,7 @@ class TrainingCalls(LongCalls):
             lead=None if lead is None else seconds_of(lead, "lead"),
             speed_unit=speed_unit,
         )
-        return wire.decode(await self._run("Evaluate", request, {"": scenarios}, timeout, progress))
+        return _warned(await self._run("Evaluate", request, {"": scenarios}, timeout, progress))
 
     async def compare(
         self,
@@ -158,7 +159,7 @@ class TrainingCalls(LongCalls):
             baseline=messages.reference(baseline), candidate=messages.reference(candidate)
         )
         data = {"": scenarios}
-        return wire.decode(await self._run("CompareRules", request, data, timeout, progress))
+        return _warned(await self._run("CompareRules", request, data, timeout, progress))
 
     async def tradeoff(
         self,
@@ -198,3 +199,9 @@ class TrainingCalls(LongCalls):
         data = {"": scenarios} if test is None else {"": scenarios, "test_": test}
         data = {prefix: messages.read_for(problem, table) for prefix, table in data.items()}
         return wire.decode(await self._run("ComputeTradeoff", request, data, timeout, progress))
+
+
+def _warned(message: Any) -> Any:
+    for warning in message.warnings:
+        logging.getLogger("optrule").warning("%s", warning)
+    return wire.decode(message)

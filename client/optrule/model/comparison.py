@@ -27,6 +27,7 @@ class Comparison:
             more often.
         changed_share: The share of the weight on which the two decide differently.
         changes: What changed in the questions and the solutions, in words.
+        warnings: Those of each rule's `Evaluation`.
     """
 
     baseline: str
@@ -41,6 +42,7 @@ class Comparison:
     reliably_better: bool
     changed_share: float
     changes: Sequence[str] = ()
+    warnings: Sequence[str] = ()
 
 
 def same_task(one: Problem, other: Problem) -> bool:

@@ -113,6 +113,7 @@ class Evaluation:
         live_gap_closed: The gap that live routing closes.
         optimum_unproven: Whether `optimum` rests on solves that were not proven optimal. Then it
             is only the best found, and the gap closed may be too high.
+        warnings: Columns that the scores ignore, and readings for which they took a default cost.
     """
 
     criterion: Criterion
@@ -130,6 +131,7 @@ class Evaluation:
     live: Score | None = None
     live_gap_closed: float | None = None
     optimum_unproven: bool = False
+    warnings: Sequence[str] = ()
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 from optrule.errors import InvalidInput
 from optrule.model.decisions import Decision, OnMissing, Step
 from optrule.model.problems.network import OnNetwork
+from optrule.model.problems.two_way import with_ways_back
 from optrule.model.questions import Linear
 from optrule.model.rule import Rule
 from optrule.model.scenarios import Scenarios
@@ -125,11 +126,11 @@ class Router:
 
         Fallbacks take long, so `check` is called before each, and may raise to stop.
         """
-        self._check_closed(closed)
+        shut = set(self._all_closed(closed))
 
         def by_path(path: int) -> Decision | None:
             decision = self._decision(path)
-            return decision if set(closed).isdisjoint(decision.solution.items) else None
+            return decision if shut.isdisjoint(decision.solution.items) else None
 
         def by_row(row: Mapping[str, Any], closures: Mapping[str, Any]) -> Decision:
             check()
@@ -153,7 +154,7 @@ class Router:
         if shut := live.closed():
             closed = [*closed, *shut]
         if closed:
-            self._check_closed(closed)
+            closed = self._all_closed(closed)
         decision = self._decisions.get(path) or self._decision(path)
         if type(node) is Branch:
             if on_missing != "fallback":
@@ -219,17 +220,19 @@ class Router:
         )
         leaves = self.rule.leaves
         used = {item for number in reachable for item in leaves[number].solution.items}
+        known_open = with_ways_back(live.open(), self.rule.problem.positions)
         return replace(
             decision,
-            solution=self._fallback.solve(reachable, live.costs(), set(closed), live.open()),
+            solution=self._fallback.solve(reachable, live.costs(), set(closed), known_open),
             fallback=True,
             closed=tuple(sorted(used.intersection(closed))),
         )
 
-    def _check_closed(self, closed: Iterable[str]) -> None:
+    def _all_closed(self, closed: Sequence[str]) -> list[str]:
         items = self.rule.problem.positions
         if unknown := [item for item in closed if item not in items]:
             raise InvalidInput(f"cannot close {listed(unknown)}: no such edge or item", "closed")
+        return with_ways_back(closed, items)
 
 
 def _with_warnings(

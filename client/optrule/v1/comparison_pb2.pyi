@@ -24,7 +24,7 @@ class CompareRulesRequest(_message.Message):
     def __init__(self, baseline: _Optional[str] = ..., candidate: _Optional[str] = ..., scenarios: _Optional[_Union[_scenarios_pb2.Scenarios, _Mapping]] = ..., scenario_set: _Optional[str] = ..., request_id: _Optional[str] = ...) -> None: ...
 
 class Comparison(_message.Message):
-    __slots__ = ("baseline", "candidate", "criterion", "scenario_count", "baseline_score", "candidate_score", "improvement", "low", "high", "reliably_better", "changed_share", "changes")
+    __slots__ = ("baseline", "candidate", "criterion", "scenario_count", "baseline_score", "candidate_score", "improvement", "low", "high", "reliably_better", "changed_share", "changes", "warnings")
     BASELINE_FIELD_NUMBER: _ClassVar[int]
     CANDIDATE_FIELD_NUMBER: _ClassVar[int]
     CRITERION_FIELD_NUMBER: _ClassVar[int]
@@ -37,6 +37,7 @@ class Comparison(_message.Message):
     RELIABLY_BETTER_FIELD_NUMBER: _ClassVar[int]
     CHANGED_SHARE_FIELD_NUMBER: _ClassVar[int]
     CHANGES_FIELD_NUMBER: _ClassVar[int]
+    WARNINGS_FIELD_NUMBER: _ClassVar[int]
     baseline: str
     candidate: str
     criterion: _criteria_pb2.Criterion
@@ -49,4 +50,5 @@ class Comparison(_message.Message):
     reliably_better: bool
     changed_share: float
     changes: _containers.RepeatedScalarFieldContainer[str]
-    def __init__(self, baseline: _Optional[str] = ..., candidate: _Optional[str] = ..., criterion: _Optional[_Union[_criteria_pb2.Criterion, _Mapping]] = ..., scenario_count: _Optional[int] = ..., baseline_score: _Optional[_Union[_results_pb2.Score, _Mapping]] = ..., candidate_score: _Optional[_Union[_results_pb2.Score, _Mapping]] = ..., improvement: _Optional[float] = ..., low: _Optional[float] = ..., high: _Optional[float] = ..., reliably_better: _Optional[bool] = ..., changed_share: _Optional[float] = ..., changes: _Optional[_Iterable[str]] = ...) -> None: ...
+    warnings: _containers.RepeatedScalarFieldContainer[str]
+    def __init__(self, baseline: _Optional[str] = ..., candidate: _Optional[str] = ..., criterion: _Optional[_Union[_criteria_pb2.Criterion, _Mapping]] = ..., scenario_count: _Optional[int] = ..., baseline_score: _Optional[_Union[_results_pb2.Score, _Mapping]] = ..., candidate_score: _Optional[_Union[_results_pb2.Score, _Mapping]] = ..., improvement: _Optional[float] = ..., low: _Optional[float] = ..., high: _Optional[float] = ..., reliably_better: _Optional[bool] = ..., changed_share: _Optional[float] = ..., changes: _Optional[_Iterable[str]] = ..., warnings: _Optional[_Iterable[str]] = ...) -> None: ...

@@ -41,7 +41,7 @@ APPROACH_DETOURS: Approach
 APPROACH_LIVE: Approach
 
 class Evaluation(_message.Message):
-    __slots__ = ("criterion", "scenario_count", "rule", "fixed", "optimum", "gap_closed", "gap_closed_by_scenario", "scenarios_without_gap", "leaves", "min_sum_min", "lead", "unpaired_count", "live", "live_gap_closed", "optimum_unproven")
+    __slots__ = ("criterion", "scenario_count", "rule", "fixed", "optimum", "gap_closed", "gap_closed_by_scenario", "scenarios_without_gap", "leaves", "min_sum_min", "lead", "unpaired_count", "live", "live_gap_closed", "optimum_unproven", "warnings")
     CRITERION_FIELD_NUMBER: _ClassVar[int]
     SCENARIO_COUNT_FIELD_NUMBER: _ClassVar[int]
     RULE_FIELD_NUMBER: _ClassVar[int]
@@ -57,6 +57,7 @@ class Evaluation(_message.Message):
     LIVE_FIELD_NUMBER: _ClassVar[int]
     LIVE_GAP_CLOSED_FIELD_NUMBER: _ClassVar[int]
     OPTIMUM_UNPROVEN_FIELD_NUMBER: _ClassVar[int]
+    WARNINGS_FIELD_NUMBER: _ClassVar[int]
     criterion: _criteria_pb2.Criterion
     scenario_count: int
     rule: Score
@@ -72,7 +73,8 @@ class Evaluation(_message.Message):
     live: Score
     live_gap_closed: float
     optimum_unproven: bool
-    def __init__(self, criterion: _Optional[_Union[_criteria_pb2.Criterion, _Mapping]] = ..., scenario_count: _Optional[int] = ..., rule: _Optional[_Union[Score, _Mapping]] = ..., fixed: _Optional[_Union[Score, _Mapping]] = ..., optimum: _Optional[_Union[Score, _Mapping]] = ..., gap_closed: _Optional[float] = ..., gap_closed_by_scenario: _Optional[float] = ..., scenarios_without_gap: _Optional[int] = ..., leaves: _Optional[_Iterable[_Union[LeafScore, _Mapping]]] = ..., min_sum_min: _Optional[_Union[MinSumMin, _Mapping]] = ..., lead: _Optional[float] = ..., unpaired_count: _Optional[int] = ..., live: _Optional[_Union[Score, _Mapping]] = ..., live_gap_closed: _Optional[float] = ..., optimum_unproven: _Optional[bool] = ...) -> None: ...
+    warnings: _containers.RepeatedScalarFieldContainer[str]
+    def __init__(self, criterion: _Optional[_Union[_criteria_pb2.Criterion, _Mapping]] = ..., scenario_count: _Optional[int] = ..., rule: _Optional[_Union[Score, _Mapping]] = ..., fixed: _Optional[_Union[Score, _Mapping]] = ..., optimum: _Optional[_Union[Score, _Mapping]] = ..., gap_closed: _Optional[float] = ..., gap_closed_by_scenario: _Optional[float] = ..., scenarios_without_gap: _Optional[int] = ..., leaves: _Optional[_Iterable[_Union[LeafScore, _Mapping]]] = ..., min_sum_min: _Optional[_Union[MinSumMin, _Mapping]] = ..., lead: _Optional[float] = ..., unpaired_count: _Optional[int] = ..., live: _Optional[_Union[Score, _Mapping]] = ..., live_gap_closed: _Optional[float] = ..., optimum_unproven: _Optional[bool] = ..., warnings: _Optional[_Iterable[str]] = ...) -> None: ...
 
 class Score(_message.Message):
     __slots__ = ("value", "mean", "total", "preparation_cost", "infeasible_share")

@@ -1,6 +1,6 @@
 """Which items a feed has readings for, and what becomes of the others."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection
 
 import numpy as np
 
@@ -81,7 +81,8 @@ def share_lone_directions(tables: list[Table], origin: Origin, request: Request)
     lone = {back: id_ for back, id_ in backs.items() if back in columns and id_ not in columns}
     for table in tables if lone else ():
         table.rename(lone)
-    if request.rule and (unused := [at for at in backs if at in columns and at not in lone]):
+    routing = request.rule and request.gaps == "keep"  # a score has warnings of its own
+    if routing and (unused := [at for at in backs if at in columns and at not in lone]):
         origin.report(
             f"ignored column {listed(unused)}: the rule was trained with one cost for both ways"
         )
@@ -106,23 +107,7 @@ def report_default_costs(table: Table, request: Request) -> None:
             f"; {counted(len(strangers), 'column')} of numbers named no edge: {listed(strangers)}"
         )
     table.origin.report(message)
-    if lost := [
-        at for at in _read_in_training(request) if at in defaults and at not in table.slots
-    ]:
-        table.origin.report(
-            f"has no column for {counted(len(lost), 'edge')} with readings in training, so a score"
-            f" rests on the default cost there: {listed(lost)}"
-        )
     _check_unit(table, [name for name in read if defaults.get(name)], request)
-
-
-def _read_in_training(request: Request) -> Sequence[str]:
-    rule = request.rule
-    if rule is None or rule.training is None:
-        return ()
-    ids = rule.problem.item_ids
-    # A trained rule has means of its own wherever some edge had no readings.
-    return [ids[at] for at in rule.mean_costs.positions] if rule.mean_costs else ids
 
 
 def _check_unit(table: Table, edges: list[str], request: Request) -> None:

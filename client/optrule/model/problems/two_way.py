@@ -1,6 +1,6 @@
 """Two-way edges whose directions have costs of their own."""
 
-from collections.abc import Container
+from collections.abc import Container, Iterable
 from dataclasses import replace
 from typing import TypeVar
 
@@ -17,6 +17,11 @@ def reverse_id(edge: Edge, taken: Container[str]) -> str:
     back = f"{edge.target}-{edge.source}"
     is_named_by_ends = edge.id == f"{edge.source}-{edge.target}"
     return back if is_named_by_ends and back not in taken else edge.id + REVERSE
+
+
+def with_ways_back(ids: Iterable[str], known: Container[str]) -> list[str]:
+    """With `ID:reverse` for each that has one: an id names the whole road when it is closed."""
+    return [name for id_ in ids for name in (id_, id_ + REVERSE) if name == id_ or name in known]
 
 
 def both_ways(edge: Edge, taken: Container[str]) -> tuple[Edge, Edge]:

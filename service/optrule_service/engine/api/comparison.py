@@ -8,6 +8,7 @@ from optrule_service.engine.api.evaluation import criterion_of, decisions, insta
 from optrule_service.engine.api.held_out import BLOCKS, FEWEST_ROWS, STUDENT_T_95, in_time_order
 from optrule_service.engine.objective.criteria import measure_for
 from optrule_service.engine.objective.goal import Goal
+from optrule_service.engine.problems.coverage import coverage_warnings
 from optrule_service.engine.util.arrays import Floats, Ints
 from optrule_service.engine.util.tolerances import SUM_ERROR
 
@@ -18,6 +19,7 @@ class _Applied:
     def __init__(self, rule: Rule, scenarios: Scenarios, criterion: Criterion) -> None:
         instance = instance_for(rule, scenarios)
         solutions, reached = decisions(instance, rule.tree)
+        self.warnings = coverage_warnings(rule, instance.table.scenarios)
         self.goal = goal = Goal(instance, criterion)
         self.score = score_of(goal, solutions, reached)
         order = np.argsort(instance.table.rows)
@@ -61,6 +63,7 @@ def compare(baseline: Rule, candidate: Rule, scenarios: Scenarios) -> Comparison
             is_beyond_doubt and new.score.infeasible_share <= old.score.infeasible_share + SUM_ERROR
         ),
         changed_share=min(1.0, float(new.weights @ differs[old.leaves, new.leaves])),
+        warnings=tuple(dict.fromkeys([*old.warnings, *new.warnings])),
     )
 
 

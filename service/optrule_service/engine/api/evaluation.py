@@ -27,6 +27,7 @@ from optrule_service.engine.compatibility import check_evaluation
 from optrule_service.engine.objective.goal import Goal
 from optrule_service.engine.problems.binding import bind
 from optrule_service.engine.problems.corridor import bind_corridor
+from optrule_service.engine.problems.coverage import coverage_warnings
 from optrule_service.engine.problems.instance import Instance
 from optrule_service.engine.problems.table import Table
 from optrule_service.engine.search.dispatch import Searcher
@@ -74,7 +75,8 @@ def evaluate(
         fixed = Searcher(instance, options, 0, budget).fixed_solution
     else:
         fixed = instance.vector(rule.fixed)
-    scored = scores(instance, rule.tree, fixed, criterion)
+    warnings = tuple(coverage_warnings(rule, instance.table.scenarios))
+    scored = replace(scores(instance, rule.tree, fixed, criterion), warnings=warnings)
     if instance.table.looks_ahead:
         scored = _with_live_routing(scored, instance, fixed)
     if min_sum_min is None:

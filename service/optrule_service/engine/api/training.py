@@ -10,6 +10,7 @@ from optrule_service.engine.api.fitting import fit
 from optrule_service.engine.compatibility import check_options
 from optrule_service.engine.problems.binding import bind
 from optrule_service.engine.problems.corridor import bind_corridor
+from optrule_service.engine.problems.coverage import check_coverage
 from optrule_service.engine.problems.instance import Instance
 from optrule_service.engine.problems.table import Table
 from optrule_service.engine.util.budget import Budget, OnProgress
@@ -81,6 +82,7 @@ def table_for(scenarios: Scenarios, options: Options) -> Table:
 def instance_to_train(problem: Problem, table: Table, options: Options, budget: Budget) -> Instance:
     """The searches that promise nothing exact may keep to a large network's corridor."""
     problem = by_direction(problem, table.scenarios.features)
+    check_coverage(problem, table.scenarios)
     heuristic = options.method == "refined" or options.shape == "detours"
     if heuristic and Criterion.of(options.criterion).kind == "mean":
         instance = bind_corridor(problem, table, budget=budget)

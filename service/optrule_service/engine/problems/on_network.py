@@ -7,6 +7,7 @@ import numpy as np
 
 from optrule import InvalidInput
 from optrule.model.problems.network import OnNetwork
+from optrule.model.problems.two_way import with_ways_back
 from optrule.util.checks import listed, natural_order
 from optrule_service.engine.problems.instance import Instance
 from optrule_service.engine.problems.table import Table
@@ -76,13 +77,20 @@ class NetworkInstance(Instance):
     problem: OnNetwork
     _closed: Mask  # scenarios by the edges of `_closable`
     _closable: Ints
+    _closes: Ints  # for each of those, the columns that close it, twice if there is only one
 
     def add_closures(self) -> None:
         table, items = self.table, self.items
-        places = [at for at, item in enumerate(items) if CLOSED + item in table.scenarios.features]
-        self.constraint_columns = [CLOSED + items[place] for place in places]
+        named = [item for item in items if CLOSED + item in table.scenarios.features]
+        self.constraint_columns = [CLOSED + item for item in named]
+        columns: dict[int, list[int]] = {}
+        for column, item in enumerate(named):
+            for edge in with_ways_back([item], self.places):
+                columns.setdefault(self.places[edge], []).append(column)
+        places = sorted(columns)
         self._closable = np.array(places, dtype=int)
-        self._closed = table.costs(self.constraint_columns, "closure") != 0
+        self._closes = np.array([(columns[at][0], columns[at][-1]) for at in places], dtype=int)
+        self._closed = self._closed_by(table.costs(self.constraint_columns, "closure"))
         never = np.zeros(len(table))
         self.uncertain = [
             UncertainConstraint(np.array([place]), closed[:, None].astype(float), never)
@@ -108,7 +116,12 @@ class NetworkInstance(Instance):
         """They avoid the edges that were read as closed."""
         if not self.uncertain:
             return super().live_solutions()
-        return self._around(self.as_read.copy(), self.table.readings(self.constraint_columns) != 0)
+        return self._around(
+            self.as_read.copy(), self._closed_by(self.table.readings(self.constraint_columns))
+        )
+
+    def _closed_by(self, cells: Floats) -> Mask:
+        return (cells != 0)[:, self._closes.reshape(-1, 2)].any(axis=2)
 
     def _around(self, costs: Floats, closed: Mask) -> Floats:
         """Solve with a price on each closed edge that is over that of any whole solution."""
