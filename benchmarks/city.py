@@ -4,11 +4,13 @@ import json
 import subprocess
 import sys
 import tempfile
-from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor
+import time
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from functools import cache, partial
 from itertools import cycle
+from multiprocessing import get_context
+from multiprocessing.synchronize import Event
 from pathlib import Path
 
 import numpy as np
@@ -163,30 +165,56 @@ def growth(quick: bool) -> None:
     print_table(title, ["Ten times the", "Time ratio", "Memory ratio"], table)
 
 
+@contextmanager
+def caller(address: str) -> Iterator[Callable[[bool], float]]:
+    """Gives the seconds of one `Route`: a plain one, or around the next edge of the route."""
+    with Client(address) as client:
+        readings = {reading.name: reading.median for reading in client.get_rule("trip").readings}
+        edges = cycle(client.route("trip", readings).solution.items[10:-10])
+
+        def ask(closing: bool) -> None:
+            with suppress(FailedPrecondition):  # some edges have no way round
+                client.route("trip", readings, closed=next(edges) if closing else ())
+
+        ask(True)
+        yield lambda closing: timed(partial(ask, closing))[1]
+
+
+def keep_calling(address: str, closing: bool, calling: Event) -> None:
+    with caller(address) as ask:
+        calling.set()
+        deadline = time.monotonic() + 60
+        while calling.is_set() and time.monotonic() < deadline:
+            ask(closing)
+
+
+@contextmanager
+def other_caller(address: str, closing: bool) -> Iterator[None]:
+    """In a process of its own, so that the two callers wait for nothing but the server."""
+    calling = get_context("spawn").Event()
+    other = get_context("spawn").Process(target=keep_calling, args=(address, closing, calling))
+    other.start()
+    calling.wait(60)
+    try:
+        yield
+    finally:
+        calling.clear()
+        other.join()
+
+
 def closure(quick: bool) -> None:
     """`Route` around a closed edge over gRPC, and a plain `Route` while such calls go on."""
+    calls = range(50 if quick else 2000)
     with feed(200 if quick else 2000) as folder:
         train(folder, FIRST_TRIP)
-        with ServerProcess(folder / "store.db") as server, Client(server.address) as client:
-            rule = client.get_rule("trip")
-            readings = {reading.name: reading.median for reading in rule.readings}
-            edges = cycle(client.route("trip", readings).solution.items[10:-10])
-
-            def latencies(closing: bool) -> list[float]:
-                calls = range(50 if quick else 500)
-                return [timed(partial(ask, next(edges) if closing else ()))[1] for _ in calls]
-
-            def ask(closed: str | tuple[()]) -> None:
-                with suppress(FailedPrecondition):  # some edges have no way round
-                    client.route("trip", readings, closed=closed)
-
-            ask(next(edges))
-            plain, around = latencies(False), latencies(True)
-            with ThreadPoolExecutor(1) as other:
-                busy = other.submit(lambda: [latencies(True) for _ in range(2)])
-                beside = latencies(False)
-                busy.result()
-    found = {"Plain": plain, "Around a closed edge": around, "Plain, beside those": beside}
+        with ServerProcess(folder / "store.db") as server, caller(server.address) as ask:
+            found = {
+                "Plain": [ask(False) for _ in calls],
+                "Around a closed edge": [ask(True) for _ in calls],
+            }
+            for closing, name in ((False, "plain ones"), (True, "closures")):
+                with other_caller(server.address, closing):
+                    found[f"Plain, beside a caller of {name}"] = [ask(False) for _ in calls]
     rows = [
         [name, *(f"{1000 * q:.1f}" for q in np.quantile(t, [0.5, 0.99]))]
         for name, t in found.items()

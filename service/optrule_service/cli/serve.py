@@ -146,6 +146,7 @@ def serve(
 
 
 def _serve(settings: Settings, log_level: str) -> None:
+    from optrule_service.jobs.pathfinder import searching_apart
     from optrule_service.rpc.logs import configure_logging
     from optrule_service.rpc.runners import open_runner
     from optrule_service.rpc.server import running
@@ -154,7 +155,11 @@ def _serve(settings: Settings, log_level: str) -> None:
     log = logging.getLogger("optrule")
     received: list[int] = []
     signal.signal(signal.SIGTERM, lambda number, _: received.append(number))
-    with closing(open_runner(settings, warm=False)) as runner, running(settings, runner) as where:
+    with (
+        searching_apart(),
+        closing(open_runner(settings, warm=False)) as runner,
+        running(settings, runner) as where,
+    ):
         log.info("listening", extra={"fields": asdict(where)})
         # The kernel may give the signal to any thread, and then no endless wait here would wake.
         while not received:

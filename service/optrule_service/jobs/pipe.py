@@ -12,6 +12,8 @@ import numpy as np
 from optrule_service.jobs.job import TICK_SECONDS
 
 _SIZE = struct.Struct("<Q")
+_FRAMES_AT_ONCE = 64
+_BUFFER_BYTES = 1 << 20
 
 
 class Pipe:
@@ -22,6 +24,7 @@ class Pipe:
 
     def __init__(self, end: socket.socket) -> None:
         end.setblocking(False)
+        end.setsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF, _BUFFER_BYTES)
         self._end = end
 
     def close(self) -> None:
@@ -32,10 +35,13 @@ class Pipe:
         head = pickle.dumps(value, protocol=5, buffer_callback=arrays.append)
         frames = [memoryview(head), *(array.raw() for array in arrays)]
         sizes = b"".join(map(_SIZE.pack, [len(frames), *map(len, frames)]))
-        for rest in (memoryview(sizes), *frames):
-            while rest:
-                self._wait(select.POLLOUT, tick)
-                rest = rest[self._end.send(rest) :]
+        rest = [memoryview(sizes), *frames]
+        while rest:  # in as few writes as can be, as each wakes the other end
+            self._wait(select.POLLOUT, tick)
+            sent = self._end.sendmsg(rest[:_FRAMES_AT_ONCE])
+            while rest and sent >= len(rest[0]):
+                sent -= len(rest.pop(0))
+            rest[:1] = [frame[sent:] for frame in rest[:1]]
 
     def receive(self, tick: Callable[[], None] = lambda: None) -> Any:
         (count,) = _SIZE.unpack(self._read(_SIZE.size, tick))

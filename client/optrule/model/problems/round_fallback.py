@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from optrule.errors import InvalidInput
 from optrule.model.problems.network import Network
-from optrule.model.problems.roads import cheapest_route
+from optrule.model.problems.roads import cheapest_route, distances
 from optrule.model.problems.stop_order import short_order
 from optrule.util.checks import listed
 
@@ -26,24 +26,13 @@ def cheapest_round(
         raise InvalidInput(f"the cost of {listed(negative)} is negative, in a round", "readings")
     # Place 0 is left from the depot, and entered at the end.
     starts, ends = landmarks[:-1], [landmarks[-1], *landmarks[1:-1]]
-    reach, leg = (_one_edge_away, _cheapest_edge) if direct else (_distances, cheapest_route)
+    reach, leg = (_one_edge_away, _cheapest_edge) if direct else (distances, cheapest_route)
     wanted = [network.arcs.numbers[end] for end in ends]
     order = short_order(np.array([reach(network, start, costs)[wanted] for start in starts]))
     if order is None:
         return None
     legs = (leg(network, starts[a], ends[b], costs) for a, b in pairwise([*order, 0]))
     return [edge for edges in legs for edge in edges or ()]
-
-
-def _distances(network: Network, source: str, costs: _Floats) -> _Floats:
-    """To each node, through no zone."""
-    from scipy.sparse import csgraph, csr_array  # slow to load, and seldom needed
-
-    arcs = network.arcs
-    start, count = arcs.numbers[source], len(arcs.numbers)
-    lengths = np.where(arcs.from_zone & (arcs.tails != start), np.inf, costs[arcs.edges])
-    backwards = csr_array((lengths, arcs.tails, arcs.first), shape=(count, count))
-    return csgraph.dijkstra(backwards.T, indices=start)
 
 
 def _one_edge_away(network: Network, source: str, costs: _Floats) -> _Floats:
