@@ -71,6 +71,17 @@ def test_osrm_files_have_no_header_and_one_moment_each(write, tmp_path, caplog):
     assert costs(Scenarios.from_file(write("1,2,3\n1,2,9\n"), problem=NUMBERED))["3"] == [9]
 
 
+def test_an_empty_file_among_others_is_a_moment_without_readings(write, tmp_path, caplog):
+    write("", "speeds-2026-03-02_0700.csv")
+    write("", "speeds-2026-03-02_0730.csv")
+    assert "as are all the other files" in refusal(tmp_path, problem=TRIANGLE, **KILOMETRE)
+    write("1,2,36\n2,3,72\n1,3,18\n", "speeds-2026-03-02_0715.csv")
+    caplog.clear()
+    read = Scenarios.from_file(tmp_path, problem=TRIANGLE, **KILOMETRE)
+    assert stamps(read) == ["2026-03-02T07:15"]
+    assert "is empty, and was skipped" in caplog.text
+
+
 @pytest.mark.parametrize("options", [{}, {"time_column": "interval_begin"}])
 @pytest.mark.parametrize("start", [0, 25_200])
 def test_sumo_counts_seconds(write, options, start):

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from optrule.errors import InvalidInput
-from optrule.files.opening import File, FilePath, files_at
+from optrule.files.opening import File, FilePath, files_at, first_bytes
 from optrule.files.origin import Origin, merged_reports
 from optrule.files.scenarios import codes, coverage, speeds
 from optrule.files.scenarios.categories import unify_categories
@@ -52,10 +52,16 @@ def scenarios_from_files(paths: FilePath | Sequence[FilePath], request: Request)
     with merged_reports():
         for file in files:
             with file.open() as stream:
+                # A feed that writes a file for each moment leaves an empty one during an outage.
+                if len(files) > 1 and not first_bytes(stream):
+                    file.origin.report("is empty, and was skipped")
+                    continue
                 table = read_table(stream, file.origin, request, expected)
             parts.append(_widened(table, request, file.origin.name))
             cells += parts[-1].table.values.size
             request.check_cells(cells, file.origin, "with the files before it, the table")
+    if not parts:
+        raise files[0].origin.error("it is empty, as are all the other files")
     return _scenarios(parts, request)
 
 
