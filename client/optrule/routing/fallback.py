@@ -65,7 +65,7 @@ class Fallback:
 
     def _mean_costs(self, reachable: Sequence[int]) -> Costs:
         if (means := self._rule.mean_costs) is not None:
-            return np.nan_to_num(means.over(self._problem.default_costs), nan=np.inf)
+            return np.fmin(means.over(self._problem.default_costs), np.inf)  # NaN becomes infinite
         for group in ([self._leaves[number] for number in reachable], self._leaves):
             if seen := [leaf for leaf in group if leaf.mean_costs]:
                 weights = np.array([leaf.weight for leaf in seen])

@@ -13,6 +13,7 @@ from optrule_service.engine.problems.corridor import bind_corridor
 from optrule_service.engine.problems.coverage import check_coverage
 from optrule_service.engine.problems.instance import Instance
 from optrule_service.engine.problems.table import Table
+from optrule_service.engine.util.blas import one_blas_thread
 from optrule_service.engine.util.budget import Budget, OnProgress
 
 DEFAULTS = Options()
@@ -92,6 +93,7 @@ def instance_to_train(problem: Problem, table: Table, options: Options, budget: 
     return instance
 
 
+@one_blas_thread()
 def _train(problem: Problem, table: Table, options: Options, progress: OnProgress | None) -> Rule:
     budget = Budget(options.time_limit, progress)
     instance = instance_to_train(problem, table, options, budget)
