@@ -1,1 +1,1 @@
-"""Runs the engine in worker processes, here or on Dask. The server itself never loads it."""
+"""Work in other processes, here or on Dask. The server itself never loads the engine."""
