@@ -60,6 +60,8 @@ def _add_rows(_: Any, tile: Any, places: Any, top: Any, total: Any) -> Any:
 
     Written as a plain loop, it would store the total after every row, and take twice as long.
     """
+    if any(array.layout != "C" for array in (tile, places, total)):
+        return None  # numba then reports that the types do not fit
 
     def generate(context: Any, code: ir.IRBuilder, _: Any, values: Any) -> None:
         row_type = ir.VectorType(context.get_data_type(tile.dtype), WIDTH).as_pointer()

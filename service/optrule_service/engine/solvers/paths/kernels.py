@@ -47,7 +47,7 @@ def routes(tails: Ints, heads: Ints, columns: Ints, costs: Floats, constants: Fl
 
     An arc whose column is negative costs its constant in every row.
     """
-    steps, lanes = [(0, 0)][:0], min(len(costs), _ROUTE_LANES)
+    steps, lanes = [], min(len(costs), _ROUTE_LANES)
     lengths = np.repeat(constants, lanes).reshape(len(tails), lanes)
     reach = np.empty((max(tails.max(), heads.max()) + 1, lanes))
     arrival = np.zeros(reach.shape, dtype=np.int64)
