@@ -149,6 +149,8 @@ def _may_fall_back(table: Scenarios, readings: Sequence[str], closed: Sequence[s
 def _narrowed(table: Scenarios, readings: Sequence[str]) -> Scenarios:
     """Only what bears on the answers. The server may take the times to the rule's zone."""
     wanted = set(readings)
+    if WEEKDAY in wanted:  # a time past 24:00 is of the next day
+        wanted.add(TIME_OF_DAY)
     kept = [
         at for at, name in enumerate(table.columns) if name in wanted or name.startswith(STRETCH)
     ]

@@ -78,6 +78,16 @@ def test_a_large_batch_keeps_its_time_zone(server):
         assert client.route_batch(stored, in_utc) == stored.route_batch(in_utc)
 
 
+def test_a_large_batch_keeps_the_times_that_move_its_weekday(server):
+    sunday = o.Branch(o.Threshold("weekday", 6.5), o.Leaf(NORTH), o.Leaf(SOUTH))
+    rule = o.Rule(TRIP, sunday, readings=[o.Reading("weekday", low=1, high=7)], name="week")
+    times = {"time_of_day": ["23:30", "24:30"] * 250}
+    saturdays = o.Scenarios(["weekday"], [[6]] * 500, text=times)
+    with o.Client(server.address, chunk_bytes=2000) as client:
+        decisions = client.route_batch(client.put_rule(rule), saturdays)
+    assert [decision.solution for decision in decisions] == [NORTH, SOUTH] * 250
+
+
 def test_scenarios_past_the_message_limit_are_uploaded_and_cleared_away(serve):
     table = history(60_000)
     with o.Client(serve(max_message_mb=2).address) as client:
