@@ -31,6 +31,13 @@ def test_such_a_column_may_be_declared_as_meta_data(client):
     assert client.train("back", BACK, scenarios).training.scores.rule.mean == 1.5
 
 
+@pytest.mark.parametrize("options", [{"features": ["B-A"]}, {"forecasts": {"p": "B-A"}}])
+def test_so_is_one_that_the_options_name(client, options):
+    scenarios = o.Scenarios(["p", "B-A"], [[1, 0], [30, 1]])
+    scores = client.evaluate(client.train("back", BACK, scenarios, **options), scenarios)
+    assert (scores.rule.mean, scores.warnings) == ((1 + 20) / 2, ())
+
+
 def test_a_score_names_the_columns_that_it_ignores_and_lacks(client, caplog):
     seen = o.Scenarios(["p", "q"], [[1, 50], [9, 3]])
     rule = client.train("back", BACK, seen)

@@ -83,7 +83,7 @@ def table_for(scenarios: Scenarios, options: Options) -> Table:
 def instance_to_train(problem: Problem, table: Table, options: Options, budget: Budget) -> Instance:
     """The searches that promise nothing exact may keep to a large network's corridor."""
     problem = by_direction(problem, table.scenarios.features)
-    check_coverage(problem, table.scenarios)
+    check_coverage(problem, table.scenarios, options)
     heuristic = options.method == "refined" or options.shape == "detours"
     if heuristic and Criterion.of(options.criterion).kind == "mean":
         instance = bind_corridor(problem, table, budget=budget)

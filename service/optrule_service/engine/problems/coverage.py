@@ -4,18 +4,18 @@ An edge without a column takes its default cost, or that of its other direction,
 without an edge is meta data. So a misnamed column would give a wrong rule or score in silence.
 """
 
-from optrule import InvalidInput, Problem, Rule, Scenarios
+from optrule import InvalidInput, Options, Problem, Rule, Scenarios
 from optrule.model.problems.network import OnNetwork
 from optrule.model.problems.two_way import REVERSE, reverse_id
 from optrule.util.checks import listed, quoted
 from optrule_service.engine.problems.uncertain import CLOSED
 
 
-def check_coverage(problem: Problem, scenarios: Scenarios) -> None:
+def check_coverage(problem: Problem, scenarios: Scenarios, options: Options) -> None:
     """Refuse to train on scenarios that name no edge, or name one in another way than by its id."""
     if not isinstance(problem, OnNetwork):
         return
-    for column, meant in _misnamed(problem, scenarios).items():
+    for column, meant in _misnamed(problem, scenarios, options).items():
         raise InvalidInput(
             f"the column {quoted(column)} seems to hold the cost of {quoted(meant)}, and would be "
             "taken for meta data; give it that name, read the file with problem=, or declare it "
@@ -37,7 +37,8 @@ def coverage_warnings(rule: Rule, scenarios: Scenarios) -> list[str]:
     problem, found = rule.problem, []
     if not isinstance(problem, OnNetwork):
         return []
-    if misnamed := list(_misnamed(problem, scenarios)):
+    options = rule.training.options if rule.training else Options()
+    if misnamed := list(_misnamed(problem, scenarios, options)):
         found.append(
             f"the score ignores column {listed(misnamed)}: the rule has no edge of that name, or "
             "one cost for both of its ways"
@@ -54,10 +55,11 @@ def coverage_warnings(rule: Rule, scenarios: Scenarios) -> list[str]:
     return found
 
 
-def _misnamed(problem: OnNetwork, scenarios: Scenarios) -> dict[str, str]:
+def _misnamed(problem: OnNetwork, scenarios: Scenarios, options: Options) -> dict[str, str]:
     """For each column that spells an unread edge or direction in another way, its right name."""
     edges, columns = problem.network.by_id, scenarios.features
-    strangers = set(scenarios.columns) - edges.keys() - set(scenarios.meta)
+    declared = {*scenarios.meta, *options.features, *options.forecasts.values()}
+    strangers = set(scenarios.columns) - edges.keys() - declared
     if not strangers:
         return {}
     meant = {}
