@@ -120,7 +120,7 @@ def _no_card_for(instance: Instance, options: Options) -> _Refusals:
         yield "shape", f"a card is for routes, rounds and selections; for this problem, {trees}"
     elif instance.preparation:
         yield "shape", f"a card takes no preparation costs; {trees}"
-    elif {"all", "costs", *instance.readings.values()}.isdisjoint(options.features):
+    elif {"all", "costs", *_readings(instance).values()}.isdisjoint(options.features):
         yield "features", "a card asks about costs alone; allow some, or use the shape shared"
 
 
@@ -136,13 +136,17 @@ def _unknown_forecasts(instance: Instance, options: Options) -> _Refusals:
             yield "forecasts", f"there is a forecast for {quoted(item)}, which is no cost column"
         if column not in scenarios.columns:
             yield "forecasts", f"the scenarios have no numeric column {quoted(column)}"
-    columns = list(instance.readings.values())
-    if pattern and not any(
-        n == pattern.replace("*", instance.items[at]) for at, n in instance.readings.items()
-    ):
+    readings = _readings(instance)
+    if pattern and not any(name == pattern.replace("*", item) for item, name in readings.items()):
         yield "forecasts", f"no column is named as {quoted(pattern)} is, with an item for the *"
-    if len(set(columns)) < len(columns):
+    if len(set(readings.values())) < len(readings):
         yield "forecasts", "two items have the same forecast column; give each its own"
+
+
+def _readings(instance: Instance) -> dict[str, str]:
+    """By item, for the whole problem. On a city, the instance has only one trip's corridor."""
+    reading_of = instance.table.reading_of
+    return {item: name for item in instance.problem.item_ids if (name := reading_of(item))}
 
 
 def _validated(options: Options, misfit: str, instead: str) -> _Refusals:

@@ -124,3 +124,43 @@ def test_a_sample_of_the_features_first_changes_no_split(monkeypatch):
     monkeypatch.setattr(scan, "_MANY", 0)
     monkeypatch.setattr(scan, "_ONE_IN", 3)
     assert [train(*case, method="greedy").tree for case in cases] == at_once
+
+
+@pytest.mark.parametrize(("closure", "mean"), [("closed:p", (1 + 5) / 2), ("closed:in", 1)])
+def test_an_edge_that_needs_no_cost_may_be_closed(closure, mean):
+    edges = [o.Edge("p", "A", "B", two_way=True), o.Edge("q", "B", "A"), o.Edge("in", "Z", "B")]
+    scenarios = o.Scenarios(["p:reverse", "q", closure], [[1, 5, 0], [1, 5, 1]])
+    rule = train(o.ShortestPath(edges, "B", "A"), scenarios)
+    assert rule.training.scores.rule.mean == engine.evaluate(rule, scenarios).rule.mean == mean
+
+
+def parallel(names, *others):
+    return o.ShortestPath([*(o.Edge(name, "A", "B") for name in names), *others], "A", "B")
+
+
+@pytest.mark.parametrize(
+    "options", [{"forecasts": {"*": "f_*"}}, {"shape": "detours", "features": ["far"]}]
+)
+def test_options_may_name_only_edges_outside_the_corridor(monkeypatch, options):
+    monkeypatch.setattr(corridor, "_LARGE", 0)
+    scenarios = o.Scenarios(["a", "far", "f_far"], [[1, 50, 50], [3, 60, 60]])
+    trip = parallel(["a", "far"], o.Edge("side", "A", "B", default_cost=9.0))
+    assert train(trip, scenarios, **options).training.scores.rule.mean == 2
+
+
+def test_live_routing_on_a_corridor_expects_the_mean_where_there_is_no_forecast(monkeypatch):
+    monkeypatch.setattr(corridor, "_LARGE", 0)
+    # `b` is never the best, but it has the best mean once `c` is forecast to be slow.
+    rows = [[1, 6, 2, 9], [19, 6, 2, 2]]
+    scenarios = o.Scenarios(["a", "b", "c", "f_c"], rows)
+    rule = train(parallel("abc"), scenarios, forecasts={"*": "f_*"})
+    assert engine.evaluate(rule, scenarios).live.mean == (6 + 2) / 2
+
+
+def test_a_corridor_without_the_citys_cycles_takes_no_forecast_below_zero_either(monkeypatch):
+    monkeypatch.setattr(corridor, "_LARGE", 0)
+    edges = [o.Edge("b1", "A", "M"), o.Edge("b2", "M", "B"), o.Edge("back", "B", "A")]
+    columns = ["a", "b1", "b2", "f_b1"]
+    scenarios = o.Scenarios(columns, [[6, 5, 7, -9], [8, 0, 7, -9], [4, 0, 7, -9]])
+    rule = train(parallel("a", *edges), scenarios, forecasts={"*": "f_*"})
+    assert engine.evaluate(rule, scenarios).live.mean == 6

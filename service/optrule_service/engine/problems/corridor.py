@@ -5,7 +5,7 @@ best solution, and of the best on average. Scores are exact on it. A heuristic s
 nothing by keeping to it, but a proof needs the whole network.
 """
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 
@@ -36,13 +36,13 @@ def bind_corridor(
     names = [item for item, column in zip(edges.items, edges.columns, strict=True) if column >= 0]
     if not names or edges.measured.min() < 0:
         return bind(problem, table)
-    whole = bind(problem, Table(Scenarios(names, (table.weights @ edges.measured)[None])))
+    means = table.weights @ edges.measured
+    whole = bind(problem, Table(Scenarios(names, means[None])))
     whole.solver.budget = budget or Budget()
     own = list(_solved(whole, edges))
     used = [np.flatnonzero(whole.own_solutions[0]), *(columns for _, columns, _ in own)]
     if table.looks_ahead:  # for live routing
-        read = [table.reading_of(name) or name for name in names]
-        live = replace(edges, measured=np.maximum(table.readings(read), 0))
+        live = replace(edges, measured=np.maximum(_as_read(table, names, means), whole.least_cost))
         used += [columns for _, columns, _ in _solved(whole, live)]
     kept = {*also, *(edges.items[at] for at in np.unique(np.concatenate(used)).tolist())}
     instance = _on_edges(problem, table, kept)
@@ -74,6 +74,15 @@ def _suits(problem: OnNetwork, table: Table) -> bool:
     return len(problem.edges) > _LARGE and not closures and not prepared
 
 
+def _as_read(table: Table, names: Sequence[str], means: Floats) -> Floats:
+    """As `Instance.as_read`: an edge that has no forecast is expected at its mean cost."""
+    readings = list(map(table.reading_of, names))
+    found = table.readings([reading or name for reading, name in zip(readings, names, strict=True)])
+    unread = [reading is None for reading in readings]
+    found[:, unread] = means[unread]
+    return found
+
+
 def _solved(whole: Instance, edges: EdgeCosts) -> Iterator[tuple[Ints, Ints, Floats]]:
     """Each row's best solution, as the rows, edges and counts of its entries."""
     assert isinstance(whole, NetworkInstance)
@@ -87,4 +96,6 @@ def _on_edges(problem: OnNetwork, table: Table, kept: Collection[str]) -> Instan
     some = Network(map(network.by_id.__getitem__, sorted(kept)), zones=network.zones)
     instance = bind(replace(problem, edges=some), table)  # type: ignore[type-var]
     instance.problem, instance.narrowed = problem, True
+    if network.has_cycle:  # which its corridor may lack
+        instance.least_cost = 0.0
     return instance

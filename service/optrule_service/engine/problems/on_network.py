@@ -80,13 +80,15 @@ class NetworkInstance(Instance):
     _closes: Ints  # for each of those, the columns that close it, twice if there is only one
 
     def add_closures(self) -> None:
-        table, items = self.table, self.items
+        """A column may also name an edge that is no item, as it has no cost and needs none."""
+        table, items = self.table, self.problem.network.sorted_ids
         named = [item for item in items if CLOSED + item in table.scenarios.features]
         self.constraint_columns = [CLOSED + item for item in named]
         columns: dict[int, list[int]] = {}
         for column, item in enumerate(named):
             for edge in with_ways_back([item], self.places):
-                columns.setdefault(self.places[edge], []).append(column)
+                if edge in self.places:
+                    columns.setdefault(self.places[edge], []).append(column)
         places = sorted(columns)
         self._closable = np.array(places, dtype=int)
         self._closes = np.array([(columns[at][0], columns[at][-1]) for at in places], dtype=int)
