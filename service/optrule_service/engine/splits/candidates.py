@@ -51,7 +51,7 @@ class Candidates:
                 if feature.empty_is_yes is not None:
                     own[np.isnan(cells)] = (own.max() + 1) * feature.empty_is_yes
 
-        in_parallel(rank, spans(len(features), 1 + 2**17 // len(table)))
+        in_parallel(rank, spans(len(features), 1 + 2**15 // len(table)))
         return cls(features, ranks, ranks.max(axis=1).astype(np.int64) + 1)
 
     def __len__(self) -> int:

@@ -8,6 +8,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
+from numba.core.types import ExternalFunction, intc, uintc
 
 from optrule_service.engine.util.arrays import Floats
 
@@ -16,6 +17,10 @@ T = TypeVar("T")
 R = TypeVar("R")
 
 ROWS_A_TASK = 256
+
+# The C library's own, as compiled loops cannot call those of `os`.
+_getpriority: Any = ExternalFunction("getpriority", intc(intc, uintc))
+_sched_yield: Any = ExternalFunction("sched_yield", intc())
 
 
 def compiled(function: F) -> F:
@@ -26,13 +31,22 @@ def compiled(function: F) -> F:
         return cast(F, numba.njit(function, nogil=True))
 
 
+@compiled
+def give_way() -> None:
+    """In a worker of low priority, let a call that waits for this core have it.
+
+    However low the priority, the call might otherwise wait some milliseconds for the kernel's
+    next tick. So a long loop should come here a few times a millisecond.
+    """
+    if _getpriority(os.PRIO_PROCESS, 0) > 0:
+        _sched_yield()
+
+
 def in_parallel(function: Callable[[T], R], parts: Iterable[T]) -> list[R]:
     """Map over the parts on NUMBA_NUM_THREADS threads, by default one a core."""
 
     def run(part: T) -> R:
-        # However low our priority, a call that waits for this core would wait until the next tick.
-        if os.getpriority(os.PRIO_PROCESS, 0) > 0:
-            os.sched_yield()
+        give_way()
         return function(part)
 
     parts = list(parts)
@@ -63,7 +77,6 @@ def _thread_count() -> int:
 
 @cache
 def _threads() -> ThreadPoolExecutor:
-
     return ThreadPoolExecutor(_thread_count(), thread_name_prefix="optrule")
 
 

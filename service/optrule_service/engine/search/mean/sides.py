@@ -5,7 +5,7 @@ import numpy as np
 from optrule_service.engine.search.mean.tiles import WIDTH, sum_sets, tile_for
 from optrule_service.engine.solvers.nominal import RegretForm
 from optrule_service.engine.util.arrays import Floats, Ints
-from optrule_service.engine.util.compiled import compiled
+from optrule_service.engine.util.compiled import compiled, give_way
 
 
 def side_regrets(
@@ -79,6 +79,7 @@ def _side_sums(
     sums = np.empty((firsts[-1], terms.shape[1]), dtype=terms.dtype)
     part = np.empty((firsts[-1], WIDTH), dtype=terms.dtype)
     for left in range(0, terms.shape[1], WIDTH):
+        give_way()
         sum_sets(terms, rows, left, members, ends, tile, part)
         for number in range(len(firsts) - 1):
             _run_up(part[firsts[number] : firsts[number + 1]])

@@ -11,7 +11,7 @@ a pass goes back only as far as the changes reach.
 import numpy as np
 
 from optrule_service.engine.util.arrays import Floats, Ints
-from optrule_service.engine.util.compiled import compiled
+from optrule_service.engine.util.compiled import compiled, give_way
 
 SOURCE, TARGET = 0, 1
 _LANES, _ROUTE_LANES = 64, 16
@@ -78,6 +78,7 @@ def _relax(
     arrival: Ints | None,
 ) -> None:
     """Fill `reach` with the distances, and `arrival`, if given, with the last arc of each way."""
+    give_way()
     _reset(reach, start, unreached)
     first_exit = _first_exits(tails, len(reach))
     # An arc needs another look only if its tail has changed since the last one.
