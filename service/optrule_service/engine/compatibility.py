@@ -145,8 +145,7 @@ def _unknown_forecasts(instance: Instance, options: Options) -> _Refusals:
 
 def _readings(instance: Instance) -> dict[str, str]:
     """By item, for the whole problem. On a city, the instance has only one trip's corridor."""
-    reading_of = instance.table.reading_of
-    return {item: name for item in instance.problem.item_ids if (name := reading_of(item))}
+    return instance.table.readings_of(instance.problem.item_ids)
 
 
 def _validated(options: Options, misfit: str, instead: str) -> _Refusals:

@@ -45,7 +45,7 @@ def bind_corridor(
         live = replace(edges, measured=np.maximum(_as_read(table, names, means), whole.least_cost))
         used += [columns for _, columns, _ in _solved(whole, live)]
     kept = {*also, *(edges.items[at] for at in np.unique(np.concatenate(used)).tolist())}
-    instance = _on_edges(problem, table, kept)
+    instance = _on_edges(problem, table, kept, whole.least_cost)
     places = np.array([instance.places.get(item, -1) for item in edges.items])
     instance.own_solutions = np.zeros(instance.costs.shape)
     for rows, columns, counts in own:
@@ -59,7 +59,7 @@ def part_of(instance: Instance, rows: Ints) -> Instance:
     table = instance.table.only(rows)
     if instance.narrowed:
         assert isinstance(instance.problem, OnNetwork)
-        part = _on_edges(instance.problem, table, instance.items)
+        part = _on_edges(instance.problem, table, instance.items, instance.least_cost)
     else:
         part = bind(instance.problem, table)
     part.own_solutions = instance.own_solutions[np.sort(rows)]
@@ -76,9 +76,9 @@ def _suits(problem: OnNetwork, table: Table) -> bool:
 
 def _as_read(table: Table, names: Sequence[str], means: Floats) -> Floats:
     """As `Instance.as_read`: an edge that has no forecast is expected at its mean cost."""
-    readings = list(map(table.reading_of, names))
-    found = table.readings([reading or name for reading, name in zip(readings, names, strict=True)])
-    unread = [reading is None for reading in readings]
+    readings = table.readings_of(names)
+    found = table.readings([readings.get(name, name) for name in names])
+    unread = [name not in readings for name in names]
     found[:, unread] = means[unread]
     return found
 
@@ -91,11 +91,12 @@ def _solved(whole: Instance, edges: EdgeCosts) -> Iterator[tuple[Ints, Ints, Flo
     return iter(in_parallel(solve, tasks) if whole.solver.fast else map(solve, tasks))
 
 
-def _on_edges(problem: OnNetwork, table: Table, kept: Collection[str]) -> Instance:
+def _on_edges(
+    problem: OnNetwork, table: Table, kept: Collection[str], least_cost: float
+) -> Instance:
+    """`least_cost` is the whole network's, whose cycles these edges may lack."""
     network = problem.network
     some = Network(map(network.by_id.__getitem__, sorted(kept)), zones=network.zones)
     instance = bind(replace(problem, edges=some), table)  # type: ignore[type-var]
-    instance.problem, instance.narrowed = problem, True
-    if network.has_cycle:  # which its corridor may lack
-        instance.least_cost = 0.0
+    instance.problem, instance.narrowed, instance.least_cost = problem, True, least_cost
     return instance

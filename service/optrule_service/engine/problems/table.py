@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from copy import copy
 from dataclasses import replace
 from functools import cached_property
@@ -110,6 +110,10 @@ class Table:
         if self.forecasts and (forecast := forecast_of(item, self.forecasts)) in columns:
             return forecast
         return item if self.lead or not self.forecasts else None
+
+    def readings_of(self, items: Iterable[str]) -> dict[str, str]:
+        """By item, its `reading_of`, for those that have one."""
+        return {item: name for item in items if (name := self.reading_of(item)) is not None}
 
     def readings(self, names: Sequence[str]) -> Floats:
         """These columns as a matrix, in which an empty cell is its column's median."""

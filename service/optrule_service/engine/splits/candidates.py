@@ -26,6 +26,8 @@ from optrule_service.engine.util.tolerances import SUM_ERROR
 Cut = tuple[int, ...]
 Cuts = tuple[Cut, ...]
 
+_CELLS_A_TASK = 2**15  # few, as numpy's sort cannot give way to a call that waits for its core
+
 
 @dataclass(frozen=True)
 class Candidates:
@@ -51,7 +53,7 @@ class Candidates:
                 if feature.empty_is_yes is not None:
                     own[np.isnan(cells)] = (own.max() + 1) * feature.empty_is_yes
 
-        in_parallel(rank, spans(len(features), 1 + 2**15 // len(table)))
+        in_parallel(rank, spans(len(features), 1 + _CELLS_A_TASK // len(table)))
         return cls(features, ranks, ranks.max(axis=1).astype(np.int64) + 1)
 
     def __len__(self) -> int:
@@ -145,7 +147,7 @@ def allowed_readings(instance: Instance, options: Options) -> list[str]:
     table = instance.table
     columns = set(table.scenarios.features)
     items = columns.intersection(instance.problem.item_ids)
-    costs = {name for name in map(table.reading_of, items) if name is not None}
+    costs = set(table.readings_of(items).values())
     # With forecasts and no lead, an item's own column holds what nobody knows in time.
     present = columns if table.lead else columns - items | costs
     groups = {"all": present, "costs": costs | (items & present), "meta": present - costs - items}
