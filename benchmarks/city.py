@@ -19,8 +19,8 @@ from scipy.sparse import csgraph, csr_array
 
 from benchmarks.command import run_command
 from benchmarks.common import DATA, data_folder, print_table, run_parts, timed
+from benchmarks.serving import LOOPBACK, server
 from optrule import Client, FailedPrecondition, Network, Scenarios, ShortestPath
-from tests.servers import ServerProcess
 
 RULES = {
     "The default": [],
@@ -207,13 +207,14 @@ def closure(quick: bool) -> None:
     calls = range(50 if quick else 2000)
     with feed(200 if quick else 2000) as folder:
         train(folder, FIRST_TRIP)
-        with ServerProcess(folder / "store.db") as server, caller(server.address) as ask:
+        serve = ["optrule_service.cli", "serve", f"--store={folder}/store.db", *LOOPBACK]
+        with server(*serve) as address, caller(address) as ask:
             found = {
                 "Plain": [ask(False) for _ in calls],
                 "Around a closed edge": [ask(True) for _ in calls],
             }
             for closing, name in ((False, "plain ones"), (True, "closures")):
-                with other_caller(server.address, closing):
+                with other_caller(address, closing):
                     found[f"Plain, beside a caller of {name}"] = [ask(False) for _ in calls]
     rows = [
         [name, *(f"{1000 * q:.1f}" for q in np.quantile(t, [0.5, 0.99]))]
