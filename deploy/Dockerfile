@@ -1,4 +1,4 @@
-# Build from the repository's root: docker build --file deploy/Dockerfile --tag optrule:0.1.0 .
+# Build from the repository's root: docker build --file deploy/Dockerfile --tag optrule:0.2.0 .
 FROM python:3.11.13-slim-bookworm AS build
 WORKDIR /src
 COPY README.md pyproject.toml deploy/constraints.txt ./

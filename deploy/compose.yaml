@@ -4,7 +4,7 @@
 name: optrule
 
 x-optrule: &optrule
-  image: optrule:0.1.0
+  image: optrule:0.2.0
   pull_policy: never
   read_only: true
   tmpfs: [/tmp]

@@ -71,7 +71,7 @@ from optrule.model.stretches import Stretch
 from optrule.model.training import MeanCosts, Reading, Training
 from optrule.model.tree import Branch, Leaf, Node
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = [
     "Alias",

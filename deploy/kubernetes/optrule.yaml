@@ -24,7 +24,7 @@ spec:
         seccompProfile: {type: RuntimeDefault}
       containers:
         - name: optrule
-          image: optrule:0.1.0
+          image: optrule:0.2.0
           ports:
             - {name: grpc, containerPort: 50051}
             - {name: health, containerPort: 50052}
