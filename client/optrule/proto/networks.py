@@ -13,11 +13,11 @@ from typing import Any
 from weakref import WeakValueDictionary
 
 from optrule.errors import InvalidInput
-from optrule.model.problems.network import Edge, Network
+from optrule.model.problems import Ban, Course, Edge, Network
 from optrule.v1 import networks_pb2
 
 #: The fields that a `Network` message shares with the messages of problems.
-FIELDS = ("edges", "places", "zones")
+FIELDS = ("edges", "places", "zones", "bans")
 # How many networks are remembered though nothing uses them.
 _SPARE = 4
 
@@ -128,7 +128,9 @@ def _linked(network: Network, content: bytes, name: str) -> Packed:
 def _encoded(network: Network) -> bytes:
     message = networks_pb2.Network(zones=sorted(network.zones))
     for edge in network:
-        message.edges.add(**vars(edge))
+        message.edges.add(**vars(edge) | {"course": edge.course and vars(edge.course)})
+    for ban in network.bans:
+        message.bans.add(**vars(ban))
     for node, (x, y) in sorted(network.places.items()):
         message.places.add(node=node, x=x, y=y)
     return message.SerializeToString()
@@ -145,8 +147,22 @@ def _decoded(content: bytes) -> Network:
         cost = edge.default_cost if edge.HasField("default_cost") else None
         ends, label = map(once, (edge.source, edge.target)), once(edge.label)
         try:
-            edges.append(Edge(edge.id, *ends, label=label, two_way=edge.two_way, default_cost=cost))
+            course = _course(edge.course) if edge.HasField("course") else None
+            parts: dict[str, Any] = {
+                "two_way": edge.two_way,
+                "default_cost": cost,
+                "course": course,
+            }
+            edges.append(Edge(edge.id, *ends, label=label, **parts))
         except InvalidInput as error:
             raise InvalidInput(error.message, f"edges[{position}].{error.field}") from None
     places = {once(place.node): (place.x, place.y) for place in message.places}
-    return Network(edges, places=places, zones=message.zones)
+    try:
+        bans = [Ban(ban.edges, ban.node) for ban in message.bans]
+    except InvalidInput as error:
+        raise InvalidInput(error.message, "bans") from None
+    return Network(edges, places=places, zones=message.zones, bans=bans)
+
+
+def _course(message: Any) -> Course:
+    return Course(**{field.name: value for field, value in message.ListFields()})

@@ -16,7 +16,7 @@ _sym_db = _symbol_database.Default()
 from optrule.v1 import problems_pb2 as optrule_dot_v1_dot_problems__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x19optrule/v1/networks.proto\x12\noptrule.v1\x1a\x19optrule/v1/problems.proto\"\\\n\x07Network\x12\x1f\n\x05\x65\x64ges\x18\x01 \x03(\x0b\x32\x10.optrule.v1.Edge\x12!\n\x06places\x18\x05 \x03(\x0b\x32\x11.optrule.v1.Place\x12\r\n\x05zones\x18\x06 \x03(\t\"9\n\x11PutNetworkRequest\x12$\n\x07network\x18\x01 \x01(\x0b\x32\x13.optrule.v1.Network\"\"\n\x12PutNetworkResponse\x12\x0c\n\x04name\x18\x01 \x01(\t\"!\n\x11GetNetworkRequest\x12\x0c\n\x04name\x18\x01 \x01(\tb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x19optrule/v1/networks.proto\x12\noptrule.v1\x1a\x19optrule/v1/problems.proto\"{\n\x07Network\x12\x1f\n\x05\x65\x64ges\x18\x01 \x03(\x0b\x32\x10.optrule.v1.Edge\x12!\n\x06places\x18\x05 \x03(\x0b\x32\x11.optrule.v1.Place\x12\r\n\x05zones\x18\x06 \x03(\t\x12\x1d\n\x04\x62\x61ns\x18\x0f \x03(\x0b\x32\x0f.optrule.v1.Ban\"9\n\x11PutNetworkRequest\x12$\n\x07network\x18\x01 \x01(\x0b\x32\x13.optrule.v1.Network\"\"\n\x12PutNetworkResponse\x12\x0c\n\x04name\x18\x01 \x01(\t\"!\n\x11GetNetworkRequest\x12\x0c\n\x04name\x18\x01 \x01(\tb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -24,11 +24,11 @@ _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'optrule.v1.networks_pb2', _
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
   _globals['_NETWORK']._serialized_start=68
-  _globals['_NETWORK']._serialized_end=160
-  _globals['_PUTNETWORKREQUEST']._serialized_start=162
-  _globals['_PUTNETWORKREQUEST']._serialized_end=219
-  _globals['_PUTNETWORKRESPONSE']._serialized_start=221
-  _globals['_PUTNETWORKRESPONSE']._serialized_end=255
-  _globals['_GETNETWORKREQUEST']._serialized_start=257
-  _globals['_GETNETWORKREQUEST']._serialized_end=290
+  _globals['_NETWORK']._serialized_end=191
+  _globals['_PUTNETWORKREQUEST']._serialized_start=193
+  _globals['_PUTNETWORKREQUEST']._serialized_end=250
+  _globals['_PUTNETWORKRESPONSE']._serialized_start=252
+  _globals['_PUTNETWORKRESPONSE']._serialized_end=286
+  _globals['_GETNETWORKREQUEST']._serialized_start=288
+  _globals['_GETNETWORKREQUEST']._serialized_end=321
 # @@protoc_insertion_point(module_scope)

@@ -8,14 +8,16 @@ from typing import ClassVar as _ClassVar, Optional as _Optional, Union as _Union
 DESCRIPTOR: _descriptor.FileDescriptor
 
 class Network(_message.Message):
-    __slots__ = ("edges", "places", "zones")
+    __slots__ = ("edges", "places", "zones", "bans")
     EDGES_FIELD_NUMBER: _ClassVar[int]
     PLACES_FIELD_NUMBER: _ClassVar[int]
     ZONES_FIELD_NUMBER: _ClassVar[int]
+    BANS_FIELD_NUMBER: _ClassVar[int]
     edges: _containers.RepeatedCompositeFieldContainer[_problems_pb2.Edge]
     places: _containers.RepeatedCompositeFieldContainer[_problems_pb2.Place]
     zones: _containers.RepeatedScalarFieldContainer[str]
-    def __init__(self, edges: _Optional[_Iterable[_Union[_problems_pb2.Edge, _Mapping]]] = ..., places: _Optional[_Iterable[_Union[_problems_pb2.Place, _Mapping]]] = ..., zones: _Optional[_Iterable[str]] = ...) -> None: ...
+    bans: _containers.RepeatedCompositeFieldContainer[_problems_pb2.Ban]
+    def __init__(self, edges: _Optional[_Iterable[_Union[_problems_pb2.Edge, _Mapping]]] = ..., places: _Optional[_Iterable[_Union[_problems_pb2.Place, _Mapping]]] = ..., zones: _Optional[_Iterable[str]] = ..., bans: _Optional[_Iterable[_Union[_problems_pb2.Ban, _Mapping]]] = ...) -> None: ...
 
 class PutNetworkRequest(_message.Message):
     __slots__ = ("network",)

@@ -19,7 +19,7 @@ class Problem(_message.Message):
     def __init__(self, shortest_path: _Optional[_Union[ShortestPath, _Mapping]] = ..., selection: _Optional[_Union[Selection, _Mapping]] = ..., linear_model: _Optional[_Union[LinearModel, _Mapping]] = ..., round: _Optional[_Union[Round, _Mapping]] = ...) -> None: ...
 
 class ShortestPath(_message.Message):
-    __slots__ = ("edges", "source", "target", "preparation_costs", "places", "zones", "network")
+    __slots__ = ("edges", "source", "target", "preparation_costs", "places", "zones", "network", "bans")
     class PreparationCostsEntry(_message.Message):
         __slots__ = ("key", "value")
         KEY_FIELD_NUMBER: _ClassVar[int]
@@ -34,6 +34,7 @@ class ShortestPath(_message.Message):
     PLACES_FIELD_NUMBER: _ClassVar[int]
     ZONES_FIELD_NUMBER: _ClassVar[int]
     NETWORK_FIELD_NUMBER: _ClassVar[int]
+    BANS_FIELD_NUMBER: _ClassVar[int]
     edges: _containers.RepeatedCompositeFieldContainer[Edge]
     source: str
     target: str
@@ -41,10 +42,11 @@ class ShortestPath(_message.Message):
     places: _containers.RepeatedCompositeFieldContainer[Place]
     zones: _containers.RepeatedScalarFieldContainer[str]
     network: str
-    def __init__(self, edges: _Optional[_Iterable[_Union[Edge, _Mapping]]] = ..., source: _Optional[str] = ..., target: _Optional[str] = ..., preparation_costs: _Optional[_Mapping[str, float]] = ..., places: _Optional[_Iterable[_Union[Place, _Mapping]]] = ..., zones: _Optional[_Iterable[str]] = ..., network: _Optional[str] = ...) -> None: ...
+    bans: _containers.RepeatedCompositeFieldContainer[Ban]
+    def __init__(self, edges: _Optional[_Iterable[_Union[Edge, _Mapping]]] = ..., source: _Optional[str] = ..., target: _Optional[str] = ..., preparation_costs: _Optional[_Mapping[str, float]] = ..., places: _Optional[_Iterable[_Union[Place, _Mapping]]] = ..., zones: _Optional[_Iterable[str]] = ..., network: _Optional[str] = ..., bans: _Optional[_Iterable[_Union[Ban, _Mapping]]] = ...) -> None: ...
 
 class Round(_message.Message):
-    __slots__ = ("edges", "depot", "stops", "end", "places", "zones", "direct", "network")
+    __slots__ = ("edges", "depot", "stops", "end", "places", "zones", "direct", "network", "bans")
     EDGES_FIELD_NUMBER: _ClassVar[int]
     DEPOT_FIELD_NUMBER: _ClassVar[int]
     STOPS_FIELD_NUMBER: _ClassVar[int]
@@ -53,6 +55,7 @@ class Round(_message.Message):
     ZONES_FIELD_NUMBER: _ClassVar[int]
     DIRECT_FIELD_NUMBER: _ClassVar[int]
     NETWORK_FIELD_NUMBER: _ClassVar[int]
+    BANS_FIELD_NUMBER: _ClassVar[int]
     edges: _containers.RepeatedCompositeFieldContainer[Edge]
     depot: str
     stops: _containers.RepeatedCompositeFieldContainer[Visit]
@@ -61,7 +64,8 @@ class Round(_message.Message):
     zones: _containers.RepeatedScalarFieldContainer[str]
     direct: bool
     network: str
-    def __init__(self, edges: _Optional[_Iterable[_Union[Edge, _Mapping]]] = ..., depot: _Optional[str] = ..., stops: _Optional[_Iterable[_Union[Visit, _Mapping]]] = ..., end: _Optional[str] = ..., places: _Optional[_Iterable[_Union[Place, _Mapping]]] = ..., zones: _Optional[_Iterable[str]] = ..., direct: _Optional[bool] = ..., network: _Optional[str] = ...) -> None: ...
+    bans: _containers.RepeatedCompositeFieldContainer[Ban]
+    def __init__(self, edges: _Optional[_Iterable[_Union[Edge, _Mapping]]] = ..., depot: _Optional[str] = ..., stops: _Optional[_Iterable[_Union[Visit, _Mapping]]] = ..., end: _Optional[str] = ..., places: _Optional[_Iterable[_Union[Place, _Mapping]]] = ..., zones: _Optional[_Iterable[str]] = ..., direct: _Optional[bool] = ..., network: _Optional[str] = ..., bans: _Optional[_Iterable[_Union[Ban, _Mapping]]] = ...) -> None: ...
 
 class Visit(_message.Message):
     __slots__ = ("node", "name")
@@ -82,20 +86,44 @@ class Place(_message.Message):
     def __init__(self, node: _Optional[str] = ..., x: _Optional[float] = ..., y: _Optional[float] = ...) -> None: ...
 
 class Edge(_message.Message):
-    __slots__ = ("id", "source", "target", "label", "two_way", "default_cost")
+    __slots__ = ("id", "source", "target", "label", "two_way", "default_cost", "course")
     ID_FIELD_NUMBER: _ClassVar[int]
     SOURCE_FIELD_NUMBER: _ClassVar[int]
     TARGET_FIELD_NUMBER: _ClassVar[int]
     LABEL_FIELD_NUMBER: _ClassVar[int]
     TWO_WAY_FIELD_NUMBER: _ClassVar[int]
     DEFAULT_COST_FIELD_NUMBER: _ClassVar[int]
+    COURSE_FIELD_NUMBER: _ClassVar[int]
     id: str
     source: str
     target: str
     label: str
     two_way: bool
     default_cost: float
-    def __init__(self, id: _Optional[str] = ..., source: _Optional[str] = ..., target: _Optional[str] = ..., label: _Optional[str] = ..., two_way: _Optional[bool] = ..., default_cost: _Optional[float] = ...) -> None: ...
+    course: Course
+    def __init__(self, id: _Optional[str] = ..., source: _Optional[str] = ..., target: _Optional[str] = ..., label: _Optional[str] = ..., two_way: _Optional[bool] = ..., default_cost: _Optional[float] = ..., course: _Optional[_Union[Course, _Mapping]] = ...) -> None: ...
+
+class Course(_message.Message):
+    __slots__ = ("bends", "no_stopping", "ways", "backward", "nodes")
+    BENDS_FIELD_NUMBER: _ClassVar[int]
+    NO_STOPPING_FIELD_NUMBER: _ClassVar[int]
+    WAYS_FIELD_NUMBER: _ClassVar[int]
+    BACKWARD_FIELD_NUMBER: _ClassVar[int]
+    NODES_FIELD_NUMBER: _ClassVar[int]
+    bends: _containers.RepeatedScalarFieldContainer[float]
+    no_stopping: bool
+    ways: _containers.RepeatedScalarFieldContainer[str]
+    backward: bool
+    nodes: _containers.RepeatedScalarFieldContainer[str]
+    def __init__(self, bends: _Optional[_Iterable[float]] = ..., no_stopping: _Optional[bool] = ..., ways: _Optional[_Iterable[str]] = ..., backward: _Optional[bool] = ..., nodes: _Optional[_Iterable[str]] = ...) -> None: ...
+
+class Ban(_message.Message):
+    __slots__ = ("edges", "node")
+    EDGES_FIELD_NUMBER: _ClassVar[int]
+    NODE_FIELD_NUMBER: _ClassVar[int]
+    edges: _containers.RepeatedScalarFieldContainer[str]
+    node: str
+    def __init__(self, edges: _Optional[_Iterable[str]] = ..., node: _Optional[str] = ...) -> None: ...
 
 class Selection(_message.Message):
     __slots__ = ("count", "items", "preparation_costs", "maximize")

@@ -6,7 +6,7 @@ import math
 from abc import abstractmethod
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping, Sequence
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, field
 from functools import cached_property
 from graphlib import CycleError, TopologicalSorter
 from typing import Any, Self
@@ -15,7 +15,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from optrule.errors import InvalidInput
+from optrule.model.problems.arcs import Arcs, states_on
 from optrule.model.problems.base import Problem, Solution
+from optrule.model.problems.course import Course
+from optrule.model.problems.turns import Ban, banned_runs
 from optrule.util.checks import check_finite, check_ids, natural_order, quoted
 from optrule.util.frozen import FrozenDict
 
@@ -32,6 +35,7 @@ class Edge:
         two_way: Whether it can also be driven from `target` to `source`, at the same cost.
         default_cost: Its cost where the scenarios have no column for it. No rule asks about such
             an edge.
+        course: Its shape and its names on a map, by which places and feeds are matched to it.
     """
 
     id: str
@@ -41,33 +45,13 @@ class Edge:
     label: str = ""
     two_way: bool = False
     default_cost: float | None = None
+    course: Course | None = field(default=None, compare=False, repr=False)
 
     def __post_init__(self) -> None:
         if self.default_cost is not None and not (
             type(self.default_cost) is float and math.isfinite(self.default_cost)
         ):
             check_finite(self.default_cost, f"the default cost of {self.id!r}", "default_cost")
-
-
-@dataclass(frozen=True)
-class Arcs:
-    """Each direction in which an edge can be driven, listed by the node that it leads to.
-
-    Attributes:
-        numbers: The nodes' numbers, which follow their ids.
-        first: For each node, the first arc into it, and last of all the count of arcs.
-        tails: For each arc, the node that it leaves.
-        heads: The node that it leads to.
-        edges: Its edge's position in the network.
-        from_zone: Whether it leaves a zone.
-    """
-
-    numbers: Mapping[str, int]
-    first: NDArray[np.int32]
-    tails: NDArray[np.int32]
-    heads: NDArray[np.int32]
-    edges: NDArray[np.int32]
-    from_zone: NDArray[np.bool_]
 
 
 class Network(tuple[Edge, ...]):
@@ -77,13 +61,15 @@ class Network(tuple[Edge, ...]):
         edges: The edges. Loops and parallel edges are allowed.
         places: By node, its longitude and latitude, or its distances east and north.
         zones: Nodes where a route may start or end, but which it may not pass through.
+        bans: The turns that no route may make.
 
     Raises:
-        InvalidInput: A place is not finite.
+        InvalidInput: A place is not finite, or a ban's edges do not follow each other.
     """
 
     places: Mapping[str, tuple[float, float]]
     zones: frozenset[str]
+    bans: Sequence[Ban]
 
     def __new__(
         cls,
@@ -91,18 +77,20 @@ class Network(tuple[Edge, ...]):
         *,
         places: Mapping[str, tuple[float, float]] | None = None,
         zones: Iterable[str] = (),
+        bans: Iterable[Ban] = (),
     ) -> Self:
         network = super().__new__(cls, edges)
         network.places, network.zones = FrozenDict(places or {}), frozenset(zones)
         for node, (x, y) in network.places.items():
             if not math.isfinite(x + y):
                 raise InvalidInput(f"node {quoted(node)} cannot lie at {x}, {y}", "places")
+        network.bans = _checked_bans(network, list(bans))
         return network
 
     def __eq__(self, other: object) -> bool:
         if self is other:
             return True
-        if isinstance(other, Network) and (self.places, self.zones) != (other.places, other.zones):
+        if isinstance(other, Network) and self.__getstate__() != other.__getstate__():
             return False
         return tuple.__eq__(self, other)
 
@@ -112,7 +100,8 @@ class Network(tuple[Edge, ...]):
     __hash__ = tuple.__hash__
 
     def __getstate__(self) -> dict[str, Any]:
-        return {"places": self.places, "zones": self.zones}  # indexes are quicker built than sent
+        # The indexes are quicker built than sent.
+        return {"places": self.places, "zones": self.zones, "bans": self.bans}
 
     @cached_property
     def ids(self) -> Sequence[str]:
@@ -161,15 +150,8 @@ class Network(tuple[Edge, ...]):
 
     @cached_property
     def arcs(self) -> Arcs:
-        """The network as arrays."""
-        numbers = {node: number for number, node in enumerate(sorted(self.nodes))}
-        ways = [(numbers[e.source], numbers[e.target], at) for at, e in enumerate(self)]
-        ways += [(head, tail, at) for tail, head, at in ways if self[at].two_way]
-        table = np.array(ways, dtype=np.int32).reshape(-1, 3)
-        tails, heads, edges = table[np.lexsort([table[:, 2], table[:, 1]])].T.copy()
-        first = np.searchsorted(heads, np.arange(len(numbers) + 1)).astype(np.int32)
-        from_zone = np.isin(tails, [numbers[zone] for zone in self.zones & self.nodes])
-        return Arcs(numbers, first, tails, heads, edges, from_zone)
+        """The network as a graph of arrays, in which every path obeys the bans."""
+        return Arcs.of(self)
 
     @cached_property
     def has_cycle(self) -> bool:
@@ -222,17 +204,15 @@ class OnNetwork(Problem):
             The ids of those that lie on some way from the start to the end.
         """
         start, *stops, end = self.landmarks
-        ways = [
-            (tail, head, edge.id)
-            for tail, found in self.network.exits.items()
-            for edge, head in found
-            if (tail not in self.network.zones or tail in (start, *stops))
-            and tail != head
-            and (stops or (tail != end and head != start))
-        ]
-        ahead = _reached(start, [(tail, head) for tail, head, _ in ways])
-        behind = _reached(end, [(head, tail) for tail, head, _ in ways])
-        return {edge for tail, head, edge in ways if tail in ahead and head in behind}
+        arcs = self.network.arcs
+        tails, heads = arcs.nodes[arcs.tails], arcs.nodes[arcs.heads]
+        own = [arcs.numbers[node] for node in (start, *stops)]
+        usable = (~arcs.from_zone | np.isin(tails, own)) & (arcs.tails != arcs.heads)
+        if not stops:
+            usable &= (tails != arcs.numbers[end]) & (heads != arcs.numbers[start])
+        usable &= np.isin(arcs.tails, arcs.reached(arcs.states_at(start)[:1], usable))
+        usable &= np.isin(arcs.heads, arcs.reached(arcs.states_at(end), usable, back=True))
+        return {self.item_ids[edge] for edge in arcs.edges[usable].tolist()}
 
     @property
     @abstractmethod
@@ -263,17 +243,30 @@ class OnNetwork(Problem):
                 )
         return nodes
 
+    def states_on(self, solution: Solution) -> list[int]:
+        """List the states of `network.arcs` that a solution passes.
 
-def _reached(start: str, steps: Iterable[tuple[str, str]]) -> set[str]:
-    onward = defaultdict(list)
-    for tail, head in steps:
-        onward[tail].append(head)
-    reached, frontier = {start}, [start]
-    while frontier:
-        new = set(onward[frontier.pop()]) - reached
-        reached |= new
-        frontier += new
-    return reached
+        Args:
+            solution: Edges in travel order.
+
+        Returns:
+            The states from the start on, one more than the edges.
+
+        Raises:
+            InvalidInput: An edge does not follow the one before it, or a turn is banned.
+        """
+        return states_on(self.network, self.landmarks[0], solution.items)
+
+
+def _checked_bans(network: Network, bans: Sequence[Ban]) -> tuple[Ban, ...]:
+    for ban in bans:
+        if not isinstance(ban, Ban):
+            raise InvalidInput(f"a turn ban must be a Ban, not {type(ban).__name__}", "bans")
+        for edge in (edge for edge in ban.edges if edge not in network.by_id):
+            raise InvalidInput(f"a turn ban names {quoted(edge)}, which is no edge", "bans")
+        if not banned_runs(ban, lambda id_: [network.by_id[id_]]):
+            raise InvalidInput(f"no turn leads {ban}, so it cannot be banned", "bans")
+    return tuple(sorted(set(bans)))
 
 
 def as_network(edges: Iterable[Edge]) -> Network:
@@ -285,11 +278,17 @@ def with_costs(network: Network, columns: Collection[str]) -> Network:
     edges = [edge for edge in network if edge.id in columns or edge.default_cost is not None]
     if len(edges) == len(network):
         return network
-    return Network(edges, places=network.places, zones=network.zones)
+    return Network(edges, places=network.places, zones=network.zones, bans=bans_on(network, edges))
 
 
-def check_node(network: Network, node: object, field: str) -> None:
+def bans_on(network: Network, edges: Iterable[Edge]) -> list[Ban]:
+    """The network's bans that a route over these of its edges could break."""
+    ids = {edge.id for edge in edges}
+    return [ban for ban in network.bans if ids.issuperset(ban.edges)]
+
+
+def check_node(network: Network, node: object, role: str) -> None:
     if node not in network.nodes:
         as_text = f" as a number; node ids are text, so write {str(node)!r}"
         hint = "" if isinstance(node, str) else as_text
-        raise InvalidInput(f"the graph has no node {quoted(str(node))}{hint}", field)
+        raise InvalidInput(f"the graph has no node {quoted(str(node))}{hint}", role)

@@ -1,6 +1,6 @@
 """Shortest paths for the occasional answer that leaves the rule."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -25,27 +25,51 @@ def run_here(search: Callable[[], Any]) -> Any:
 run_large: Callable[[Callable[[], Any]], Any] = run_here
 
 
-def cheapest_route(network: Network, source: str, target: str, costs: _Floats) -> list[str] | None:
-    """The edges of the cheapest route, if there is one. An edge of infinite cost is closed."""
+def cheapest_route(
+    network: Network, source: str, target: str, costs: _Floats, *, state: int | None = None
+) -> list[str] | None:
+    """The edges of the cheapest route, if there is one. An edge of infinite cost is closed.
+
+    `state` is the vehicle's state at the source, if it has come there by some edge.
+    """
     if costs.min() < 0 and network.has_cycle:
         names = [network.ids[place] for place in np.flatnonzero(costs < 0).tolist()]
         raise InvalidInput(
             f"the cost of {listed(names)} is negative, on a graph with cycles", "readings"
         )
-    search, arcs = _Search.of(network, source, costs), network.arcs
-    route = search.run(partial(search.route_to, arcs.numbers[target]))
+    arcs = network.arcs
+    start = arcs.numbers[source] if state is None else state
+    return cheapest_leg(network, start, arcs.states_at(target).tolist(), costs)
+
+
+def cheapest_leg(
+    network: Network, start: int, ends: Sequence[int], costs: _Floats
+) -> list[str] | None:
+    """The edges of the cheapest way from a state to the nearest of some others."""
+    search, arcs = _Search.of(network, start, costs), network.arcs
+    if len(ends) > 1:  # on edges that cost nothing, it might otherwise drive past one end
+        search.lengths[np.isin(arcs.tails, ends)] = np.inf
+    route = search.run(partial(search.route_to, ends))
     return None if route is None else [network.ids[edge] for edge in arcs.edges[route].tolist()]
 
 
 def distances(network: Network, source: str, costs: _Floats) -> _Floats:
     """To each node, by its number in `network.arcs`."""
-    search = _Search.of(network, source, costs)
+    arcs = network.arcs
+    found = np.full(len(arcs.numbers), np.inf)
+    np.minimum.at(found, arcs.nodes, state_distances(network, arcs.numbers[source], costs))
+    return found
+
+
+def state_distances(network: Network, start: int, costs: _Floats) -> _Floats:
+    """From one state of `network.arcs` to each."""
+    search = _Search.of(network, start, costs)
     return search.run(search.tree)[0]
 
 
 @dataclass(frozen=True)
 class _Search:
-    """From one node, through no zone. `first` and `tails` are those of `Arcs`."""
+    """From one state, through no zone. `first` and `tails` are those of `Arcs`."""
 
     first: NDArray[np.int32]
     tails: NDArray[np.int32]
@@ -53,18 +77,21 @@ class _Search:
     start: int
 
     @classmethod
-    def of(cls, network: Network, source: str, costs: _Floats) -> "_Search":
+    def of(cls, network: Network, start: int, costs: _Floats) -> "_Search":
         arcs = network.arcs
-        start, lengths = arcs.numbers[source], costs.take(arcs.edges)
+        lengths = costs.take(arcs.edges)
         if network.zones:
             lengths[arcs.from_zone & (arcs.tails != start)] = np.inf
+        if network.bans and start < len(arcs.numbers):
+            # Every exit is open at the start, so no route gains by coming back to it.
+            lengths[arcs.nodes[arcs.heads] == start] = np.inf
         return cls(arcs.first, arcs.tails, lengths, start)
 
     def run(self, search: Callable[[], Any]) -> Any:
         return (run_large if len(self.tails) > _LARGE else run_here)(search)
 
     def tree(self) -> tuple[_Floats, NDArray[np.int32]]:
-        """For each node, its distance and the node before it."""
+        """For each state, its distance and the state before it."""
         from scipy.sparse import csgraph, csr_array  # slow to load, and seldom needed
 
         count = len(self.first) - 1
@@ -73,7 +100,7 @@ class _Search:
         search = csgraph.bellman_ford if self.lengths.min() < 0 else csgraph.dijkstra
         return search(graph, indices=self.start, return_predecessors=True)
 
-    def route_to(self, node: int) -> list[int] | None:
+    def route_to(self, ends: Sequence[int]) -> list[int] | None:
         """Of the arcs that end a shortest way to a node, it takes the first from the nearest node.
 
         So ties do not depend on scipy's version. Its own choice, `before`, is the way out of a
@@ -82,6 +109,7 @@ class _Search:
         # A memoryview gives single numbers many times faster than an array does.
         views: list[Any] = [a.data for a in (*self.tree(), self.first, self.tails, self.lengths)]
         reach, before, first, tails, lengths = views
+        node = min(ends, key=reach.__getitem__)
         if reach[node] == np.inf:
             return None
         route = []

@@ -64,6 +64,8 @@ class Round(OnNetwork):
         if end is not None:
             check_node(self.network, end, "end")
         self._check_stops()
+        if self.direct and self.network.bans:
+            raise InvalidInput("a direct round has no junctions, and so no turn bans", "direct")
 
     @staticmethod
     def from_file(
@@ -227,6 +229,8 @@ class Round(OnNetwork):
         if nodes[-1] != end:
             message = f"the round ends at {quoted(nodes[-1])}, not at {quoted(end)}"
             raise InvalidInput(message, "items")
+        if self.network.bans:
+            self.states_on(solution)
         passes = Counter(nodes[1:-1])
         for stop in stops:
             if not passes[stop]:

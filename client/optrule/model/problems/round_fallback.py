@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 
 from optrule.errors import InvalidInput
 from optrule.model.problems.network import Network
-from optrule.model.problems.roads import cheapest_route, distances
-from optrule.model.problems.stop_order import short_order
+from optrule.model.problems.roads import cheapest_leg, state_distances
+from optrule.model.problems.stop_order import short_order, short_order_of_states
 from optrule.util.checks import listed
 
 _Floats = NDArray[np.float64]
@@ -24,14 +24,32 @@ def cheapest_round(
     """
     if negative := [network.ids[place] for place in np.flatnonzero(costs < 0).tolist()]:
         raise InvalidInput(f"the cost of {listed(negative)} is negative, in a round", "readings")
+    if not direct:
+        return _on_roads(network, landmarks, costs)
     # Place 0 is left from the depot, and entered at the end.
     starts, ends = landmarks[:-1], [landmarks[-1], *landmarks[1:-1]]
-    reach, leg = (_one_edge_away, _cheapest_edge) if direct else (distances, cheapest_route)
     wanted = [network.arcs.numbers[end] for end in ends]
-    order = short_order(np.array([reach(network, start, costs)[wanted] for start in starts]))
+    order = short_order(np.array([_one_edge_away(network, at, costs)[wanted] for at in starts]))
     if order is None:
         return None
-    legs = (leg(network, starts[a], ends[b], costs) for a, b in pairwise([*order, 0]))
+    return [_cheapest_edge(network, starts[a], ends[b], costs) for a, b in pairwise([*order, 0])]
+
+
+def _on_roads(network: Network, landmarks: Sequence[str], costs: _Floats) -> list[str] | None:
+    """A stop is left in the state in which it was reached, so each such state is a place."""
+    arcs = network.arcs
+    entered = [np.intersect1d(arcs.states_at(node), arcs.heads).tolist() for node in landmarks[1:]]
+    *at_stops, at_end = entered
+    if not all(entered):
+        return None
+    starts = [arcs.numbers[landmarks[0]], *(state for own in at_stops for state in own)]
+    stops = np.repeat(np.arange(len(entered)), [1, *map(len, at_stops)])
+    rows = (state_distances(network, start, costs) for start in starts)
+    matrix = np.array([[row[at_end].min(), *row[starts[1:]]] for row in rows])
+    if (order := short_order_of_states(matrix, stops)) is None:
+        return None
+    ends = [at_end, *([state] for state in starts[1:])]
+    legs = (cheapest_leg(network, starts[a], ends[b], costs) for a, b in pairwise([*order, 0]))
     return [edge for edges in legs for edge in edges or ()]
 
 
@@ -45,6 +63,6 @@ def _one_edge_away(network: Network, source: str, costs: _Floats) -> _Floats:
     return reach
 
 
-def _cheapest_edge(network: Network, source: str, target: str, costs: _Floats) -> list[str] | None:
+def _cheapest_edge(network: Network, source: str, target: str, costs: _Floats) -> str:
     joining = [edge.id for edge, head in network.exits[source] if head == target]
-    return [min(joining, key=lambda edge: costs[network.positions[edge]])]
+    return min(joining, key=lambda edge: costs[network.positions[edge]])

@@ -35,6 +35,8 @@ Node = TypeVar("Node", bound=Hashable)
 class ShortestPath(OnNetwork):
     """The cheapest simple path from `source` to `target`.
 
+    A route passes a junction twice only where turn bans tell the two passes apart.
+
     Attributes:
         edges: The graph. Trips that are given one `Network` share it.
         source: The node where a route starts.
@@ -57,6 +59,20 @@ class ShortestPath(OnNetwork):
         check_node(self.network, self.target, "target")
         if self.source == self.target:
             raise InvalidInput(f"the trip starts and ends at {quoted(self.source)}", "target")
+        if self.preparation_costs and self.network.bans:
+            self._check_prepared_once()
+
+    def _check_prepared_once(self) -> None:
+        """The engine charges an edge's preparation as often as a route drives it."""
+        arcs = self.network.arcs
+        arrivals = np.bincount(np.unique(np.c_[arcs.edges, arcs.heads], axis=0)[:, 0])
+        for edge in (self.item_ids[at] for at in np.flatnonzero(arrivals > 1).tolist()):
+            if self.preparation_costs.get(edge):
+                raise InvalidInput(
+                    f"turn bans may lead a route over {quoted(edge)} twice, so it cannot have a "
+                    "preparation cost; if it is two-way, make it two one-way edges",
+                    "preparation_costs",
+                )
 
     @classmethod
     def from_file(
@@ -161,13 +177,16 @@ class ShortestPath(OnNetwork):
         return replace(self, edges=edges, preparation_costs=costs)
 
     def check(self, solution: Solution) -> None:
-        check_plain_items(self.network.by_id, solution)
+        # A ban may send a route back along an edge, so only its states must not repeat.
+        once = replace(solution, items=list(dict.fromkeys(solution.items)))
+        check_plain_items(self.network.by_id, once if self.network.bans else solution)
         nodes = self.nodes_on(solution)
         if nodes[-1] != self.target:
             raise InvalidInput(
                 f"the route ends at {quoted(nodes[-1])}, not at {quoted(self.target)}", "items"
             )
-        if len(set(nodes)) < len(nodes):
+        passed = self.states_on(solution) if self.network.bans else nodes
+        if len(set(passed)) < len(nodes) or {self.source, self.target} & set(nodes[1:-1]):
             raise InvalidInput("the route passes a node twice", "items")
         for zone in self.network.zones.intersection(nodes[1:-1]):
             raise InvalidInput(f"the route passes through the zone {quoted(zone)}", "items")

@@ -1,5 +1,7 @@
 """A short order of stops, with numpy alone. An order starts at place 0, and then returns to it."""
 
+from itertools import pairwise
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -15,16 +17,54 @@ def short_order(matrix: _Matrix) -> list[int] | None:
 
     None if there is no such order, or with many stops, if none was found.
     """
+    return short_order_of_states(matrix, np.arange(len(matrix)))
+
+
+def short_order_of_states(matrix: _Matrix, stops: _Order) -> list[int] | None:
+    """The same where a stop has several places, of which the order takes one.
+
+    `stops` has each place's stop, in rising order. Only place 0 belongs to stop 0.
+    """
     known = np.isfinite(matrix)
-    finite = np.where(known, matrix, 1 + 2 * len(matrix) * matrix[known].max())
-    order = _held_karp(finite) if len(matrix) - 1 <= _MOST_EXACT else _iterated_search(finite)
+    finite = np.where(known, matrix, 1 + 2 * len(matrix) * matrix[known].max(initial=0))
+    if stops[-1] <= _MOST_EXACT:
+        order = _held_karp(finite, stops)
+    else:
+        firsts = np.flatnonzero(np.diff(stops, prepend=-1))
+        least = np.minimum.reduceat(np.minimum.reduceat(finite, firsts), firsts, axis=1)
+        order = _settled(finite, stops, _iterated_search(least))
     return order.tolist() if np.isfinite(_length(matrix, order)) else None
 
 
-def _held_karp(matrix: _Matrix) -> _Order:
+def _settled(matrix: _Matrix, stops: _Order, sequence: _Order) -> _Order:
+    """From a sequence of stops, choose their places and improve their order in turn."""
+    while True:
+        order = best_places(matrix, stops, sequence)
+        better = order[_improved(matrix[np.ix_(order, order)], np.arange(len(order)))]
+        if _length(matrix, better) >= _length(matrix, order):
+            return order
+        sequence = stops[better]
+
+
+def best_places(matrix: _Matrix, stops: _Order, sequence: _Order) -> _Order:
+    """The places that make a given sequence of stops shortest, by recursion along it."""
+    layers = [np.flatnonzero(stops == stop) for stop in (*sequence, 0)]
+    reach, choices = np.zeros(1), []
+    for here, there in pairwise(layers):
+        ways = reach[:, None] + matrix[np.ix_(here, there)]
+        reach = ways.min(axis=0)
+        choices.append(ways.argmin(axis=0))
+    order, chosen = [], 0
+    for layer, choice in zip(layers[-2::-1], choices[::-1], strict=True):
+        chosen = choice[chosen]
+        order.append(layer[chosen])
+    return np.array(order[::-1])
+
+
+def _held_karp(matrix: _Matrix, stops: _Order) -> _Order:
     """Recursion over the sets of stops that are left to visit, all sets of one size at a time."""
-    bits = 1 << np.arange(len(matrix)) >> 1  # place 0 is in no set
-    sets = np.arange(bits.sum() + 1)
+    bits = 1 << stops >> 1  # place 0 is in no set
+    sets = np.arange(1 << stops[-1])
     rest = np.full((len(sets), len(matrix)), np.inf)
     rest[0] = matrix[:, 0]
 
@@ -33,7 +73,7 @@ def _held_karp(matrix: _Matrix) -> _Order:
         found = rest[left[:, None] & ~bits, np.arange(len(matrix))]
         return np.where(left[:, None] & bits, found, np.inf)
 
-    for size in range(1, len(matrix) - 1):
+    for size in range(1, stops[-1]):
         chosen = sets[np.bitwise_count(sets) == size]
         rest[chosen] = (onward(chosen)[:, None] + matrix).min(axis=2)
     order, left = [0], sets[-1:]

@@ -12,7 +12,7 @@ from functools import partial
 import numpy as np
 
 from optrule import Network, Problem, Scenarios
-from optrule.model.problems.network import OnNetwork
+from optrule.model.problems.network import OnNetwork, bans_on
 from optrule_service.engine.problems.binding import bind
 from optrule_service.engine.problems.instance import Instance
 from optrule_service.engine.problems.on_network import EdgeCosts, NetworkInstance
@@ -49,7 +49,7 @@ def bind_corridor(
     places = np.array([instance.places.get(item, -1) for item in edges.items])
     instance.own_solutions = np.zeros(instance.costs.shape)
     for rows, columns, counts in own:
-        instance.own_solutions[rows, places[columns]] = counts
+        np.add.at(instance.own_solutions, (rows, places[columns]), counts)
     instance.solves, instance.solver.proven = len(table), whole.solver.proven
     return instance
 
@@ -96,7 +96,8 @@ def _on_edges(
 ) -> Instance:
     """`least_cost` is the whole network's, whose cycles these edges may lack."""
     network = problem.network
-    some = Network(map(network.by_id.__getitem__, sorted(kept)), zones=network.zones)
+    edges = [network.by_id[edge] for edge in sorted(kept)]
+    some = Network(edges, zones=network.zones, bans=bans_on(network, edges))
     instance = bind(replace(problem, edges=some), table)  # type: ignore[type-var]
     instance.problem, instance.narrowed, instance.least_cost = problem, True, least_cost
     return instance

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from optrule import InvalidInput
+from optrule import InvalidInput, Solution
 from optrule.model.problems.network import OnNetwork
 from optrule.model.problems.two_way import with_ways_back
 from optrule.util.checks import listed, natural_order
@@ -98,6 +98,15 @@ class NetworkInstance(Instance):
             UncertainConstraint(np.array([place]), closed[:, None].astype(float), never)
             for place, closed in zip(places, self._closed.T, strict=True)
         ]
+
+    def vector(self, solution: Solution) -> Floats:
+        """How often each edge is driven."""
+        places = np.array([self.places[item] for item in solution.items], dtype=int)
+        return np.bincount(places, minlength=len(self.items)).astype(float)
+
+    def counts(self, vector: Floats) -> dict[str, int]:
+        """The same by id, for the edges that are driven at all."""
+        return {self.items[at]: round(vector[at]) for at in np.flatnonzero(vector).tolist()}
 
     def best_entries(self, edges: EdgeCosts, rows: slice) -> tuple[Ints, Ints, Floats]:
         """These rows' best solutions under other costs, as the rows, edges and counts they use."""

@@ -6,6 +6,7 @@ import numpy as np
 
 from optrule import ShortestPath, Solution
 from optrule_service.engine.problems.instance import Instance
+from optrule_service.engine.problems.legal_order import legal_order
 from optrule_service.engine.problems.on_network import EdgeCosts, NetworkInstance
 from optrule_service.engine.problems.preparation import Preparation
 from optrule_service.engine.problems.table import Table
@@ -22,6 +23,8 @@ class RouteInstance(NetworkInstance):
     solver: PathSolver
 
     def solution(self, vector: Floats) -> Solution:
+        if self.problem.network.bans:
+            return Solution(legal_order(self.problem, self.counts(vector), simple=True))
         unused = {self.items[place] for place in np.flatnonzero(vector).tolist()}
         ways = self.problem.network.exits
         node, route = self.problem.source, []
@@ -40,17 +43,24 @@ class RouteInstance(NetworkInstance):
         arcs, region = self.solver.arcs, Program()
         flows, edges = self._flows, np.arange(len(self.items))
         both = np.flatnonzero(flows >= len(edges))
-        region.variables(len(edges), 0, np.isin(edges, arcs.columns), integer=True)
+        shares = np.bincount(arcs.columns, minlength=len(edges))
+        most = shares if self.problem.network.bans else shares > 0
+        region.variables(len(edges), 0, most, integer=True)
         region.switches(len(both))
-        pairs = both[np.argsort(arcs.columns[both], kind="stable")].reshape(-1, 2)
-        region.require((flows[pairs], 1), (arcs.columns[pairs[:, :1]], -1), lower=0, upper=0)
+        shared = np.flatnonzero(shares > 1)
+        rows = np.searchsorted(shared, np.append(arcs.columns[both], shared))
+        signs = np.repeat([1.0, -1.0], [len(both), len(shared)])
+        zeros = np.zeros(len(shared))
+        region.blocks.append(Rows(rows, np.append(flows[both], shared), signs, zeros, zeros))
         supply, ones = (arcs.nodes == SOURCE) - 1.0 * (arcs.nodes == TARGET), np.ones(len(arcs))
         ends = np.append(arcs.tails, arcs.heads)
         region.blocks.append(Rows(ends, np.tile(flows, 2), np.append(ones, -ones), supply, supply))
         if self.problem.network.has_cycle:
             count = len(arcs.nodes)
             region.blocks.append(Rows(arcs.tails, flows, ones, np.zeros(count), np.ones(count)))
-            if strict:  # numbers that rise along the route leave no room for a detached cycle
+            # Under bans, the edges of a detached cycle cannot be told from those of the route.
+            if strict or self.problem.network.bans:
+                # Numbers that rise along the route leave no room for such a cycle.
                 order = region.variables((count, 1), 0, count - 1)
                 rise = (order[arcs.heads], 1), (order[arcs.tails], -1)
                 region.require(*rise, (flows[:, None], -count), lower=1 - count)
@@ -70,6 +80,8 @@ class RouteInstance(NetworkInstance):
         return costs, left[:, SOURCE]
 
     def cleaned(self, points: Floats) -> Floats:
+        if self.problem.network.bans:
+            return points.round() + 0.0
         return self.solver.solve(1 - points.round())
 
     def listed(self, limit: int) -> Floats | None:
@@ -91,9 +103,9 @@ class RouteInstance(NetworkInstance):
 
     @property
     def _flows(self) -> Ints:
-        """Each arc's variable: that of its edge, or one of its own if the edge leads both ways."""
+        """Each arc's variable: that of its edge, or one of its own if the edge has several arcs."""
         columns = self.solver.arcs.columns
-        both = np.bincount(columns)[columns] == 2
+        both = np.bincount(columns)[columns] > 1
         return np.where(both, len(self.items) + both.cumsum() - 1, columns)
 
 

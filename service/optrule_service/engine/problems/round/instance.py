@@ -8,9 +8,10 @@ from optrule import InvalidInput, Round, Solution
 from optrule.model.problems.round import stop_in_words
 from optrule.util.checks import quoted
 from optrule_service.engine.problems.instance import Instance
+from optrule_service.engine.problems.legal_order import legal_order
 from optrule_service.engine.problems.on_network import EdgeCosts, NetworkInstance
 from optrule_service.engine.problems.round.listing import all_rounds
-from optrule_service.engine.problems.round.region import simple_legs, walks
+from optrule_service.engine.problems.round.region import connected_walks, simple_legs, walks
 from optrule_service.engine.problems.round.walk import Step, walk
 from optrule_service.engine.problems.table import Table
 from optrule_service.engine.solvers.milp.program import Program
@@ -27,10 +28,6 @@ class RoundInstance(NetworkInstance):
     def solution(self, vector: Floats) -> Solution:
         steps = walk(self.solver.graph, vector, like=self._usual_walk)
         return self.problem.solution_of([self.items[column] for _, _, column in steps])
-
-    def vector(self, solution: Solution) -> Floats:
-        places = [self.places[item] for item in solution.items]
-        return np.bincount(places, minlength=len(self.items)).astype(float)
 
     def region(self, *, strict: bool) -> Program:
         """A variance could fall by driving in circles, so a strict region has only simple legs."""
@@ -49,30 +46,57 @@ class RoundInstance(NetworkInstance):
         return walk(self.solver.graph, self.solver.usual)
 
 
+class LegalRoundInstance(RoundInstance):
+    """A round on a network with turn bans, whose graph has a node for each state."""
+
+    def solution(self, vector: Floats) -> Solution:
+        items = legal_order(self.problem, self.counts(vector), like=self._usual_edges)
+        return self.problem.solution_of(items)
+
+    def region(self, *, strict: bool) -> Program:
+        if strict:
+            raise InvalidInput(
+                "the variance cannot be the criterion of a round with turn bans, or with stops "
+                "between junctions, as driving in circles could lower it; use cvar or worst-case",
+                "criterion",
+            )
+        return connected_walks(self.solver.graph, len(self.items))
+
+    def cleaned(self, points: Floats) -> Floats:
+        return points.round() + 0.0
+
+    @cached_property
+    def _usual_edges(self) -> list[str]:
+        return legal_order(self.problem, self.counts(self.solver.usual))
+
+
 def bind(problem: Round, table: Table) -> Instance:
     edges = EdgeCosts.of(problem, table)
     edges.check_signs(table, "which no cost of a round may be")
     solver = TourSolver(RoundGraph.of(problem, edges.items), edges.means(table.weights))
     _check_feasible(problem, solver)
-    instance = RoundInstance(problem, table, edges.items, edges.matrix(), solver)
+    kind = LegalRoundInstance if problem.network.bans else RoundInstance
+    instance = kind(problem, table, edges.items, edges.matrix(), solver)
     instance.add_closures()
     return instance
 
 
 def _check_feasible(problem: Round, solver: TourSolver) -> None:
     """Refuse stops that no round can pass, by name where one or two of them are to blame."""
-    between = solver.legs[1:, 1:].copy()
+    graph = solver.graph
+    legs = graph.by_stop(solver.legs)
+    between = legs[1:, 1:].copy()
     for via in range(len(between)):
         between |= between[:, via, None] & between[via]
-    names = [stop_in_words(problem, node) for node in solver.graph.nodes[1 : solver.graph.count]]
+    names = [stop_in_words(problem, node) for node in dict.fromkeys(graph.nodes[1 : graph.count])]
     depot, end = quoted(problem.depot), quoted(problem.end or problem.depot)
     faults = [
         f"stop {names[at]} cannot be reached from the depot {depot}"
-        for at in np.flatnonzero(~(solver.legs[0, 1:] @ between))
+        for at in np.flatnonzero(~(legs[0, 1:] @ between))
     ]
     faults += [
         f"stop {names[at]} cannot be left: no way leads from it to {end}, where the round ends"
-        for at in np.flatnonzero(~(between @ solver.legs[1:, 0]))
+        for at in np.flatnonzero(~(between @ legs[1:, 0]))
     ]
     faults += [
         f"no way leads from stop {names[a]} to stop {names[b]}, nor back, so no round passes both"
@@ -83,4 +107,5 @@ def _check_feasible(problem: Round, solver: TourSolver) -> None:
     if not solver.feasible:
         what = "exists" if solver.proven else "was found"
         how = "has an edge from each stop to the next" if problem.direct else "avoids the zones"
+        how = "obeys the turn bans" if problem.network.bans else how
         raise InvalidInput(f"no order of the stops {what} that {how}", "problem")

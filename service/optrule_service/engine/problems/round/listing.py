@@ -16,23 +16,25 @@ _Edges = tuple[int, ...]  # columns in rising order, each as often as it is driv
 
 def all_rounds(graph: RoundGraph, width: int, limit: int) -> Floats | None:
     """Each one's counts of `width` edges; None if there may be more than the limit."""
-    if graph.count - 1 > _MOST_STOPS:
+    if graph.stops[-1] > _MOST_STOPS:
         return None
     legs = _all_legs(graph, _STEPS_A_ROUND * limit)
     if legs is None:
         return None
-    stops, steps = frozenset(range(1, graph.count)), _STEPS_A_ROUND * limit
+    stops, steps = frozenset(graph.stops[1:].tolist()), _STEPS_A_ROUND * limit
     begun: dict[tuple[int, frozenset[int]], set[_Edges]] = {(DEPOT, stops): {()}}
-    for _ in range(graph.count):
+    for _ in range(len(stops) + 1):
         longer: dict[tuple[int, frozenset[int]], set[_Edges]] = defaultdict(set)
         for (here, left), ways in begun.items():
-            for stop in left or [graph.end]:
+            places = [place for place, stop in enumerate(graph.stops) if stop in left]
+            for stop in places or graph.ends.tolist():
                 if (steps := steps - len(ways) * len(legs[here, stop])) < 0:
                     return None
                 joined = product(ways, legs[here, stop])
-                longer[stop, left - {stop}] |= {tuple(sorted(a + b)) for a, b in joined}
+                later = left - {graph.stops[stop]} if left else left
+                longer[stop, later] |= {tuple(sorted(a + b)) for a, b in joined}
         begun = longer
-    rounds = sorted(begun[graph.end, frozenset()])
+    rounds = sorted(set().union(*begun.values()))
     if len(rounds) > limit:
         return None
     return np.array([np.bincount(edges, minlength=width) for edges in rounds], dtype=float)

@@ -26,6 +26,35 @@ def walks(graph: RoundGraph, width: int) -> Program:
     return region
 
 
+def connected_walks(graph: RoundGraph, width: int) -> Program:
+    """The walks past some state of each stop, with no detached cycle.
+
+    A flow from the depot leaves one unit at the head of each arc that is driven.
+    """
+    region, size, legs = Program(), len(graph.tails), graph.stops[-1] + 1
+    region.hard = size * graph.count > _MOST_EASY
+    region.variables(width, 0, legs * np.bincount(graph.columns, minlength=width), integer=True)
+    arcs = region.variables(size, 0, legs, integer=True)
+    signs, zeros = np.repeat([1.0, -1.0], [size, width]), np.zeros(width)
+    edges = np.arange(width)
+    region.blocks.append(Rows(np.r_[graph.columns, edges], np.r_[arcs, edges], signs, zeros, zeros))
+    ends = region.switches(len(graph.ends))
+    _conserve(region, graph, arcs, _unit(graph, DEPOT), (ends, graph.ends))
+    stop_of = np.append(graph.stops, np.zeros(len(graph.nodes) - graph.count, dtype=int))
+    entering = stop_of[graph.heads] == np.arange(1, legs)[:, None]
+    is_zone = graph.barred[np.searchsorted(graph.stops, np.arange(1, legs))]
+    region.require((arcs, entering), lower=1, upper=np.where(is_zone, 1, np.inf))
+    if graph.barred[DEPOT]:
+        region.require((arcs, graph.tails == DEPOT), upper=1)
+    flow, left = region.variables(size, 0), region.variables(size, 0, 1)
+    region.require((flow[:, None], 1), (arcs[:, None], -size), upper=0)
+    region.require((arcs[:, None], 1), (left[:, None], -legs), upper=0)
+    source = region.variables(1, -size, 0)
+    sinks = np.append(left, source), np.append(graph.heads, DEPOT)
+    _conserve(region, graph, flow, np.zeros(len(graph.nodes)), sinks)
+    return region
+
+
 def simple_legs(graph: RoundGraph, width: int) -> Program:
     """Just the rounds that pass no node twice between one stop and the next."""
     region, arcs = _counts(graph, width)

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from optrule import InvalidInput, ShortestPath
+from optrule import InvalidInput, Network, ShortestPath
 from optrule.util.checks import quoted
 from optrule_service.engine.solvers.paths import kernels
 from optrule_service.engine.solvers.paths.kernels import SOURCE, TARGET
@@ -49,23 +49,54 @@ class Arcs:
 
 def usable_arcs(problem: ShortestPath, items: Sequence[str]) -> Arcs:
     """The arcs that lie on some way from the source to the target. Columns follow `items`."""
-    numbers = {problem.source: SOURCE, problem.target: TARGET}
-    edges, zones = problem.network.by_id, problem.network.zones - {problem.source}
     listed = [(SOURCE, SOURCE, 0), (TARGET, TARGET, 0)]  # loops, so that the ends have arcs
-    for column, edge in enumerate(edges[item] for item in items):
-        tail, head = (numbers.setdefault(end, len(numbers)) for end in (edge.source, edge.target))
-        listed += [(tail, head, column)] * (edge.source not in zones)
-        listed += [(head, tail, column)] * (edge.two_way and edge.target not in zones)
+    listed += (_between_states if problem.network.bans else _between_nodes)(problem, items)
     arcs = Arcs(*np.array(listed).T.copy())
     free = np.zeros((1, len(items) + 1))
     reached = np.isfinite(arcs.from_source(free, arcs.nodes)[0])
     if not reached[TARGET]:
-        raise InvalidInput(
-            f"there is no path from {quoted(problem.source)} to {quoted(problem.target)}", "problem"
-        )
+        legal = " that obeys the turn bans" if problem.network.bans else ""
+        ends = f"from {quoted(problem.source)} to {quoted(problem.target)}"
+        raise InvalidInput(f"there is no path {ends}{legal}", "problem")
     leads_on = np.isfinite(arcs.to_target(free, arcs.nodes)[0])
     simple = (arcs.tails != arcs.heads) & (arcs.heads != SOURCE) & (arcs.tails != TARGET)
     return arcs[simple & reached[arcs.tails] & leads_on[arcs.heads]]
+
+
+def _between_nodes(problem: ShortestPath, items: Sequence[str]) -> list[tuple[int, int, int]]:
+    numbers = {problem.source: SOURCE, problem.target: TARGET}
+    edges, zones = problem.network.by_id, problem.network.zones - {problem.source}
+    listed = []
+    for column, edge in enumerate(edges[item] for item in items):
+        tail, head = (numbers.setdefault(end, len(numbers)) for end in (edge.source, edge.target))
+        listed += [(tail, head, column)] * (edge.source not in zones)
+        listed += [(head, tail, column)] * (edge.two_way and edge.target not in zones)
+    return listed
+
+
+def _between_states(problem: ShortestPath, items: Sequence[str]) -> list[tuple[int, int, int]]:
+    """All states of the target become one node, and so do those of the source."""
+    states = problem.network.arcs
+    numbers = np.arange(len(states.nodes)) + TARGET + 1
+    numbers[states.states_at(problem.source)] = SOURCE
+    numbers[states.states_at(problem.target)] = TARGET
+    arcs = state_arcs(problem.network, items)
+    is_start = arcs.tails == states.numbers[problem.source]
+    passable = (numbers[arcs.tails] != SOURCE) & ~np.isin(
+        arcs.tails, states.tails[states.from_zone]
+    )
+    arcs = arcs[is_start | passable]
+    tails, heads = numbers[arcs.tails].tolist(), numbers[arcs.heads].tolist()
+    return list(zip(tails, heads, arcs.columns.tolist(), strict=True))
+
+
+def state_arcs(network: Network, items: Sequence[str]) -> Arcs:
+    """The arcs of `network.arcs` along these edges, whatever the order of the network's own."""
+    states, columns = network.arcs, np.full(len(network), -1)
+    columns[[network.positions[item] for item in items]] = np.arange(len(items))
+    arcs = Arcs(states.tails.astype(np.int64), states.heads.astype(np.int64), columns[states.edges])
+    arcs = arcs[arcs.columns >= 0]
+    return arcs[np.lexsort([arcs.tails, arcs.columns])]
 
 
 def merge_chains(arcs: Arcs) -> tuple[Arcs, list[list[int]]]:

@@ -37,7 +37,8 @@ class PathSolver(NominalSolver):
         def fill(rows: slice) -> None:
             block, unused = np.ascontiguousarray(costs[rows]), np.zeros(len(arcs))
             row, arc = kernels.routes(arcs.tails, arcs.heads, arcs.columns, block, unused)
-            found[rows][row, arcs.columns[arc]] = 1.0
+            # A turn ban may send a route over an edge twice.
+            np.add.at(found[rows], (row, arcs.columns[arc]), 1.0)
 
         in_parallel(fill, spans(len(costs), ROWS_A_TASK))
         return found

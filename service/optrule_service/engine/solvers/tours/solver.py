@@ -9,6 +9,7 @@ from optrule_service.engine.solvers.nominal import NominalSolver, RegretForm
 from optrule_service.engine.solvers.tours import held_karp
 from optrule_service.engine.solvers.tours.graph import RoundGraph
 from optrule_service.engine.solvers.tours.hierarchy import driven, link_lengths
+from optrule_service.engine.solvers.tours.many_states import ManyStates
 from optrule_service.engine.solvers.tours.many_stops import Effort, ManyStops
 from optrule_service.engine.util.arrays import Floats, Ints, Mask
 from optrule_service.engine.util.compiled import ROWS_A_TASK, in_parallel, spans
@@ -24,7 +25,7 @@ class TourSolver(NominalSolver):
     A solution counts how often each edge is driven.
 
     Attributes:
-        legs: Stops by stops, with the depot first: whether a way leads from one to the other.
+        legs: Whether a way leads from each node of the depot or a stop to each other one.
     """
 
     cheap_scan = False
@@ -32,8 +33,8 @@ class TourSolver(NominalSolver):
     def __init__(self, graph: RoundGraph, typical: Floats, effort: Effort | None = None) -> None:
         self.graph, self._typical, self._effort = graph, typical.copy(), effort or Effort()
         self._hierarchy = graph.hierarchy()
-        self._few = graph.count - 1 <= self._effort.recursion
-        small = graph.count - 1 <= _FAST_STOPS and len(self._hierarchy.upper) <= _FAST_PAIRS
+        self._few = bool(graph.stops[-1] <= self._effort.recursion)
+        small = int(graph.stops[-1]) <= _FAST_STOPS and len(self._hierarchy.upper) <= _FAST_PAIRS
         self.fast = self._few and small
         matrix = link_lengths(self._hierarchy, self._typical[None])[self._hierarchy.legs, 0]
         self.legs: Mask = np.isfinite(matrix) | np.eye(len(matrix), dtype=bool)
@@ -77,7 +78,7 @@ class TourSolver(NominalSolver):
             whole[:, varying] = sums[:, :-2]
             if self._few:
                 matrices = link_lengths(self._hierarchy, whole)[self._hierarchy.legs]
-                return held_karp.tour_lengths(matrices) - sums[:, -1]
+                return held_karp.tour_lengths(matrices, self.graph.stops) - sums[:, -1]
             return np.einsum("ij,ij->i", whole, self.solve(whole)) - sums[:, -1]
 
         return RegretForm(terms, lambda sums: _by_block(regret, sums, np.empty(len(sums))))
@@ -85,17 +86,20 @@ class TourSolver(NominalSolver):
     @cached_property
     def _usual_order(self) -> Ints:
         if self._few:
-            return held_karp.best_orders(self._typical_matrix[:, :, None].copy())[0]
+            matrices = self._typical_matrix[:, :, None].copy()
+            return held_karp.best_orders(matrices, self.graph.stops)[0]
         self.proven &= self._many.proven
         return self._many.usual
 
     @cached_property
-    def _many(self) -> ManyStops:
+    def _many(self) -> ManyStops | ManyStates:
+        if self.graph.count > self.graph.stops[-1] + 1:
+            return ManyStates(self._typical_matrix, self.graph.stops, self._effort, self.budget)
         return ManyStops(self._typical_matrix, self._effort, self.budget)
 
     def _solve_few(self, costs: Floats) -> Floats:
         lengths = link_lengths(self._hierarchy, costs)
-        orders = held_karp.best_orders(lengths[self._hierarchy.legs])
+        orders = held_karp.best_orders(lengths[self._hierarchy.legs], self.graph.stops)
         return driven(self._hierarchy, costs, lengths, orders)
 
     def _solve_many(self, costs: Floats) -> Floats:

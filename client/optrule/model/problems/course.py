@@ -1,0 +1,53 @@
+"""What a map says of an edge beyond its two ends."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from optrule.errors import InvalidInput
+from optrule.util.checks import set_fields
+
+
+@dataclass(frozen=True, kw_only=True)
+class Course:
+    """Where an edge runs, and what feeds call it. No route depends on this.
+
+    Attributes:
+        bends: The points between its source and its target: the first x, the first y, and so on.
+        no_stopping: Whether it is a motorway, a motorway's ramp or a tunnel.
+        ways: The ids of the OpenStreetMap ways that it is part of.
+        backward: Whether it runs against those ways, if the map tells.
+        nodes: The map's nodes along it, with both ends, if they are more or others than its own.
+    """
+
+    bends: Sequence[float] = ()
+    no_stopping: bool = False
+    ways: Sequence[str] = ()
+    backward: bool | None = None
+    nodes: Sequence[str] = ()
+
+    def __post_init__(self) -> None:
+        set_fields(self, bends=tuple(self.bends), ways=tuple(self.ways), nodes=tuple(self.nodes))
+        if len(self.bends) % 2 or not math.isfinite(sum(self.bends)):
+            raise InvalidInput("an edge's bends must be pairs of finite numbers", "course.bends")
+        if len(self.nodes) == 1:
+            raise InvalidInput("an edge's nodes must include both of its ends", "course.nodes")
+
+    @property
+    def points(self) -> list[tuple[float, float]]:
+        """The bends as pairs of x and y."""
+        return list(zip(self.bends[::2], self.bends[1::2], strict=True))
+
+    def turned(self) -> "Course":
+        """Reverse the course.
+
+        Returns:
+            The course of the way back.
+        """
+        return Course(
+            bends=[value for point in self.points[::-1] for value in point],
+            no_stopping=self.no_stopping,
+            ways=self.ways,
+            backward=None if self.backward is None else not self.backward,
+            nodes=self.nodes[::-1],
+        )
