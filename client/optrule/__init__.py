@@ -19,7 +19,7 @@ from optrule.model import problems as _problems
 from optrule.model.card import Card, Fork, Way
 from optrule.model.comparison import Comparison
 from optrule.model.criteria import Criterion, CriterionKind
-from optrule.model.decisions import Decision, OnMissing, Step
+from optrule.model.decisions import Decision, OnMissing, Position, Step
 from optrule.model.feed import Feed, SpeedUnit
 from optrule.model.options import (
     Method,
@@ -67,6 +67,7 @@ from optrule.model.results import (
 )
 from optrule.model.rule import Readings, Rule
 from optrule.model.scenarios import Scenarios
+from optrule.model.signs import Sign
 from optrule.model.stretches import Stretch
 from optrule.model.training import MeanCosts, Reading, Training
 from optrule.model.tree import Branch, Leaf, Node
@@ -116,6 +117,7 @@ __all__ = [
     "Options",
     "OptruleError",
     "PermissionDenied",
+    "Position",
     "Progress",
     "Question",
     "ReadOptions",
@@ -130,6 +132,7 @@ __all__ = [
     "Search",
     "Shape",
     "Sides",
+    "Sign",
     "Solver",
     "SpeedUnit",
     "Splits",

@@ -8,7 +8,7 @@ import pandas as pd
 from optrule.client.calls import Calls
 from optrule.client.messages import RuleRef
 from optrule.model.comparison import Comparison
-from optrule.model.decisions import Decision, OnMissing
+from optrule.model.decisions import Decision, OnMissing, Position
 from optrule.model.feed import SpeedUnit
 from optrule.model.options import MinSumMinMethod, Options, OptionValues
 from optrule.model.problems.base import Problem
@@ -275,6 +275,9 @@ class BlockingCalls:
         closed: Iterable[str] = (),
         speed_unit: SpeedUnit | None = None,
         nodes: bool = False,
+        at: Position | None = None,
+        stops_done: int = 0,
+        came_by: str | None = None,
     ) -> Decision:
         """Ask a rule what to do.
 
@@ -286,6 +289,10 @@ class BlockingCalls:
             closed: Edges or items that an answer must not use.
             speed_unit: Says that the edges' readings are speeds, for a rule trained on speeds.
             nodes: Whether a decision is to list its nodes.
+            at: Where the vehicle is: a node, or a longitude and a latitude. The answer leads from
+                there to the end. By default it is at the start, or at the last stop that is done.
+            stops_done: On a round, how many of its stops are done.
+            came_by: The edge by which the vehicle came to `at`, so that it makes no banned turn.
 
         Returns:
             The solution, and the questions that led to it.
@@ -305,6 +312,9 @@ class BlockingCalls:
         closed: Iterable[str] = (),
         speed_unit: SpeedUnit | None = None,
         nodes: bool = False,
+        at: Position | Sequence[Position] | None = None,
+        stops_done: int | Sequence[int] = 0,
+        came_by: str | Sequence[str] | None = None,
     ) -> Sequence[Decision]:
         """Ask a rule what to do in each of many scenarios.
 
@@ -316,6 +326,9 @@ class BlockingCalls:
             closed: Edges or items that an answer must not use.
             speed_unit: Says that the edges' readings are speeds, for a rule trained on speeds.
             nodes: Whether a decision is to list its nodes.
+            at: Where the vehicle is, as for `route`: one position for all rows, or one for each.
+            stops_done: On a round, how many stops are done: one number, or one for each row.
+            came_by: The edge by which the vehicle came: one, or one for each row.
 
         Returns:
             A decision for each row, all by one version.
@@ -370,6 +383,8 @@ class BlockingCalls:
         time_limit: float | None = None,
         lead: float | str | timedelta | None = None,
         speed_unit: SpeedUnit | None = None,
+        drive: bool | None = None,
+        unit: str = "",
         timeout: float | None = None,
         progress: Callable[[Progress], None] | None = None,
     ) -> Evaluation:
@@ -382,7 +397,12 @@ class BlockingCalls:
             solution_count: How many of those; by default as many as the rule has.
             time_limit: Seconds after which that search returns its best so far.
             lead: The time from the readings to the costs that are paid; by default the rule's.
+                Under a drive, it is the feed's own delay.
             speed_unit: Says that the edges' cells are speeds, for a rule trained on speeds.
+            drive: Whether to score the drive, in which a vehicle meets each road when it gets
+                there. By default it does if the rule was trained for one.
+            unit: The unit of the costs, if the rule does not know it. A drive takes "s", "min"
+                or "h".
             timeout: Seconds after which the work is given up; a day by default.
             progress: Called now and then with how far the work has come.
 
@@ -402,6 +422,8 @@ class BlockingCalls:
         candidate: RuleRef,
         scenarios: Scenarios | pd.DataFrame | ScenarioSet | str,
         *,
+        drive: bool | None = None,
+        unit: str = "",
         timeout: float | None = None,
         progress: Callable[[Progress], None] | None = None,
     ) -> Comparison:
@@ -411,6 +433,10 @@ class BlockingCalls:
             baseline: The rule in use, such as "commute@live".
             candidate: The rule that might replace it.
             scenarios: Scenarios that neither was trained on, or an uploaded set or its name.
+            drive: Whether to score the drive, in which a vehicle meets each road when it gets
+                there. By default it does if either rule was trained for one.
+            unit: The unit of the costs, if the rule does not know it. A drive takes "s", "min"
+                or "h".
             timeout: Seconds after which the work is given up; a day by default.
             progress: Called now and then with how far the work has come.
 

@@ -14,12 +14,15 @@ from optrule.model.rule import Rule
 from optrule.model.scenarios import Scenarios
 from optrule.proto import wire
 from optrule.proto.mean_costs import clear_leaves
+from optrule.proto.versions import FORMAT_VERSION
 from optrule.v1 import catalog_pb2, scenario_sets_pb2
 
 if TYPE_CHECKING:
     import pandas as pd
 
 UPLOAD_SECONDS = 3600.0
+#: How the SDK asks for every rule: light, and with all that it can apply.
+AS_STORED: dict[str, Any] = {"light": True, "format_version": FORMAT_VERSION}
 
 
 class CatalogCalls(BaseCalls):
@@ -35,7 +38,7 @@ class CatalogCalls(BaseCalls):
         Raises:
             NotFound: There is no such rule, version or alias.
         """
-        request = catalog_pb2.GetRuleRequest(rule=reference(rule), light=True)
+        request = catalog_pb2.GetRuleRequest(rule=reference(rule), **AS_STORED)
         return await self._rule(await self._call("GetRule", request))
 
     async def list_rules(self, name: str = "", *, all_versions: bool = False) -> list[RuleSummary]:
@@ -71,7 +74,7 @@ class CatalogCalls(BaseCalls):
             InvalidInput: It has no valid name, or its problem cannot be sent.
             LimitExceeded: It is deeper than the server allows.
         """
-        request = catalog_pb2.PutRuleRequest(request_id=request_id or new_request_id(), light=True)
+        request = catalog_pb2.PutRuleRequest(request_id=request_id or new_request_id(), **AS_STORED)
         wire.fill(request.rule, rule)
         clear_leaves(request.rule, rule.problem)
         request.rule.name = name or rule.name

@@ -6,8 +6,8 @@ from datetime import UTC
 from functools import lru_cache
 from typing import TYPE_CHECKING, Any, TypeGuard, get_args
 
-from optrule.errors import InvalidInput
-from optrule.model.decisions import Decision, OnMissing
+from optrule.errors import FailedPrecondition, InvalidInput
+from optrule.model.decisions import Decision, OnMissing, with_costs
 from optrule.model.feed import SpeedUnit
 from optrule.model.options import Options
 from optrule.model.problems.base import Problem
@@ -17,6 +17,7 @@ from optrule.model.rule import Readings, Rule
 from optrule.model.scenarios import Scenarios
 from optrule.proto import wire
 from optrule.proto.status import from_status
+from optrule.routing.positions import Where
 from optrule.routing.readings import closed_ids, plain
 from optrule.util.checks import check_choice
 from optrule.v1 import options_pb2, routing_pb2, training_pb2
@@ -57,22 +58,37 @@ def routing_fields(
     }
 
 
-def route_request(fields: Mapping[str, Any], readings: Readings) -> Any:
-    request = routing_pb2.RouteRequest(**fields)
+def route_request(fields: Mapping[str, Any], readings: Readings, where: Where) -> Any:
+    request = routing_pb2.RouteRequest(**fields, **where._asdict())
     for name, value in readings.items():
         sent = value if isinstance(value, float | bool) else plain(str(name), value)
         request.readings[str(name)] = sent
     return request
 
 
-def decision_of(message: routing_pb2.Decision) -> Decision:
-    return _decision(message.SerializeToString())
+def decision_of(message: routing_pb2.Decision, is_placed: bool = False) -> Decision:
+    """`is_placed` says that the request gave a position."""
+    if is_placed and not message.at:
+        raise too_old("a vehicle's position")
+    if not message.HasField("expected_cost"):
+        return _decision(message.SerializeToString())
+    cost = message.expected_cost
+    message.ClearField("expected_cost")
+    return with_costs([_decision(message.SerializeToString())], [0], [cost])[0]
+
+
+def too_old(feature: str) -> FailedPrecondition:
+    """A server drops the fields that it does not know, and would answer another question."""
+    return FailedPrecondition(f"the server knows nothing of {feature}; upgrade it to optrule 0.2")
 
 
 @lru_cache(maxsize=1024)
 def _decision(serialized: bytes) -> Decision:
     """A rule gives the same few answers again and again."""
-    return wire.decode(routing_pb2.Decision.FromString(serialized))
+    message = routing_pb2.Decision.FromString(serialized)
+    if not message.settled and not message.at:  # a server before 0.2, which has no signs
+        message.settled = len(message.solution.items)
+    return wire.decode(message)
 
 
 def is_frame(table: object) -> "TypeGuard[pd.DataFrame]":
@@ -100,9 +116,9 @@ def rows_within(scenarios: Scenarios, size: int) -> int:
     return max(1, size // (8 * len(scenarios.columns) + text + 32))
 
 
-def chunks(scenarios: Scenarios, size: int, start: int = 0) -> Iterator[Scenarios]:
+def chunks(scenarios: Scenarios, size: int) -> Iterator[Scenarios]:
     step = rows_within(scenarios, size)
-    for first in range(start, len(scenarios), step):
+    for first in range(0, len(scenarios), step):
         yield scenarios.take(slice(first, first + step))
 
 

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+import math
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -13,13 +14,14 @@ from optrule.client import messages
 from optrule.client.catalog import CatalogCalls
 from optrule.client.messages import RuleRef
 from optrule.errors import LimitExceeded, OptruleError
-from optrule.model.decisions import Decision, OnMissing
+from optrule.model.decisions import Decision, OnMissing, Position, with_costs
 from optrule.model.feed import SpeedUnit
 from optrule.model.rule import Readings
 from optrule.model.scenarios import TIME_OF_DAY, WEEKDAY, Scenarios
 from optrule.model.stretches import STRETCH
 from optrule.proto import wire
 from optrule.routing.doubts import ABRIDGED
+from optrule.routing.positions import AT_THE_START, Where, each_row, for_rows, where_of
 from optrule.routing.readings import CLOSED
 from optrule.v1 import routing_pb2
 
@@ -28,6 +30,18 @@ if TYPE_CHECKING:
 
 # A batch up to this size is cheaper to send whole than to ask which columns are needed.
 WHOLE_BATCH_BYTES = 1 << 17
+#: The decisions for some rows, and the last response that went into them.
+_Answers = tuple[list[Decision], routing_pb2.RouteBatchResponse]
+
+
+class _Rows(NamedTuple):
+    """Rows of a batch, with a position for each or else for none."""
+
+    table: Scenarios
+    places: Sequence[Where]
+
+    def take(self, rows: slice) -> _Rows:
+        return _Rows(self.table.take(rows), self.places[rows])
 
 
 class RoutingCalls(CatalogCalls):
@@ -40,6 +54,9 @@ class RoutingCalls(CatalogCalls):
         closed: Iterable[str] = (),
         speed_unit: SpeedUnit | None = None,
         nodes: bool = False,
+        at: Position | None = None,
+        stops_done: int = 0,
+        came_by: str | None = None,
     ) -> Decision:
         """Ask a rule what to do.
 
@@ -51,6 +68,10 @@ class RoutingCalls(CatalogCalls):
             closed: Edges or items that an answer must not use.
             speed_unit: Says that the edges' readings are speeds, for a rule trained on speeds.
             nodes: Whether a decision is to list its nodes.
+            at: Where the vehicle is: a node, or a longitude and a latitude. The answer leads from
+                there to the end. By default it is at the start, or at the last stop that is done.
+            stops_done: On a round, how many of its stops are done.
+            came_by: The edge by which the vehicle came to `at`, so that it makes no banned turn.
 
         Returns:
             The solution, and the questions that led to it.
@@ -61,8 +82,9 @@ class RoutingCalls(CatalogCalls):
             FailedPrecondition: Every solution uses something that is closed.
         """
         fields = messages.routing_fields(rule, on_missing, closed, speed_unit, nodes)
-        response = await self._call("Route", messages.route_request(fields, readings))
-        return messages.decision_of(response)
+        where = where_of(at, stops_done, came_by)
+        response = await self._call("Route", messages.route_request(fields, readings, where))
+        return messages.decision_of(response, where != AT_THE_START)
 
     async def route_batch(
         self,
@@ -73,6 +95,9 @@ class RoutingCalls(CatalogCalls):
         closed: Iterable[str] = (),
         speed_unit: SpeedUnit | None = None,
         nodes: bool = False,
+        at: Position | Sequence[Position] | None = None,
+        stops_done: int | Sequence[int] = 0,
+        came_by: str | Sequence[str] | None = None,
     ) -> Sequence[Decision]:
         """Ask a rule what to do in each of many scenarios.
 
@@ -84,6 +109,9 @@ class RoutingCalls(CatalogCalls):
             closed: Edges or items that an answer must not use.
             speed_unit: Says that the edges' readings are speeds, for a rule trained on speeds.
             nodes: Whether a decision is to list its nodes.
+            at: Where the vehicle is, as for `route`: one position for all rows, or one for each.
+            stops_done: On a round, how many stops are done: one number, or one for each row.
+            came_by: The edge by which the vehicle came: one, or one for each row.
 
         Returns:
             A decision for each row, all by one version.
@@ -101,47 +129,57 @@ class RoutingCalls(CatalogCalls):
             speed_unit = None
         table = messages.as_scenarios(scenarios)
         fields = messages.routing_fields(rule, on_missing, closed, speed_unit, nodes)
+        places = for_rows(len(table), at=at, stops_done=stops_done, came_by=came_by)
+        rows = _Rows(table, each_row(len(table), places))
         if len(table) <= messages.rows_within(table, min(WHOLE_BATCH_BYTES, self._chunk_bytes)):
-            return (await self._route_rows(fields, table))[0]
+            return (await self._route_rows(fields, rows))[0]
         # The first row's answer says which version is meant, and which columns it needs.
-        decisions, readings = await self._route_rows(fields, table.take(slice(1)))
+        decisions, response = await self._route_rows(fields, rows.take(slice(1)))
         fields["rule"] = f"{decisions[0].rule}@{decisions[0].version}"
-        if not _may_fall_back(table, readings, fields["closed"]):
-            table = _narrowed(table, readings)
-        for chunk in messages.chunks(table, self._chunk_bytes, start=1):
+        if not rows.places and not _may_fall_back(table, response.readings, fields["closed"]):
+            rows = _Rows(_narrowed(table, [*response.readings, *response.cost_readings]), [])
+        step = messages.rows_within(rows.table, self._chunk_bytes)
+        for first in range(1, len(table), step):
             try:
+                chunk = rows.take(slice(first, first + step))
                 decisions += (await self._route_rows(fields, chunk))[0]
             except OptruleError as error:
                 raise _renumbered(error, len(decisions)) from None
         return decisions
 
-    async def _route_rows(
-        self, fields: Mapping[str, Any], rows: Scenarios
-    ) -> tuple[list[Decision], Sequence[str]]:
-        request = routing_pb2.RouteBatchRequest(**fields)
-        wire.fill(request.scenarios, rows)
+    async def _route_rows(self, fields: Mapping[str, Any], rows: _Rows) -> _Answers:
+        columns = zip(*rows.places, strict=True)
+        places: dict[str, Any] = dict(zip(Where._fields, columns, strict=False))
+        request = routing_pb2.RouteBatchRequest(**fields, **places)
+        wire.fill(request.scenarios, rows.table)
+        count = len(rows.table)
         try:
             response = await self._call("RouteBatch", request)
         except LimitExceeded as error:
-            if "--max-answer-mb" not in error.message or len(rows) == 1:
+            if "--max-answer-mb" not in error.message or count == 1:
                 raise
             return await self._route_halves(fields, rows)
+        is_placed = any(where != AT_THE_START for where in rows.places)
+        if is_placed and not any(decision.at for decision in response.decisions):
+            raise messages.too_old("a vehicle's position")
         distinct = list(map(messages.decision_of, response.decisions))
-        if len(rows) > 1 and any(ABRIDGED in decision.warnings for decision in distinct):
+        if count > 1 and any(ABRIDGED in decision.warnings for decision in distinct):
             return await self._route_halves(fields, rows)
-        return [distinct[index] for index in response.decision_indexes], response.readings
+        costs = response.expected_costs or [math.nan] * count
+        return with_costs(distinct, response.decision_indexes, costs), response
 
-    async def _route_halves(
-        self, fields: Mapping[str, Any], rows: Scenarios
-    ) -> tuple[list[Decision], Sequence[str]]:
-        middle = len(rows) // 2
-        first, readings = await self._route_rows(fields, rows.take(slice(middle)))
+    async def _route_halves(self, fields: Mapping[str, Any], rows: _Rows) -> _Answers:
+        middle = len(rows.table) // 2
+        first, response = await self._route_rows(fields, rows.take(slice(middle)))
         pinned = {**fields, "rule": f"{first[0].rule}@{first[0].version}"}
-        return first + (await self._route_rows(pinned, rows.take(slice(middle, None))))[0], readings
+        return first + (await self._route_rows(pinned, rows.take(slice(middle, None))))[0], response
 
 
 def _may_fall_back(table: Scenarios, readings: Sequence[str], closed: Sequence[str]) -> bool:
-    """If so, or if stretches come as totals, columns count that the rule does not list."""
+    """Whether the answers may depend on columns that the rule does not list.
+
+    A fallback uses all costs, and a stretch's total is a column of its own.
+    """
     closes = bool(closed) or any(name.startswith((CLOSED, STRETCH)) for name in table.features)
     return closes or not table.features.keys() >= set(readings)
 

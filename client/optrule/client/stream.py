@@ -1,5 +1,6 @@
 """The two directions of a `RouteStream`."""
 
+from collections import deque
 from collections.abc import AsyncIterable, AsyncIterator, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
@@ -12,6 +13,10 @@ from optrule.errors import OptruleError
 from optrule.model.decisions import Decision
 from optrule.model.rule import Readings
 from optrule.proto.status import from_status
+from optrule.routing.positions import AT_THE_START, where_of
+
+#: Readings, or a pair of readings and the keywords of `route` that give a position.
+Asked = Readings | tuple[Readings, Mapping[str, object]]
 
 
 class RouteStream:
@@ -24,19 +29,26 @@ class RouteStream:
         self._fields = fields
         self._return_errors = return_errors
         self._failure: Exception | None = None
+        self._placed: deque[bool] = deque()  # for each request that awaits its answer
 
-    def requests(self, readings: Iterable[Readings]) -> Iterator[Any]:
+    def requests(self, readings: Iterable[Asked]) -> Iterator[Any]:
         try:
-            yield from (route_request(self._fields, one) for one in readings)
+            yield from map(self._request, readings)
         except Exception as error:
             self._failure = error
 
-    async def async_requests(self, readings: AsyncIterable[Readings]) -> AsyncIterator[Any]:
+    async def async_requests(self, readings: AsyncIterable[Asked]) -> AsyncIterator[Any]:
         try:
             async for one in readings:
-                yield route_request(self._fields, one)
+                yield self._request(one)
         except Exception as error:
             self._failure = error
+
+    def _request(self, asked: Asked) -> Any:
+        readings, keywords = asked if isinstance(asked, tuple) else (asked, {})
+        where = where_of(**keywords)
+        self._placed.append(where != AT_THE_START)
+        return route_request(self._fields, readings, where)
 
     @contextmanager
     def call(self, transport: Transport, readings: Any, timeout: float | None) -> Iterator[Any]:
@@ -52,8 +64,9 @@ class RouteStream:
             raise self._failure
 
     def answer(self, response: Any) -> Decision | OptruleError:
+        is_placed = self._placed.popleft()
         if not response.HasField("error"):
-            return decision_of(response.decision)
+            return decision_of(response.decision, is_placed)
         if self._return_errors:
             return from_status(response.error)
         raise from_status(response.error)

@@ -9,11 +9,12 @@ from functools import partial
 from typing import TYPE_CHECKING, Any, Unpack, get_args
 
 from optrule.client import messages
+from optrule.client.catalog import AS_STORED
 from optrule.client.long_calls import LongCalls
 from optrule.client.messages import RuleRef
 from optrule.model.comparison import Comparison
 from optrule.model.feed import SpeedUnit
-from optrule.model.options import MinSumMinMethod, Options, OptionValues
+from optrule.model.options import MinSumMinMethod, Options, OptionValues, check_drive
 from optrule.model.problems.base import Problem
 from optrule.model.resources import ScenarioSet
 from optrule.model.results import Evaluation, Progress, Tradeoff
@@ -66,12 +67,15 @@ class TrainingCalls(LongCalls):
             name=name,
             options=messages.options_message(options, option_values),
             request_id=request_id,
-            light=True,
+            **AS_STORED,
         )
         wire.fill(request.problem, problem)
         data = {"": messages.read_for(problem, scenarios)}
         send = partial(self._run, "Train", request, data, timeout, progress)
-        return await self._rule(await self._sparing(problem, request.problem, send))
+        rule = await self._sparing(problem, request.problem, send)
+        if request.options.signs and not rule.training.options.signs and not request_id:
+            raise messages.too_old(f"signs, and has stored a tree as {rule.name}@{rule.version}")
+        return await self._rule(rule)
 
     async def evaluate(
         self,
@@ -83,6 +87,8 @@ class TrainingCalls(LongCalls):
         time_limit: float | None = None,
         lead: float | str | timedelta | None = None,
         speed_unit: SpeedUnit | None = None,
+        drive: bool | None = None,
+        unit: str = "",
         timeout: float | None = None,
         progress: Callable[[Progress], None] | None = None,
     ) -> Evaluation:
@@ -95,7 +101,12 @@ class TrainingCalls(LongCalls):
             solution_count: How many of those; by default as many as the rule has.
             time_limit: Seconds after which that search returns its best so far.
             lead: The time from the readings to the costs that are paid; by default the rule's.
+                Under a drive, it is the feed's own delay.
             speed_unit: Says that the edges' cells are speeds, for a rule trained on speeds.
+            drive: Whether to score the drive, in which a vehicle meets each road when it gets
+                there. By default it does if the rule was trained for one.
+            unit: The unit of the costs, if the rule does not know it. A drive takes "s", "min"
+                or "h".
             timeout: Seconds after which the work is given up; a day by default.
             progress: Called now and then with how far the work has come.
 
@@ -123,8 +134,11 @@ class TrainingCalls(LongCalls):
             time_limit=time_limit,
             lead=None if lead is None else seconds_of(lead, "lead"),
             speed_unit=speed_unit,
+            drive=_switch(drive),
+            unit=unit,
         )
-        return _warned(await self._run("Evaluate", request, {"": scenarios}, timeout, progress))
+        scores = await self._run("Evaluate", request, {"": scenarios}, timeout, progress)
+        return _warned(_as_asked(scores, drive))
 
     async def compare(
         self,
@@ -132,6 +146,8 @@ class TrainingCalls(LongCalls):
         candidate: RuleRef,
         scenarios: Scenarios | pd.DataFrame | ScenarioSet | str,
         *,
+        drive: bool | None = None,
+        unit: str = "",
         timeout: float | None = None,
         progress: Callable[[Progress], None] | None = None,
     ) -> Comparison:
@@ -141,6 +157,10 @@ class TrainingCalls(LongCalls):
             baseline: The rule in use, such as "commute@live".
             candidate: The rule that might replace it.
             scenarios: Scenarios that neither was trained on, or an uploaded set or its name.
+            drive: Whether to score the drive, in which a vehicle meets each road when it gets
+                there. By default it does if either rule was trained for one.
+            unit: The unit of the costs, if the rule does not know it. A drive takes "s", "min"
+                or "h".
             timeout: Seconds after which the work is given up; a day by default.
             progress: Called now and then with how far the work has come.
 
@@ -156,10 +176,14 @@ class TrainingCalls(LongCalls):
             candidate = await self.get_rule(candidate)  # which says how to read the frame
             scenarios = Scenarios.from_frame(scenarios, rule=candidate)
         request = comparison_pb2.CompareRulesRequest(
-            baseline=messages.reference(baseline), candidate=messages.reference(candidate)
+            baseline=messages.reference(baseline),
+            candidate=messages.reference(candidate),
+            drive=_switch(drive),
+            unit=unit,
         )
         data = {"": scenarios}
-        return _warned(await self._run("CompareRules", request, data, timeout, progress))
+        found = await self._run("CompareRules", request, data, timeout, progress)
+        return _warned(_as_asked(found, drive))
 
     async def tradeoff(
         self,
@@ -198,7 +222,19 @@ class TrainingCalls(LongCalls):
         wire.fill(request.problem, problem)
         data = {"": scenarios} if test is None else {"": scenarios, "test_": test}
         data = {prefix: messages.read_for(problem, table) for prefix, table in data.items()}
-        return wire.decode(await self._run("ComputeTradeoff", request, data, timeout, progress))
+        found = await self._run("ComputeTradeoff", request, data, timeout, progress)
+        return wire.decode(_as_asked(found, request.options.drive))
+
+
+def _switch(drive: bool | None) -> bool | None:
+    check_drive(drive)
+    return None if drive is None else bool(drive)
+
+
+def _as_asked(message: Any, drive: bool | None) -> Any:
+    if drive and not message.driven:
+        raise messages.too_old("the drive")
+    return message
 
 
 def _warned(message: Any) -> Any:

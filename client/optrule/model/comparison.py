@@ -28,6 +28,7 @@ class Comparison:
         changed_share: The share of the weight on which the two decide differently.
         changes: What changed in the questions and the solutions, in words.
         warnings: Those of each rule's `Evaluation`.
+        driven: Whether the scores are those of the drive. A scenario is then a departure.
     """
 
     baseline: str
@@ -43,6 +44,7 @@ class Comparison:
     changed_share: float
     changes: Sequence[str] = ()
     warnings: Sequence[str] = ()
+    driven: bool = False
 
 
 def same_task(one: Problem, other: Problem) -> bool:

@@ -1,6 +1,6 @@
 """What a rule answers."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from typing import Literal
 
@@ -8,6 +8,8 @@ from optrule.model.problems.base import Solution
 from optrule.model.questions import AnyQuestion
 
 OnMissing = Literal["error", "fallback"]
+#: Where a vehicle is: a node, or a longitude and a latitude.
+Position = str | tuple[float, float]
 
 
 @dataclass(frozen=True)
@@ -40,12 +42,21 @@ class Decision:
         steps: The questions that were answered, from the root on.
         rule: The rule's name.
         version: The version that answered.
-        leaf: The leaf that the readings led to; None if a missing reading cut the way short.
-        fallback: Whether the answer left the rule. `missing` and `closed` say why.
+        leaf: The leaf that the readings led to; None if a missing reading cut the way short, and
+            for signs.
+        fallback: Whether the answer left the rule. `missing` and `closed` say why. If neither
+            does, the vehicle is off the rule's roads.
         missing: The absent readings that the next question needed.
         closed: The closed edges or items that the rule's own answer would have used.
         warnings: Reasons to doubt the answer, such as a reading far outside the range of training.
         nodes: On request, the nodes that a route or a round passes.
+        settled: How many of the solution's edges to drive before asking again; all, if no sign is
+            left.
+        expected_cost: What the solution should cost, by the readings that were sent and the usual
+            costs of the rest; None if some cost is unknown. Like `settled`, it does not count when
+            decisions are compared.
+        signs: The signs whose detours the solution takes, by their positions in the rule's `signs`.
+        at: The node where the solution starts, if the vehicle's position was given.
     """
 
     solution: Solution
@@ -59,3 +70,21 @@ class Decision:
     closed: Sequence[str] = ()
     warnings: Sequence[str] = ()
     nodes: Sequence[str] = ()
+    settled: int = field(default=0, compare=False)
+    expected_cost: float | None = field(default=None, compare=False)
+    signs: Sequence[int] = ()
+    at: str = ""
+
+
+def with_costs(
+    decisions: Sequence[Decision], indexes: Iterable[int], costs: Iterable[float]
+) -> list[Decision]:
+    """For each row of a batch, its decision with its expected cost, which is NaN if unknown."""
+    fields = [vars(decision) for decision in decisions]
+    found = []
+    for index, cost in zip(indexes, costs, strict=True):
+        # `dataclasses.replace` would take ten times as long as all the rest of a batch.
+        decision = object.__new__(Decision)
+        vars(decision).update(fields[index], expected_cost=cost if cost == cost else None)
+        found.append(decision)
+    return found

@@ -15,9 +15,10 @@ from optrule.util.checks import check_choice, check_number, check_type, check_wh
 from optrule.util.frozen import FrozenDict
 
 MAX_DEPTH = 8
+MAX_SIGNS = 64
 
 Method = Literal["greedy", "refined", "exact", "mip"]
-Shape = Literal["shared", "per-node", "detours"]
+Shape = Literal["shared", "per-node", "detours", "signs"]
 Splits = Literal["single", "compare", "linear"]
 MinSumMinMethod = Literal["heuristic", "mip"]
 Solver = Literal["scip", "highs", "cp-sat"]
@@ -29,10 +30,10 @@ class Options:
 
     Attributes:
         depth: The most questions on the way to a solution: 0 to 8, or "auto". For a card,
-            the most detours.
+            the most detours. For signs, the most signs, up to 64.
         method: The search.
         criterion: What to optimise, such as "worst-case" or "cvar:0.9".
-        shape: One question a level, one a node, or a card of detours.
+        shape: One question a level, one a node, a card of detours, or signs.
         splits: The kind of question.
         features: What the rule may ask about: names, or the groups "all", "costs" and "meta".
         windows: Whether one question may ask for a window of `time_of_day`.
@@ -44,10 +45,13 @@ class Options:
         estimate: Whether to estimate the gap closed on unseen data.
         lead: The time from the readings to the drive: seconds, or text such as "15min". The
             questions see a scenario's readings, and the solution pays the costs of that much later.
+            Under a drive, it is the feed's own delay.
         forecasts: By item, the column that is known when the decision is made.
             `{"*": "forecast_*"}` names one for every item that has it.
         min_leaf: The fewest training scenarios that a leaf, or a detour, may rest on.
         unit: The unit of the costs, such as "s". The rule keeps it, and prints it.
+        drive: Whether to train and score for the drive, in which a vehicle meets each road when it
+            gets there. If None, signs do wherever the scenarios have timestamps.
     """
 
     depth: int | Literal["auto"] = 2
@@ -67,6 +71,7 @@ class Options:
     forecasts: Mapping[str, str] = field(default_factory=dict, hash=False)
     min_leaf: int = 1
     unit: str = ""
+    drive: bool | None = None
 
     def __post_init__(self) -> None:
         self._check_choices()
@@ -77,6 +82,7 @@ class Options:
             features=_features(self.features),
             windows=bool(self.windows),
             estimate=bool(self.estimate),
+            drive=None if self.drive is None else bool(self.drive),
             lead=seconds_of(self.lead, "lead"),
             forecasts=_forecasts(self.forecasts),
         )
@@ -88,14 +94,13 @@ class Options:
         if self.solver is not None:
             check_choice(self.solver, get_args(Solver), "solver")
         for name in ("windows", "estimate"):
-            value = getattr(self, name)
-            if not (isinstance(value, int | np.bool_ | np.integer) and value in (0, 1)):
-                check_type(value, bool, "True or False", name)
+            _check_switch(getattr(self, name), name)
+        check_drive(self.drive)
         check_type(self.unit, str, "text", "unit")
 
     def _check_numbers(self) -> None:
         if not (isinstance(self.depth, str) and self.depth == "auto"):
-            check_whole(self.depth, "depth", 0, MAX_DEPTH)
+            check_whole(self.depth, "depth", 0, MAX_SIGNS if self.shape == "signs" else MAX_DEPTH)
         check_whole(self.min_leaf, "min_leaf", 1)
         for name in ("max_readings", "max_terms"):
             if getattr(self, name) is not None:
@@ -129,6 +134,17 @@ class OptionValues(TypedDict, total=False):
     forecasts: Mapping[str, str]
     min_leaf: int
     unit: str
+    drive: bool | None
+
+
+def check_drive(drive: bool | None) -> None:
+    if drive is not None:
+        _check_switch(drive, "drive")
+
+
+def _check_switch(value: object, name: str) -> None:
+    if not (isinstance(value, int | np.bool_ | np.integer) and value in (0, 1)):
+        check_type(value, bool, "True or False", name)
 
 
 def check_time_limit(seconds: float | None) -> None:

@@ -9,7 +9,9 @@ from optrule.model.options import Solver
 from optrule.model.problems.base import Solution
 
 Stop = Literal["optimal", "heuristic", "time-limit"]
-Approach = Literal["fixed", "single", "compare", "min-sum-min", "optimum", "detours", "live"]
+Approach = Literal[
+    "fixed", "single", "compare", "min-sum-min", "optimum", "detours", "live", "signs", "rerouting"
+]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -108,12 +110,22 @@ class Evaluation:
         leaves: The figures of each leaf, by number.
         min_sum_min: On request, the best few solutions with no rule to choose among them.
         lead: The seconds from each scenario's readings to the costs that were paid.
-        unpaired_count: How many rows were left out, as no row follows them by the lead.
+        unpaired_count: How many rows were left out, as no row follows them by the lead, or their
+            drive has no end.
         live: With a lead or forecasts, live routing: the best solution for the readings.
         live_gap_closed: The gap that live routing closes.
         optimum_unproven: Whether `optimum` rests on solves that were not proven optimal. Then it
             is only the best found, and the gap closed may be too high.
         warnings: Columns that the scores ignore, and readings for which they took a default cost.
+        driven: Whether the scores are those of the drive. A scenario is then a departure that
+            counts, `live` is routing once at departure, `optimum` is the earliest arrival, and
+            `lead` is the feed's delay. On a round, those two keep the fixed round's order of stops.
+        rerouting: Under a drive, routing again at every new row. Training scores leave it out.
+        rerouting_gap_closed: The gap that it closes.
+        driven_saving: The time that the rule saves a vehicle which drives it, on average. It is
+            given under a drive, and also wherever the rows allow one and the trip takes longer
+            than the feed's interval.
+        signs: For each sign, the figures of the scenarios that take its detour.
     """
 
     criterion: Criterion
@@ -132,6 +144,11 @@ class Evaluation:
     live_gap_closed: float | None = None
     optimum_unproven: bool = False
     warnings: Sequence[str] = ()
+    driven: bool = False
+    rerouting: Score | None = None
+    rerouting_gap_closed: float | None = None
+    driven_saving: float | None = None
+    signs: Sequence[LeafScore] = ()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -175,10 +192,14 @@ class Tradeoff:
     Attributes:
         rows: One for each kind and depth of tree, and for what they are measured against.
         detours: One for each length of detour card, where the problem and options allow cards.
+        signs: One for each number of signs, under a drive or with the shape "signs".
+        driven: Whether the scores are those of the drive.
     """
 
     rows: Sequence[TradeoffRow]
     detours: Sequence[TradeoffRow] = ()
+    signs: Sequence[TradeoffRow] = ()
+    driven: bool = False
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -1,7 +1,8 @@
-"""A rule: a small tree of questions whose leaves are whole solutions."""
+"""A rule: a small tree of questions whose leaves are whole solutions, or a route with signs."""
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
 from datetime import datetime
@@ -12,12 +13,15 @@ from typing import TYPE_CHECKING, Any
 from optrule.errors import InvalidInput
 from optrule.model.agreement import check_agreement
 from optrule.model.card import Card
-from optrule.model.decisions import Decision, OnMissing
+from optrule.model.decisions import Decision, OnMissing, Position
 from optrule.model.feed import Feed, SpeedUnit
+from optrule.model.legs import legs_of
 from optrule.model.options import MAX_DEPTH
 from optrule.model.problems.base import Problem, Solution
-from optrule.model.questions import Category
+from optrule.model.problems.network import OnNetwork
+from optrule.model.questions import AnyQuestion, Category
 from optrule.model.scenarios import Scenarios
+from optrule.model.signs import Sign, SignedLeg, Signposts, check_signs
 from optrule.model.stretches import Stretch
 from optrule.model.training import MeanCosts, Reading, Training
 from optrule.model.tree import (
@@ -43,11 +47,13 @@ Readings = Mapping[str, object]
 class Rule:
     """A tree of questions with a feasible solution of `problem` in each leaf.
 
+    In a rule with `signs`, the tree is one leaf with the usual route, which is `fixed` too.
+
     Attributes:
         problem: What is to be decided.
         tree: The questions and solutions.
         fixed: The best single solution on the training data, which the rule is scored against.
-        readings: Every reading that the tree asks for.
+        readings: Every reading that it asks for.
         training: The record of its training; None for a rule written by hand.
         name: The name under which it is stored.
         version: Counts from 1 within a name; 0 for a rule that is not stored.
@@ -56,8 +62,11 @@ class Rule:
         stretches: The stretches that the questions compare.
         card: For a rule of detours, the list that `tree` spells out.
         mean_costs: For fallbacks on a large network, whose leaves have none of their own.
-        persistence: For fallbacks, the share of a reading's distance from its mean that is left
-            after the lead; all of it if None.
+        persistence: For fallbacks and expected costs, the share of a reading's distance from its
+            mean that is left after the lead; all of it if None.
+        signs: The signs along the usual route.
+        half_life: For expected costs, a reading counts half as much for a road that is reached
+            this much later. If None, it counts the same all the way.
     """
 
     problem: Problem
@@ -74,13 +83,18 @@ class Rule:
     card: Card | None = None
     mean_costs: MeanCosts | None = None
     persistence: float | None = None
+    signs: Sequence[Sign] = ()
+    half_life: float | None = None
 
     def __post_init__(self) -> None:
         self._check_questions()
         self._check_solutions()
         check_agreement(self.problem, self.tree, self.stretches, self.card)
+        set_fields(self, signs=tuple(self.signs))
+        if self.signs:
+            self._check_signs()
         given = {reading.name: reading for reading in self.readings}
-        asked = dict.fromkeys(name for q in questions_of(self.tree) for name in q.features)
+        asked = dict.fromkeys(name for q in questions_in(self) for name in q.features)
         readings = tuple(given.get(name, Reading(name)) for name in asked)
         set_fields(self, readings=readings, stretches=tuple(self.stretches))
 
@@ -133,12 +147,14 @@ class Rule:
         return self.describe()
 
     def __repr__(self) -> str:
+        if self.signs:
+            return f"<Rule {self.name}@{self.version}: {self.depth} sign{'s' * (self.depth > 1)}>"
         return f"<Rule {self.name}@{self.version}: depth {self.depth}, {len(self.leaves)} leaves>"
 
     @property
     def depth(self) -> int:
-        """The most questions on the way to a solution."""
-        return depth_of(self.tree)
+        """The most questions on the way to a solution, or the number of signs."""
+        return len(self.signs) or depth_of(self.tree)
 
     @property
     def leaves(self) -> Sequence[Leaf]:
@@ -154,7 +170,8 @@ class Rule:
     def unit(self) -> str:
         """The unit of its costs, or "" if that is not known."""
         stated = self.training.options.unit if self.training else ""
-        return stated or ("s" if self.feed and self.feed.speed_unit else "")
+        is_timed = (self.feed and self.feed.speed_unit) or is_driven(self)
+        return stated or ("s" if is_timed else "")
 
     def route(
         self,
@@ -164,6 +181,9 @@ class Rule:
         closed: Iterable[str] = (),
         speed_unit: SpeedUnit | None = None,
         nodes: bool = False,
+        at: Position | None = None,
+        stops_done: int = 0,
+        came_by: str | None = None,
     ) -> Decision:
         """Decide what to do: the server's answer, found in this process.
 
@@ -173,17 +193,22 @@ class Rule:
             closed: Edges or items that the answer must not use.
             speed_unit: Says that the edges' readings are speeds, for a rule trained on speeds.
             nodes: Whether the decision is to list its nodes.
+            at: Where the vehicle is: a node, or a longitude and a latitude. The answer leads from
+                there to the end. By default it is at the start, or at the last stop that is done.
+            stops_done: On a round, how many of its stops are done.
+            came_by: The edge by which the vehicle came to `at`, so that it makes no banned turn.
 
         Returns:
             The solution, and the questions that led to it.
 
         Raises:
-            InvalidInput: A reading is absent or is of the wrong kind, or `closed` names no item.
+            InvalidInput: A reading is absent or is of the wrong kind, `closed` names no item, or
+                the position is unknown.
             FailedPrecondition: The rule's own answer cannot be used, and there is no fallback.
         """
-        return self._router.route(
-            readings, on_missing=on_missing, closed=closed, speed_unit=speed_unit, nodes=nodes
-        )
+        how: dict[str, Any] = {"on_missing": on_missing, "closed": closed, "nodes": nodes}
+        how |= {"speed_unit": speed_unit, "at": at, "stops_done": stops_done, "came_by": came_by}
+        return self._router.route(readings, **how)
 
     def route_batch(
         self,
@@ -193,6 +218,9 @@ class Rule:
         closed: Iterable[str] = (),
         speed_unit: SpeedUnit | None = None,
         nodes: bool = False,
+        at: Position | Sequence[Position] | None = None,
+        stops_done: int | Sequence[int] = 0,
+        came_by: str | Sequence[str] | None = None,
     ) -> Sequence[Decision]:
         """Decide what to do in each of many scenarios, in this process.
 
@@ -202,6 +230,9 @@ class Rule:
             closed: Edges or items that no answer may use.
             speed_unit: Says that the edges' readings are speeds, for a rule trained on speeds.
             nodes: Whether each decision is to list its nodes.
+            at: Where the vehicle is, as for `route`: one position for all rows, or one for each.
+            stops_done: On a round, how many stops are done: one number, or one for each row.
+            came_by: The edge by which the vehicle came: one, or one for each row.
 
         Returns:
             A decision for each row.
@@ -210,9 +241,9 @@ class Rule:
             InvalidInput: As for `route`. The error names the row.
             FailedPrecondition: As for `route`.
         """
-        return self._router.route_batch(
-            scenarios, on_missing=on_missing, closed=closed, speed_unit=speed_unit, nodes=nodes
-        )
+        how: dict[str, Any] = {"on_missing": on_missing, "closed": closed, "nodes": nodes}
+        how |= {"speed_unit": speed_unit, "at": at, "stops_done": stops_done, "came_by": came_by}
+        return self._router.route_batch(scenarios, **how)
 
     def __getstate__(self) -> dict[str, Any]:
         return {name: value for name, value in vars(self).items() if name != "_router"}
@@ -223,9 +254,25 @@ class Rule:
 
         return Router(self)
 
+    @cached_property
+    def _signposts(self) -> Signposts:
+        assert isinstance(self.problem, OnNetwork)
+        return Signposts(self.problem.network, self.signs, self.stretches)
+
+    def _check_signs(self) -> None:
+        if not isinstance(self.problem, OnNetwork):
+            raise InvalidInput("only a rule for a route or a round can have signs", "signs")
+        if not isinstance(self.tree, Leaf) or self.fixed not in (None, self.tree.solution):
+            message = "the tree of a rule with signs must be one leaf, with the fixed solution"
+            raise InvalidInput(message, "tree")
+        if self.card is not None:
+            raise InvalidInput("a rule cannot have both a card and signs", "card")
+        set_fields(self, fixed=self.tree.solution, tree=Leaf(self.tree.solution))
+        check_signs(self.problem.network, signed_legs(self), len(self.signs))
+
     def _check_questions(self) -> None:
-        if self.depth > MAX_DEPTH:
-            raise InvalidInput(f"the tree is {self.depth} deep; the limit is {MAX_DEPTH}", "tree")
+        if (depth := depth_of(self.tree)) > MAX_DEPTH:
+            raise InvalidInput(f"the tree is {depth} deep; the limit is {MAX_DEPTH}", "tree")
         numeric = [q for q in questions_of(self.tree) if not isinstance(q, Category)]
         if both := categorical_features(self.tree) & {name for q in numeric for name in q.features}:
             raise InvalidInput(
@@ -245,6 +292,8 @@ class Rule:
             raise InvalidInput("a mean cost is for no item of the problem", "mean_costs")
         if self.persistence is not None and not 0 <= self.persistence <= 1:
             raise InvalidInput("the persistence must be from 0 to 1", "persistence")
+        if self.half_life is not None and not 0 < self.half_life < math.inf:
+            raise InvalidInput("the half-life must be a positive number", "half_life")
         if self.fixed is not None:
             self._check_feasible(self.fixed, "the fixed solution", "fixed")
 
@@ -253,3 +302,27 @@ class Rule:
             self.problem.check(solution)
         except InvalidInput as error:
             raise InvalidInput(f"{what} is infeasible: {error}", place) from None
+
+
+def questions_in(rule: Rule) -> Sequence[AnyQuestion]:
+    """The questions of a rule's tree, or of its signs."""
+    return rule._signposts.questions if rule.signs else questions_of(rule.tree)
+
+
+def signed_legs(rule: Rule) -> list[SignedLeg]:
+    """The legs of the usual route of a rule of signs, each with its signs."""
+    assert isinstance(rule.problem, OnNetwork)
+    legs = legs_of(rule.problem, rule.leaves[0].solution)
+    return [rule._signposts.on(leg, number) for number, leg in enumerate(legs)]
+
+
+def is_signposted(rule: Rule) -> bool:
+    """Whether it is a rule of signs. Training may have found none that pays."""
+    return bool(rule.signs) or (
+        rule.training is not None and rule.training.options.shape == "signs"
+    )
+
+
+def is_driven(rule: Rule) -> bool:
+    """Whether it was trained for the drive."""
+    return rule.training is not None and rule.training.scores.driven

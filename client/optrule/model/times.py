@@ -66,6 +66,12 @@ def seconds_of(span: float | str | timedelta, field: str) -> float:
     )
 
 
+def seconds_in(unit: str) -> float | None:
+    """The seconds in a unit that a drive is timed in, such as "s" or "minutes"; else None."""
+    found = _SPAN.fullmatch(f"1{unit.strip().lower()}")
+    return float(_UNITS[found[2]]) if found and found[1] == "1" and found[2][0] != "d" else None
+
+
 def span_in_words(seconds: float) -> str:
     """Such as "15 min", in the largest unit that leaves a whole number."""
     unit = next((u for u in ("d", "h", "min") if seconds and seconds % _UNITS[u] == 0), "s")

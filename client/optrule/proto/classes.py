@@ -15,6 +15,7 @@ from optrule.model import (
     resources,
     results,
     rule,
+    signs,
     stretches,
     tree,
 )
@@ -34,6 +35,7 @@ CLASSES: dict[str, Any] = {
         resources,
         results,
         rule,
+        signs,
         tree,
     )
     for name, value in vars(module).items()

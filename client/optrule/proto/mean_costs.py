@@ -42,5 +42,5 @@ def _leaves(node: tree_pb2.Node) -> Iterator[tree_pb2.Leaf]:
     if node.HasField("branch"):
         yield from _leaves(node.branch.no)
         yield from _leaves(node.branch.yes)
-    else:
+    elif node.HasField("leaf"):  # a rule of signs has no tree
         yield node.leaf

@@ -10,24 +10,10 @@ from google.protobuf import json_format
 from optrule.errors import InvalidInput
 from optrule.model.rule import Rule
 from optrule.proto import wire
+from optrule.proto.versions import FORMAT_VERSION, version_of
 from optrule.v1 import rule_pb2
 
 FORMAT = "optrule-rule"
-FORMAT_VERSION = 2
-# For each message that has grown since version 1, the last field that it had then.
-_LAST_OF_VERSION_1 = {
-    "Edge": 5,
-    "Evaluation": 10,
-    "Leaf": 4,
-    "Linear": 2,
-    "Options": 14,
-    "Problem": 3,
-    "Rule": 8,
-    "Selection": 3,
-    "ShortestPath": 4,
-    "Solution": 2,
-    "Term": 2,
-}
 
 
 def rule_text(rule: Rule) -> str:
@@ -36,9 +22,7 @@ def rule_text(rule: Rule) -> str:
     fields = json_format.MessageToDict(message)
     # Protobuf's maps have no order.
     fields = json.loads(json.dumps(fields, sort_keys=True))
-    # The oldest version that holds the rule, so that as many readers as possible can open it.
-    version = 1 if _fits_version_1(message) else FORMAT_VERSION
-    document = {"format": FORMAT, "formatVersion": version, "rule": fields}
+    document = {"format": FORMAT, "formatVersion": version_of(message), "rule": fields}
     return json.dumps(document, indent=1, ensure_ascii=False) + "\n"
 
 
@@ -54,16 +38,6 @@ def read_rule(path: str | PathLike[str]) -> Rule:
     except InvalidInput as error:
         place = f" (at {error.field})" if error.field else ""
         raise InvalidInput(f"{path}: {error}{place}", error.field) from None
-
-
-def _fits_version_1(message: Any) -> bool:
-    for field, value in message.ListFields():
-        if field.number > _LAST_OF_VERSION_1.get(message.DESCRIPTOR.name, field.number):
-            return False
-        nested = field.message_type and not field.message_type.GetOptions().map_entry
-        if nested and not all(map(_fits_version_1, value if wire.is_repeated(field) else [value])):
-            return False
-    return True
 
 
 def _parse(content: bytes) -> Rule:

@@ -17,7 +17,9 @@ from google.protobuf.message import Message
 from optrule.errors import InvalidInput, NotFound, OptruleError
 from optrule.model.options import Options
 from optrule.model.problems.network import Edge, OnNetwork
+from optrule.model.rule import Rule
 from optrule.model.scenarios import Scenarios
+from optrule.model.tree import Leaf
 from optrule.proto.classes import CLASSES
 from optrule.proto.networks import FIELDS as NETWORK_FIELDS
 from optrule.proto.networks import Networks, attach, packed
@@ -30,6 +32,8 @@ M = TypeVar("M", bound=Message)
 # These recur within a rule, and those between rules.
 _RECURRING = (problems_pb2.Solution, tree_pb2.Question)
 _FIGURES = (rule_pb2.MeanCosts, rule_pb2.Reading, tree_pb2.Term)
+# These shapes are fields of their own, as older clients refuse enum values that they do not know.
+_SWITCHED_SHAPES = {"detours": "a card of detours", "signs": "a rule of signs"}
 
 
 def encode(value: object, message_type: type[M]) -> M:
@@ -64,22 +68,27 @@ def fill(message: Any, value: Any) -> None:
     elif "kind" in message.DESCRIPTOR.oneofs_by_name:
         fill(getattr(message, _case_for(message, value)), value)
     else:
-        parts = {field.name: getattr(value, field.name) for field in dataclasses.fields(value)}
-        if isinstance(value, Options):
-            parts = _as_sent(parts)
-        elif isinstance(value, OnNetwork):
+        parts = _parts_of(value)
+        if isinstance(value, OnNetwork):
             attach(message, packed(parts.pop("edges")).content)
         for name, part in parts.items():
             if part is not None:
                 _fill_field(message, message.DESCRIPTOR.fields_by_name[name], part)
 
 
+def _parts_of(value: Any) -> dict[str, Any]:
+    parts = {field.name: getattr(value, field.name) for field in dataclasses.fields(value)}
+    if isinstance(value, Rule) and value.signs:
+        del parts["tree"]
+    return _as_sent(parts) if isinstance(value, Options) else parts
+
+
 def _as_sent(options: dict[str, Any]) -> dict[str, Any]:
     """The fields of `Options` as its message has them."""
     if options["depth"] == "auto":
         options |= {"depth": None, "auto_depth": True}
-    if options["shape"] == "detours":
-        options |= {"shape": None, "detours": True}
+    if options["shape"] in _SWITCHED_SHAPES:
+        options |= {"shape": None, options["shape"]: True}
     if options["min_leaf"] == 1:
         del options["min_leaf"]  # so that a rule without it still fits a file of version 1
     return options
@@ -88,9 +97,19 @@ def _as_sent(options: dict[str, Any]) -> dict[str, Any]:
 def _as_received(options: dict[str, Any]) -> dict[str, Any]:
     if options.pop("auto_depth", False):
         options["depth"] = "auto"
-    if options.pop("detours") and options.setdefault("shape", "detours") != "detours":
-        raise InvalidInput("a card of detours has no other shape; leave shape out", "shape")
+    for shape, noun in _SWITCHED_SHAPES.items():
+        if options.pop(shape) and options.setdefault("shape", shape) != shape:
+            raise InvalidInput(f"{noun} has no other shape; leave shape out", "shape")
     return options
+
+
+def _with_usual_route(rule: dict[str, Any]) -> dict[str, Any]:
+    """A rule of signs travels without its tree, which is one leaf with the fixed solution."""
+    if not rule["signs"] or "tree" in rule:
+        return rule
+    if "fixed" not in rule:
+        raise InvalidInput("a rule with signs needs the usual route as its fixed one", "fixed")
+    return rule | {"tree": Leaf(rule["fixed"])}
 
 
 def _case_for(message: Any, value: object) -> str:
@@ -161,6 +180,8 @@ class _Reader:
             self._edges = network.by_id
             fields = [field for field in fields if field.name not in ("network", *NETWORK_FIELDS)]
         parts |= {field.name: self._field(getattr(message, field.name), field) for field in fields}
+        if isinstance(message, rule_pb2.Rule):
+            return _with_usual_route(parts)
         return _as_received(parts) if isinstance(message, options_pb2.Options) else parts
 
     def _field(self, value: Any, field: Any) -> Any:

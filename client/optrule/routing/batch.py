@@ -1,7 +1,7 @@
 """Decisions for whole columns of readings at once. Only the unusual rows are decided one by one."""
 
 from collections.abc import Callable, Iterator, Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,12 +17,26 @@ from optrule.routing import readings as read
 from optrule.routing.categories import Spellings
 from optrule.routing.doubts import Doubts
 from optrule.routing.feed import FeedReader
+from optrule.routing.plans import Plan
+from optrule.routing.trees import ROOT
 
-#: The path of no steps. `router.py` says how paths are numbered.
-ROOT = 1
 _NO_PATH = 0
 
 Row = Mapping[str, Any]
+
+
+class Decided(NamedTuple):
+    """The answers to a batch.
+
+    Attributes:
+        decisions: The distinct decisions.
+        indexes: For each row, the position of its own.
+        costs: For each row, its expected cost, or NaN.
+    """
+
+    decisions: list[Decision]
+    indexes: NDArray[np.intp]
+    costs: NDArray[np.float64]
 
 
 class Batch:
@@ -52,33 +66,51 @@ class Batch:
             self.columns[name] = Spellings(rule).column(name, self.columns[name])
         self._closures = [name for name in scenarios.features if read.is_closure(name)]
 
+    def __len__(self) -> int:
+        return len(self._scenarios)
+
     def decide(
         self,
         doubts: Doubts,
-        by_path: Callable[[int], Decision | None],
-        by_row: Callable[[Row, Row], Decision],
-    ) -> tuple[list[Decision], NDArray[np.intp]]:
-        """The distinct decisions, and for each row the position of its own.
+        by_path: Callable[[int], Plan | None] | None,
+        by_row: Callable[[int, Row, Row], tuple[Decision, float | None]],
+    ) -> Decided:
+        """Decide all rows.
 
         Args:
-            by_path: Gives the decision for a path, or None if its rows need a closer look.
-            by_row: Gives the decision for a row's readings, and its closures among them.
+            by_path: Gives the answer for a path through the tree, or None if its rows need a closer
+                look. Without it, all rows do.
+            by_row: Gives the decision and its expected cost for a row's number, its readings, and
+                its closures among them.
         """
-        paths = self._paths(doubts)
         positions: dict[Decision, int] = {}
-        of_path = np.full(paths.max() + 1, -1)
-        for path in np.flatnonzero(np.bincount(paths)).tolist():
-            if path != _NO_PATH and (decision := by_path(path)):
-                of_path[path] = positions.setdefault(decision, len(positions))
-        indexes = of_path[paths]
+        indexes = np.full(len(self), -1)
+        costs = np.full(len(self), np.nan)
+        for plan, rows in self._plain_rows(doubts, by_path) if by_path else ():
+            indexes[rows] = positions.setdefault(plan.decision, len(positions))
+            names = plan.quote.names & self._scenarios.features.keys()
+            costs[rows] = plan.quote.costs({name: self._costs(name) for name in names}, rows)
         for number in np.flatnonzero(indexes < 0).tolist():
             row = _Row(self._scenarios.features, number)
             try:
-                decision = by_row(row, {name: row[name] for name in self._closures})
+                decision, cost = by_row(number, row, {name: row[name] for name in self._closures})
             except OptruleError as error:
                 raise type(error)(f"row {number + 1}: {error}", "scenarios") from None
             indexes[number] = positions.setdefault(decision, len(positions))
-        return list(positions), indexes
+            costs[number] = np.nan if cost is None else cost
+        return Decided(list(positions), indexes, costs)
+
+    def _plain_rows(
+        self, doubts: Doubts, by_path: Callable[[int], Plan | None]
+    ) -> Iterator[tuple[Plan, NDArray[np.intp]]]:
+        paths = self._paths(doubts)
+        order = np.argsort(paths, kind="stable")
+        for rows in np.split(order, np.flatnonzero(np.diff(paths[order])) + 1):
+            if (path := int(paths[rows[0]])) != _NO_PATH and (plan := by_path(path)):
+                yield plan, rows
+
+    def _costs(self, name: str) -> NDArray[np.float64]:
+        return read.column(self._scenarios, name)
 
     def _paths(self, doubts: Doubts) -> NDArray[np.intp]:
         """Each row's path to its leaf. Rows that need a closer look get `_NO_PATH`."""

@@ -1,39 +1,41 @@
-"""From one scenario's readings to a decision.
+"""From one scenario's readings to a decision, for every kind of rule.
 
-A path through the tree is a number: after a leading 1, two bits for each step, `empty` and `yes`.
-It is cheap to find for one scenario and for whole columns, and a rule has few of them, so each
-path's `Decision` is built once.
+A reader follows the tree or the signs to the rule's own answer. The router then does what all rules
+share: closures, fallbacks, warnings and the expected cost.
 """
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
+from functools import cached_property
 from typing import Any, NamedTuple, get_args
 
-import numpy as np
-from numpy.typing import NDArray
-
 from optrule.errors import InvalidInput
-from optrule.model.decisions import Decision, OnMissing, Step
+from optrule.model.decisions import Decision, OnMissing, with_costs
+from optrule.model.legs import joined_up, leg_along
 from optrule.model.problems.network import OnNetwork
 from optrule.model.problems.two_way import with_ways_back
-from optrule.model.questions import Linear
-from optrule.model.rule import Rule
+from optrule.model.questions import AnyQuestion, Linear
+from optrule.model.rule import Rule, is_signposted
 from optrule.model.scenarios import Scenarios
-from optrule.model.tree import Branch, Leaf, Node, answer, leaves_of
 from optrule.routing import doubts
 from optrule.routing import readings as read
-from optrule.routing.batch import ROOT, Batch
-from optrule.routing.fallback import Fallback
+from optrule.routing.batch import Batch, Decided, Row
+from optrule.routing.expected import reading_for
 from optrule.routing.feed import FeedReader, LiveReadings
+from optrule.routing.onward import Onward
+from optrule.routing.plans import Plan, Reached
+from optrule.routing.positions import AT_THE_START, Where, each_row, for_rows, located, where_of
+from optrule.routing.signs import SignReader
 from optrule.routing.speeds import check_speed_unit
-from optrule.routing.sums import SumAnswer, answer_sum
+from optrule.routing.sums import SumAnswer
+from optrule.routing.trees import TreeReader
 from optrule.util.checks import check_choice, listed
 
 _CHOICES = get_args(OnMissing)
 
 
 class Routed(NamedTuple):
-    """A decision without its totals, so that it can be one that the router keeps.
+    """A decision without its totals and its expected cost, so that it can be one that is kept.
 
     Attributes:
         known: The readings that the questions looked at, as they compared them.
@@ -43,6 +45,7 @@ class Routed(NamedTuple):
     decision: Decision
     known: Mapping[str, Any]
     totals: Mapping[int, Sequence[float]]
+    expected_cost: float | None
 
 
 class Router:
@@ -52,9 +55,9 @@ class Router:
         self.rule = rule
         self._reader = FeedReader(rule)
         self._doubts = doubts.Doubts(rule)
-        self._stretches = {stretch.name: stretch for stretch in rule.stretches}
-        self._decisions: dict[int, Decision] = {}
-        self._fallback = Fallback(rule)
+        self._tree = TreeReader(rule)
+        self._signs = SignReader(rule) if is_signposted(rule) else None
+        self._fallback = Onward(rule)
 
     def route(
         self,
@@ -64,16 +67,17 @@ class Router:
         closed: Iterable[str] = (),
         speed_unit: str | None = None,
         nodes: bool = False,
+        **where: Any,
     ) -> Decision:
         """The decision for one scenario, as `Rule.route` describes it."""
         check_choice(on_missing, _CHOICES, "on_missing")
         shut = read.closed_ids(closed)
-        decision, _, totals = self.decide(dict(readings), on_missing, shut, speed_unit or "")
-        if totals:
-            steps = [
-                replace(s, totals=tuple(totals.get(n, ()))) for n, s in enumerate(decision.steps)
-            ]
-            decision = replace(decision, steps=tuple(steps))
+        routed = self.decide(dict(readings), on_missing, shut, speed_unit or "", where_of(**where))
+        steps = tuple(
+            replace(step, totals=tuple(routed.totals[n])) if n in routed.totals else step
+            for n, step in enumerate(routed.decision.steps)
+        )
+        decision = replace(routed.decision, steps=steps, expected_cost=routed.expected_cost)
         return self.with_nodes(decision) if nodes else decision
 
     def route_batch(
@@ -84,6 +88,7 @@ class Router:
         closed: Iterable[str] = (),
         speed_unit: str | None = None,
         nodes: bool = False,
+        **where: Any,
     ) -> Sequence[Decision]:
         """A decision for each row of `Scenarios` or of a pandas frame."""
         check_choice(on_missing, _CHOICES, "on_missing")
@@ -92,14 +97,27 @@ class Router:
             scenarios = Scenarios.from_frame(scenarios, rule=self.rule, gaps="keep", **given)
             speed_unit = None
         batch = self.batch(scenarios, speed_unit or "")
-        decisions, indexes = self.decide_batch(batch, on_missing, read.closed_ids(closed))
-        decisions = list(map(self.with_nodes, decisions)) if nodes else decisions
-        return [decisions[index] for index in indexes.tolist()]
+        places = each_row(len(batch), for_rows(len(batch), **where))
+        found = self.decide_batch(batch, on_missing, read.closed_ids(closed), places)
+        decisions = list(map(self.with_nodes, found.decisions)) if nodes else found.decisions
+        return with_costs(decisions, found.indexes.tolist(), found.costs.tolist())
 
     def with_nodes(self, decision: Decision) -> Decision:
-        if not isinstance(self.rule.problem, OnNetwork):
+        problem = self.rule.problem
+        if not isinstance(problem, OnNetwork):
             raise InvalidInput("only a route or a round has nodes; leave out nodes", "nodes")
-        return replace(decision, nodes=tuple(self.rule.problem.nodes_on(decision.solution)))
+        start = decision.at or problem.landmarks[0]
+        way = leg_along(problem.network, start, decision.solution.items)
+        return replace(decision, nodes=way.nodes)
+
+    @cached_property
+    def cost_readings(self) -> list[str]:
+        """The readings beside the rule's own that can change the expected cost of its answers."""
+        rule = self.rule
+        items = [item for leaf in rule.leaves for item in leaf.solution.items]
+        items += [item for stretch in rule.stretches for item in stretch.items]
+        names = {reading_for(rule, item) for item in items}
+        return sorted(names - {reading.name for reading in rule.readings})
 
     def decide(
         self,
@@ -107,10 +125,12 @@ class Router:
         on_missing: str,
         closed: Sequence[str],
         speed_unit: str = "",
+        where: Where = AT_THE_START,
     ) -> Routed:
         if speed_unit:
             check_speed_unit(self.rule, speed_unit)
-        return self._decide(LiveReadings(self._reader, readings, speed_unit), on_missing, closed)
+        live = LiveReadings(self._reader, readings, speed_unit)
+        return self._decide(live, on_missing, closed, where)
 
     def batch(self, scenarios: Scenarios, speed_unit: str = "") -> Batch:
         return Batch(self.rule, self._reader, scenarios, speed_unit)
@@ -120,119 +140,100 @@ class Router:
         batch: Batch,
         on_missing: str,
         closed: Sequence[str],
+        places: Sequence[Where] = (),
         check: Callable[[], None] = lambda: None,
-    ) -> tuple[list[Decision], NDArray[np.intp]]:
-        """The distinct decisions, and for each row the position of its own.
+    ) -> Decided:
+        """Decide each row, at its place if there are any.
 
         Fallbacks take long, so `check` is called before each, and may raise to stop.
         """
         shut = set(self._all_closed(closed))
 
-        def by_path(path: int) -> Decision | None:
-            decision = self._decision(path)
-            return decision if shut.isdisjoint(decision.solution.items) else None
+        def by_path(path: int) -> Plan | None:
+            plan = self._tree.plan(path)
+            return plan if shut.isdisjoint(plan.items) else None
 
-        def by_row(row: Mapping[str, Any], closures: Mapping[str, Any]) -> Decision:
+        def by_row(number: int, row: Row, closures: Row) -> tuple[Decision, float | None]:
             check()
             live = LiveReadings(
                 self._reader, row, None, closures, may_be_speeds=batch.may_be_speeds, utc=batch.utc
             )
-            return self._decide(live, on_missing, closed).decision
+            where = places[number] if places else AT_THE_START
+            routed = self._decide(live, on_missing, closed, where)
+            return routed.decision, routed.expected_cost
 
-        return batch.decide(self._doubts, by_path, by_row)
+        return batch.decide(self._doubts, None if places or self._signs else by_path, by_row)
 
-    def _decide(self, live: LiveReadings, on_missing: str, closed: Sequence[str]) -> Routed:
-        node, path = self.rule.tree, ROOT
-        sums: dict[int, SumAnswer] = {}
-        while type(node) is Branch:
-            found = self._answer(node, live, lenient=on_missing == "fallback")
-            if absent := found.absent:
-                break
-            if found.totals or found.estimated:
-                sums[path.bit_length() // 2] = found
-            node, path = node.yes if found.yes else node.no, path * 4 + found.empty * 2 + found.yes
+    def _decide(
+        self, live: LiveReadings, on_missing: str, closed: Sequence[str], where: Where
+    ) -> Routed:
+        where = located(self.rule, where)
+        plan, sums, unanswered, absent = self._read(live, where, on_missing == "fallback")
         if shut := live.closed():
             closed = [*closed, *shut]
         if closed:
             closed = self._all_closed(closed)
-        decision = self._decisions.get(path) or self._decision(path)
-        if type(node) is Branch:
-            if on_missing != "fallback":
-                raise self._needs(node, absent)
-            decision = self._fall_back(replace(decision, missing=tuple(absent)), live, closed)
-        elif closed and not set(closed).isdisjoint(decision.solution.items):
-            decision = self._fall_back(decision, live, closed)
+        if unanswered and on_missing != "fallback":
+            raise _needs(unanswered, absent)
+        if unanswered or plan.unknown or (closed and not plan.items.isdisjoint(closed)):
+            plan = self._fall_back(plan, live, where, absent, closed)
+        decision = plan.decision
         warnings = self._doubts.about(live)
         if warnings or (sums and any(found.estimated for found in sums.values())):
             decision = _with_warnings(decision, sums, warnings)
         totals = {step: found.totals for step, found in sums.items() if found.totals}
-        return Routed(decision, live.known, totals)
+        return Routed(decision, live.known, totals, plan.quote.cost(live))
 
-    def _answer(self, branch: Branch, live: LiveReadings, *, lenient: bool) -> SumAnswer:
-        question = branch.question
-        if type(question) is Linear:
-            found = answer_sum(question, self._stretches, live.get, lenient=lenient)
-            return found._replace(yes=branch.empty_is_yes) if found.empty else found
-        if live.get(question.features[0]) is None:
-            return SumAnswer(absent=question.features)
-        return SumAnswer(*answer(branch, live.known))
+    def _read(self, live: LiveReadings, where: Where, lenient: bool) -> Reached:
+        if self._signs is None:
+            return self._tree.read(live, where, lenient)
+        choices = self._signs.read(live, where, lenient)
+        if len(choices) == 1:
+            return choices[0]
+        return min(choices, key=lambda way: (bool(way.absent), way.plan.quote.cost(live) or 0.0))
 
-    def _needs(self, branch: Branch, absent: Sequence[str]) -> InvalidInput:
-        sides = branch.question.sides if isinstance(branch.question, Linear) else None
-        names = [sides.first, sides.second] if sides else []
-        instead = (
-            f", or the totals {listed(names)}" if set(names) - set(branch.question.features) else ""
-        )
-        return InvalidInput(f"the rule needs the reading {listed(absent)}{instead}", "readings")
-
-    def _reachable(self, node: Node, first: int, live: LiveReadings) -> list[int]:
-        """The numbers of the leaves that agree with the readings. `first` is the node's first."""
-        if isinstance(node, Leaf):
-            return [first]
-        sides = [(node.no, first), (node.yes, first + len(leaves_of(node.no)))]
-        if not (found := self._answer(node, live, lenient=True)).absent:
-            sides = [sides[found.yes]]
-        return [leaf for side in sides for leaf in self._reachable(*side, live)]
-
-    def _decision(self, path: int) -> Decision:
-        """The rule's own answer. A path that stops short of a leaf gets the first one below."""
-        if path not in self._decisions:
-            node, steps, leaf = self.rule.tree, [], 0
-            for shift in range(path.bit_length() - 3, -1, -2):
-                assert isinstance(node, Branch)
-                empty, yes = map(bool, divmod(path >> shift & 3, 2))
-                steps.append(Step(node.question, yes, empty))
-                leaf += len(leaves_of(node.no)) if yes else 0
-                node = node.yes if yes else node.no
-            decision = Decision(
-                leaves_of(node)[0].solution,
-                steps=tuple(steps),
-                rule=self.rule.name,
-                version=self.rule.version,
-                leaf=leaf if isinstance(node, Leaf) else None,
-            )
-            self._decisions.setdefault(path, decision)  # another thread may have been quicker
-        return self._decisions[path]
-
-    def _fall_back(self, decision: Decision, live: LiveReadings, closed: Sequence[str]) -> Decision:
-        reachable = (
-            self._reachable(self.rule.tree, 0, live) if decision.leaf is None else [decision.leaf]
-        )
-        leaves = self.rule.leaves
-        used = {item for number in reachable for item in leaves[number].solution.items}
-        known_open = with_ways_back(live.open(), self.rule.problem.positions)
-        return replace(
-            decision,
-            solution=self._fallback.solve(reachable, live.costs(), set(closed), known_open),
+    def _fall_back(
+        self,
+        plan: Plan,
+        live: LiveReadings,
+        where: Where,
+        absent: Sequence[str],
+        closed: Sequence[str],
+    ) -> Plan:
+        leaf = plan.decision.leaf
+        reachable = self._tree.reachable(live) if leaf is None else [leaf]
+        if plan.legs:
+            legs = self._fallback.mended(plan, reachable, live.costs(), closed)
+            solution = joined_up(legs)
+            used: Iterable[str] = plan.items
+        else:
+            known_open = with_ways_back(live.open(), self.rule.problem.positions)
+            solution = self._fallback.solve(reachable, live.costs(), set(closed), known_open)
+            leaves = self.rule.leaves
+            used = (item for number in reachable for item in leaves[number].solution.items)
+        decision = replace(
+            plan.decision,
+            solution=solution,
             fallback=True,
-            closed=tuple(sorted(used.intersection(closed))),
+            missing=tuple(absent),
+            closed=tuple(sorted(set(closed).intersection(used))),
+            settled=self._signs.settled(where, legs) if self._signs else len(solution.items),
+            signs=(),
         )
+        return Plan(self.rule, decision)
 
     def _all_closed(self, closed: Sequence[str]) -> list[str]:
         items = self.rule.problem.positions
         if unknown := [item for item in closed if item not in items]:
             raise InvalidInput(f"cannot close {listed(unknown)}: no such edge or item", "closed")
         return with_ways_back(closed, items)
+
+
+def _needs(question: AnyQuestion, absent: Sequence[str]) -> InvalidInput:
+    sides = question.sides if isinstance(question, Linear) else None
+    names = [sides.first, sides.second] if sides else []
+    instead = f", or the totals {listed(names)}" if set(names) - set(question.features) else ""
+    return InvalidInput(f"the rule needs the reading {listed(absent)}{instead}", "readings")
 
 
 def _with_warnings(

@@ -9,13 +9,17 @@ from optrule.model.stretches import Stretch
 
 
 class SumAnswer(NamedTuple):
-    """`yes` and `empty` are those of `Question.ask`. With anything `absent`, they are no answer."""
+    """`yes` and `empty` are those of `Question.ask`. With anything `absent`, they are no answer.
+
+    `excess` is by how much the sum is over its threshold.
+    """
 
     yes: bool = False
     empty: bool = False
     absent: Sequence[str] = ()
     estimated: Sequence[str] = ()
     totals: Sequence[float] = ()
+    excess: float = 0.0
 
 
 def answer_sum(
@@ -29,7 +33,10 @@ def answer_sum(
     """
     sides = question.sides
     both = [stretches[sides.first], stretches[sides.second]] if sides else []
-    sent = [read(side.name) if _has_own_name(side) else None for side in both]
+    sent: list[Any] = [read(side.name) if _has_own_name(side) else None for side in both]
+    # Most calls send both totals, and are spared all the rest.
+    if sides and None not in sent and (value := sent[0] - sent[1]) == value:
+        return SumAnswer(value > sides.margin, False, (), (), sent, value - sides.margin)
     terms = question.terms
     if by_totals := any(total is not None for total in sent):
         terms = [t for side, total in zip(both, sent, strict=True) for t in _needed(side, total)]
@@ -51,7 +58,7 @@ def answer_sum(
         value, limit = weighted_sum(question.terms, values), question.threshold
     if value != value:
         return SumAnswer(empty=True, absent=absent)
-    return SumAnswer(value > limit, estimated=unknown, totals=totals)
+    return SumAnswer(value > limit, estimated=unknown, totals=totals, excess=value - limit)
 
 
 def _has_own_name(stretch: Stretch) -> bool:

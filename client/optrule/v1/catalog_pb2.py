@@ -17,7 +17,7 @@ from google.protobuf import timestamp_pb2 as google_dot_protobuf_dot_timestamp__
 from optrule.v1 import rule_pb2 as optrule_dot_v1_dot_rule__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x18optrule/v1/catalog.proto\x12\noptrule.v1\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x15optrule/v1/rule.proto\"-\n\x0eGetRuleRequest\x12\x0c\n\x04rule\x18\x01 \x01(\t\x12\r\n\x05light\x18\x02 \x01(\x08\"]\n\x10ListRulesRequest\x12\x11\n\tpage_size\x18\x01 \x01(\x05\x12\x12\n\npage_token\x18\x02 \x01(\t\x12\x0c\n\x04name\x18\x03 \x01(\t\x12\x14\n\x0c\x61ll_versions\x18\x04 \x01(\x08\"T\n\x11ListRulesResponse\x12&\n\x05rules\x18\x01 \x03(\x0b\x32\x17.optrule.v1.RuleSummary\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\"\xe1\x01\n\x0bRuleSummary\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x0f\n\x07version\x18\x02 \x01(\x05\x12/\n\x0b\x63reate_time\x18\x03 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x0f\n\x07\x61liases\x18\x04 \x03(\t\x12\x0f\n\x07subject\x18\x05 \x01(\t\x12\r\n\x05\x64\x65pth\x18\x06 \x01(\x05\x12\x12\n\nleaf_count\x18\x07 \x01(\x05\x12\x15\n\rreading_count\x18\x08 \x01(\x05\x12&\n\x08training\x18\t \x01(\x0b\x32\x14.optrule.v1.Training\"S\n\x0ePutRuleRequest\x12\x1e\n\x04rule\x18\x01 \x01(\x0b\x32\x10.optrule.v1.Rule\x12\x12\n\nrequest_id\x18\x02 \x01(\t\x12\r\n\x05light\x18\x03 \x01(\x08\"!\n\x11\x44\x65leteRuleRequest\x12\x0c\n\x04rule\x18\x01 \x01(\t\"b\n\x0fSetAliasRequest\x12\x0c\n\x04rule\x18\x01 \x01(\t\x12\r\n\x05\x61lias\x18\x02 \x01(\t\x12\x1d\n\x10\x65xpected_version\x18\x03 \x01(\x05H\x00\x88\x01\x01\x42\x13\n\x11_expected_version\"`\n\x05\x41lias\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\r\n\x05\x61lias\x18\x02 \x01(\t\x12\x0f\n\x07version\x18\x03 \x01(\x05\x12\x18\n\x10previous_version\x18\x04 \x01(\x05\x12\x0f\n\x07warning\x18\x05 \x01(\t\"1\n\x12\x44\x65leteAliasRequest\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\r\n\x05\x61lias\x18\x02 \x01(\t\"g\n\x14RollBackAliasRequest\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\r\n\x05\x61lias\x18\x02 \x01(\t\x12\x1d\n\x10\x65xpected_version\x18\x03 \x01(\x05H\x00\x88\x01\x01\x42\x13\n\x11_expected_version\"]\n\x17ListAliasChangesRequest\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\r\n\x05\x61lias\x18\x02 \x01(\t\x12\x11\n\tpage_size\x18\x03 \x01(\x05\x12\x12\n\npage_token\x18\x04 \x01(\t\"]\n\x18ListAliasChangesResponse\x12(\n\x07\x63hanges\x18\x01 \x03(\x0b\x32\x17.optrule.v1.AliasChange\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\"q\n\x0b\x41liasChange\x12\x0f\n\x07version\x18\x01 \x01(\x05\x12/\n\x0b\x63hange_time\x18\x02 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x0e\n\x06\x63\x61ller\x18\x03 \x01(\t\x12\x10\n\x08rollback\x18\x04 \x01(\x08\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x18optrule/v1/catalog.proto\x12\noptrule.v1\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x15optrule/v1/rule.proto\"E\n\x0eGetRuleRequest\x12\x0c\n\x04rule\x18\x01 \x01(\t\x12\r\n\x05light\x18\x02 \x01(\x08\x12\x16\n\x0e\x66ormat_version\x18\x03 \x01(\x05\"]\n\x10ListRulesRequest\x12\x11\n\tpage_size\x18\x01 \x01(\x05\x12\x12\n\npage_token\x18\x02 \x01(\t\x12\x0c\n\x04name\x18\x03 \x01(\t\x12\x14\n\x0c\x61ll_versions\x18\x04 \x01(\x08\"T\n\x11ListRulesResponse\x12&\n\x05rules\x18\x01 \x03(\x0b\x32\x17.optrule.v1.RuleSummary\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\"\xe1\x01\n\x0bRuleSummary\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x0f\n\x07version\x18\x02 \x01(\x05\x12/\n\x0b\x63reate_time\x18\x03 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x0f\n\x07\x61liases\x18\x04 \x03(\t\x12\x0f\n\x07subject\x18\x05 \x01(\t\x12\r\n\x05\x64\x65pth\x18\x06 \x01(\x05\x12\x12\n\nleaf_count\x18\x07 \x01(\x05\x12\x15\n\rreading_count\x18\x08 \x01(\x05\x12&\n\x08training\x18\t \x01(\x0b\x32\x14.optrule.v1.Training\"k\n\x0ePutRuleRequest\x12\x1e\n\x04rule\x18\x01 \x01(\x0b\x32\x10.optrule.v1.Rule\x12\x12\n\nrequest_id\x18\x02 \x01(\t\x12\r\n\x05light\x18\x03 \x01(\x08\x12\x16\n\x0e\x66ormat_version\x18\x04 \x01(\x05\"!\n\x11\x44\x65leteRuleRequest\x12\x0c\n\x04rule\x18\x01 \x01(\t\"b\n\x0fSetAliasRequest\x12\x0c\n\x04rule\x18\x01 \x01(\t\x12\r\n\x05\x61lias\x18\x02 \x01(\t\x12\x1d\n\x10\x65xpected_version\x18\x03 \x01(\x05H\x00\x88\x01\x01\x42\x13\n\x11_expected_version\"`\n\x05\x41lias\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\r\n\x05\x61lias\x18\x02 \x01(\t\x12\x0f\n\x07version\x18\x03 \x01(\x05\x12\x18\n\x10previous_version\x18\x04 \x01(\x05\x12\x0f\n\x07warning\x18\x05 \x01(\t\"1\n\x12\x44\x65leteAliasRequest\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\r\n\x05\x61lias\x18\x02 \x01(\t\"g\n\x14RollBackAliasRequest\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\r\n\x05\x61lias\x18\x02 \x01(\t\x12\x1d\n\x10\x65xpected_version\x18\x03 \x01(\x05H\x00\x88\x01\x01\x42\x13\n\x11_expected_version\"]\n\x17ListAliasChangesRequest\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\r\n\x05\x61lias\x18\x02 \x01(\t\x12\x11\n\tpage_size\x18\x03 \x01(\x05\x12\x12\n\npage_token\x18\x04 \x01(\t\"]\n\x18ListAliasChangesResponse\x12(\n\x07\x63hanges\x18\x01 \x03(\x0b\x32\x17.optrule.v1.AliasChange\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\"q\n\x0b\x41liasChange\x12\x0f\n\x07version\x18\x01 \x01(\x05\x12/\n\x0b\x63hange_time\x18\x02 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x0e\n\x06\x63\x61ller\x18\x03 \x01(\t\x12\x10\n\x08rollback\x18\x04 \x01(\x08\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -25,29 +25,29 @@ _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'optrule.v1.catalog_pb2', _g
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
   _globals['_GETRULEREQUEST']._serialized_start=96
-  _globals['_GETRULEREQUEST']._serialized_end=141
-  _globals['_LISTRULESREQUEST']._serialized_start=143
-  _globals['_LISTRULESREQUEST']._serialized_end=236
-  _globals['_LISTRULESRESPONSE']._serialized_start=238
-  _globals['_LISTRULESRESPONSE']._serialized_end=322
-  _globals['_RULESUMMARY']._serialized_start=325
-  _globals['_RULESUMMARY']._serialized_end=550
-  _globals['_PUTRULEREQUEST']._serialized_start=552
-  _globals['_PUTRULEREQUEST']._serialized_end=635
-  _globals['_DELETERULEREQUEST']._serialized_start=637
-  _globals['_DELETERULEREQUEST']._serialized_end=670
-  _globals['_SETALIASREQUEST']._serialized_start=672
-  _globals['_SETALIASREQUEST']._serialized_end=770
-  _globals['_ALIAS']._serialized_start=772
-  _globals['_ALIAS']._serialized_end=868
-  _globals['_DELETEALIASREQUEST']._serialized_start=870
-  _globals['_DELETEALIASREQUEST']._serialized_end=919
-  _globals['_ROLLBACKALIASREQUEST']._serialized_start=921
-  _globals['_ROLLBACKALIASREQUEST']._serialized_end=1024
-  _globals['_LISTALIASCHANGESREQUEST']._serialized_start=1026
-  _globals['_LISTALIASCHANGESREQUEST']._serialized_end=1119
-  _globals['_LISTALIASCHANGESRESPONSE']._serialized_start=1121
-  _globals['_LISTALIASCHANGESRESPONSE']._serialized_end=1214
-  _globals['_ALIASCHANGE']._serialized_start=1216
-  _globals['_ALIASCHANGE']._serialized_end=1329
+  _globals['_GETRULEREQUEST']._serialized_end=165
+  _globals['_LISTRULESREQUEST']._serialized_start=167
+  _globals['_LISTRULESREQUEST']._serialized_end=260
+  _globals['_LISTRULESRESPONSE']._serialized_start=262
+  _globals['_LISTRULESRESPONSE']._serialized_end=346
+  _globals['_RULESUMMARY']._serialized_start=349
+  _globals['_RULESUMMARY']._serialized_end=574
+  _globals['_PUTRULEREQUEST']._serialized_start=576
+  _globals['_PUTRULEREQUEST']._serialized_end=683
+  _globals['_DELETERULEREQUEST']._serialized_start=685
+  _globals['_DELETERULEREQUEST']._serialized_end=718
+  _globals['_SETALIASREQUEST']._serialized_start=720
+  _globals['_SETALIASREQUEST']._serialized_end=818
+  _globals['_ALIAS']._serialized_start=820
+  _globals['_ALIAS']._serialized_end=916
+  _globals['_DELETEALIASREQUEST']._serialized_start=918
+  _globals['_DELETEALIASREQUEST']._serialized_end=967
+  _globals['_ROLLBACKALIASREQUEST']._serialized_start=969
+  _globals['_ROLLBACKALIASREQUEST']._serialized_end=1072
+  _globals['_LISTALIASCHANGESREQUEST']._serialized_start=1074
+  _globals['_LISTALIASCHANGESREQUEST']._serialized_end=1167
+  _globals['_LISTALIASCHANGESRESPONSE']._serialized_start=1169
+  _globals['_LISTALIASCHANGESRESPONSE']._serialized_end=1262
+  _globals['_ALIASCHANGE']._serialized_start=1264
+  _globals['_ALIASCHANGE']._serialized_end=1377
 # @@protoc_insertion_point(module_scope)

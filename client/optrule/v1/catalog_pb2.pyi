@@ -11,12 +11,14 @@ from typing import ClassVar as _ClassVar, Optional as _Optional, Union as _Union
 DESCRIPTOR: _descriptor.FileDescriptor
 
 class GetRuleRequest(_message.Message):
-    __slots__ = ("rule", "light")
+    __slots__ = ("rule", "light", "format_version")
     RULE_FIELD_NUMBER: _ClassVar[int]
     LIGHT_FIELD_NUMBER: _ClassVar[int]
+    FORMAT_VERSION_FIELD_NUMBER: _ClassVar[int]
     rule: str
     light: bool
-    def __init__(self, rule: _Optional[str] = ..., light: _Optional[bool] = ...) -> None: ...
+    format_version: int
+    def __init__(self, rule: _Optional[str] = ..., light: _Optional[bool] = ..., format_version: _Optional[int] = ...) -> None: ...
 
 class ListRulesRequest(_message.Message):
     __slots__ = ("page_size", "page_token", "name", "all_versions")
@@ -61,14 +63,16 @@ class RuleSummary(_message.Message):
     def __init__(self, name: _Optional[str] = ..., version: _Optional[int] = ..., create_time: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., aliases: _Optional[_Iterable[str]] = ..., subject: _Optional[str] = ..., depth: _Optional[int] = ..., leaf_count: _Optional[int] = ..., reading_count: _Optional[int] = ..., training: _Optional[_Union[_rule_pb2.Training, _Mapping]] = ...) -> None: ...
 
 class PutRuleRequest(_message.Message):
-    __slots__ = ("rule", "request_id", "light")
+    __slots__ = ("rule", "request_id", "light", "format_version")
     RULE_FIELD_NUMBER: _ClassVar[int]
     REQUEST_ID_FIELD_NUMBER: _ClassVar[int]
     LIGHT_FIELD_NUMBER: _ClassVar[int]
+    FORMAT_VERSION_FIELD_NUMBER: _ClassVar[int]
     rule: _rule_pb2.Rule
     request_id: str
     light: bool
-    def __init__(self, rule: _Optional[_Union[_rule_pb2.Rule, _Mapping]] = ..., request_id: _Optional[str] = ..., light: _Optional[bool] = ...) -> None: ...
+    format_version: int
+    def __init__(self, rule: _Optional[_Union[_rule_pb2.Rule, _Mapping]] = ..., request_id: _Optional[str] = ..., light: _Optional[bool] = ..., format_version: _Optional[int] = ...) -> None: ...
 
 class DeleteRuleRequest(_message.Message):
     __slots__ = ("rule",)

@@ -10,21 +10,25 @@ from typing import ClassVar as _ClassVar, Optional as _Optional, Union as _Union
 DESCRIPTOR: _descriptor.FileDescriptor
 
 class CompareRulesRequest(_message.Message):
-    __slots__ = ("baseline", "candidate", "scenarios", "scenario_set", "request_id")
+    __slots__ = ("baseline", "candidate", "scenarios", "scenario_set", "request_id", "drive", "unit")
     BASELINE_FIELD_NUMBER: _ClassVar[int]
     CANDIDATE_FIELD_NUMBER: _ClassVar[int]
     SCENARIOS_FIELD_NUMBER: _ClassVar[int]
     SCENARIO_SET_FIELD_NUMBER: _ClassVar[int]
     REQUEST_ID_FIELD_NUMBER: _ClassVar[int]
+    DRIVE_FIELD_NUMBER: _ClassVar[int]
+    UNIT_FIELD_NUMBER: _ClassVar[int]
     baseline: str
     candidate: str
     scenarios: _scenarios_pb2.Scenarios
     scenario_set: str
     request_id: str
-    def __init__(self, baseline: _Optional[str] = ..., candidate: _Optional[str] = ..., scenarios: _Optional[_Union[_scenarios_pb2.Scenarios, _Mapping]] = ..., scenario_set: _Optional[str] = ..., request_id: _Optional[str] = ...) -> None: ...
+    drive: bool
+    unit: str
+    def __init__(self, baseline: _Optional[str] = ..., candidate: _Optional[str] = ..., scenarios: _Optional[_Union[_scenarios_pb2.Scenarios, _Mapping]] = ..., scenario_set: _Optional[str] = ..., request_id: _Optional[str] = ..., drive: _Optional[bool] = ..., unit: _Optional[str] = ...) -> None: ...
 
 class Comparison(_message.Message):
-    __slots__ = ("baseline", "candidate", "criterion", "scenario_count", "baseline_score", "candidate_score", "improvement", "low", "high", "reliably_better", "changed_share", "changes", "warnings")
+    __slots__ = ("baseline", "candidate", "criterion", "scenario_count", "baseline_score", "candidate_score", "improvement", "low", "high", "reliably_better", "changed_share", "changes", "warnings", "driven")
     BASELINE_FIELD_NUMBER: _ClassVar[int]
     CANDIDATE_FIELD_NUMBER: _ClassVar[int]
     CRITERION_FIELD_NUMBER: _ClassVar[int]
@@ -38,6 +42,7 @@ class Comparison(_message.Message):
     CHANGED_SHARE_FIELD_NUMBER: _ClassVar[int]
     CHANGES_FIELD_NUMBER: _ClassVar[int]
     WARNINGS_FIELD_NUMBER: _ClassVar[int]
+    DRIVEN_FIELD_NUMBER: _ClassVar[int]
     baseline: str
     candidate: str
     criterion: _criteria_pb2.Criterion
@@ -51,4 +56,5 @@ class Comparison(_message.Message):
     changed_share: float
     changes: _containers.RepeatedScalarFieldContainer[str]
     warnings: _containers.RepeatedScalarFieldContainer[str]
-    def __init__(self, baseline: _Optional[str] = ..., candidate: _Optional[str] = ..., criterion: _Optional[_Union[_criteria_pb2.Criterion, _Mapping]] = ..., scenario_count: _Optional[int] = ..., baseline_score: _Optional[_Union[_results_pb2.Score, _Mapping]] = ..., candidate_score: _Optional[_Union[_results_pb2.Score, _Mapping]] = ..., improvement: _Optional[float] = ..., low: _Optional[float] = ..., high: _Optional[float] = ..., reliably_better: _Optional[bool] = ..., changed_share: _Optional[float] = ..., changes: _Optional[_Iterable[str]] = ..., warnings: _Optional[_Iterable[str]] = ...) -> None: ...
+    driven: bool
+    def __init__(self, baseline: _Optional[str] = ..., candidate: _Optional[str] = ..., criterion: _Optional[_Union[_criteria_pb2.Criterion, _Mapping]] = ..., scenario_count: _Optional[int] = ..., baseline_score: _Optional[_Union[_results_pb2.Score, _Mapping]] = ..., candidate_score: _Optional[_Union[_results_pb2.Score, _Mapping]] = ..., improvement: _Optional[float] = ..., low: _Optional[float] = ..., high: _Optional[float] = ..., reliably_better: _Optional[bool] = ..., changed_share: _Optional[float] = ..., changes: _Optional[_Iterable[str]] = ..., warnings: _Optional[_Iterable[str]] = ..., driven: _Optional[bool] = ...) -> None: ...

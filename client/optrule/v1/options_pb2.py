@@ -16,7 +16,7 @@ _sym_db = _symbol_database.Default()
 from optrule.v1 import criteria_pb2 as optrule_dot_v1_dot_criteria__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x18optrule/v1/options.proto\x12\noptrule.v1\x1a\x19optrule/v1/criteria.proto\"\x8e\x05\n\x07Options\x12\x0f\n\x05\x64\x65pth\x18\x01 \x01(\x05H\x00\x12\x14\n\nauto_depth\x18\x02 \x01(\x08H\x00\x12\"\n\x06method\x18\x03 \x01(\x0e\x32\x12.optrule.v1.Method\x12(\n\tcriterion\x18\x04 \x01(\x0b\x32\x15.optrule.v1.Criterion\x12 \n\x05shape\x18\x05 \x01(\x0e\x32\x11.optrule.v1.Shape\x12\"\n\x06splits\x18\x06 \x01(\x0e\x32\x12.optrule.v1.Splits\x12\x10\n\x08\x66\x65\x61tures\x18\x07 \x03(\t\x12\x14\n\x07windows\x18\x08 \x01(\x08H\x01\x88\x01\x01\x12\x19\n\x0cmax_readings\x18\t \x01(\x05H\x02\x88\x01\x01\x12\x16\n\tmax_terms\x18\n \x01(\x05H\x03\x88\x01\x01\x12\x1a\n\x12\x61llowed_violations\x18\x0b \x01(\x01\x12\x17\n\ntime_limit\x18\x0c \x01(\x01H\x04\x88\x01\x01\x12\"\n\x06solver\x18\r \x01(\x0e\x32\x12.optrule.v1.Solver\x12\x10\n\x08\x65stimate\x18\x0e \x01(\x08\x12\x0c\n\x04lead\x18\x0f \x01(\x01\x12\x35\n\tforecasts\x18\x10 \x03(\x0b\x32\".optrule.v1.Options.ForecastsEntry\x12\x15\n\x08min_leaf\x18\x11 \x01(\x05H\x05\x88\x01\x01\x12\x0f\n\x07\x64\x65tours\x18\x12 \x01(\x08\x12\x0c\n\x04unit\x18\x13 \x01(\t\x1a\x30\n\x0e\x46orecastsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t:\x02\x38\x01\x42\x0e\n\x0c\x64\x65pth_choiceB\n\n\x08_windowsB\x0f\n\r_max_readingsB\x0c\n\n_max_termsB\r\n\x0b_time_limitB\x0b\n\t_min_leaf*i\n\x06Method\x12\x16\n\x12METHOD_UNSPECIFIED\x10\x00\x12\x11\n\rMETHOD_GREEDY\x10\x01\x12\x12\n\x0eMETHOD_REFINED\x10\x02\x12\x10\n\x0cMETHOD_EXACT\x10\x03\x12\x0e\n\nMETHOD_MIP\x10\x04*D\n\x05Shape\x12\x15\n\x11SHAPE_UNSPECIFIED\x10\x00\x12\x10\n\x0cSHAPE_SHARED\x10\x01\x12\x12\n\x0eSHAPE_PER_NODE\x10\x02*Z\n\x06Splits\x12\x16\n\x12SPLITS_UNSPECIFIED\x10\x00\x12\x11\n\rSPLITS_SINGLE\x10\x01\x12\x12\n\x0eSPLITS_COMPARE\x10\x02\x12\x11\n\rSPLITS_LINEAR\x10\x03*V\n\x06Solver\x12\x16\n\x12SOLVER_UNSPECIFIED\x10\x00\x12\x0f\n\x0bSOLVER_SCIP\x10\x01\x12\x10\n\x0cSOLVER_HIGHS\x10\x02\x12\x11\n\rSOLVER_CP_SAT\x10\x03\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x18optrule/v1/options.proto\x12\noptrule.v1\x1a\x19optrule/v1/criteria.proto\"\xbb\x05\n\x07Options\x12\x0f\n\x05\x64\x65pth\x18\x01 \x01(\x05H\x00\x12\x14\n\nauto_depth\x18\x02 \x01(\x08H\x00\x12\"\n\x06method\x18\x03 \x01(\x0e\x32\x12.optrule.v1.Method\x12(\n\tcriterion\x18\x04 \x01(\x0b\x32\x15.optrule.v1.Criterion\x12 \n\x05shape\x18\x05 \x01(\x0e\x32\x11.optrule.v1.Shape\x12\"\n\x06splits\x18\x06 \x01(\x0e\x32\x12.optrule.v1.Splits\x12\x10\n\x08\x66\x65\x61tures\x18\x07 \x03(\t\x12\x14\n\x07windows\x18\x08 \x01(\x08H\x01\x88\x01\x01\x12\x19\n\x0cmax_readings\x18\t \x01(\x05H\x02\x88\x01\x01\x12\x16\n\tmax_terms\x18\n \x01(\x05H\x03\x88\x01\x01\x12\x1a\n\x12\x61llowed_violations\x18\x0b \x01(\x01\x12\x17\n\ntime_limit\x18\x0c \x01(\x01H\x04\x88\x01\x01\x12\"\n\x06solver\x18\r \x01(\x0e\x32\x12.optrule.v1.Solver\x12\x10\n\x08\x65stimate\x18\x0e \x01(\x08\x12\x0c\n\x04lead\x18\x0f \x01(\x01\x12\x35\n\tforecasts\x18\x10 \x03(\x0b\x32\".optrule.v1.Options.ForecastsEntry\x12\x15\n\x08min_leaf\x18\x11 \x01(\x05H\x05\x88\x01\x01\x12\x0f\n\x07\x64\x65tours\x18\x12 \x01(\x08\x12\x0c\n\x04unit\x18\x13 \x01(\t\x12\r\n\x05signs\x18\x14 \x01(\x08\x12\x12\n\x05\x64rive\x18\x15 \x01(\x08H\x06\x88\x01\x01\x1a\x30\n\x0e\x46orecastsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t:\x02\x38\x01\x42\x0e\n\x0c\x64\x65pth_choiceB\n\n\x08_windowsB\x0f\n\r_max_readingsB\x0c\n\n_max_termsB\r\n\x0b_time_limitB\x0b\n\t_min_leafB\x08\n\x06_drive*i\n\x06Method\x12\x16\n\x12METHOD_UNSPECIFIED\x10\x00\x12\x11\n\rMETHOD_GREEDY\x10\x01\x12\x12\n\x0eMETHOD_REFINED\x10\x02\x12\x10\n\x0cMETHOD_EXACT\x10\x03\x12\x0e\n\nMETHOD_MIP\x10\x04*D\n\x05Shape\x12\x15\n\x11SHAPE_UNSPECIFIED\x10\x00\x12\x10\n\x0cSHAPE_SHARED\x10\x01\x12\x12\n\x0eSHAPE_PER_NODE\x10\x02*Z\n\x06Splits\x12\x16\n\x12SPLITS_UNSPECIFIED\x10\x00\x12\x11\n\rSPLITS_SINGLE\x10\x01\x12\x12\n\x0eSPLITS_COMPARE\x10\x02\x12\x11\n\rSPLITS_LINEAR\x10\x03*V\n\x06Solver\x12\x16\n\x12SOLVER_UNSPECIFIED\x10\x00\x12\x0f\n\x0bSOLVER_SCIP\x10\x01\x12\x10\n\x0cSOLVER_HIGHS\x10\x02\x12\x11\n\rSOLVER_CP_SAT\x10\x03\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -25,16 +25,16 @@ if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
   _globals['_OPTIONS_FORECASTSENTRY']._loaded_options = None
   _globals['_OPTIONS_FORECASTSENTRY']._serialized_options = b'8\001'
-  _globals['_METHOD']._serialized_start=724
-  _globals['_METHOD']._serialized_end=829
-  _globals['_SHAPE']._serialized_start=831
-  _globals['_SHAPE']._serialized_end=899
-  _globals['_SPLITS']._serialized_start=901
-  _globals['_SPLITS']._serialized_end=991
-  _globals['_SOLVER']._serialized_start=993
-  _globals['_SOLVER']._serialized_end=1079
+  _globals['_METHOD']._serialized_start=769
+  _globals['_METHOD']._serialized_end=874
+  _globals['_SHAPE']._serialized_start=876
+  _globals['_SHAPE']._serialized_end=944
+  _globals['_SPLITS']._serialized_start=946
+  _globals['_SPLITS']._serialized_end=1036
+  _globals['_SOLVER']._serialized_start=1038
+  _globals['_SOLVER']._serialized_end=1124
   _globals['_OPTIONS']._serialized_start=68
-  _globals['_OPTIONS']._serialized_end=722
-  _globals['_OPTIONS_FORECASTSENTRY']._serialized_start=587
-  _globals['_OPTIONS_FORECASTSENTRY']._serialized_end=635
+  _globals['_OPTIONS']._serialized_end=767
+  _globals['_OPTIONS_FORECASTSENTRY']._serialized_start=622
+  _globals['_OPTIONS_FORECASTSENTRY']._serialized_end=670
 # @@protoc_insertion_point(module_scope)

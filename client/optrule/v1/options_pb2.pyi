@@ -53,7 +53,7 @@ SOLVER_HIGHS: Solver
 SOLVER_CP_SAT: Solver
 
 class Options(_message.Message):
-    __slots__ = ("depth", "auto_depth", "method", "criterion", "shape", "splits", "features", "windows", "max_readings", "max_terms", "allowed_violations", "time_limit", "solver", "estimate", "lead", "forecasts", "min_leaf", "detours", "unit")
+    __slots__ = ("depth", "auto_depth", "method", "criterion", "shape", "splits", "features", "windows", "max_readings", "max_terms", "allowed_violations", "time_limit", "solver", "estimate", "lead", "forecasts", "min_leaf", "detours", "unit", "signs", "drive")
     class ForecastsEntry(_message.Message):
         __slots__ = ("key", "value")
         KEY_FIELD_NUMBER: _ClassVar[int]
@@ -80,6 +80,8 @@ class Options(_message.Message):
     MIN_LEAF_FIELD_NUMBER: _ClassVar[int]
     DETOURS_FIELD_NUMBER: _ClassVar[int]
     UNIT_FIELD_NUMBER: _ClassVar[int]
+    SIGNS_FIELD_NUMBER: _ClassVar[int]
+    DRIVE_FIELD_NUMBER: _ClassVar[int]
     depth: int
     auto_depth: bool
     method: Method
@@ -99,4 +101,6 @@ class Options(_message.Message):
     min_leaf: int
     detours: bool
     unit: str
-    def __init__(self, depth: _Optional[int] = ..., auto_depth: _Optional[bool] = ..., method: _Optional[_Union[Method, str]] = ..., criterion: _Optional[_Union[_criteria_pb2.Criterion, _Mapping]] = ..., shape: _Optional[_Union[Shape, str]] = ..., splits: _Optional[_Union[Splits, str]] = ..., features: _Optional[_Iterable[str]] = ..., windows: _Optional[bool] = ..., max_readings: _Optional[int] = ..., max_terms: _Optional[int] = ..., allowed_violations: _Optional[float] = ..., time_limit: _Optional[float] = ..., solver: _Optional[_Union[Solver, str]] = ..., estimate: _Optional[bool] = ..., lead: _Optional[float] = ..., forecasts: _Optional[_Mapping[str, str]] = ..., min_leaf: _Optional[int] = ..., detours: _Optional[bool] = ..., unit: _Optional[str] = ...) -> None: ...
+    signs: bool
+    drive: bool
+    def __init__(self, depth: _Optional[int] = ..., auto_depth: _Optional[bool] = ..., method: _Optional[_Union[Method, str]] = ..., criterion: _Optional[_Union[_criteria_pb2.Criterion, _Mapping]] = ..., shape: _Optional[_Union[Shape, str]] = ..., splits: _Optional[_Union[Splits, str]] = ..., features: _Optional[_Iterable[str]] = ..., windows: _Optional[bool] = ..., max_readings: _Optional[int] = ..., max_terms: _Optional[int] = ..., allowed_violations: _Optional[float] = ..., time_limit: _Optional[float] = ..., solver: _Optional[_Union[Solver, str]] = ..., estimate: _Optional[bool] = ..., lead: _Optional[float] = ..., forecasts: _Optional[_Mapping[str, str]] = ..., min_leaf: _Optional[int] = ..., detours: _Optional[bool] = ..., unit: _Optional[str] = ..., signs: _Optional[bool] = ..., drive: _Optional[bool] = ...) -> None: ...

@@ -27,6 +27,8 @@ class Approach(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     APPROACH_OPTIMUM: _ClassVar[Approach]
     APPROACH_DETOURS: _ClassVar[Approach]
     APPROACH_LIVE: _ClassVar[Approach]
+    APPROACH_SIGNS: _ClassVar[Approach]
+    APPROACH_REROUTING: _ClassVar[Approach]
 STOP_UNSPECIFIED: Stop
 STOP_OPTIMAL: Stop
 STOP_HEURISTIC: Stop
@@ -39,9 +41,11 @@ APPROACH_MIN_SUM_MIN: Approach
 APPROACH_OPTIMUM: Approach
 APPROACH_DETOURS: Approach
 APPROACH_LIVE: Approach
+APPROACH_SIGNS: Approach
+APPROACH_REROUTING: Approach
 
 class Evaluation(_message.Message):
-    __slots__ = ("criterion", "scenario_count", "rule", "fixed", "optimum", "gap_closed", "gap_closed_by_scenario", "scenarios_without_gap", "leaves", "min_sum_min", "lead", "unpaired_count", "live", "live_gap_closed", "optimum_unproven", "warnings")
+    __slots__ = ("criterion", "scenario_count", "rule", "fixed", "optimum", "gap_closed", "gap_closed_by_scenario", "scenarios_without_gap", "leaves", "min_sum_min", "lead", "unpaired_count", "live", "live_gap_closed", "optimum_unproven", "warnings", "driven", "rerouting", "rerouting_gap_closed", "driven_saving", "signs")
     CRITERION_FIELD_NUMBER: _ClassVar[int]
     SCENARIO_COUNT_FIELD_NUMBER: _ClassVar[int]
     RULE_FIELD_NUMBER: _ClassVar[int]
@@ -58,6 +62,11 @@ class Evaluation(_message.Message):
     LIVE_GAP_CLOSED_FIELD_NUMBER: _ClassVar[int]
     OPTIMUM_UNPROVEN_FIELD_NUMBER: _ClassVar[int]
     WARNINGS_FIELD_NUMBER: _ClassVar[int]
+    DRIVEN_FIELD_NUMBER: _ClassVar[int]
+    REROUTING_FIELD_NUMBER: _ClassVar[int]
+    REROUTING_GAP_CLOSED_FIELD_NUMBER: _ClassVar[int]
+    DRIVEN_SAVING_FIELD_NUMBER: _ClassVar[int]
+    SIGNS_FIELD_NUMBER: _ClassVar[int]
     criterion: _criteria_pb2.Criterion
     scenario_count: int
     rule: Score
@@ -74,7 +83,12 @@ class Evaluation(_message.Message):
     live_gap_closed: float
     optimum_unproven: bool
     warnings: _containers.RepeatedScalarFieldContainer[str]
-    def __init__(self, criterion: _Optional[_Union[_criteria_pb2.Criterion, _Mapping]] = ..., scenario_count: _Optional[int] = ..., rule: _Optional[_Union[Score, _Mapping]] = ..., fixed: _Optional[_Union[Score, _Mapping]] = ..., optimum: _Optional[_Union[Score, _Mapping]] = ..., gap_closed: _Optional[float] = ..., gap_closed_by_scenario: _Optional[float] = ..., scenarios_without_gap: _Optional[int] = ..., leaves: _Optional[_Iterable[_Union[LeafScore, _Mapping]]] = ..., min_sum_min: _Optional[_Union[MinSumMin, _Mapping]] = ..., lead: _Optional[float] = ..., unpaired_count: _Optional[int] = ..., live: _Optional[_Union[Score, _Mapping]] = ..., live_gap_closed: _Optional[float] = ..., optimum_unproven: _Optional[bool] = ..., warnings: _Optional[_Iterable[str]] = ...) -> None: ...
+    driven: bool
+    rerouting: Score
+    rerouting_gap_closed: float
+    driven_saving: float
+    signs: _containers.RepeatedCompositeFieldContainer[LeafScore]
+    def __init__(self, criterion: _Optional[_Union[_criteria_pb2.Criterion, _Mapping]] = ..., scenario_count: _Optional[int] = ..., rule: _Optional[_Union[Score, _Mapping]] = ..., fixed: _Optional[_Union[Score, _Mapping]] = ..., optimum: _Optional[_Union[Score, _Mapping]] = ..., gap_closed: _Optional[float] = ..., gap_closed_by_scenario: _Optional[float] = ..., scenarios_without_gap: _Optional[int] = ..., leaves: _Optional[_Iterable[_Union[LeafScore, _Mapping]]] = ..., min_sum_min: _Optional[_Union[MinSumMin, _Mapping]] = ..., lead: _Optional[float] = ..., unpaired_count: _Optional[int] = ..., live: _Optional[_Union[Score, _Mapping]] = ..., live_gap_closed: _Optional[float] = ..., optimum_unproven: _Optional[bool] = ..., warnings: _Optional[_Iterable[str]] = ..., driven: _Optional[bool] = ..., rerouting: _Optional[_Union[Score, _Mapping]] = ..., rerouting_gap_closed: _Optional[float] = ..., driven_saving: _Optional[float] = ..., signs: _Optional[_Iterable[_Union[LeafScore, _Mapping]]] = ...) -> None: ...
 
 class Score(_message.Message):
     __slots__ = ("value", "mean", "total", "preparation_cost", "infeasible_share")
@@ -149,12 +163,16 @@ class Estimate(_message.Message):
     def __init__(self, gap_closed: _Optional[float] = ..., low: _Optional[float] = ..., high: _Optional[float] = ..., block_count: _Optional[int] = ...) -> None: ...
 
 class Tradeoff(_message.Message):
-    __slots__ = ("rows", "detours")
+    __slots__ = ("rows", "detours", "signs", "driven")
     ROWS_FIELD_NUMBER: _ClassVar[int]
     DETOURS_FIELD_NUMBER: _ClassVar[int]
+    SIGNS_FIELD_NUMBER: _ClassVar[int]
+    DRIVEN_FIELD_NUMBER: _ClassVar[int]
     rows: _containers.RepeatedCompositeFieldContainer[TradeoffRow]
     detours: _containers.RepeatedCompositeFieldContainer[TradeoffRow]
-    def __init__(self, rows: _Optional[_Iterable[_Union[TradeoffRow, _Mapping]]] = ..., detours: _Optional[_Iterable[_Union[TradeoffRow, _Mapping]]] = ...) -> None: ...
+    signs: _containers.RepeatedCompositeFieldContainer[TradeoffRow]
+    driven: bool
+    def __init__(self, rows: _Optional[_Iterable[_Union[TradeoffRow, _Mapping]]] = ..., detours: _Optional[_Iterable[_Union[TradeoffRow, _Mapping]]] = ..., signs: _Optional[_Iterable[_Union[TradeoffRow, _Mapping]]] = ..., driven: _Optional[bool] = ...) -> None: ...
 
 class TradeoffRow(_message.Message):
     __slots__ = ("approach", "depth", "reading_count", "held_out")

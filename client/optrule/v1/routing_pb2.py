@@ -20,25 +20,25 @@ from optrule.v1 import scenarios_pb2 as optrule_dot_v1_dot_scenarios__pb2
 from optrule.v1 import tree_pb2 as optrule_dot_v1_dot_tree__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x18optrule/v1/routing.proto\x12\noptrule.v1\x1a\x1cgoogle/protobuf/struct.proto\x1a\x17google/rpc/status.proto\x1a\x19optrule/v1/problems.proto\x1a\x1aoptrule/v1/scenarios.proto\x1a\x15optrule/v1/tree.proto\"\xa5\x01\n\x0cRouteRequest\x12\x0c\n\x04rule\x18\x01 \x01(\t\x12)\n\x08readings\x18\x02 \x01(\x0b\x32\x17.google.protobuf.Struct\x12)\n\non_missing\x18\x03 \x01(\x0e\x32\x15.optrule.v1.OnMissing\x12\x0e\n\x06\x63losed\x18\x04 \x03(\t\x12\x12\n\nspeed_unit\x18\x05 \x01(\t\x12\r\n\x05nodes\x18\x06 \x01(\x08\"\xe2\x01\n\x08\x44\x65\x63ision\x12&\n\x08solution\x18\x01 \x01(\x0b\x32\x14.optrule.v1.Solution\x12\x1f\n\x05steps\x18\x02 \x03(\x0b\x32\x10.optrule.v1.Step\x12\x0c\n\x04rule\x18\x03 \x01(\t\x12\x0f\n\x07version\x18\x04 \x01(\x05\x12\x11\n\x04leaf\x18\x05 \x01(\x05H\x00\x88\x01\x01\x12\x10\n\x08\x66\x61llback\x18\x06 \x01(\x08\x12\x0f\n\x07missing\x18\x07 \x03(\t\x12\x0e\n\x06\x63losed\x18\x08 \x03(\t\x12\x10\n\x08warnings\x18\t \x03(\t\x12\r\n\x05nodes\x18\n \x03(\tB\x07\n\x05_leaf\"m\n\x04Step\x12&\n\x08question\x18\x01 \x01(\x0b\x32\x14.optrule.v1.Question\x12\x0b\n\x03yes\x18\x02 \x01(\x08\x12\r\n\x05\x65mpty\x18\x03 \x01(\x08\x12\x11\n\testimated\x18\x04 \x03(\t\x12\x0e\n\x06totals\x18\x05 \x03(\x01\"\xa9\x01\n\x11RouteBatchRequest\x12\x0c\n\x04rule\x18\x01 \x01(\t\x12(\n\tscenarios\x18\x02 \x01(\x0b\x32\x15.optrule.v1.Scenarios\x12)\n\non_missing\x18\x03 \x01(\x0e\x32\x15.optrule.v1.OnMissing\x12\x0e\n\x06\x63losed\x18\x04 \x03(\t\x12\x12\n\nspeed_unit\x18\x05 \x01(\t\x12\r\n\x05nodes\x18\x06 \x01(\x08\"i\n\x12RouteBatchResponse\x12\'\n\tdecisions\x18\x01 \x03(\x0b\x32\x14.optrule.v1.Decision\x12\x18\n\x10\x64\x65\x63ision_indexes\x18\x02 \x03(\x05\x12\x10\n\x08readings\x18\x03 \x03(\t\"n\n\x13RouteStreamResponse\x12(\n\x08\x64\x65\x63ision\x18\x01 \x01(\x0b\x32\x14.optrule.v1.DecisionH\x00\x12#\n\x05\x65rror\x18\x02 \x01(\x0b\x32\x12.google.rpc.StatusH\x00\x42\x08\n\x06result*V\n\tOnMissing\x12\x1a\n\x16ON_MISSING_UNSPECIFIED\x10\x00\x12\x14\n\x10ON_MISSING_ERROR\x10\x01\x12\x17\n\x13ON_MISSING_FALLBACK\x10\x02\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x18optrule/v1/routing.proto\x12\noptrule.v1\x1a\x1cgoogle/protobuf/struct.proto\x1a\x17google/rpc/status.proto\x1a\x19optrule/v1/problems.proto\x1a\x1aoptrule/v1/scenarios.proto\x1a\x15optrule/v1/tree.proto\"\xd6\x01\n\x0cRouteRequest\x12\x0c\n\x04rule\x18\x01 \x01(\t\x12)\n\x08readings\x18\x02 \x01(\x0b\x32\x17.google.protobuf.Struct\x12)\n\non_missing\x18\x03 \x01(\x0e\x32\x15.optrule.v1.OnMissing\x12\x0e\n\x06\x63losed\x18\x04 \x03(\t\x12\x12\n\nspeed_unit\x18\x05 \x01(\t\x12\r\n\x05nodes\x18\x06 \x01(\x08\x12\n\n\x02\x61t\x18\x07 \x01(\t\x12\x12\n\nstops_done\x18\x08 \x01(\x05\x12\x0f\n\x07\x63\x61me_by\x18\t \x01(\t\"\xbc\x02\n\x08\x44\x65\x63ision\x12&\n\x08solution\x18\x01 \x01(\x0b\x32\x14.optrule.v1.Solution\x12\x1f\n\x05steps\x18\x02 \x03(\x0b\x32\x10.optrule.v1.Step\x12\x0c\n\x04rule\x18\x03 \x01(\t\x12\x0f\n\x07version\x18\x04 \x01(\x05\x12\x11\n\x04leaf\x18\x05 \x01(\x05H\x00\x88\x01\x01\x12\x10\n\x08\x66\x61llback\x18\x06 \x01(\x08\x12\x0f\n\x07missing\x18\x07 \x03(\t\x12\x0e\n\x06\x63losed\x18\x08 \x03(\t\x12\x10\n\x08warnings\x18\t \x03(\t\x12\r\n\x05nodes\x18\n \x03(\t\x12\x0f\n\x07settled\x18\x0b \x01(\x05\x12\x1a\n\rexpected_cost\x18\x0c \x01(\x01H\x01\x88\x01\x01\x12\r\n\x05signs\x18\r \x03(\x05\x12\n\n\x02\x61t\x18\x0e \x01(\tB\x07\n\x05_leafB\x10\n\x0e_expected_cost\"m\n\x04Step\x12&\n\x08question\x18\x01 \x01(\x0b\x32\x14.optrule.v1.Question\x12\x0b\n\x03yes\x18\x02 \x01(\x08\x12\r\n\x05\x65mpty\x18\x03 \x01(\x08\x12\x11\n\testimated\x18\x04 \x03(\t\x12\x0e\n\x06totals\x18\x05 \x03(\x01\"\xda\x01\n\x11RouteBatchRequest\x12\x0c\n\x04rule\x18\x01 \x01(\t\x12(\n\tscenarios\x18\x02 \x01(\x0b\x32\x15.optrule.v1.Scenarios\x12)\n\non_missing\x18\x03 \x01(\x0e\x32\x15.optrule.v1.OnMissing\x12\x0e\n\x06\x63losed\x18\x04 \x03(\t\x12\x12\n\nspeed_unit\x18\x05 \x01(\t\x12\r\n\x05nodes\x18\x06 \x01(\x08\x12\n\n\x02\x61t\x18\x07 \x03(\t\x12\x12\n\nstops_done\x18\x08 \x03(\x05\x12\x0f\n\x07\x63\x61me_by\x18\t \x03(\t\"\x98\x01\n\x12RouteBatchResponse\x12\'\n\tdecisions\x18\x01 \x03(\x0b\x32\x14.optrule.v1.Decision\x12\x18\n\x10\x64\x65\x63ision_indexes\x18\x02 \x03(\x05\x12\x10\n\x08readings\x18\x03 \x03(\t\x12\x16\n\x0e\x65xpected_costs\x18\x04 \x03(\x01\x12\x15\n\rcost_readings\x18\x05 \x03(\t\"n\n\x13RouteStreamResponse\x12(\n\x08\x64\x65\x63ision\x18\x01 \x01(\x0b\x32\x14.optrule.v1.DecisionH\x00\x12#\n\x05\x65rror\x18\x02 \x01(\x0b\x32\x12.google.rpc.StatusH\x00\x42\x08\n\x06result*V\n\tOnMissing\x12\x1a\n\x16ON_MISSING_UNSPECIFIED\x10\x00\x12\x14\n\x10ON_MISSING_ERROR\x10\x01\x12\x17\n\x13ON_MISSING_FALLBACK\x10\x02\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'optrule.v1.routing_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
-  _globals['_ONMISSING']._serialized_start=1072
-  _globals['_ONMISSING']._serialized_end=1158
+  _globals['_ONMISSING']._serialized_start=1308
+  _globals['_ONMISSING']._serialized_end=1394
   _globals['_ROUTEREQUEST']._serialized_start=174
-  _globals['_ROUTEREQUEST']._serialized_end=339
-  _globals['_DECISION']._serialized_start=342
-  _globals['_DECISION']._serialized_end=568
-  _globals['_STEP']._serialized_start=570
-  _globals['_STEP']._serialized_end=679
-  _globals['_ROUTEBATCHREQUEST']._serialized_start=682
-  _globals['_ROUTEBATCHREQUEST']._serialized_end=851
-  _globals['_ROUTEBATCHRESPONSE']._serialized_start=853
-  _globals['_ROUTEBATCHRESPONSE']._serialized_end=958
-  _globals['_ROUTESTREAMRESPONSE']._serialized_start=960
-  _globals['_ROUTESTREAMRESPONSE']._serialized_end=1070
+  _globals['_ROUTEREQUEST']._serialized_end=388
+  _globals['_DECISION']._serialized_start=391
+  _globals['_DECISION']._serialized_end=707
+  _globals['_STEP']._serialized_start=709
+  _globals['_STEP']._serialized_end=818
+  _globals['_ROUTEBATCHREQUEST']._serialized_start=821
+  _globals['_ROUTEBATCHREQUEST']._serialized_end=1039
+  _globals['_ROUTEBATCHRESPONSE']._serialized_start=1042
+  _globals['_ROUTEBATCHRESPONSE']._serialized_end=1194
+  _globals['_ROUTESTREAMRESPONSE']._serialized_start=1196
+  _globals['_ROUTESTREAMRESPONSE']._serialized_end=1306
 # @@protoc_insertion_point(module_scope)

@@ -22,23 +22,29 @@ ON_MISSING_ERROR: OnMissing
 ON_MISSING_FALLBACK: OnMissing
 
 class RouteRequest(_message.Message):
-    __slots__ = ("rule", "readings", "on_missing", "closed", "speed_unit", "nodes")
+    __slots__ = ("rule", "readings", "on_missing", "closed", "speed_unit", "nodes", "at", "stops_done", "came_by")
     RULE_FIELD_NUMBER: _ClassVar[int]
     READINGS_FIELD_NUMBER: _ClassVar[int]
     ON_MISSING_FIELD_NUMBER: _ClassVar[int]
     CLOSED_FIELD_NUMBER: _ClassVar[int]
     SPEED_UNIT_FIELD_NUMBER: _ClassVar[int]
     NODES_FIELD_NUMBER: _ClassVar[int]
+    AT_FIELD_NUMBER: _ClassVar[int]
+    STOPS_DONE_FIELD_NUMBER: _ClassVar[int]
+    CAME_BY_FIELD_NUMBER: _ClassVar[int]
     rule: str
     readings: _struct_pb2.Struct
     on_missing: OnMissing
     closed: _containers.RepeatedScalarFieldContainer[str]
     speed_unit: str
     nodes: bool
-    def __init__(self, rule: _Optional[str] = ..., readings: _Optional[_Union[_struct_pb2.Struct, _Mapping]] = ..., on_missing: _Optional[_Union[OnMissing, str]] = ..., closed: _Optional[_Iterable[str]] = ..., speed_unit: _Optional[str] = ..., nodes: _Optional[bool] = ...) -> None: ...
+    at: str
+    stops_done: int
+    came_by: str
+    def __init__(self, rule: _Optional[str] = ..., readings: _Optional[_Union[_struct_pb2.Struct, _Mapping]] = ..., on_missing: _Optional[_Union[OnMissing, str]] = ..., closed: _Optional[_Iterable[str]] = ..., speed_unit: _Optional[str] = ..., nodes: _Optional[bool] = ..., at: _Optional[str] = ..., stops_done: _Optional[int] = ..., came_by: _Optional[str] = ...) -> None: ...
 
 class Decision(_message.Message):
-    __slots__ = ("solution", "steps", "rule", "version", "leaf", "fallback", "missing", "closed", "warnings", "nodes")
+    __slots__ = ("solution", "steps", "rule", "version", "leaf", "fallback", "missing", "closed", "warnings", "nodes", "settled", "expected_cost", "signs", "at")
     SOLUTION_FIELD_NUMBER: _ClassVar[int]
     STEPS_FIELD_NUMBER: _ClassVar[int]
     RULE_FIELD_NUMBER: _ClassVar[int]
@@ -49,6 +55,10 @@ class Decision(_message.Message):
     CLOSED_FIELD_NUMBER: _ClassVar[int]
     WARNINGS_FIELD_NUMBER: _ClassVar[int]
     NODES_FIELD_NUMBER: _ClassVar[int]
+    SETTLED_FIELD_NUMBER: _ClassVar[int]
+    EXPECTED_COST_FIELD_NUMBER: _ClassVar[int]
+    SIGNS_FIELD_NUMBER: _ClassVar[int]
+    AT_FIELD_NUMBER: _ClassVar[int]
     solution: _problems_pb2.Solution
     steps: _containers.RepeatedCompositeFieldContainer[Step]
     rule: str
@@ -59,7 +69,11 @@ class Decision(_message.Message):
     closed: _containers.RepeatedScalarFieldContainer[str]
     warnings: _containers.RepeatedScalarFieldContainer[str]
     nodes: _containers.RepeatedScalarFieldContainer[str]
-    def __init__(self, solution: _Optional[_Union[_problems_pb2.Solution, _Mapping]] = ..., steps: _Optional[_Iterable[_Union[Step, _Mapping]]] = ..., rule: _Optional[str] = ..., version: _Optional[int] = ..., leaf: _Optional[int] = ..., fallback: _Optional[bool] = ..., missing: _Optional[_Iterable[str]] = ..., closed: _Optional[_Iterable[str]] = ..., warnings: _Optional[_Iterable[str]] = ..., nodes: _Optional[_Iterable[str]] = ...) -> None: ...
+    settled: int
+    expected_cost: float
+    signs: _containers.RepeatedScalarFieldContainer[int]
+    at: str
+    def __init__(self, solution: _Optional[_Union[_problems_pb2.Solution, _Mapping]] = ..., steps: _Optional[_Iterable[_Union[Step, _Mapping]]] = ..., rule: _Optional[str] = ..., version: _Optional[int] = ..., leaf: _Optional[int] = ..., fallback: _Optional[bool] = ..., missing: _Optional[_Iterable[str]] = ..., closed: _Optional[_Iterable[str]] = ..., warnings: _Optional[_Iterable[str]] = ..., nodes: _Optional[_Iterable[str]] = ..., settled: _Optional[int] = ..., expected_cost: _Optional[float] = ..., signs: _Optional[_Iterable[int]] = ..., at: _Optional[str] = ...) -> None: ...
 
 class Step(_message.Message):
     __slots__ = ("question", "yes", "empty", "estimated", "totals")
@@ -76,30 +90,40 @@ class Step(_message.Message):
     def __init__(self, question: _Optional[_Union[_tree_pb2.Question, _Mapping]] = ..., yes: _Optional[bool] = ..., empty: _Optional[bool] = ..., estimated: _Optional[_Iterable[str]] = ..., totals: _Optional[_Iterable[float]] = ...) -> None: ...
 
 class RouteBatchRequest(_message.Message):
-    __slots__ = ("rule", "scenarios", "on_missing", "closed", "speed_unit", "nodes")
+    __slots__ = ("rule", "scenarios", "on_missing", "closed", "speed_unit", "nodes", "at", "stops_done", "came_by")
     RULE_FIELD_NUMBER: _ClassVar[int]
     SCENARIOS_FIELD_NUMBER: _ClassVar[int]
     ON_MISSING_FIELD_NUMBER: _ClassVar[int]
     CLOSED_FIELD_NUMBER: _ClassVar[int]
     SPEED_UNIT_FIELD_NUMBER: _ClassVar[int]
     NODES_FIELD_NUMBER: _ClassVar[int]
+    AT_FIELD_NUMBER: _ClassVar[int]
+    STOPS_DONE_FIELD_NUMBER: _ClassVar[int]
+    CAME_BY_FIELD_NUMBER: _ClassVar[int]
     rule: str
     scenarios: _scenarios_pb2.Scenarios
     on_missing: OnMissing
     closed: _containers.RepeatedScalarFieldContainer[str]
     speed_unit: str
     nodes: bool
-    def __init__(self, rule: _Optional[str] = ..., scenarios: _Optional[_Union[_scenarios_pb2.Scenarios, _Mapping]] = ..., on_missing: _Optional[_Union[OnMissing, str]] = ..., closed: _Optional[_Iterable[str]] = ..., speed_unit: _Optional[str] = ..., nodes: _Optional[bool] = ...) -> None: ...
+    at: _containers.RepeatedScalarFieldContainer[str]
+    stops_done: _containers.RepeatedScalarFieldContainer[int]
+    came_by: _containers.RepeatedScalarFieldContainer[str]
+    def __init__(self, rule: _Optional[str] = ..., scenarios: _Optional[_Union[_scenarios_pb2.Scenarios, _Mapping]] = ..., on_missing: _Optional[_Union[OnMissing, str]] = ..., closed: _Optional[_Iterable[str]] = ..., speed_unit: _Optional[str] = ..., nodes: _Optional[bool] = ..., at: _Optional[_Iterable[str]] = ..., stops_done: _Optional[_Iterable[int]] = ..., came_by: _Optional[_Iterable[str]] = ...) -> None: ...
 
 class RouteBatchResponse(_message.Message):
-    __slots__ = ("decisions", "decision_indexes", "readings")
+    __slots__ = ("decisions", "decision_indexes", "readings", "expected_costs", "cost_readings")
     DECISIONS_FIELD_NUMBER: _ClassVar[int]
     DECISION_INDEXES_FIELD_NUMBER: _ClassVar[int]
     READINGS_FIELD_NUMBER: _ClassVar[int]
+    EXPECTED_COSTS_FIELD_NUMBER: _ClassVar[int]
+    COST_READINGS_FIELD_NUMBER: _ClassVar[int]
     decisions: _containers.RepeatedCompositeFieldContainer[Decision]
     decision_indexes: _containers.RepeatedScalarFieldContainer[int]
     readings: _containers.RepeatedScalarFieldContainer[str]
-    def __init__(self, decisions: _Optional[_Iterable[_Union[Decision, _Mapping]]] = ..., decision_indexes: _Optional[_Iterable[int]] = ..., readings: _Optional[_Iterable[str]] = ...) -> None: ...
+    expected_costs: _containers.RepeatedScalarFieldContainer[float]
+    cost_readings: _containers.RepeatedScalarFieldContainer[str]
+    def __init__(self, decisions: _Optional[_Iterable[_Union[Decision, _Mapping]]] = ..., decision_indexes: _Optional[_Iterable[int]] = ..., readings: _Optional[_Iterable[str]] = ..., expected_costs: _Optional[_Iterable[float]] = ..., cost_readings: _Optional[_Iterable[str]] = ...) -> None: ...
 
 class RouteStreamResponse(_message.Message):
     __slots__ = ("decision", "error")

@@ -6,6 +6,7 @@ from optrule.v1 import options_pb2 as _options_pb2
 from optrule.v1 import problems_pb2 as _problems_pb2
 from optrule.v1 import results_pb2 as _results_pb2
 from optrule.v1 import scenarios_pb2 as _scenarios_pb2
+from optrule.v1 import signs_pb2 as _signs_pb2
 from optrule.v1 import tree_pb2 as _tree_pb2
 from google.protobuf.internal import containers as _containers
 from google.protobuf import descriptor as _descriptor
@@ -16,7 +17,7 @@ from typing import ClassVar as _ClassVar, Optional as _Optional, Union as _Union
 DESCRIPTOR: _descriptor.FileDescriptor
 
 class Rule(_message.Message):
-    __slots__ = ("name", "version", "create_time", "problem", "tree", "fixed", "readings", "training", "feed", "stretches", "card", "mean_costs", "persistence")
+    __slots__ = ("name", "version", "create_time", "problem", "tree", "fixed", "readings", "training", "feed", "stretches", "card", "mean_costs", "persistence", "signs", "half_life")
     NAME_FIELD_NUMBER: _ClassVar[int]
     VERSION_FIELD_NUMBER: _ClassVar[int]
     CREATE_TIME_FIELD_NUMBER: _ClassVar[int]
@@ -30,6 +31,8 @@ class Rule(_message.Message):
     CARD_FIELD_NUMBER: _ClassVar[int]
     MEAN_COSTS_FIELD_NUMBER: _ClassVar[int]
     PERSISTENCE_FIELD_NUMBER: _ClassVar[int]
+    SIGNS_FIELD_NUMBER: _ClassVar[int]
+    HALF_LIFE_FIELD_NUMBER: _ClassVar[int]
     name: str
     version: int
     create_time: _timestamp_pb2.Timestamp
@@ -43,7 +46,9 @@ class Rule(_message.Message):
     card: _card_pb2.Card
     mean_costs: MeanCosts
     persistence: float
-    def __init__(self, name: _Optional[str] = ..., version: _Optional[int] = ..., create_time: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., problem: _Optional[_Union[_problems_pb2.Problem, _Mapping]] = ..., tree: _Optional[_Union[_tree_pb2.Node, _Mapping]] = ..., fixed: _Optional[_Union[_problems_pb2.Solution, _Mapping]] = ..., readings: _Optional[_Iterable[_Union[Reading, _Mapping]]] = ..., training: _Optional[_Union[Training, _Mapping]] = ..., feed: _Optional[_Union[_scenarios_pb2.Feed, _Mapping]] = ..., stretches: _Optional[_Iterable[_Union[_tree_pb2.Stretch, _Mapping]]] = ..., card: _Optional[_Union[_card_pb2.Card, _Mapping]] = ..., mean_costs: _Optional[_Union[MeanCosts, _Mapping]] = ..., persistence: _Optional[float] = ...) -> None: ...
+    signs: _containers.RepeatedCompositeFieldContainer[_signs_pb2.Sign]
+    half_life: float
+    def __init__(self, name: _Optional[str] = ..., version: _Optional[int] = ..., create_time: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., problem: _Optional[_Union[_problems_pb2.Problem, _Mapping]] = ..., tree: _Optional[_Union[_tree_pb2.Node, _Mapping]] = ..., fixed: _Optional[_Union[_problems_pb2.Solution, _Mapping]] = ..., readings: _Optional[_Iterable[_Union[Reading, _Mapping]]] = ..., training: _Optional[_Union[Training, _Mapping]] = ..., feed: _Optional[_Union[_scenarios_pb2.Feed, _Mapping]] = ..., stretches: _Optional[_Iterable[_Union[_tree_pb2.Stretch, _Mapping]]] = ..., card: _Optional[_Union[_card_pb2.Card, _Mapping]] = ..., mean_costs: _Optional[_Union[MeanCosts, _Mapping]] = ..., persistence: _Optional[float] = ..., signs: _Optional[_Iterable[_Union[_signs_pb2.Sign, _Mapping]]] = ..., half_life: _Optional[float] = ...) -> None: ...
 
 class MeanCosts(_message.Message):
     __slots__ = ("positions", "costs")

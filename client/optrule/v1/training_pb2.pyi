@@ -25,7 +25,7 @@ MIN_SUM_MIN_METHOD_HEURISTIC: MinSumMinMethod
 MIN_SUM_MIN_METHOD_MIP: MinSumMinMethod
 
 class TrainRequest(_message.Message):
-    __slots__ = ("name", "problem", "scenarios", "scenario_set", "options", "request_id", "light")
+    __slots__ = ("name", "problem", "scenarios", "scenario_set", "options", "request_id", "light", "format_version")
     NAME_FIELD_NUMBER: _ClassVar[int]
     PROBLEM_FIELD_NUMBER: _ClassVar[int]
     SCENARIOS_FIELD_NUMBER: _ClassVar[int]
@@ -33,6 +33,7 @@ class TrainRequest(_message.Message):
     OPTIONS_FIELD_NUMBER: _ClassVar[int]
     REQUEST_ID_FIELD_NUMBER: _ClassVar[int]
     LIGHT_FIELD_NUMBER: _ClassVar[int]
+    FORMAT_VERSION_FIELD_NUMBER: _ClassVar[int]
     name: str
     problem: _problems_pb2.Problem
     scenarios: _scenarios_pb2.Scenarios
@@ -40,7 +41,8 @@ class TrainRequest(_message.Message):
     options: _options_pb2.Options
     request_id: str
     light: bool
-    def __init__(self, name: _Optional[str] = ..., problem: _Optional[_Union[_problems_pb2.Problem, _Mapping]] = ..., scenarios: _Optional[_Union[_scenarios_pb2.Scenarios, _Mapping]] = ..., scenario_set: _Optional[str] = ..., options: _Optional[_Union[_options_pb2.Options, _Mapping]] = ..., request_id: _Optional[str] = ..., light: _Optional[bool] = ...) -> None: ...
+    format_version: int
+    def __init__(self, name: _Optional[str] = ..., problem: _Optional[_Union[_problems_pb2.Problem, _Mapping]] = ..., scenarios: _Optional[_Union[_scenarios_pb2.Scenarios, _Mapping]] = ..., scenario_set: _Optional[str] = ..., options: _Optional[_Union[_options_pb2.Options, _Mapping]] = ..., request_id: _Optional[str] = ..., light: _Optional[bool] = ..., format_version: _Optional[int] = ...) -> None: ...
 
 class StartTrainingRequest(_message.Message):
     __slots__ = ("targets", "graph", "scenarios", "scenario_set", "options", "request_id")
@@ -107,7 +109,7 @@ class TrainingResult(_message.Message):
     def __init__(self, name: _Optional[str] = ..., version: _Optional[int] = ..., gap_closed: _Optional[float] = ..., error: _Optional[_Union[_status_pb2.Status, _Mapping]] = ...) -> None: ...
 
 class EvaluateRequest(_message.Message):
-    __slots__ = ("rule", "scenarios", "scenario_set", "min_sum_min", "solution_count", "time_limit", "request_id", "lead", "speed_unit")
+    __slots__ = ("rule", "scenarios", "scenario_set", "min_sum_min", "solution_count", "time_limit", "request_id", "lead", "speed_unit", "drive", "unit")
     RULE_FIELD_NUMBER: _ClassVar[int]
     SCENARIOS_FIELD_NUMBER: _ClassVar[int]
     SCENARIO_SET_FIELD_NUMBER: _ClassVar[int]
@@ -117,6 +119,8 @@ class EvaluateRequest(_message.Message):
     REQUEST_ID_FIELD_NUMBER: _ClassVar[int]
     LEAD_FIELD_NUMBER: _ClassVar[int]
     SPEED_UNIT_FIELD_NUMBER: _ClassVar[int]
+    DRIVE_FIELD_NUMBER: _ClassVar[int]
+    UNIT_FIELD_NUMBER: _ClassVar[int]
     rule: str
     scenarios: _scenarios_pb2.Scenarios
     scenario_set: str
@@ -126,7 +130,9 @@ class EvaluateRequest(_message.Message):
     request_id: str
     lead: float
     speed_unit: str
-    def __init__(self, rule: _Optional[str] = ..., scenarios: _Optional[_Union[_scenarios_pb2.Scenarios, _Mapping]] = ..., scenario_set: _Optional[str] = ..., min_sum_min: _Optional[_Union[MinSumMinMethod, str]] = ..., solution_count: _Optional[int] = ..., time_limit: _Optional[float] = ..., request_id: _Optional[str] = ..., lead: _Optional[float] = ..., speed_unit: _Optional[str] = ...) -> None: ...
+    drive: bool
+    unit: str
+    def __init__(self, rule: _Optional[str] = ..., scenarios: _Optional[_Union[_scenarios_pb2.Scenarios, _Mapping]] = ..., scenario_set: _Optional[str] = ..., min_sum_min: _Optional[_Union[MinSumMinMethod, str]] = ..., solution_count: _Optional[int] = ..., time_limit: _Optional[float] = ..., request_id: _Optional[str] = ..., lead: _Optional[float] = ..., speed_unit: _Optional[str] = ..., drive: _Optional[bool] = ..., unit: _Optional[str] = ...) -> None: ...
 
 class ComputeTradeoffRequest(_message.Message):
     __slots__ = ("problem", "scenarios", "scenario_set", "test_scenarios", "test_scenario_set", "options", "request_id")

@@ -1,94 +1,38 @@
 """A detour card in words: the main solution, and a line for each fork."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from string import ascii_lowercase
 
 from optrule.model.card import Card, Fork
 from optrule.model.problems.base import Solution
+from optrule.model.stretches import threshold_of
+from optrule.wording.conditions import cleaned, instruction
+from optrule.wording.detours import Detour, ShownDetours, ShownFork
 from optrule.wording.directions import other_order, other_route, other_way, stops_on, turns
-from optrule.wording.solutions import difference, parts_of
+from optrule.wording.solutions import difference
 from optrule.wording.streets import Streets
 from optrule.wording.stretches import Side, way_name
-from optrule.wording.values import capital, exact, joined, percent, plain
+from optrule.wording.values import capital, duration, joined, plain
 from optrule.wording.vocabulary import Vocabulary
 from optrule.wording.walks import Walk, departures, where_apart
 
 
-@dataclass(frozen=True)
-class Detour:
-    """One way that may replace the main one.
-
-    Attributes:
-        label: Its fork's number, with a letter if the fork has several detours: "1" or "2b".
-        beyond: The parts in which it differs from the most similar way that is listed before it.
-        entry: At a fork with several detours, how this one is listed.
-        directions: How to drive it, unless the fork's line says all.
-        figures: How often it is taken and what it saves, if the card records that.
-    """
-
-    label: str
-    side: Side
-    beyond: Sequence[Walk]
-    entry: str
-    directions: str
-    figures: str
-
-
-@dataclass(frozen=True)
-class ShownFork:
-    """A fork's line. With several detours, a list of the ways follows it, from `entry` on."""
-
-    number: int
-    text: str
-    main: Side
-    entry: str
-    detours: Sequence[Detour]
-
-    @property
-    def sides(self) -> list[Side]:
-        return [self.main, *(detour.side for detour in self.detours)]
-
-
-class ShownCard:
+class ShownCard(ShownDetours):
     """A card with all its wording."""
 
     def __init__(self, card: Card, names: Vocabulary) -> None:
-        self._card, self._names = card, names
-        more, less = names.words.more, names.words.less
-        self._better, self._worse = (more, less) if names.problem.maximize else (less, more)
-        self.forks: list[ShownFork] = []
+        self._names = names
+        self._better = names.words.more if names.problem.maximize else names.words.less
+        self._earlier: list[ShownFork] = []
         for number, fork in enumerate(card.forks, start=1):
-            self.forks.append(self._fork(number, fork))
-        self.detours = [detour for fork in self.forks for detour in fork.detours]
-
-    @property
-    def sides(self) -> dict[str, Side]:
-        """Each way under the name of its stretch."""
-        return {side.stretch.name: side for fork in self.forks for side in fork.sides}
-
-    @property
-    def opening(self) -> str:
-        """What to do unless a line says otherwise."""
-        streets = self._names.streets
-        verb = self._names.words.verb if streets is None else "visit" if streets.stops else "go by"
-        return f"{capital(verb)} {joined(parts_of(self._card.main, self._names))}."
-
-    @property
-    def detour_noun(self) -> str:
-        return "detour" if self._names.streets else "swap"
+            self._earlier.append(self._fork(number, fork))
+        super().__init__(card.main, self._earlier, names)
 
     def taken(self, leaf: int) -> list[Detour]:
         """The detours of a leaf, whose number's bits say of each whether it beat those before."""
         beats = (leaf >> shift & 1 for shift in reversed(range(len(self.detours))))
         winners = ([detour for detour in fork.detours if next(beats)] for fork in self.forks)
         return [found[-1] for found in winners if found]
-
-    def title(self, leaf: int) -> str:
-        """Such as "the main route with detours 1 and 2b"."""
-        main, labels = f"the main {self._names.words.noun}", [d.label for d in self.taken(leaf)]
-        plural = "s" if len(labels) > 1 else ""
-        return f"{main} with {self.detour_noun}{plural} {joined(labels)}" if labels else main
 
     def _fork(self, number: int, fork: Fork) -> ShownFork:
         letters = ascii_lowercase[: len(fork.ways) - 1] if len(fork.ways) > 2 else [""]
@@ -99,14 +43,13 @@ class ShownCard:
             like = self._most_like(side, main, detours)
             base = like.side if like else main
             parts = departures(base.walk, side.walk) if base.walk and side.walk else []
-            use = f"Taken {percent(way.weight)}, {self._names.saving(way.saving)}"
             detour = Detour(
                 label=label,
                 side=side,
                 beyond=[taken for _, taken in parts if taken.edges],
                 entry=self._entry(label, side, main, way.margin),
                 directions=self._directions(fork, base, side, like.label if like else ""),
-                figures=use if way.weight else "",
+                figures=self._names.use(way.weight, way.saving),
             )
             detours.append(detour)
         text = self._line(fork, main, detours)
@@ -114,6 +57,8 @@ class ShownCard:
             text = f"{self._where(number, main.walk, self._names.streets)}: {text}"
         usual = f"the main {self._names.words.noun}"
         entry = main.name if main.name == usual else f"{main.name}, as in {usual}"
+        if not main.stretch.terms:
+            entry += f", counted as {self._amount(cleaned(main.stretch.constant, main.stretch))}"
         return ShownFork(number, capital(text), main, entry, detours)
 
     def _entry(self, label: str, side: Side, main: Side, margin: float) -> str:
@@ -123,8 +68,17 @@ class ShownCard:
                 Solution(main.stretch.items), Solution(side.stretch.items), self._names
             )
             name = name or side.name
-        handicap = f"counted {self._amount(margin)} {self._worse}" if margin else ""
-        return ", ".join(filter(None, [name, handicap]))
+        return ", ".join(filter(None, [name, self._handicap(side, main, margin)]))
+
+    def _handicap(self, side: Side, main: Side, margin: float) -> str:
+        """What to add to a way's readings. The main way's count as they are, if it has any."""
+        added = side.stretch.constant + margin * (-1 if self._names.problem.maximize else 1)
+        added -= main.stretch.constant if main.stretch.terms else 0.0
+        added = cleaned(added, side.stretch, main.stretch)
+        if not side.stretch.terms:
+            return f"counted as {self._amount(added)}"
+        how = self._names.words.more if added > 0 else self._names.words.less
+        return f"counted {self._amount(abs(added))} {how}" if added else ""
 
     def _most_like(self, side: Side, main: Side, earlier: Sequence[Detour]) -> Detour | None:
         """The earlier detour of which a way is a variant; None if it is better told by itself."""
@@ -153,16 +107,19 @@ class ShownCard:
                 f" to {streets.end_of(walk)}" if streets and walk and len({*walk.ends}) > 1 else ""
             )
             return f"take the {best} of these{goal}, the first if equal:"
-        margin = f"more than {self._amount(fork.ways[1].margin)} " if fork.ways[1].margin else ""
-        then = "take it" if streets and main.walk else "take it in its place"
-        if streets is None and len(main.stretch.items) > 1:
+        then = "take {}" if streets and main.walk else "take {} in its place"
+        if streets is None and len(main.stretch.items) > 1 and detours[0].side.stretch.terms:
             then = "take those in their place"
+        detour = detours[0].side
+        pair = (detour, main) if self._names.problem.maximize else (main, detour)
+        margin = threshold_of(pair[0].stretch, pair[1].stretch, fork.ways[1].margin)
+        text = instruction(main, detour, margin, self._names, then)
         if streets and main.walk and not detours[0].directions:
-            then += f" to {streets.end_of(main.walk)}"
-        return f"if {detours[0].side.name} is {margin}{self._better} than {main.name}, {then}."
+            text += f" to {streets.end_of(main.walk)}"
+        return f"{text}."
 
     def _where(self, number: int, walk: Walk, streets: Streets) -> str:
-        before = self.forks[-1].main.walk if self.forks else None
+        before = self._earlier[-1].main.walk if self._earlier else None
         touches = before is not None and len(before.behind + before.edges) == len(walk.behind)
         # A driver who took the detour before does not come by the main route's street.
         if touches and streets.are_named and walk.nodes[0] not in streets.stops:
@@ -207,4 +164,4 @@ class ShownCard:
             yield Side(name, stretch, [walk])
 
     def _amount(self, margin: float) -> str:
-        return exact(margin, self._names.unit)
+        return duration(margin, self._names.unit)

@@ -3,10 +3,11 @@
 from collections.abc import Iterator
 
 from optrule.errors import InvalidInput
+from optrule.model.legs import joined_up
 from optrule.model.problems.base import Solution
 from optrule.model.questions import AnyQuestion, Linear
-from optrule.model.rule import Rule
-from optrule.model.tree import Leaf, questions_of, walk
+from optrule.model.rule import Rule, questions_in, signed_legs
+from optrule.model.tree import Leaf, walk
 from optrule.wording.outline import Outline
 from optrule.wording.solutions import difference, in_full
 from optrule.wording.values import capital
@@ -38,7 +39,7 @@ def _questions(before: Outline, after: Outline) -> Iterator[str]:
 
 def _asked(outline: Outline) -> dict[str, AnyQuestion]:
     """By their words, as a question is the same to a reader whatever its estimates are."""
-    return {outline.phrase(question).text: question for question in questions_of(outline.rule.tree)}
+    return {outline.phrase(question).text: question for question in questions_in(outline.rule)}
 
 
 def _subject(question: AnyQuestion) -> object:
@@ -53,7 +54,7 @@ def _solutions(before: Outline, after: Outline) -> Iterator[str]:
     for word, one, other in (("new", after, before), ("dropped", before, after)):
         main, *rest = _offered(one)
         for solution in rest:
-            if solution not in other.lettered:
+            if solution not in other.lettered and solution not in _offered(other):
                 change = difference(main, solution, one.names)
                 words = f"as the main one, but {change}" if change else in_full(solution, one.names)
                 yield f"{capital(word)} {noun}: {words}."
@@ -62,7 +63,15 @@ def _solutions(before: Outline, after: Outline) -> Iterator[str]:
 
 
 def _offered(outline: Outline) -> list[Solution]:
-    """The main solution and the others. Of a card, each detour by itself and no combinations."""
+    """The main solution and the others. Of a card or signs, each detour by itself."""
+    if outline.signs:
+        legs = signed_legs(outline.rule)
+        ways = (
+            [other.driven([post] if other is leg else []) for other in legs]
+            for leg in legs
+            for post in leg.posts
+        )
+        return [*outline.lettered, *map(joined_up, ways)]
     if (card := outline.card) is None:
         return list(outline.lettered)
     leaves = enumerate(outline.rule.leaves)

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 
 from optrule.model.questions import Linear, Term
+from optrule.model.rule import questions_in
 from optrule.model.stretches import STRETCH
-from optrule.model.tree import questions_of
 from optrule.wording.outline import Outline
 from optrule.wording.scores import training_record
 from optrule.wording.solutions import in_detail
@@ -19,7 +19,7 @@ def details(outline: Outline) -> str:
     places = streets.landmarks.items() if streets else ()
     lines = [f"{name} is node {plain(node)}." for node, name in places if name != plain(node)]
     lines += [*_stretches(outline), *_estimates(outline), *_solutions(outline)]
-    if outline.card and training:
+    if outline.detours and training:
         lines += training_record(training, outline.names)
     return "\n".join(["Details", *map(listing, lines)])
 
@@ -48,9 +48,7 @@ def _term(term: Term) -> str:
 
 
 def _estimates(outline: Outline) -> Iterator[str]:
-    sums = [
-        question for question in questions_of(outline.rule.tree) if isinstance(question, Linear)
-    ]
+    sums = [question for question in questions_in(outline.rule) if isinstance(question, Linear)]
     estimates = dict.fromkeys(
         f"{plain(term.feature)} = {rounded(term.estimate)}"
         for question in sums
@@ -58,17 +56,24 @@ def _estimates(outline: Outline) -> Iterator[str]:
         if term.estimate is not None
     )
     if estimates:
-        otherwise = "the way listed first stays" if outline.card else 'follow "empty"'
+        otherwise = (
+            "the main way stays"
+            if outline.signs
+            else "the way listed first stays"
+            if outline.card
+            else 'follow "empty"'
+        )
         yield f"In a sum, an empty reading counts as: {', '.join(estimates)}."
         yield f"With under half of a question's readings known, {otherwise}."
 
 
 def _solutions(outline: Outline) -> Iterator[str]:
     names, streets = outline.names, outline.names.streets
-    for lettered in list(outline.lettered.values())[: 1 if outline.card else None]:
+    for lettered in list(outline.lettered.values())[: 1 if outline.detours else None]:
         ids = in_detail(lettered.solution)
         if streets and streets.are_named:
             ids = f"{', '.join(streets.along(names.walk(lettered.solution)))}. Edges: {ids}"
         yield f"{capital(lettered.title)}: {ids}"
-    for detour in outline.card.detours if outline.card and streets else ():
-        yield f"Detour {detour.label}: {', '.join(map(plain, detour.side.stretch.items))}"
+    for detour in outline.detours.detours if outline.detours and streets else ():
+        figures = f". {detour.figures}." if outline.signs and detour.figures else ""
+        yield f"Detour {detour.label}: {', '.join(map(plain, detour.side.stretch.items))}{figures}"

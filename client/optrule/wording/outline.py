@@ -9,11 +9,13 @@ from string import ascii_uppercase
 
 from optrule.model.problems.base import Solution
 from optrule.model.questions import AnyQuestion, Linear, asks_if_empty
-from optrule.model.rule import Rule
+from optrule.model.rule import Rule, is_driven, is_signposted
 from optrule.model.times import span_in_words
 from optrule.model.tree import Branch, Leaf, Node, leaves_of, questions_of
 from optrule.wording.card import ShownCard
+from optrule.wording.detours import ShownDetours
 from optrule.wording.questions import Phrase, identity, phrase
+from optrule.wording.signs import ShownSigns
 from optrule.wording.solutions import difference, in_full, parts_of, told_apart
 from optrule.wording.stretches import Side
 from optrule.wording.values import counted, percent, plain
@@ -86,7 +88,7 @@ class Outline:
     """A rule's tree with all its wording.
 
     Attributes:
-        card: None unless the rule is a card of detours.
+        detours: None unless the rule is a card or has signs.
         is_table: Whether levels share their questions. Then each is asked once, and a table of
             answers says what to do.
     """
@@ -95,6 +97,8 @@ class Outline:
         self.rule = rule
         self.names = Vocabulary(rule, unit)
         self.card = ShownCard(rule.card, self.names) if rule.card else None
+        self.signs = ShownSigns(rule, self.names) if is_signposted(rule) else None
+        self.detours = self.card or self.signs
         self._phrases: dict[Hashable, Phrase] = {}
         self._shared = _shared_questions(rule)
         self.is_table = bool(self._shared)
@@ -103,7 +107,7 @@ class Outline:
     @cached_property
     def lettered(self) -> dict[Solution, Lettered]:
         """The distinct solutions, the main one first."""
-        return self._by_detours(self.card) if self.card else self._by_letters()
+        return self._by_detours(self.detours) if self.detours else self._by_letters()
 
     @cached_property
     def root(self) -> Shown:
@@ -127,9 +131,9 @@ class Outline:
     @property
     def sides(self) -> list[tuple[int, Side]]:
         """The stretches, each after the number of a question or fork that compares it."""
-        if self.card is None:
+        if self.detours is None:
             return [(n, side) for n, phrase in self.questions.items() for side in phrase.sides]
-        return [(fork.number, side) for fork in self.card.forks for side in fork.sides]
+        return [(fork.number, side) for fork in self.detours.forks for side in fork.sides]
 
     @property
     def reference(self) -> str:
@@ -140,6 +144,13 @@ class Outline:
     @property
     def heading(self) -> str:
         name = f"Rule {self.reference}" if self.rule.name else "This rule"
+        if self.signs:
+            # Where streets stand for the two ends, the usual route's line names both already.
+            streets = self.names.streets
+            assert streets is not None
+            is_told = all(map(streets.is_told_by_street, streets.landmarks))
+            task = "" if is_told else f": {self.names.task.partition(' ')[2]}"
+            return f"{name}{task}. {self.demands}".rstrip()
         return f"{name} picks {self.names.task}. {self.demands}".rstrip()
 
     @property
@@ -147,7 +158,9 @@ class Outline:
         """What the rule asks of its user, and its lead. A card's lines speak for themselves."""
         rule = self.rule
         lead = f"It is trained for a lead of {span_in_words(rule.lead)}." if rule.lead else ""
-        if self.card:
+        if rule.lead and is_driven(rule):
+            return f"It allows for a feed that is {span_in_words(rule.lead)} late."
+        if self.detours:
             return lead
         if not rule.depth:
             return f"It asks no question and needs no reading. {lead}".rstrip()
@@ -163,8 +176,17 @@ class Outline:
 
     def phrase(self, question: AnyQuestion) -> Phrase:
         if (key := identity(question)) not in self._phrases:
-            self._phrases[key] = phrase(question, self.names, self.card.sides if self.card else {})
+            self._phrases[key] = phrase(question, self.names, self._sides_of(question))
         return self._phrases[key]
+
+    def _sides_of(self, question: AnyQuestion) -> dict[str, Side]:
+        """The names that a question's stretches have on a card, or on the sign that asks it."""
+        sides = question.sides if isinstance(question, Linear) else None
+        for fork in self.detours.forks if self.detours and sides else ():
+            own = {side.stretch.name: side for side in fork.sides}
+            if sides and own.keys() >= {sides.first, sides.second}:
+                return own
+        return {}
 
     def _by_letters(self) -> dict[Solution, Lettered]:
         names = self.names
@@ -182,12 +204,13 @@ class Outline:
             found[solution] = Lettered(_letter(place), title, solution, fulls[place], briefs[place])
         return found
 
-    def _by_detours(self, card: ShownCard) -> dict[Solution, Lettered]:
+    def _by_detours(self, shown: ShownDetours) -> dict[Solution, Lettered]:
         found: dict[Solution, Lettered] = {}
         for number, leaf in enumerate(self.rule.leaves):
             if leaf.solution not in found:
                 full = in_full(leaf.solution, self.names)
-                found[leaf.solution] = Lettered("", card.title(number), leaf.solution, full, full)
+                title = shown.title(self.card.taken(number) if self.card else ())
+                found[leaf.solution] = Lettered("", title, leaf.solution, full, full)
         return found
 
     def _as_read(self, node: Node) -> list[Solution]:

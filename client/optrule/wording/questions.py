@@ -17,8 +17,19 @@ from optrule.model.questions import (
 )
 from optrule.model.scenarios import SECONDS_A_DAY
 from optrule.model.stretches import Stretch
+from optrule.wording.conditions import PARTLY_READ, cleaned, is_partly_read
 from optrule.wording.stretches import Side, extent, sides_of
-from optrule.wording.values import DAYS, clock, exact, is_clock, is_weekday, joined, plain, rounded
+from optrule.wording.values import (
+    DAYS,
+    clock,
+    duration,
+    exact,
+    is_clock,
+    is_weekday,
+    joined,
+    plain,
+    rounded,
+)
 from optrule.wording.vocabulary import Vocabulary
 
 MOST_DAYS_NAMED = 3
@@ -108,9 +119,13 @@ def _as_speed(question: Threshold, names: Vocabulary) -> str:
 
 
 def compared(question: Linear, names: Vocabulary) -> tuple[Stretch, Stretch, float] | None:
-    """A sum's two stretches and their margin; None unless it only adds and takes away costs."""
+    """A sum's two stretches and the limit for their readings' difference.
+
+    None unless it only adds and takes away costs. The limit has the costs of the items without
+    readings folded into it.
+    """
     if sides := question.sides:
-        return names.stretches[sides.first], names.stretches[sides.second], sides.margin
+        return names.stretches[sides.first], names.stretches[sides.second], question.threshold
     if all(abs(term.coefficient) == 1 and term.feature in names.item_of for term in question.terms):
         return _terms_with(1, question, names), _terms_with(-1, question, names), question.threshold
     return None
@@ -120,20 +135,23 @@ def _comparison(question: Linear, names: Vocabulary, named: Mapping[str, Side]) 
     if not (found := compared(question, names)):
         return None
     first, second, limit = found
-    is_reversed = bool(first.items and second.items) and limit < 0
+    is_reversed = bool(first.terms and second.terms) and limit < 0
     if is_reversed:
         first, second = second, first
     is_named = named.keys() >= {first.name, second.name}
     a, b = (named[first.name], named[second.name]) if is_named else sides_of(first, second, names)
-    if not second.items:
-        text = f"Is {a.name} over {exact(limit, names.unit)}?"
-    elif not first.items:
-        text = f"Is {b.name} under {exact(-limit, names.unit)}?"
+    limit = cleaned(limit, first, second)
+    amount = duration if is_named else exact
+    if not second.terms:
+        text = f"Is {a.name} over {amount(limit, names.unit)}?"
+    elif not first.terms:
+        text = f"Is {b.name} under {amount(-limit, names.unit)}?"
     else:
-        margin = f"{'at least' if is_reversed else 'more than'} {exact(abs(limit), names.unit)} "
+        margin = f"{'at least' if is_reversed else 'more than'} {amount(abs(limit), names.unit)} "
         text = f"Is {a.name} {margin if limit else ''}{names.words.more} than {b.name}?"
     shown = [side for side in (a, b) if side.stretch.items]
-    return Phrase(text, extent(shown, names), shown, is_reversed)
+    notes = extent([side for side in shown if side.stretch.terms], names)
+    return Phrase(text, notes + [PARTLY_READ] * any(map(is_partly_read, shown)), shown, is_reversed)
 
 
 def _terms_with(sign: int, question: Linear, names: Vocabulary) -> Stretch:

@@ -18,12 +18,13 @@ def training_record(training: Training, names: Vocabulary) -> list[str]:
     record = [_training_scores(training.scores, names)]
     if training.estimate is not None:
         record.append(_held_out(training.estimate))
+    record += _warning_of_the_drive(training, names)
     unit = value_unit(training.scores.criterion, names)
     return [*record, f"Search ({training.options.method}): {search_end(training.search, unit)}"]
 
 
 def short_record(training: Training, names: Vocabulary) -> list[str]:
-    """The same for a card, which must stay short."""
+    """The same for a card or signs, which must stay short."""
     scores, search = training.scores, training.search
     gain = names.saving(
         (scores.fixed.mean - scores.rule.mean) * (-1 if names.problem.maximize else 1)
@@ -31,12 +32,28 @@ def short_record(training: Training, names: Vocabulary) -> list[str]:
     gap = "" if scores.gap_closed is None else f": {percent(scores.gap_closed)} of the gap"
     if gap and scores.optimum_unproven:
         gap += " to the best found"
-    record = [
-        f"On {counted(scores.scenario_count, 'training scenario')} it {gain} on average{gap}."
-    ]
+    if scores.driven:  # a driver reads this, so it is shorter still
+        how = "search cut short" if search.stop == "time-limit" else search.stop
+        record = [f"Training: {gain}{gap.replace(':', ',', 1)} ({how})."]
+        ending = _note(search).strip()
+    else:
+        record = [f"On {_cases(scores, 'training ')} it {gain} on average{gap}."]
+        ending = f"Search: {_STOPS[search.stop]}.{_note(search)}"
     if training.estimate is not None:
         record.append(_held_out(training.estimate))
-    return [" ".join([*record, f"Search: {_STOPS[search.stop]}.{_note(search)}"])]
+    return [" ".join([*record, ending]).strip(), *_warning_of_the_drive(training, names)]
+
+
+def _warning_of_the_drive(training: Training, names: Vocabulary) -> list[str]:
+    scores = training.scores
+    if scores.driven or scores.driven_saving is None:
+        return []
+    advice = "leave out --no-drive" if training.options.shape == "signs" else "use --shape signs"
+    return [f"Driven, it {names.saving(scores.driven_saving)}. To train for the drive, {advice}."]
+
+
+def _cases(scores: Evaluation, kind: str = "") -> str:
+    return counted(scores.scenario_count, kind + ("drive" if scores.driven else "scenario"))
 
 
 def criterion_name(criterion: Criterion, names: Vocabulary) -> str:
@@ -88,11 +105,13 @@ def _training_scores(scores: Evaluation, names: Vocabulary) -> str:
         measure = "" if scores.criterion.kind == "mean" else f", by the {mean}"
         gap = f"Gap closed in training{measure}: {percent(scores.gap_closed)}"
     best = "best found, not proven optimal" if scores.optimum_unproven else "optimum"
-    unpaired = f" ({scores.unpaired_count} more had no later row)" if scores.unpaired_count else ""
+    case = "drive" if scores.driven else "scenario"
+    why = "did not end within the rows" if scores.driven else "had no later row"
+    unpaired = f" ({scores.unpaired_count} more {why})" if scores.unpaired_count else ""
     return (
-        f"Training scores, on {counted(scores.scenario_count, 'scenario')}{unpaired}: "
+        f"Training scores, on {_cases(scores)}{unpaired}: "
         f"{criterion_name(scores.criterion, names)} {rule}, against {fixed} for the fixed "
-        f"{names.words.noun} and {optimum} for each scenario's {best}. {gap}."
+        f"{names.words.noun} and {optimum} for each {case}'s {best}. {gap}."
     )
 
 

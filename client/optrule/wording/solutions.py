@@ -12,24 +12,25 @@ from optrule.wording.vocabulary import Vocabulary
 PLAN_DIGITS = 6
 
 
-def in_full(solution: Solution, names: Vocabulary) -> str:
-    """A solution as its streets, stops, items or values."""
+def in_full(solution: Solution, names: Vocabulary, start: str = "") -> str:
+    """A solution as its streets, stops, items or values. It may start on the way."""
     if solution.values:
         return ", ".join(_assignment(name, solution) for name in solution.items)
     if not solution.items:
         return "every variable is 0"
-    text, streets = ", ".join(parts_of(solution, names)), names.streets
-    if streets and not streets.stops and streets.by_nodes(names.walk(solution)):
+    text, streets = ", ".join(parts_of(solution, names, start)), names.streets
+    if streets and not streets.stops and streets.by_nodes(names.walk(solution, start)):
         return f"via {text}"  # bare, the nodes would read like the ids of edges
     return text
 
 
-def parts_of(solution: Solution, names: Vocabulary) -> list[str]:
+def parts_of(solution: Solution, names: Vocabulary, start: str = "") -> list[str]:
     """A round's stops, a route's streets, or else the items."""
     if names.streets is None:
         return list(map(plain, solution.items))
-    walk = names.walk(solution)
-    return stops_on(walk, names.streets) or names.streets.along(walk)
+    walk = names.walk(solution, start)
+    stops = [names.streets.landmarks[stop] for stop in solution.stops]
+    return stops or ([] if start else stops_on(walk, names.streets)) or names.streets.along(walk)
 
 
 def in_detail(solution: Solution) -> str:

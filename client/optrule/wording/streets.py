@@ -20,6 +20,9 @@ _ID = re.compile(r"\S*\d\S*")
 class Streets:
     """Names for the parts of a problem's network.
 
+    Args:
+        shuns_ids: Whether to tell a way by its nodes rather than by the ids of its edges.
+
     Attributes:
         routes: The routes or rounds from which places are seen, the main one first.
         are_named: Whether they run over named streets. If not, there are only ids to print.
@@ -27,7 +30,8 @@ class Streets:
         landmarks: Distinct names for the start, the stops and the end, by node.
     """
 
-    def __init__(self, problem: OnNetwork, routes: Sequence[Walk]) -> None:
+    def __init__(self, problem: OnNetwork, routes: Sequence[Walk], shuns_ids: bool = False) -> None:
+        self._shuns_ids = shuns_ids
         self.network = problem.network
         self.routes = routes
         self.are_named = any(self.of(edge) for route in routes for edge in route.edges)
@@ -52,6 +56,7 @@ class Streets:
         is_link = len(halves) == 2 and not edge.two_way
         if not (is_link and any(self._mentions[half] > 1 for half in halves)):
             halves = [edge.label] if edge.label else []
+        halves = [half for half in halves if any(map(str.isalnum, half))]  # "?" names nothing
         # A road known by its number would look like an id.
         return [f"road {half}" if half.isdecimal() else plain(half) for half in halves]
 
@@ -71,8 +76,19 @@ class Streets:
         return (
             not self.are_named
             and len(walk.edges) > 1
-            and all(edge == f"{start}-{end}" for edge, start, end in steps)
+            and all(edge == f"{start}-{end}" or self.hides(edge) for edge, start, end in steps)
         )
+
+    def hides(self, edge_id: str) -> bool:
+        """Whether an edge's id is to be left out, as it is no word and its two ends say as much."""
+        if not (self._shuns_ids and _ID.fullmatch(edge_id)):
+            return False
+        edge = self.network.by_id[edge_id]
+        return sum(head == edge.target for _, head in self.network.exits[edge.source]) == 1
+
+    def is_told_by_street(self, node: str) -> bool:
+        """Whether a node has no name of its own, so that a street must stand for it."""
+        return self.are_named and node not in self.stops and bool(_ID.fullmatch(node))
 
     def start_of(self, walk: Walk) -> str:
         """The place where one turns into a walk: the street on which one comes to it."""
@@ -84,11 +100,19 @@ class Streets:
         is_last = not walk.ahead and walk.nodes[-1] == self.routes[0].nodes[-1]
         return self._place(walk.nodes[-1], walk.ahead, "the end" if is_last else "", onward=True)
 
-    def telling(self, edges: Iterable[str], rivals: Iterable[Iterable[str]]) -> list[str]:
-        """The streets that tell some edges from each group of rivals, the clearest first."""
+    def telling(
+        self, edges: Iterable[str], rivals: Iterable[Iterable[str]], rest: Iterable[str] = ()
+    ) -> list[str]:
+        """The streets that tell some edges from each group of rivals, the clearest first.
+
+        A street is clearer if no rival has it, and then if the `rest` of the route has not.
+        """
+        elsewhere = set(self.over(rest))
         own = Counter(self.over(edges))
         theirs = reduce(or_, (Counter(self.over(rival)) for rival in rivals), Counter[str]())
-        return sorted(own - theirs, key=lambda street: (street in theirs, -own[street]))
+        return sorted(
+            own - theirs, key=lambda street: (street in theirs, street in elsewhere, -own[street])
+        )
 
     def _place(self, node: str, edges: Sequence[str], end: str, *, onward: bool = False) -> str:
         if node in self.stops:

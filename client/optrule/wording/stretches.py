@@ -48,7 +48,9 @@ def way_name(
     It is "" if nothing does that is not `used` already.
     """
     if streets.are_named:
-        found = streets.telling(walk.edges, [rival.edges for rival in rivals])
+        found = streets.telling(
+            walk.edges, [rival.edges for rival in rivals], walk.behind + walk.ahead
+        )
     elif len(walk.edges) == 1:
         found = [plain(walk.edges[0])]
     else:

@@ -4,7 +4,7 @@ import re
 import textwrap
 from collections.abc import Iterator, Sequence
 
-from optrule.wording.card import ShownCard
+from optrule.wording.detours import ShownDetours
 from optrule.wording.outline import Outline, Shown, ShownBranch, ShownLeaf
 from optrule.wording.questions import Phrase
 from optrule.wording.scores import short_record, training_record
@@ -13,11 +13,13 @@ from optrule.wording.values import capital
 
 WIDTH = 96
 LONGEST_UNBROKEN = 40
+# A unit stays with its number, and "take it" stays together.
+_UNBROKEN = re.compile(r"(?<=\d) (?=(s|min|h)\b)|(?<=take) (?=it\b)")
 
 
 def in_words(outline: Outline) -> str:
     """A card, or numbered questions: with a table of answers, or each with where to go on."""
-    if outline.card:
+    if outline.detours:
         return framed(outline, [])
     if isinstance(outline.root, ShownLeaf):
         return framed(outline, [f"Always {instruction(outline.root)}."])
@@ -29,10 +31,12 @@ def in_words(outline: Outline) -> str:
 
 def framed(outline: Outline, body: Sequence[str]) -> str:
     """Lines that show the tree, between the heading and the solutions and scores."""
-    solutions = _card(outline.card) if outline.card else _solutions(outline)
+    solutions = (
+        _card(outline.detours, bool(outline.card)) if outline.detours else _solutions(outline)
+    )
     blocks = [[wrapped(outline.heading)], body, list(solutions)]
     if training := outline.rule.training:
-        record = short_record if outline.card else training_record
+        record = short_record if outline.detours else training_record
         blocks.append(list(map(wrapped, record(training, outline.names))))
     return "\n\n".join("\n".join(block) for block in blocks if block)
 
@@ -45,7 +49,7 @@ def instruction(node: Shown) -> str:
 
 def wrapped(text: str, indent: str = "", hanging: str = "") -> str:
     return textwrap.fill(
-        re.sub(r"(?<=\d) (?=(s|min|h)\b)", "\0", text),  # a unit stays with its number
+        _UNBROKEN.sub("\0", text),
         WIDTH,
         initial_indent=indent,
         subsequent_indent=indent + hanging,
@@ -85,18 +89,21 @@ def _table(outline: Outline) -> Iterator[str]:
         yield "  ".join(map(str.ljust, row, widths)).rstrip()
 
 
-def _card(card: ShownCard) -> Iterator[str]:
+def _card(card: ShownDetours, with_figures: bool) -> Iterator[str]:
+    """Signs leave their figures to the details, as a driver has no time for them."""
     yield listing(card.opening, hanging="")
     yield from [""] if card.forks else []
     for fork in card.forks:
         yield wrapped(f"{fork.number}. {fork.text}", hanging="   ")
+        only = fork.detours[0]
         if len(fork.detours) > 1:
             yield wrapped(f"-   {fork.entry}", "   ", "    ")
             for detour in fork.detours:
                 entry = _sentences(detour.label, detour.entry, detour.directions, detour.figures)
                 yield listing(entry, "   ", "    ")
-        elif particulars := _sentences(fork.detours[0].directions, fork.detours[0].figures):
+        elif particulars := _sentences(only.directions, only.figures * with_figures):
             yield listing(particulars, "   ", "")
+    yield from map(wrapped, card.notes)
 
 
 def _sentences(*parts: str) -> str:

@@ -24,6 +24,13 @@ def exact(value: float, unit: str = "") -> str:
     return _with_unit(repr(float(value) + 0.0).removesuffix(".0"), unit)
 
 
+def duration(value: float, unit: str) -> str:
+    """A margin or a limit, exactly. Whole minutes of seconds read as minutes."""
+    if unit == "s" and abs(value) >= 120 and value % 60 == 0:
+        return exact(value / 60, "min")
+    return exact(value, unit)
+
+
 def rounded(value: float, unit: str = "", digits: int = 4) -> str:
     """A figure on which no decision rests. Whole digits are never rounded away."""
     whole = 10 ** (digits - 1) <= abs(value) < 1e15

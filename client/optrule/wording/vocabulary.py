@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from optrule.model.options import forecast_of
 from optrule.model.problems.base import Solution
 from optrule.model.problems.network import OnNetwork
-from optrule.model.rule import Rule
+from optrule.model.rule import Rule, is_signposted
 from optrule.wording.streets import Streets
-from optrule.wording.values import counted, plain, rounded
+from optrule.wording.values import counted, percent, plain, rounded
 from optrule.wording.walks import Walk
 
 
@@ -33,7 +33,9 @@ class Vocabulary:
         self.solutions = _main_first(rule)
         self.streets: Streets | None = None
         if isinstance(problem, OnNetwork):
-            self.streets = Streets(problem, list(map(self.walk, self.solutions)))
+            self.streets = Streets(
+                problem, list(map(self.walk, self.solutions)), is_signposted(rule)
+            )
 
     @property
     def task(self) -> str:
@@ -49,9 +51,11 @@ class Vocabulary:
     def has_street_names(self) -> bool:
         return self.streets is not None and self.streets.are_named
 
-    def walk(self, solution: Solution) -> Walk:
+    def walk(self, solution: Solution, start: str = "") -> Walk:
+        """A solution from the problem's own start, or from another node."""
         assert isinstance(self.problem, OnNetwork)
-        return Walk(tuple(solution.items), tuple(self.problem.nodes_on(solution)))
+        here = Walk((), (start or self.problem.landmarks[0],))
+        return here.by(self.problem.network, solution.items)
 
     def name(self, feature: str) -> str:
         """A reading's name. A street has many edges, so an edge keeps its id beside its street."""
@@ -66,6 +70,10 @@ class Vocabulary:
         """How much better than the usual solution something is, such as "saves 26 s"."""
         better, worse = ("gains", "loses") if self.problem.maximize else ("saves", "adds")
         return f"{worse if amount < 0 else better} {rounded(abs(amount), self.unit, digits=3)}"
+
+    def use(self, weight: float, saving: float) -> str:
+        """How often a detour is taken and what it saves; "" if the rule does not record that."""
+        return f"Taken {percent(weight)}, {self.saving(saving)}" if weight else ""
 
     def unit_of(self, features: Sequence[str]) -> str:
         return self.unit if self.item_of.keys() >= set(features) else ""

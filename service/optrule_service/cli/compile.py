@@ -17,11 +17,14 @@ def compile_engine() -> None:
 
     grid = _grid()
     costs = 1 + 9 * np.random.default_rng(0).random((ROWS, len(grid)))
+    times = np.datetime64("2026-01-01T00:00:00") + 60 * np.arange(ROWS)
     scenarios = Scenarios(grid.ids, costs)
     with console.progress_bar("compiling the engine"):
         for problem, options in _samples(grid):
             rule = engine.train(problem, scenarios, options)
             engine.evaluate(rule, scenarios)
+        timed = Scenarios(grid.ids, costs, timestamps=times)
+        engine.evaluate(engine.train(next(_samples(grid))[0], timed, Options(shape="signs")), timed)
         # The greedy screens in single precision only where there are many scenarios.
         many = Scenarios(grid.ids, np.tile(costs, (20, 1)))
         engine.train(next(_samples(grid))[0], many, Options(method="greedy"))

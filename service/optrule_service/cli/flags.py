@@ -14,7 +14,15 @@ RuleName = Annotated[
 AsJson = Annotated[bool, typer.Option("--json", help="Print the result in protobuf's JSON form.")]
 Unit = Annotated[
     str,
-    typer.Option(envvar="OPTRULE_UNIT", help="The unit to print after costs, such as s or min."),
+    typer.Option(envvar="OPTRULE_UNIT", help="The unit of the costs, such as s or min."),
+]
+Drive = Annotated[
+    bool | None,
+    typer.Option(
+        "--drive/--no-drive",
+        help="Score a vehicle that meets each road when it gets there. Signs do by default.",
+        show_default=False,
+    ),
 ]
 ScenarioFile = Annotated[
     list[Path] | None,
@@ -54,3 +62,8 @@ def names(values: Iterable[str] | None) -> list[str]:
     # A comma within brackets, as in shift[1,2], is part of the name.
     parts = [part for value in values or () for part in re.split(r",(?![^\[(]*[\])])", value)]
     return [part.strip() for part in parts if part.strip()]
+
+
+def either_way(drive: bool | None) -> dict[str, object]:
+    """The flag of the drive for `refuse`, which would take --no-drive for no flag at all."""
+    return {"--drive" if drive else "--no-drive": drive is not None}

@@ -23,23 +23,28 @@ NOT_BETTER = 3
 
 @dataclass(frozen=True)
 class Evidence:
-    """The scenarios to compare two rules on."""
+    """The scenarios to compare two rules on, and whether to drive them."""
 
     path: flags.ScenarioFile = None
     set_name: flags.SetName = None
+    drive: flags.Drive = None
 
     @property
     def given(self) -> dict[str, object]:
         return {"--scenarios": self.path, "--scenario-set": self.set_name}
 
-    def compare(self, client: "Client", old: Rule, new: Rule, reader: Reader) -> Comparison:
+    def compare(
+        self, client: "Client", old: Rule, new: Rule, reader: Reader, unit: str
+    ) -> Comparison:
         scenarios = reader.scenarios(self.path, rule=new) if self.path else str(self.set_name)
         for rule in (old, new):
             if is_training_data(rule, scenarios):
                 seen = f"{rule.name}@{rule.version} was trained on these scenarios"
                 console.warn(f"{seen}, so they flatter it")
         with console.progress_bar("comparing") as progress:
-            return client.compare(old, new, scenarios, progress=progress)
+            return client.compare(
+                old, new, scenarios, drive=self.drive, unit=unit, progress=progress
+            )
 
 
 def compare(
@@ -61,7 +66,7 @@ def compare(
     reader.check(evidence.path)
     with connection.open(warm=True) as client:
         old, new = client.get_rule(baseline), client.get_rule(candidate)
-        found = evidence.compare(client, old, new, reader)
+        found = evidence.compare(client, old, new, reader, unit)
     if as_json:
         console.say_json(console.json_fields(found, comparison_pb2.Comparison))
     else:
@@ -99,7 +104,7 @@ def alias(
     if if_better:
         flags.need_one(evidence.given)
     else:
-        flags.refuse(evidence.given, "needs --if-better")
+        flags.refuse(evidence.given | flags.either_way(evidence.drive), "needs --if-better")
     reader.check(evidence.path)
     with connection.open(warm=if_better) as client:
         if remove:
@@ -134,7 +139,7 @@ def _promote(
         old = None
     fields = {}
     if old and old.version != new.version and if_version in (None, old.version):
-        found = evidence.compare(client, old, new, reader)
+        found = evidence.compare(client, old, new, reader, unit)
         fields = {"comparison": console.json_fields(found, comparison_pb2.Comparison)}
         if not as_json:
             console.say(comparison_text(found, old, new, unit) + "\n")

@@ -59,6 +59,8 @@ def show(
         flags.refuse({"--details": with_details}, "needs --format words, tree or table")
     with connection.open() as client:
         rule = client.get_rule(name)
+    if rule.signs and form != "words":
+        raise flags.UsageError(f"signs are no tree, so --format {form} cannot show them")
     if as_json:
         console.say_json(console.json_fields(rule, rule_pb2.Rule))
     else:
@@ -76,6 +78,7 @@ def report(
     ] = None,
     path: flags.ScenarioFile = None,
     set_name: flags.SetName = None,
+    drive: flags.Drive = None,
     nodes: NodeFile = None,
     reader: Reader,
     unit: flags.Unit = "",
@@ -86,6 +89,8 @@ def report(
 
     if path:
         flags.refuse({"--scenario-set": set_name}, "cannot be combined with --scenarios")
+    if not (path or set_name):
+        flags.refuse(flags.either_way(drive), "needs --scenarios or --scenario-set")
     reader.check(path)
     with connection.open(warm=bool(path or set_name)) as client:
         rule = client.get_rule(name)
@@ -94,7 +99,7 @@ def report(
         scores = None
         if scenarios is not None:
             with console.progress_bar("evaluating") as progress:
-                scores = client.evaluate(rule, scenarios, progress=progress)
+                scores = client.evaluate(rule, scenarios, drive=drive, unit=unit, progress=progress)
     seen = scenarios is not None and is_training_data(rule, scenarios)
     page = as_page(rule, unit=unit, coordinates=places, scores=scores, scored_on_training=seen)
     output = output or Path(re.sub(r"[^\w-]", "_", rule.name) + ".html")

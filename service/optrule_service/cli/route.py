@@ -4,7 +4,7 @@ import json
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cache
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -13,6 +13,7 @@ from optrule.model.decisions import OnMissing
 from optrule.util.checks import quoted
 from optrule.v1 import routing_pb2
 from optrule.wording.outline import Outline
+from optrule.wording.values import rounded
 from optrule_service.cli import console, flags
 from optrule_service.cli.connection import Connection
 from optrule_service.cli.reading import Reader
@@ -36,6 +37,18 @@ def route(
     list_nodes: Annotated[
         bool, typer.Option("--list-nodes", help="Also list the nodes that the answer passes.")
     ] = False,
+    at: Annotated[
+        str | None,
+        typer.Option(
+            metavar="NODE|LON,LAT", help="Where the vehicle is. By default, at the start."
+        ),
+    ] = None,
+    came_by: Annotated[
+        str | None, typer.Option(metavar="EDGE", help="The edge by which it came there.")
+    ] = None,
+    stops_done: Annotated[
+        int, typer.Option(metavar="N", help="On a round, how many of its stops are done.")
+    ] = 0,
     reader: Reader,
     unit: flags.Unit = "",
     as_json: flags.AsJson = False,
@@ -47,35 +60,34 @@ def route(
     replace(reader, speed_unit=None, time_zone=None).check(path)  # which --set can use too
     with connection.open() as client:
         rule = client.get_rule(name)
-        shut = flags.names(closed)
+        how: dict[str, Any] = {"on_missing": on_missing, "closed": flags.names(closed)}
+        how |= {"nodes": list_nodes, "at": at, "came_by": came_by, "stops_done": stops_done}
         if path:
             scenarios = reader.scenarios(path, rule=rule, gaps="keep")
-            decisions = client.route_batch(
-                rule, scenarios, on_missing=on_missing, closed=shut, nodes=list_nodes
-            )
+            decisions = client.route_batch(rule, scenarios, **how)
         else:
             _check_zone(reader.time_zone, rule)
             readings = _readings(assignments or [], rule)
-            decisions = [
-                client.route(
-                    rule,
-                    readings,
-                    on_missing=on_missing,
-                    closed=shut,
-                    speed_unit=reader.speed_unit,
-                    nodes=list_nodes,
-                )
-            ]
+            decisions = [client.route(rule, readings, speed_unit=reader.speed_unit, **how)]
     outline = Outline(rule, unit)
 
     @cache  # a rule gives the same few answers again and again
-    def worded(decision: Decision) -> str:
+    def shared(decision: Decision) -> Any:
         if as_json:
-            return json.dumps(console.json_fields(decision, routing_pb2.Decision))
+            return console.json_fields(replace(decision, expected_cost=None), routing_pb2.Decision)
         return (in_one_line if path else explained)(outline, decision)
 
     for row, decision in enumerate(decisions, start=1):
-        console.say(f"{row}. {worded(decision)}" if path and not as_json else worded(decision))
+        cost = decision.expected_cost
+        if as_json:
+            console.say(
+                json.dumps(shared(decision) | ({} if cost is None else {"expectedCost": cost}))
+            )
+        elif path:
+            expected = "" if cost is None else f" [expected: {rounded(cost, outline.names.unit)}]"
+            console.say(f"{row}. {shared(decision)}{expected}")
+        else:
+            console.say(shared(decision))
     for warning in summed_up(decisions):
         console.warn(warning)
 

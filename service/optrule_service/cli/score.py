@@ -34,6 +34,7 @@ def evaluate(
     lead: Annotated[
         str | None, typer.Option(metavar="TIME", help="Score with this lead, not the rule's own.")
     ] = None,
+    drive: flags.Drive = None,
     reader: Reader,
     unit: flags.Unit = "",
     as_json: flags.AsJson = False,
@@ -55,6 +56,8 @@ def evaluate(
             solution_count=solution_count,
             time_limit=time_limit,
             lead=lead,
+            drive=drive,
+            unit=unit,
             progress=progress,
         )
     if as_json:
@@ -74,6 +77,7 @@ def tradeoff(
     subject: Subject,
     settings: Settings,
     reader: Reader,
+    unit: flags.Unit = "",
     as_json: flags.AsJson = False,
     connection: Connection,
 ) -> None:
@@ -81,7 +85,7 @@ def tradeoff(
     flags.need_one({"--scenarios": path, "--scenario-set": set_name})
     reader.check(path or test)
     subject.check()
-    options, inputs = settings.options(), Inputs(subject, reader)
+    options, inputs = settings.options(unit=unit), Inputs(subject, reader)
     with connection.open(warm=True) as client, console.progress_bar("comparing") as progress:
         problem = inputs.problem()
         scenarios = inputs.scenarios(path, problem) if path else str(set_name)

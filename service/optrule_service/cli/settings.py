@@ -8,7 +8,7 @@ from typer import Option
 from optrule import Options
 from optrule.model.options import MAX_DEPTH, Method, Shape, Solver, Splits
 from optrule.util.checks import quoted
-from optrule_service.cli.flags import UsageError, names
+from optrule_service.cli.flags import Drive, UsageError, names
 
 _DEFAULT = Options()
 
@@ -18,7 +18,8 @@ class Form:
     """The fields of `Options` that a trade-off sets by itself."""
 
     depth: Annotated[
-        str, Option(metavar="N|auto", help=f"The most questions to a solution: 0 to {MAX_DEPTH}.")
+        str,
+        Option(metavar="N|auto", help=f"The most questions (0 to {MAX_DEPTH}), detours or signs."),
     ] = str(_DEFAULT.depth)
     splits: Annotated[Splits, Option(help="The kind of question.")] = _DEFAULT.splits
     max_terms: Annotated[
@@ -46,7 +47,7 @@ class Settings:
     criterion: Annotated[
         str, Option(metavar="NAME", help="mean, worst-case, variance, cvar:0.9 or max-regret.")
     ] = str(_DEFAULT.criterion)
-    shape: Annotated[Shape, Option(help="One question a level, one a node, or a card.")] = (
+    shape: Annotated[Shape, Option(help="One question a level, one a node, a card, or signs.")] = (
         _DEFAULT.shape
     )
     features: Annotated[
@@ -74,6 +75,7 @@ class Settings:
     min_leaf: Annotated[
         int, Option(metavar="ROWS", help="The fewest training rows for a leaf or a detour.")
     ] = _DEFAULT.min_leaf
+    drive: Drive = None
 
     def options(self, **others: Any) -> Options:
         values: dict[str, Any] = asdict(self) | {"features": names(self.features)}

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from itertools import chain
 from typing import TYPE_CHECKING, get_args
 
-from optrule import Criterion, InvalidInput, Options, Selection
-from optrule.model.options import MAX_DEPTH, MinSumMinMethod, check_time_limit
+from optrule import Criterion, InvalidInput, Options, Selection, ShortestPath
+from optrule.model.options import MAX_DEPTH, MinSumMinMethod, check_drive, check_time_limit
 from optrule.model.problems.network import OnNetwork
 from optrule.util.checks import check_choice, check_whole, quoted
 
@@ -17,6 +17,9 @@ if TYPE_CHECKING:  # a server checks options without loading the engine
 #: The depths that `auto` and the trade-off try.
 AUTO_DEPTHS = (0, 1, 2, 3, 4)
 
+# The shapes that are lists of detours, as a refusal calls them.
+_LISTS = {"detours": "a card", "signs": "a rule of signs"}
+
 _Refusals = Iterator[tuple[str, str]]
 
 
@@ -24,24 +27,32 @@ def check_options(options: Options) -> None:
     """Refuse what no problem supports."""
     _raise_first(_ignored(options))
     _raise_first(_unsupported(options))
-    if options.shape == "detours":
-        _raise_first(_no_card(options))
+    if options.shape in _LISTS:
+        _raise_first(_no_list(options, options.shape))
 
 
 def check_problem(instance: Instance, options: Options) -> None:
     """Refuse what this problem and its scenarios do not support."""
     _raise_first(_unsuited(instance, options))
-    if options.shape == "detours":
-        _raise_first(_no_card_for(instance, options))
+    if options.shape in _LISTS:
+        _raise_first(_no_list_for(instance, options, options.shape))
 
 
-def allows_cards(instance: Instance, options: Options) -> bool:
-    return not any(chain(_no_card(options), _no_card_for(instance, options)))
+def allows(shape: str, instance: Instance, options: Options) -> bool:
+    """Whether a card or signs could be trained in place of the options' own shape."""
+    return not any(chain(_no_list(options, shape), _no_list_for(instance, options, shape)))
 
 
 def check_evaluation(
-    min_sum_min: str | None, solution_count: int | None, time_limit: float | None
+    min_sum_min: str | None,
+    solution_count: int | None,
+    time_limit: float | None,
+    drive: bool | None = None,
 ) -> None:
+    check_drive(drive)
+    if min_sum_min is not None and drive:
+        message = "min_sum_min is scored on the costs as read; give --no-drive (drive=False)"
+        raise InvalidInput(message, "min_sum_min")
     if min_sum_min is not None:
         check_choice(min_sum_min, get_args(MinSumMinMethod), "min_sum_min")
     for field, value in (("solution_count", solution_count), ("time_limit", time_limit)):
@@ -60,6 +71,8 @@ def _raise_first(refusals: _Refusals) -> None:
 def _ignored(options: Options) -> _Refusals:
     if options.max_terms is not None and options.splits != "linear":
         yield "max_terms", "max_terms works only with linear splits; choose those, or leave it out"
+    if options.drive and options.shape != "signs":
+        yield "drive", "only signs are trained for the drive; use the shape signs, or leave it out"
     if options.solver is not None and options.method != "mip":
         yield "solver", f"the method {options.method} takes no solver; use the method mip"
 
@@ -102,26 +115,36 @@ def _unsuited(instance: Instance, options: Options) -> _Refusals:
         )
 
 
-def _no_card(options: Options) -> _Refusals:
+def _no_list(options: Options, shape: str) -> _Refusals:
     trees = "the shape shared or per-node"
+    it = _LISTS[shape]
     if options.method in ("exact", "mip"):
-        yield "method", f"the method {options.method} finds no cards; use the method refined"
+        found = "cards" if shape == "detours" else shape
+        yield "method", f"the method {options.method} finds no {found}; use the method refined"
     if (kind := Criterion.of(options.criterion).kind) != "mean":
-        yield "criterion", f"a card is for the criterion mean; for {kind}, use {trees}"
+        yield "criterion", f"{it} is for the criterion mean; for {kind}, use {trees}"
     if options.splits == "linear":
-        yield "splits", f"a card compares stretches; for linear splits, use {trees}"
+        yield "splits", f"{it} compares stretches; for linear splits, use {trees}"
     if options.allowed_violations:
-        yield "allowed_violations", f"a card uses only edges that were never closed; use {trees}"
+        yield "allowed_violations", f"{it} uses only edges that were never closed; use {trees}"
+    if options.forecasts and shape == "signs":
+        yield (
+            "forecasts",
+            "signs read each road's own reading; for forecasts, use the shape detours",
+        )
 
 
-def _no_card_for(instance: Instance, options: Options) -> _Refusals:
+def _no_list_for(instance: Instance, options: Options, shape: str) -> _Refusals:
     trees = "use the shape shared or per-node, with splits compare"
-    if not isinstance(instance.problem, OnNetwork | Selection):
+    it = _LISTS[shape]
+    if shape == "signs" and not isinstance(instance.problem, ShortestPath):
+        yield "shape", "signs stand along a route; for this problem, use the shape detours"
+    elif not isinstance(instance.problem, OnNetwork | Selection):
         yield "shape", f"a card is for routes, rounds and selections; for this problem, {trees}"
     elif instance.preparation:
-        yield "shape", f"a card takes no preparation costs; {trees}"
+        yield "shape", f"{it} takes no preparation costs; {trees}"
     elif {"all", "costs", *_readings(instance).values()}.isdisjoint(options.features):
-        yield "features", "a card asks about costs alone; allow some, or use the shape shared"
+        yield "features", f"{it} asks about costs alone; allow some, or use the shape shared"
 
 
 def _unknown_forecasts(instance: Instance, options: Options) -> _Refusals:

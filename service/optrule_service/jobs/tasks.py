@@ -38,13 +38,13 @@ def evaluate(
 
 
 def compare(
-    pairs: Sequence[tuple[Rule, Rule]], scenarios: Scenarios, _: Report
+    pairs: Sequence[tuple[Rule, Rule]], scenarios: Scenarios, _: Report, **options: Any
 ) -> Iterator[Result]:
     from optrule.wording.changes import changes
     from optrule_service.engine.api import comparison  # slow, and not for the server to load
 
     for pair in pairs:
-        found = replace(comparison.compare(*pair, scenarios), changes=changes(*pair))
+        found = replace(comparison.compare(*pair, scenarios, **options), changes=changes(*pair))
         yield wire.encode(found, comparison_pb2.Comparison).SerializeToString()
 
 

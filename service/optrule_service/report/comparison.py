@@ -6,17 +6,19 @@ from optrule.wording.scores import criterion_name, value_unit
 from optrule.wording.text import wrapped
 from optrule.wording.values import capital, counted, percent, plain, rounded
 from optrule.wording.vocabulary import Vocabulary
+from optrule_service.report.scores import case_noun
 from optrule_service.report.tables import Table
 
 
 def comparison_text(found: Comparison, baseline: Rule, candidate: Rule, unit: str) -> str:
     names = Vocabulary(candidate, unit or candidate.unit)
-    changed = f"They decide differently in {percent(found.changed_share)} of the scenarios."
+    noun = case_noun(found)
+    changed = f"They decide differently in {percent(found.changed_share)} of the {noun}s."
     lines = changes(baseline, candidate, names.unit)
     listed = [wrapped(f"- {line}", hanging="  ") for line in lines]
     return "\n\n".join(
         [
-            f"Both rules on {counted(found.scenario_count, 'scenario')}.",
+            f"Both rules{', driven,' * found.driven} on {counted(found.scenario_count, noun)}.",
             str(_table(found, names)),
             wrapped(f"{_verdict(found, names)} {changed}"),
             "\n".join(listed) or f"The questions and the {names.words.noun}s are the same.",

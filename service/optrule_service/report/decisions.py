@@ -1,7 +1,7 @@
 """A rule's answers in words."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from optrule import Decision, Step
 from optrule.model.questions import asks_if_empty
@@ -18,10 +18,12 @@ def explained(outline: Outline, decision: Decision) -> str:
     streets, lines = outline.names.streets, [capital(_action(outline, decision))]
     if streets is not None:
         if streets.stops and streets.are_named:
-            lines.append(f"By: {', '.join(streets.along(outline.names.walk(decision.solution)))}")
-        lines.append(f"Edges: {', '.join(map(plain, decision.solution.items))}")
+            walk = outline.names.walk(decision.solution, decision.at)
+            lines.append(f"By: {', '.join(streets.along(walk))}")
+        lines.append(f"Edges: {', '.join(map(plain, decision.solution.items)) or 'none'}")
     if decision.nodes:
         lines.append(f"Nodes: {', '.join(map(plain, decision.nodes))}")
+    lines += _outlook(outline, decision)
     lines = [
         *map(listing, lines),
         "",
@@ -39,6 +41,8 @@ def in_one_line(outline: Outline, decision: Decision) -> str:
         notes.append(f"estimated: {', '.join(map(plain, estimated))}")
     if decision.fallback:
         notes.append(f"fallback: {_reasons(outline, decision)}")
+    if decision.settled < len(decision.solution.items):
+        notes.append(f"ask again after {counted(decision.settled, 'edge')}")
     if decision.nodes:
         notes.append(f"nodes: {', '.join(map(plain, decision.nodes))}")
     return _action(outline, decision) + "".join(f" [{note}]" for note in notes)
@@ -56,12 +60,30 @@ def summed_up(decisions: Sequence[Decision]) -> list[str]:
     return lines
 
 
+def _outlook(outline: Outline, decision: Decision) -> Iterator[str]:
+    names = outline.names
+    if decision.expected_cost is not None:
+        what = "gain" if names.problem.maximize else "cost"
+        yield f"Expected {what}: {rounded(decision.expected_cost, names.unit)}"
+    if names.streets and decision.settled < len(decision.solution.items):
+        node = names.walk(decision.solution, decision.at).nodes[decision.settled]
+        yield f"Ask again at node {plain(node)}, after {counted(decision.settled, 'edge')}."
+
+
 def _action(outline: Outline, decision: Decision) -> str:
     words = outline.names.words
-    if lettered := outline.lettered.get(decision.solution):
+    if decision.at and not decision.solution.items:
+        return "stay: the vehicle is at its end"
+    full = in_full(decision.solution, outline.names, decision.at)
+    if outline.signs and not decision.fallback:
+        title = outline.signs.title(outline.signs.numbered(decision.signs))
+    elif lettered := outline.lettered.get(decision.solution):
         return f"{words.verb} {lettered.title}: {lettered.full}"
-    full = in_full(decision.solution, outline.names)
-    return f"{words.verb} a {words.noun} outside the rule: {full}"
+    elif decision.at and not decision.fallback:
+        title = outline.lettered[outline.rule.leaves[decision.leaf or 0].solution].title
+    else:
+        title = f"a {words.noun} outside the rule"
+    return f"{words.verb} {title}{f' from {plain(decision.at)}' if decision.at else ''}: {full}"
 
 
 def _step(outline: Outline, step: Step) -> str:
@@ -72,13 +94,18 @@ def _step(outline: Outline, step: Step) -> str:
         answer += ", as too little is known" if several else ", as a reading is empty"
     elif step.totals:
         totals = step.totals[::-1] if phrase.is_reversed else step.totals
-        answer += f": {' against '.join(rounded(total, names.unit, 6) for total in totals)}"
+        # The question is about the readings alone, and a total takes in the default costs too.
+        sides = zip(totals, (side.stretch for side in phrase.sides), strict=True)
+        read = [rounded(total - own.constant, names.unit, 6) for total, own in sides if own.terms]
+        answer += f": {' against '.join(read)}"
     estimated = f" Estimated: {joined(list(map(names.name, step.estimated)))}."
     return f"{phrase.text} {answer}.{estimated if step.estimated else ''}"
 
 
 def _reasons(outline: Outline, decision: Decision) -> str:
     causes = {"no reading for": decision.missing, "it avoids the closed": decision.closed}
+    if not any(causes.values()):
+        return "the vehicle is off the rule's roads"
     return "; ".join(
         f"{cause} {joined(list(map(outline.names.name, names)))}"
         for cause, names in causes.items()

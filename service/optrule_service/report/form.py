@@ -1,11 +1,13 @@
 """The page's form: its fields, and the rule as data for the script that answers them."""
 
-from dataclasses import asdict, dataclass
+from collections.abc import Hashable, Mapping
+from dataclasses import asdict, dataclass, replace
 from typing import Any, assert_never
 
 from optrule import AnyQuestion, Category, Linear, Reading, Threshold, Window
+from optrule.model.rule import questions_in, signed_legs
 from optrule.model.stretches import Stretch
-from optrule.model.tree import categorical_features, questions_of
+from optrule.model.tree import categorical_features
 from optrule.routing.categories import Spellings
 from optrule.util.names import category_key
 from optrule.wording.outline import Outline, Shown, ShownLeaf
@@ -34,29 +36,34 @@ class Field:
 def fields_of(outline: Outline) -> list[Field]:
     """One field for each stretch, and one for each reading that a question asks for by itself."""
     sides = {side.stretch.name: (number, side) for number, side in reversed(outline.sides)}
+    questions = [
+        shown.branch.question for shown in sorted(outline.branches, key=lambda s: s.number)
+    ]
     fields = []
-    for shown in sorted(outline.branches, key=lambda shown: shown.number):
-        question = shown.branch.question
+    for question in questions_in(outline.rule) if outline.signs else questions:
         if _by_totals(question, outline):
-            measured = (side.stretch.name for side in shown.phrase.sides if side.stretch.terms)
-            fields += [_total_field(*sides[name], outline) for name in measured]
+            stretches = (side.stretch for side in outline.phrase(question).sides)
+            fields += [_total_field(*sides[own.name], outline) for own in stretches if own.terms]
         else:
             fields += [_field(outline.names.readings[name], outline) for name in question.features]
     return list({field.name: field for field in fields}.values())
 
 
 def _by_totals(question: AnyQuestion, outline: Outline) -> tuple[Stretch, Stretch, float] | None:
-    """The stretches and the margin, if the page asks for a question's totals."""
+    """The stretches and the limit, if the page asks for the sums of their readings."""
     if not isinstance(question, Linear):
         return None
     is_long = len(question.terms) > MOST_FIELDS_OF_A_SUM
-    return compared(question, outline.names) if question.sides or is_long else None
+    if not (found := compared(question, outline.names) if question.sides or is_long else None):
+        return None
+    # The printed limit allows for the edges without readings, so the fields leave those out.
+    return replace(found[0], constant=0.0), replace(found[1], constant=0.0), found[2]
 
 
 def script_data(outline: Outline, fields: list[Field]) -> dict[str, Any]:
     """What page.js needs. The tree gives each question as its position in a list."""
     rule = outline.rule
-    questions = {identity(question): question for question in questions_of(rule.tree)}
+    questions = {identity(question): question for question in questions_in(rule)}
     positions = {key: position for position, key in enumerate(questions)}
     forks = outline.card.forks if outline.card else ()
     fork_at = [fork.number for fork in forks for _ in fork.detours]
@@ -73,16 +80,30 @@ def script_data(outline: Outline, fields: list[Field]) -> dict[str, Any]:
             "yes": as_data(node.yes, level + 1),
         }
 
-    tree, codes, spellings = as_data(outline.root, 0), no_data_codes(rule), Spellings(rule)
+    codes, spellings = no_data_codes(rule), Spellings(rule)
     return {
-        "tree": tree,
+        "tree": as_data(outline.root, 0),
+        "signs": _signs(outline, positions),
         "questions": [_question(question, outline, spellings) for question in questions.values()],
         "fields": [{"name": field.name, "codes": codes.get(field.name, ())} for field in fields],
     }
 
 
+def _signs(outline: Outline, positions: Mapping[Hashable, int]) -> list[dict[str, Any]]:
+    """The signs in travel order, each with its two positions along the whole usual route."""
+    found = []
+    passed = 0
+    for leg in signed_legs(outline.rule) if outline.signs else ():
+        for post in leg.posts:
+            ends = {"start": passed + post.start, "end": passed + post.end}
+            question = positions[identity(post.question)]
+            found.append({"number": post.number + 1, "question": question, **ends})
+        passed += len(leg.usual.edges)
+    return found
+
+
 def _leaf(leaf: ShownLeaf, outline: Outline) -> dict[str, Any]:
-    lines = [leaf.lettered.letter]
+    lines = [MAIN if outline.signs else leaf.lettered.letter]
     if outline.card:
         lines = [MAIN, *(detour.label for detour in outline.card.taken(leaf.number))]
     answer = f"{capital(leaf.action)}: {leaf.lettered.full}"
@@ -109,12 +130,12 @@ def _question(question: AnyQuestion, outline: Outline, spellings: Spellings) -> 
 
 def _total_field(number: int, side: Side, outline: Outline) -> Field:
     names, stretch = outline.names, side.stretch
-    typical: float | None = stretch.constant
+    typical: float | None = 0.0
     for term in stretch.terms:
         reading = names.readings.get(term.feature)
         usual = reading.median if reading and reading.median is not None else term.estimate
         typical = None if typical is None or usual is None else typical + term.coefficient * usual
-    detours = outline.card.detours if outline.card else ()
+    detours = outline.detours.detours if outline.detours else ()
     mark = next((detour.label for detour in detours if detour.side is side), number)
     label = f"{mark}. {side.name if side.is_spelt_out else capital(side.name)}"
     if typical is None:

@@ -39,9 +39,9 @@ def as_geojson(outline: Outline, places: Places | None = None) -> str:
 
 def _routes(outline: Outline) -> Iterator[Shape]:
     """Each solution. Of a card, the main one and the detours, which stand for all the others."""
-    for shown in list(outline.lettered.values())[: 1 if outline.card else None]:
+    for shown in list(outline.lettered.values())[: 1 if outline.detours else None]:
         yield _line("route", shown.title, outline.names.walk(shown.solution))
-    for detour in outline.card.detours if outline.card else ():
+    for detour in outline.detours.detours if outline.detours else ():
         assert detour.side.walk is not None
         yield _line("detour", f"detour {detour.label}", detour.side.walk)
 
@@ -60,7 +60,7 @@ def _stretches(outline: Outline) -> Iterator[Shape]:
         reading = stretch.name if stretch.terms and stretch.name in names.stretches else None
         facts = {"kind": "stretch", "name": side.name, "question": number, "reading": reading}
         yield facts | {"edges": edges}, [walk.nodes] if walk else [_ends(outline, e) for e in edges]
-    asked = {shown.number: shown for shown in (() if outline.card else outline.branches)}
+    asked = {shown.number: shown for shown in (() if outline.detours else outline.branches)}
     for number, shown in sorted(asked.items()):
         for reading in () if shown.phrase.sides else shown.branch.question.features:
             if edge := names.item_of.get(reading):

@@ -19,7 +19,7 @@ from optrule.wording.values import DAYS, capital, counted
 from optrule_service.report.form import fields_of, script_data
 from optrule_service.report.geometry import Places
 from optrule_service.report.route_map import MAIN, RouteMap, shown_nodes
-from optrule_service.report.scores import leaf_table, score_notes, score_table
+from optrule_service.report.scores import case_noun, leaf_table, score_notes, score_table
 
 # Told apart with any colour vision. Every line has its badge too, for a printer without colour.
 COLOURS = ("#0b62a4", "#c2500a", "#00795a", "#a83c82", "#6b5b00", "#4a3fb5", "#00778c", "#5c5c5c")
@@ -39,7 +39,7 @@ def as_page(
 ) -> str:
     """The page. It has a map if `coordinates`, or else the rule's own, place the nodes."""
     outline, script = Outline(rule, unit), _asset("page.js")
-    names, card, fields = outline.names, outline.card, fields_of(outline)
+    names, card, fields = outline.names, outline.detours, fields_of(outline)
     environment = jinja2.Environment(
         loader=jinja2.FunctionLoader(_asset),
         autoescape=True,
@@ -63,6 +63,7 @@ def as_page(
         map=None if places is None else RouteMap(outline, places),
         fields=fields,
         scores=scores,
+        case=scores and case_noun(scores),
         scored_on_training=scored_on_training,
         tables=scores and (score_table(outline, scores), leaf_table(outline, scores)),
         score_notes=scores and score_notes(outline, scores),

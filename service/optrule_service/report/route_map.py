@@ -87,7 +87,7 @@ class RouteMap:
         self.network, self.is_dense = compact_path(background), len(background) > MOST_BOLD_SEGMENTS
         self.asked = self._questions(_asked_edges(outline))
         drawn = _drawn(outline, streets)
-        self.routes = self._routes(drawn, in_lanes=not (outline.card or stops))
+        self.routes = self._routes(drawn, in_lanes=not (outline.detours or stops))
         walks = [walk for pieces in drawn.values() for walk in pieces]
         self._taken += [at for walk in walks for at in _spots(*pairwise(self._points(walk)))]
         self.end_names = list(map(self._end_name, ends))
@@ -193,8 +193,8 @@ class RouteMap:
 def _drawn(outline: Outline, streets: Streets) -> Mapping[str, Sequence[Walk]]:
     """The walks of each line. Detours and other rounds show only where they leave the main one."""
     main = streets.routes[0]
-    if outline.card:
-        return {MAIN: [main]} | {detour.label: detour.beyond for detour in outline.card.detours}
+    if outline.detours:
+        return {MAIN: [main]} | {detour.label: detour.beyond for detour in outline.detours.detours}
     whole = {
         shown.letter: outline.names.walk(shown.solution) for shown in outline.lettered.values()
     }
@@ -211,7 +211,7 @@ def _beyond(main: Walk, other: Walk) -> list[Walk]:
 def _asked_edges(outline: Outline) -> dict[str, list[int]]:
     """The numbers of the questions on each edge. A card asks about the very ways that it draws."""
     asked: dict[str, list[int]] = defaultdict(list)
-    for shown in () if outline.card else outline.branches:
+    for shown in () if outline.detours else outline.branches:
         for name in shown.branch.question.features:
             edge = outline.names.item_of.get(name, name.removeprefix("closed:"))
             if edge in streets_of(outline).network.by_id and shown.number not in asked[edge]:

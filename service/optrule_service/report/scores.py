@@ -1,6 +1,8 @@
 """Evaluations and trade-offs as tables."""
 
-from optrule import Evaluation, LeafScore, Rule, Scenarios, Tradeoff, TradeoffRow
+from collections.abc import Iterator
+
+from optrule import Comparison, Evaluation, LeafScore, Rule, Scenarios, Score, Tradeoff, TradeoffRow
 from optrule.model.times import span_in_words
 from optrule.wording.card import ShownCard
 from optrule.wording.outline import Outline
@@ -9,13 +11,21 @@ from optrule.wording.text import wrapped
 from optrule.wording.values import capital, counted, percent, rounded
 from optrule_service.report.tables import Table
 
+_ONCE = "Routing once, at departure"
+_AGAIN = "Rerouting at every new row"
+
 
 def as_text(outline: Outline, scores: Evaluation, on_training: bool) -> str:
-    count = counted(scores.scenario_count, "scenario")
+    count = counted(scores.scenario_count, case_noun(scores))
     label = " These are training scores: the rule has seen this data." if on_training else ""
     notes = "\n".join(map(wrapped, score_notes(outline, scores)))
-    blocks = (score_table(outline, scores), notes, leaf_table(outline, scores))
+    blocks = [score_table(outline, scores), notes]
+    blocks += [table] if (table := leaf_table(outline, scores)).rows else []
     return "\n\n".join([f"Rule {outline.reference} on {count}.{label}", *map(str, blocks)])
+
+
+def case_noun(scores: Evaluation | Comparison) -> str:
+    return "departure" if scores.driven else "scenario"
 
 
 def is_training_data(rule: Rule, scenarios: Scenarios | str) -> bool:
@@ -27,9 +37,11 @@ def is_training_data(rule: Rule, scenarios: Scenarios | str) -> bool:
 def score_table(outline: Outline, scores: Evaluation) -> Table:
     """The rule beside the fixed solution and the optimum, without columns that say nothing."""
     names, criterion = outline.names, scores.criterion
-    ways = [way for way in (scores.fixed, scores.rule, scores.live, scores.optimum) if way]
-    mean = "Mean gain" if names.problem.maximize else "Mean cost"
+    titles, ways, gaps = zip(*_ways(outline, scores), strict=True)
+    mean = "Mean gain" if names.problem.maximize else "Mean time" if scores.driven else "Mean cost"
     columns = {mean: [rounded(way.mean, names.unit) for way in ways]}
+    if scores.driven:
+        columns["Saves"] = [rounded(scores.fixed.mean - way.mean, names.unit, 3) for way in ways]
     prepared = any(way.preparation_cost for way in ways)
     if prepared:
         columns["Preparation"] = [rounded(way.preparation_cost, names.unit) for way in ways]
@@ -38,15 +50,7 @@ def score_table(outline: Outline, scores: Evaluation) -> Table:
         columns[title] = [rounded(way.value, value_unit(criterion, names)) for way in ways]
     if any(way.infeasible_share for way in ways):
         columns["Infeasible"] = [percent(way.infeasible_share) for way in ways]
-    gaps = [0, scores.gap_closed, *[scores.live_gap_closed] * bool(scores.live), 1]
     columns["Gap closed"] = [percent(None if scores.gap_closed is None else gap) for gap in gaps]
-    optimum = "Best found, in hindsight" if scores.optimum_unproven else "Optimum, in hindsight"
-    titles = [
-        f"Fixed {names.words.noun}",
-        "This rule",
-        *[_live(outline)] * bool(scores.live),
-        optimum,
-    ]
     rows = [list(row) for row in zip(titles, *columns.values(), strict=True)]
     if best := scores.min_sum_min:
         cells = {mean: rounded(best.mean, names.unit), "Gap closed": percent(best.gap_closed)}
@@ -55,23 +59,66 @@ def score_table(outline: Outline, scores: Evaluation) -> Table:
     return Table(["", *columns], rows)
 
 
-def score_notes(outline: Outline, scores: Evaluation) -> list[str]:
-    """Both gap scores, what the table's rows rest on, and how the search for min-sum-min ended."""
-    names = outline.names
-    notes = [
-        f"Gap closed, on the totals: {percent(scores.gap_closed)}.",
-        f"Gap closed, averaged by scenario: {percent(scores.gap_closed_by_scenario)}. This leaves "
-        f"out {counted(scores.scenarios_without_gap, 'scenario')} where the fixed "
-        f"{names.words.noun} is optimal.",
+def _ways(outline: Outline, scores: Evaluation) -> list[tuple[str, Score, float | None]]:
+    """Each way to decide that was scored: its title, its score and the gap that it closes."""
+    best = "Earliest arrival" if scores.driven else "Optimum"
+    ways = [
+        (f"Fixed {outline.names.words.noun}", scores.fixed, 0),
+        ("This rule", scores.rule, scores.gap_closed),
+        (_ONCE if scores.driven else _live(outline), scores.live, scores.live_gap_closed),
+        (_AGAIN, scores.rerouting, scores.rerouting_gap_closed),
+        (f"{'Best found' if scores.optimum_unproven else best}, in hindsight", scores.optimum, 1),
     ]
+    return [(title, score, gap) for title, score, gap in ways if score]
+
+
+def _notes_on_the_drive(outline: Outline, scores: Evaluation) -> Iterator[str]:
+    names = outline.names
+    how = "reads each sign on arrival" if outline.signs else "asks the rule once, at departure"
+    yield f"A vehicle leaves after each row, meets each road when it gets there, and {how}."
+    if scores.unpaired_count:
+        left = counted(scores.unpaired_count, "departure")
+        yield f"This leaves out {left} whose drive the rows do not cover."
+    if scores.lead:
+        yield f"The feed is taken to be {span_in_words(scores.lead)} late."
+    if not names.unit:
+        yield "The costs are taken to be seconds; --unit says if they are min or h."
+    if names.streets and names.streets.stops:
+        yield (
+            "The fixed round's order of stops is the baseline: routing and the earliest arrival "
+            "keep it, and choose only the roads."
+        )
+
+
+def _notes_as_read(outline: Outline, scores: Evaluation) -> Iterator[str]:
     if scores.lead:
         left = counted(scores.unpaired_count, "row")
-        notes.append(
+        yield (
             f"Each scenario pays the costs of {span_in_words(scores.lead)} after its readings."
             + f" This leaves out {left} with no row that much later." * bool(scores.unpaired_count)
         )
     if scores.live:
-        notes.append(f"{_live(outline)} takes the best {names.words.noun} for the readings.")
+        yield f"{_live(outline)} takes the best {outline.names.words.noun} for the readings."
+    if scores.driven_saving is not None:
+        assumed = "" if outline.names.unit else ", if the costs are seconds"
+        yield (
+            "These figures take the whole trip to happen in one instant, but the traffic changes "
+            "on the way. For a vehicle that really drives it, this rule "
+            f"{outline.names.saving(scores.driven_saving)} on average{assumed}. See --drive."
+        )
+
+
+def score_notes(outline: Outline, scores: Evaluation) -> list[str]:
+    """Both gap scores, what the table's rows rest on, and how the search for min-sum-min ended."""
+    names = outline.names
+    noun = case_noun(scores)
+    notes = [
+        f"Gap closed, on the totals: {percent(scores.gap_closed)}.",
+        f"Gap closed, averaged by {noun}: {percent(scores.gap_closed_by_scenario)}. This leaves "
+        f"out {counted(scores.scenarios_without_gap, noun)} where the fixed "
+        f"{names.words.noun} is optimal.",
+        *(_notes_on_the_drive if scores.driven else _notes_as_read)(outline, scores),
+    ]
     if scores.optimum_unproven:
         notes.append(
             f"The best {names.words.noun}s in hindsight are not proven optimal, so the gap closed "
@@ -91,13 +138,29 @@ def leaf_table(outline: Outline, scores: Evaluation) -> Table:
     """The scores of each leaf. A card has too many leaves, so it gets each detour's share."""
     if outline.card:
         return _detour_table(outline.card, scores)
+    if outline.signs:
+        return _sign_table(outline, scores)
     unit, rows = outline.names.unit, []
     for shown, leaf in zip(outline.leaves, scores.leaves, strict=True):
         means = (leaf.mean, leaf.fixed_mean, leaf.optimum_mean)
         figures = ["-" if mean is None else rounded(mean, unit) for mean in means]
         counts = [str(leaf.scenario_count), percent(leaf.weight)]
         rows.append([str(shown.number), shown.lettered.title, *counts, *figures])
-    return Table(["Leaf", "Answer", "Scenarios", "Share", "Rule", "Fixed", "Optimum"], rows, 2)
+    return Table(["Leaf", "Answer", _cases(scores), "Share", "Rule", "Fixed", "Optimum"], rows, 2)
+
+
+def _cases(scores: Evaluation) -> str:
+    return f"{capital(case_noun(scores))}s"
+
+
+def _sign_table(outline: Outline, scores: Evaluation) -> Table:
+    """For each sign, who takes its detour, and what they save on their whole way."""
+    rows = []
+    for number, own in enumerate(scores.signs, start=1):
+        saved = None if own.mean is None or own.fixed_mean is None else own.fixed_mean - own.mean
+        figure = "-" if saved is None else rounded(saved, outline.names.unit, 3)
+        rows.append([str(number), str(own.scenario_count), percent(own.weight), figure])
+    return Table(["Sign", _cases(scores), "Share", "They save"], rows)
 
 
 def _detour_table(card: ShownCard, scores: Evaluation) -> Table:
@@ -114,7 +177,7 @@ def _detour_table(card: ShownCard, scores: Evaluation) -> Table:
         ]
         for label, leaves in groups.items()
     ]
-    return Table([capital(card.detour_noun), "Scenarios", "Share"], rows)
+    return Table([capital(card.detour_noun), _cases(scores), "Share"], rows)
 
 
 def tradeoff_table(tradeoff: Tradeoff) -> Table:
@@ -122,26 +185,29 @@ def tradeoff_table(tradeoff: Tradeoff) -> Table:
     yardsticks = [row for row in tradeoff.rows if row not in rules]
     rows = [
         [
-            _approach(row),
+            _approach(row, tradeoff.driven),
             "" if row.depth is None else str(row.depth),
             str(row.reading_count),
             percent(row.held_out.gap_closed),
             interval(row.held_out),
         ]
-        for row in (*rules, *tradeoff.detours, *yardsticks)
+        for row in (*rules, *tradeoff.detours, *tradeoff.signs, *yardsticks)
     ]
-    return Table(["", "Depth", "Readings", "Held-out gap closed", "90% interval"], rows)
+    gap = "Held-out gap closed" + ", driven" * tradeoff.driven
+    return Table(["", "Depth", "Readings", gap, "90% interval"], rows)
 
 
-def _approach(row: TradeoffRow) -> str:
+def _approach(row: TradeoffRow, driven: bool) -> str:
     return {
         "fixed": "Fixed solution",
         "single": "Single splits",
         "compare": "Comparison splits",
         "detours": "Detour card",
-        "live": "Live routing",
+        "signs": "Signs",
+        "live": _ONCE if driven else "Live routing",
+        "rerouting": _AGAIN,
         "min-sum-min": f"Best of {2 ** (row.depth or 0)} (min-sum-min)",
-        "optimum": "Optimum, in hindsight",
+        "optimum": f"{'Earliest arrival' if driven else 'Optimum'}, in hindsight",
     }[row.approach]
 
 

@@ -27,6 +27,12 @@ def as_sql(
 
     With `totals`, a comparison reads one column for each stretch, in place of its readings.
     """
+    if rule.signs:
+        raise InvalidInput(
+            "signs are read on the way, and one SQL expression would read them all at departure; "
+            "export the rule as JSON, or train a card with --shape detours",
+            "format",
+        )
     if totals and not rule.stretches:
         raise InvalidInput("the rule compares no stretches, so it has no use for totals", "totals")
     writer = _Writer(rule, table, totals)

@@ -51,6 +51,27 @@ class Drift:
                     trained.add_metric(labels, weight)
             readings = [reading.name for reading in served.rule.readings]
             for kind, family in families.items():
-                for value in ("missing", "closed") if kind == "fallback" else readings:
+                for value in ("missing", "closed", "off-route") if kind == "fallback" else readings:
                     family.add_metric([*rule, value], events[kind, value])
         yield from (decisions, live, trained, *families.values())
+        yield from self._signs()
+
+    def _signs(self) -> Iterator[Metric]:
+        labels = ["rule", "version", "sign"]
+        read = CounterMetricFamily("optrule_signs_read", "Answers that read a sign.", labels=labels)
+        taken = CounterMetricFamily(
+            "optrule_signs_taken", "Answers that took a sign's detour.", labels=labels
+        )
+        trained = GaugeMetricFamily(
+            "optrule_sign_training_share", "The share that took it in training.", labels=labels
+        )
+        for served in self._cache.versions():
+            rule = served.rule
+            for number, (sign, counts) in enumerate(
+                zip(rule.signs, served.signs(), strict=True), 1
+            ):
+                own = [rule.name, str(rule.version), str(number)]
+                read.add_metric(own, counts[0])
+                taken.add_metric(own, counts[1])
+                trained.add_metric(own, sign.weight)
+        yield from (read, taken, trained)

@@ -11,32 +11,41 @@ from typing import Any
 import numpy as np
 
 from optrule import Decision, Reading, Rule, Scenarios
+from optrule.model.rule import questions_in
 from optrule.routing import Router
+from optrule.routing.positions import Where, each_row
 from optrule.v1 import routing_pb2
+from optrule.v1.routing_pb2 import RouteBatchRequest, RouteRequest
 from optrule_service.rpc.decisions import serialized_decision
-
-Request = routing_pb2.RouteRequest | routing_pb2.RouteBatchRequest
 
 _ANY = (-math.inf, math.inf)
 
 
 class ServedRule:
-    """Tallies decisions by leaf, and events: ("fallback", why), ("empty" or "outside", reading)."""
+    """Tallies decisions by leaf, signs that were read and taken, and events.
+
+    An event is ("fallback", why), ("empty", reading) or ("outside", reading).
+    """
 
     def __init__(self, rule: Rule) -> None:
         self.rule = rule
         self.last_used = time.monotonic()
         self._leaves = [0] * len(rule.leaves)
+        # A step holds the very question of its sign, and two signs may ask equal ones.
+        self._signs = {id(asked): n for n, asked in enumerate(questions_in(rule)) if rule.signs}
+        self._read = [0] * len(rule.signs)
+        self._taken = [0] * len(rule.signs)
         self._events: Counter[tuple[str, str]] = Counter()
         self._router = Router(rule)
         self._lock = threading.Lock()
         self._categories = {r.name: frozenset(r.categories) for r in rule.readings if r.categories}
         self._ranges = {reading.name: _range(reading) for reading in rule.readings}
 
-    def route(self, readings: Mapping[str, Any], on_missing: str, request: Request) -> bytes:
+    def route(self, readings: Mapping[str, Any], on_missing: str, request: RouteRequest) -> bytes:
         """The serialized `Decision`."""
-        decision, known, totals = self._router.decide(
-            readings, on_missing, request.closed, request.speed_unit
+        where = Where(request.at, request.stops_done, request.came_by)
+        decision, known, totals, cost = self._router.decide(
+            readings, on_missing, request.closed, request.speed_unit, where
         )
         with self._lock:
             self._count(decision, 1)
@@ -44,26 +53,28 @@ class ServedRule:
                 low, high = self._ranges.get(name, _ANY)
                 if type(value) is str or not low <= value <= high:
                     self._count_unusual(name, value, 1)
-        serialized = serialized_decision(
-            self._router.with_nodes(decision) if request.nodes else decision
-        )
-        if not totals:
-            return serialized
-        message = routing_pb2.Decision.FromString(serialized)
-        for step, compared in totals.items():
-            message.steps[step].totals.extend(compared)
-        return message.SerializeToString()
+        decision = self._router.with_nodes(decision) if request.nodes else decision
+        return serialized_decision(decision, totals, cost)
 
     def route_batch(
-        self, scenarios: Scenarios, on_missing: str, request: Request, check: Callable[[], None]
+        self,
+        scenarios: Scenarios,
+        on_missing: str,
+        request: RouteBatchRequest,
+        check: Callable[[], None],
     ) -> routing_pb2.RouteBatchResponse:
         batch = self._router.batch(scenarios, request.speed_unit)
-        decisions, indexes = self._router.decide_batch(batch, on_missing, request.closed, check)
+        places = each_row(len(batch), {name: getattr(request, name) for name in Where._fields})
+        found = self._router.decide_batch(batch, on_missing, request.closed, places, check)
+        decisions, indexes, costs = found
         response = routing_pb2.RouteBatchResponse(
-            decision_indexes=indexes.tolist(), readings=list(self._ranges)
+            decision_indexes=indexes.tolist(),
+            readings=list(self._ranges),
+            expected_costs=costs.tolist(),
+            cost_readings=self._router.cost_readings,
         )
         for decision in map(self._router.with_nodes, decisions) if request.nodes else decisions:
-            response.decisions.add().MergeFromString(serialized_decision(decision))
+            response.decisions.add().MergeFromString(serialized_decision(decision, {}, None))
         with self._lock:
             for decision, count in zip(decisions, np.bincount(indexes).tolist(), strict=True):
                 self._count(decision, count)
@@ -75,12 +86,24 @@ class ServedRule:
         with self._lock:
             return self._leaves.copy(), self._events.copy()
 
+    def signs(self) -> list[tuple[int, int]]:
+        """For each sign, how many answers have read it, and how many have taken its detour."""
+        with self._lock:
+            return list(zip(self._read, self._taken, strict=True))
+
     def _count(self, decision: Decision, count: int) -> None:
         self.last_used = time.monotonic()
         if decision.leaf is not None:
             self._leaves[decision.leaf] += count
+        elif self._signs:
+            self._leaves[0] += count
+            for step in decision.steps:
+                self._read[self._signs[id(step.question)]] += count
+            for number in decision.signs:
+                self._taken[number] += count
         if decision.fallback:
-            self._events["fallback", "missing" if decision.missing else "closed"] += count
+            why = "missing" if decision.missing else "closed" if decision.closed else "off-route"
+            self._events["fallback", why] += count
 
     def _count_unusual(self, name: str, value: float | str, count: int) -> None:
         if name not in self._ranges:

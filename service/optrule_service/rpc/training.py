@@ -54,7 +54,7 @@ class TrainingServicer:
             except OptruleError as error:
                 error.field = field if error.field else ""
                 raise
-        return self._run(request, context, tasks.compare, tuple(pair), {})
+        return self._run(request, context, tasks.compare, tuple(pair), _drive(request))
 
     def compute_tradeoff(
         self, request: training_pb2.ComputeTradeoffRequest, context: ServicerContext
@@ -120,6 +120,10 @@ def _evaluation(request: training_pb2.EvaluateRequest) -> dict[str, Any]:
     arguments: dict[str, Any] = {"min_sum_min": _MIN_SUM_MIN[request.min_sum_min]}
     for field in ("solution_count", "time_limit"):
         arguments[field] = getattr(request, field) if request.HasField(field) else None
-    check_evaluation(**arguments)
+    check_evaluation(**arguments, drive=request.drive)
     lead = request.lead if request.HasField("lead") else None
-    return arguments | {"lead": lead, "speed_unit": request.speed_unit or None}
+    return arguments | _drive(request) | {"lead": lead, "speed_unit": request.speed_unit or None}
+
+
+def _drive(request: Any) -> dict[str, Any]:
+    return {"drive": request.drive if request.HasField("drive") else None, "unit": request.unit}

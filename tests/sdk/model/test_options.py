@@ -26,6 +26,7 @@ WRONG = {
     "forecasts": ["fc_*", None, {"a": 1}, {"*": "fc"}],
     "min_leaf": ["3", 0, None],
     "unit": [1, None],
+    "drive": ["no", 2],
 }
 
 

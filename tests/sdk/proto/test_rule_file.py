@@ -60,7 +60,7 @@ def test_a_file_that_windows_saved_again_loads(encoding, tmp_path):
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"formatVersion": 3}, "format version 3, and this optrule reads up to version 2; upgrade"),
+        ({"formatVersion": 4}, "format version 4, and this optrule reads up to version 3; upgrade"),
         ({"formatVersion": "1"}, "must be a whole number"),
         ({"format": "other"}, "not a rule file"),
         ({"rule": []}, 'no object "rule"'),

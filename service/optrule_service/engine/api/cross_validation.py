@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from optrule import Options, Rule
+from optrule_service.engine.api.driving import clock_for
 from optrule_service.engine.api.fitting import fit
 from optrule_service.engine.api.held_out import BLOCKS, FEWEST_ROWS, NO_BLOCKS, BlockScores, folds
 from optrule_service.engine.compatibility import AUTO_DEPTHS, check_problem
@@ -23,6 +24,7 @@ _HOLDS = 0.5
 def needs_pruning(instance: Instance, options: Options) -> bool:
     """Whether questions must hold up on held-out blocks, as old readings may say little."""
     wanted = instance.table.looks_ahead and options.method == "refined" and options.depth != 0
+    wanted &= options.shape != "signs"  # which are fitted to forecasts, and pay for their words
     return wanted and len(instance) >= FEWEST_ROWS and Goal(instance, options.criterion).plain
 
 
@@ -69,6 +71,7 @@ class _Trials:
         self, instance: Instance, options: Options, depths: Sequence[int], budget: Budget
     ) -> None:
         final = instance.best_on_average([np.arange(len(instance))])[0]
+        clock = clock_for(options, instance.table.scenarios)
         self.unseen = dict.fromkeys(depths, NO_BLOCKS)
         self.against_final = dict(self.unseen)
         self.hurried = False
@@ -79,8 +82,8 @@ class _Trials:
                 rule = fit(known, options, depth, budget.share(1 / (planned - done)))
                 assert rule.training is not None
                 self.hurried |= rule.training.search.stop == "time-limit"
-                self.unseen[depth] += BlockScores.of_rule(block, rule)
-                self.against_final[depth] += BlockScores.of_rule(block, rule, final)
+                self.unseen[depth] += BlockScores.of_rule(block, rule, clock)
+                self.against_final[depth] += BlockScores.of_rule(block, rule, clock, final)
                 done += 1
             instance.solves += known.solves + block.solves
 

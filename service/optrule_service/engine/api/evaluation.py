@@ -4,27 +4,30 @@ from collections.abc import Iterable
 from dataclasses import replace
 from datetime import timedelta
 
-import numpy as np
-
 from optrule import (
     Criterion,
     Evaluation,
     InvalidInput,
-    LeafScore,
     MinSumMin,
     Options,
     Rule,
     Scenarios,
-    Score,
     SpeedUnit,
 )
 from optrule.model.options import MinSumMinMethod
+from optrule.model.rule import is_driven
 from optrule.model.times import seconds_of
-from optrule.model.tree import Node, leaf_numbers, leaves_of
 from optrule.routing.feed import FeedReader
 from optrule.routing.speeds import looks_like_speeds
+from optrule_service.engine.api.driving import Clock, Drive, unit_for, with_driven_saving
+from optrule_service.engine.api.scores import (
+    decisions,
+    gap_closed,
+    gaps_of,
+    scores,
+    with_live_routing,
+)
 from optrule_service.engine.compatibility import check_evaluation
-from optrule_service.engine.objective.goal import Goal
 from optrule_service.engine.problems.binding import bind
 from optrule_service.engine.problems.corridor import bind_corridor
 from optrule_service.engine.problems.coverage import coverage_warnings
@@ -32,9 +35,10 @@ from optrule_service.engine.problems.instance import Instance
 from optrule_service.engine.problems.table import Table
 from optrule_service.engine.search.dispatch import Searcher
 from optrule_service.engine.search.min_sum_min import best_few
-from optrule_service.engine.util.arrays import Floats, Ints, distinct_rows
+from optrule_service.engine.util.arrays import Floats, distinct_rows
 from optrule_service.engine.util.budget import Budget, OnProgress
-from optrule_service.engine.util.compiled import by_rows
+
+Lead = float | str | timedelta | None
 
 
 def evaluate(
@@ -46,6 +50,8 @@ def evaluate(
     time_limit: float | None = None,
     lead: float | str | timedelta | None = None,
     speed_unit: SpeedUnit | None = None,
+    drive: bool | None = None,
+    unit: str = "",
     progress: OnProgress | None = None,
 ) -> Evaluation:
     """Score a rule beside the fixed solution and each scenario's optimum, in this process.
@@ -57,40 +63,73 @@ def evaluate(
         solution_count: How many of those; by default as many as the rule has.
         time_limit: Seconds after which that search returns its best so far.
         lead: The time from the readings to the costs that are paid; by default the rule's own.
+            Under a drive, it is the feed's own delay.
         speed_unit: Says that the edges' cells are speeds, for a rule trained on speeds.
+        drive: Whether to score the drive, in which a vehicle meets each road when it gets there.
+            By default it does if the rule was trained for one.
+        unit: The unit of the costs, if the rule does not know it. A drive takes "s", "min" or "h".
         progress: Called now and then with how far the work has come.
 
     Returns:
         The scores. With a lead or forecasts, they include those of live routing.
 
     Raises:
-        InvalidInput: The scenarios lack a cost or a reading, or cannot be paired by the lead.
+        InvalidInput: The scenarios lack a cost or a reading, cannot be paired by the lead, or
+            cannot be driven.
     """
-    check_evaluation(min_sum_min, solution_count, time_limit)
-    criterion = criterion_of(rule)
-    options = Options(depth=0, criterion=criterion, time_limit=time_limit)
-    budget = Budget(options.time_limit, progress)
+    drive = is_driven(rule) if drive is None else drive
+    check_evaluation(min_sum_min, solution_count, time_limit, drive)
+    if drive:
+        return _driven(rule, scenarios, lead, speed_unit, unit)
+    budget = Budget(time_limit, progress)
     instance = instance_for(rule, scenarios, lead, speed_unit, whole=min_sum_min is not None)
-    if rule.fixed is None:
-        fixed = Searcher(instance, options, 0, budget).fixed_solution
-    else:
-        fixed = instance.vector(rule.fixed)
+    fixed = _fixed(rule, instance, budget)
     warnings = tuple(coverage_warnings(rule, instance.table.scenarios))
-    scored = replace(scores(instance, rule.tree, fixed, criterion), warnings=warnings)
+    scored = replace(scores(instance, rule, fixed, criterion_of(rule)), warnings=warnings)
     if instance.table.looks_ahead:
-        scored = _with_live_routing(scored, instance, fixed)
+        scored = with_live_routing(scored, instance, fixed)
+    baseline = rule.fixed or instance.solution(fixed)
+    scored = with_driven_saving(scored, rule, instance.table, baseline, rule.unit or unit)
     if min_sum_min is None:
         return scored
-    count = solution_count or len(distinct_rows(_solutions(instance, rule.tree))[0])
+    count = solution_count or len(distinct_rows(decisions(instance, rule)[0])[0])
     few, search = best_few(instance, count, min_sum_min, budget)
     savings = (instance.costs @ (fixed - few).T).max(axis=1)
     best = MinSumMin(
         solutions=tuple(map(instance.solution, few)),
         mean=search.objective,
-        gap_closed=_gap_closed(instance, savings, _gaps(instance, fixed)),
+        gap_closed=gap_closed(instance, savings, gaps_of(instance, fixed)),
         search=search,
     )
     return replace(scored, min_sum_min=best)
+
+
+def _driven(
+    rule: Rule, scenarios: Scenarios, lead: Lead, speed_unit: str | None, unit: str
+) -> Evaluation:
+    drive = drive_for(
+        rule, scenarios, Clock(unit_for(rule, unit), _seconds(rule, lead)), speed_unit
+    )
+    scored = drive.with_satnavs(drive.evaluation(criterion_of(rule)))
+    return replace(scored, warnings=(*coverage_warnings(rule, scenarios), *scored.warnings))
+
+
+def drive_for(
+    rule: Rule, scenarios: Scenarios, clock: Clock, speed_unit: str | None = None
+) -> Drive:
+    """The rule on the drive. One that has no fixed route gets the best on these scenarios."""
+    table = _table_for(rule, scenarios, 0.0, speed_unit)
+    if (fixed := rule.fixed) is None:
+        instance = bind(rule.problem, table)
+        fixed = instance.solution(_fixed(rule, instance, Budget()))
+    return Drive(rule, table, fixed, clock)
+
+
+def _fixed(rule: Rule, instance: Instance, budget: Budget) -> Floats:
+    if rule.fixed is not None:
+        return instance.vector(rule.fixed)
+    options = Options(depth=0, criterion=criterion_of(rule))
+    return Searcher(instance, options, 0, budget).fixed_solution
 
 
 def criterion_of(rule: Rule) -> Criterion:
@@ -100,12 +139,25 @@ def criterion_of(rule: Rule) -> Criterion:
 def instance_for(
     rule: Rule,
     scenarios: Scenarios,
-    lead: float | str | timedelta | None = None,
+    lead: Lead = None,
     speed_unit: str | None = None,
     *,
     whole: bool = False,
 ) -> Instance:
     """The rule's problem on the rows that it is scored on; if `whole`, with all of its items."""
+    table = _table_for(rule, scenarios, _seconds(rule, lead), speed_unit)
+    if whole or rule.fixed is None:
+        return bind(rule.problem, table)
+    used = [rule.fixed.items, *(leaf.solution.items for leaf in rule.leaves)]
+    used += [stretch.items for stretch in rule.stretches if rule.signs]
+    return bind_corridor(rule.problem, table, {item for items in used for item in items})
+
+
+def _seconds(rule: Rule, lead: Lead) -> float:
+    return rule.lead if lead is None else seconds_of(lead, "lead")
+
+
+def _table_for(rule: Rule, scenarios: Scenarios, lead: float, speed_unit: str | None) -> Table:
     declared = speed_unit or (scenarios.feed and scenarios.feed.speed_unit)
     scenarios = FeedReader(rule).scenarios(scenarios, speed_unit or "")
     if not declared and looks_like_speeds(
@@ -118,112 +170,10 @@ def instance_for(
         )
     forecasts = rule.training.options.forecasts if rule.training else {}
     asked = {reading.name for reading in rule.readings} - rule.problem.positions.keys()
-    scenarios = _with_meta(scenarios, asked)
-    seconds = rule.lead if lead is None else seconds_of(lead, "lead")
-    table = Table(scenarios, seconds, forecasts, "lead")
-    if whole or rule.fixed is None:
-        return bind(rule.problem, table)
-    solutions = [rule.fixed, *(leaf.solution for leaf in rule.leaves)]
-    return bind_corridor(rule.problem, table, {item for found in solutions for item in found.items})
+    return Table(_with_meta(scenarios, asked), lead, forecasts, "lead")
 
 
 def _with_meta(scenarios: Scenarios, names: Iterable[str]) -> Scenarios:
     """With these columns declared as meta data, so that none is taken for an item."""
     undeclared = sorted(set(names).intersection(scenarios.columns) - set(scenarios.meta))
     return replace(scenarios, meta=[*scenarios.meta, *undeclared]) if undeclared else scenarios
-
-
-def decisions(instance: Instance, tree: Node) -> tuple[Floats, Ints]:
-    """The leaves' solutions, and the leaf that each of the instance's rows reaches."""
-    reached = leaf_numbers(tree, instance.table.scenarios)[instance.table.rows]
-    return _solutions(instance, tree), reached
-
-
-def scores(instance: Instance, tree: Node, fixed: Floats, criterion: Criterion) -> Evaluation:
-    goal = Goal(instance, criterion)
-    solutions, reached = decisions(instance, tree)
-    # From differences of solutions, so that a large common cost cancels before it is summed.
-    savings = (instance.costs @ (fixed - solutions).T)[goal.everyone, reached]
-    gaps = _gaps(instance, fixed)
-    has_gap = gaps > instance.noise
-    fixed_costs = instance.costs @ fixed
-    hopeless = float(instance.weights @ instance.hopeless)
-    return Evaluation(
-        criterion=criterion,
-        scenario_count=len(instance),
-        rule=score_of(goal, solutions, reached),
-        fixed=score_of(goal, fixed[None], np.zeros_like(reached)),
-        optimum=_summary(goal, instance.optima, 0.0, hopeless),
-        gap_closed=_gap_closed(instance, savings, gaps),
-        gap_closed_by_scenario=_mean(savings[has_gap] / gaps[has_gap], instance.weights[has_gap]),
-        lead=instance.table.lead,
-        unpaired_count=instance.table.unpaired,
-        optimum_unproven=not instance.solver.proven,
-        scenarios_without_gap=int((~has_gap).sum()),
-        leaves=tuple(
-            _leaf_score(instance, np.flatnonzero(reached == number), solution, fixed_costs)
-            for number, solution in enumerate(solutions)
-        ),
-    )
-
-
-def _with_live_routing(scored: Evaluation, instance: Instance, fixed: Floats) -> Evaluation:
-    live, which = distinct_rows(instance.live_solutions())
-    savings = np.einsum("ij,ij->i", instance.costs, (fixed - live)[which])
-    return replace(
-        scored,
-        live=score_of(Goal(instance, scored.criterion), live, which),
-        live_gap_closed=_gap_closed(instance, savings, _gaps(instance, fixed)),
-    )
-
-
-def _solutions(instance: Instance, tree: Node) -> Floats:
-    return np.array([instance.vector(leaf.solution) for leaf in leaves_of(tree)])
-
-
-def _gaps(instance: Instance, fixed: Floats) -> Floats:
-    costs, own = instance.costs, instance.own_solutions
-    return by_rows(lambda rows: np.einsum("ij,ij->i", costs[rows], fixed - own[rows]), len(costs))
-
-
-def _gap_closed(instance: Instance, savings: Floats, gaps: Floats) -> float | None:
-    # Where the fixed solution is infeasible it can undercut the optimum, so gaps may cancel.
-    gap = instance.weights @ gaps
-    has_gap = gap > 0 and (gaps > instance.noise).any()
-    return float(instance.weights @ savings / gap) if has_gap else None
-
-
-def score_of(goal: Goal, solutions: Floats, reached: Ints) -> Score:
-    instance, own = goal.instance, (goal.everyone, reached)
-    infeasible = float(instance.weights @ instance.infeasible(solutions)[own])
-    costs = (instance.costs @ solutions.T)[own]
-    return _summary(goal, costs, instance.preparation.cost(solutions), infeasible)
-
-
-def _summary(goal: Goal, costs: Floats, preparation: float, infeasible: float) -> Score:
-    instance = goal.instance
-    mean = instance.sign * (float(instance.weights @ costs) + instance.offset) + 0.0
-    return Score(
-        value=goal.reported(float(goal.measure.value(costs - goal.baseline)) + preparation),
-        mean=mean,
-        total=mean * instance.table.total_weight,
-        preparation_cost=preparation,
-        infeasible_share=min(1.0, infeasible),
-    )
-
-
-def _leaf_score(instance: Instance, rows: Ints, solution: Floats, fixed: Floats) -> LeafScore:
-    def mean(costs: Floats) -> float | None:
-        return _mean(instance.sign * (costs[rows] + instance.offset), instance.weights[rows])
-
-    return LeafScore(
-        scenario_count=len(rows),
-        weight=float(instance.weights[rows].sum()),
-        mean=mean(instance.costs @ solution),
-        fixed_mean=mean(fixed),
-        optimum_mean=mean(instance.optima),
-    )
-
-
-def _mean(values: Floats, weights: Floats) -> float | None:
-    return float(np.average(values, weights=weights)) if len(values) else None

@@ -1,7 +1,8 @@
 """Scores on blocks of time that training has not seen.
 
 Neighbouring rows are near copies. So whole blocks are held out, the rows beside a block are not
-trained on either, and an interval counts blocks, not rows.
+trained on either, and an interval counts blocks, not rows. A drive sees only the rows of its
+own side, so none reaches from the training rows into a block, or out of one.
 """
 
 from __future__ import annotations
@@ -12,7 +13,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from optrule import Estimate, InvalidInput, Rule
-from optrule.model.tree import leaf_numbers
+from optrule_service.engine.api.driving import Clock, Drive
+from optrule_service.engine.api.scores import decisions
+from optrule_service.engine.drive.departures import Departures
 from optrule_service.engine.problems.corridor import part_of
 from optrule_service.engine.problems.instance import Instance
 from optrule_service.engine.problems.table import Table
@@ -45,13 +48,27 @@ class BlockScores:
         )
 
     @classmethod
-    def of_rule(cls, block: Instance, rule: Rule, fixed: Floats | None = None) -> BlockScores:
-        """Against the rule's own fixed solution, unless another is given."""
+    def of_drive(cls, departures: Departures, times: Floats) -> BlockScores:
+        """One block, whose departures drive for these times."""
+        if not len(departures):
+            return cls(np.zeros(1), np.zeros(1))
+        weights = departures.weights
+        saved = weights @ (departures.fixed - times)
+        return cls(np.array([saved]), np.array([weights @ departures.gaps]))
+
+    @classmethod
+    def of_rule(
+        cls, block: Instance, rule: Rule, clock: Clock | None, fixed: Floats | None = None
+    ) -> BlockScores:
+        """Against the rule's own fixed solution, unless another is given; driven if timed."""
         assert rule.fixed is not None
+        if clock:
+            drive = Drive(
+                rule, block.table, rule.fixed if fixed is None else block.solution(fixed), clock
+            )
+            return cls.of_drive(drive.departures, drive.times)
         fixed = block.vector(rule.fixed) if fixed is None else fixed
-        solutions = np.array([block.vector(leaf.solution) for leaf in rule.leaves])
-        reached = leaf_numbers(rule.tree, block.table.scenarios)[block.table.rows]
-        return cls.of(block, fixed, solutions, reached)
+        return cls.of(block, fixed, *decisions(block, rule))
 
     def __add__(self, later: BlockScores) -> BlockScores:
         return BlockScores(np.append(self.saved, later.saved), np.append(self.gap, later.gap))

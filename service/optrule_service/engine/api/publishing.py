@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from optrule import Branch, Leaf, Linear, MeanCosts, Reading, Stretch
+from optrule import Branch, Leaf, Linear, MeanCosts, Reading, Rule, Stretch
 from optrule.model.problems.network import OnNetwork
 from optrule.model.tree import Node, leaf_numbers, leaves_of, questions_of
 from optrule.util.checks import natural_order
@@ -48,10 +48,9 @@ def tree_for(instance: Instance, plan: Plan, fixed: Floats, *, shared: bool) -> 
     )
 
 
-def readings_seen(table: Table, tree: Node) -> Sequence[Reading]:
-    """What training saw of each reading that the tree asks for."""
-    names = {name for question in questions_of(tree) for name in question.features}
-    return [_reading(table, name) for name in names]
+def readings_seen(table: Table, rule: Rule) -> Sequence[Reading]:
+    """What training saw of each reading that the rule asks for."""
+    return [_reading(table, reading.name) for reading in rule.readings]
 
 
 def stretches_named(plan: Plan, tree: Node) -> list[Stretch]:
@@ -86,8 +85,10 @@ def with_figures(instance: Instance, tree: Node, fixed: Floats) -> Node:
 
 def shared_means(instance: Instance) -> MeanCosts | None:
     """The mean cost of each edge that has a column, if the leaves have none of their own."""
-    if not _shares_means(instance):
-        return None
+    return means_of(instance) if _shares_means(instance) else None
+
+
+def means_of(instance: Instance) -> MeanCosts:
     table, at = instance.table, instance.problem.positions
     names = sorted(at.keys() & table.scenarios.features.keys(), key=natural_order)
     found = sorted(

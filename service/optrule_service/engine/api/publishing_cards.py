@@ -4,12 +4,25 @@ from dataclasses import replace
 
 import numpy as np
 
-from optrule import Card, Fork, Node, Stretch, Way
+from optrule import Card, Fork, InvalidInput, Node, Stretch, Way
 from optrule.model.card import tree_of
 from optrule_service.engine.problems.instance import Instance
 from optrule_service.engine.search.detours.candidates import vector_of
 from optrule_service.engine.search.detours.search import CardPlan
 from optrule_service.engine.splits.compare import stretch_for
+from optrule_service.engine.util.arrays import Floats
+
+
+def open_solution(instance: Instance, what: str) -> Floats:
+    """The best solution on average, from which detours leave. It must never have been closed."""
+    fixed = instance.best_on_average([np.arange(len(instance))])[0]
+    if instance.infeasible(fixed[None]).any():
+        raise InvalidInput(
+            f"{what} must be open in every scenario, and none is; use the shape shared or "
+            "per-node, whose questions can ask about closures",
+            "options.shape",
+        )
+    return fixed
 
 
 def card_for(instance: Instance, plan: CardPlan) -> tuple[Card, list[Stretch], Node]:
@@ -20,13 +33,13 @@ def card_for(instance: Instance, plan: CardPlan) -> tuple[Card, list[Stretch], N
         start, end = min(detour.start for detour, _ in fork), max(detour.end for detour, _ in fork)
         ways = [main[start:end], *(detour.widened(main, start, end).items for detour, _ in fork)]
         margins = [0.0, *(margin for _, margin in fork)]
-        own = [_entered(stretch_for(instance, items), stretches) for items in ways]
+        own = [entered(stretch_for(instance, items), stretches) for items in ways]
         forks.append(Fork(start, _ways(instance, own, margins)))
     card = Card(plan.main, forks)
     return card, list(stretches.values()), tree_of(card, stretches, instance.problem)
 
 
-def _entered(stretch: Stretch, stretches: dict[str, Stretch]) -> Stretch:
+def entered(stretch: Stretch, stretches: dict[str, Stretch]) -> Stretch:
     """Enter a stretch under a name of its own: a round may pass the same edges in two orders."""
     while stretches.setdefault(stretch.name, stretch).items != stretch.items:
         stretch = replace(stretch, name=stretch.name + "b")

@@ -6,18 +6,21 @@ from itertools import chain, product
 
 import numpy as np
 
-from optrule import InvalidInput, Options, Problem, Scenarios, Tradeoff, TradeoffRow
+from optrule import InvalidInput, Options, Problem, Scenarios, Solution, Tradeoff, TradeoffRow
+from optrule.model.problems.network import OnNetwork
 from optrule.model.results import Approach
 from optrule.routing.feed import in_zone
+from optrule_service.engine.api.driving import Clock, Drive, clock_for
 from optrule_service.engine.api.fitting import fit
 from optrule_service.engine.api.held_out import BLOCKS, NO_BLOCKS, BlockScores, blocks, folds
 from optrule_service.engine.api.training import DEFAULTS, instance_to_train, table_for
 from optrule_service.engine.compatibility import (
     AUTO_DEPTHS,
-    allows_cards,
+    allows,
     check_options,
     check_problem,
 )
+from optrule_service.engine.drive.departures import departures_for
 from optrule_service.engine.problems.corridor import bind_corridor
 from optrule_service.engine.problems.instance import Instance
 from optrule_service.engine.search.min_sum_min import best_few
@@ -25,6 +28,7 @@ from optrule_service.engine.util.budget import Budget, OnProgress
 
 #: An approach, with its depth if it has one.
 Way = tuple[Approach, int | None]
+_LISTS = ("detours", "signs")
 
 
 def tradeoff(
@@ -45,29 +49,36 @@ def tradeoff(
         progress: Called now and then with how far the work has come.
 
     Returns:
-        A row for each way to decide. With a lead or forecasts, live routing is one of them.
+        A row for each way to decide. With a lead or forecasts, live routing is one of them. Under
+        a drive, signs and rerouting take the place of min-sum-min.
 
     Raises:
         InvalidInput: The scenarios are too few or do not fit, or the options do not go together.
     """
     _check(options)
+    clock = clock_for(options, scenarios)
     budget = Budget(progress=progress)
-    whole = instance_to_train(problem, table_for(scenarios, options), options, Budget())
+    # Trees and cards learn from rows that are paired by the lead, under a drive too.
+    paired = replace(options, drive=False)
+    whole = instance_to_train(problem, table_for(scenarios, paired), options, Budget())
     check_problem(whole, replace(options, estimate=True))
+    if clock:  # so that rows which cannot be driven are refused before any work
+        fixed = fit(whole, paired, 0, Budget())
+        Drive(fixed, whole.table, fixed.leaves[0].solution, clock).departures.check_any()
     trials: Iterable[tuple[Instance, list[Instance]]]
     if test is None:
         trials = chain(((known, [block]) for known, block in folds(whole)), [(whole, [])])
     else:
-        unseen_table = table_for(_like(test, scenarios), options)
+        unseen_table = table_for(_like(test, scenarios), paired)
         trials = [(whole, blocks(bind_corridor(whole.problem, unseen_table, whole.items)))]
-    ways = _ways(whole, options)
+    ways = _ways(whole, options, clock)
     planned = len(ways) * (BLOCKS + 1 if test is None else 1)
     scores = dict.fromkeys(ways, NO_BLOCKS)
     readings = dict.fromkeys(ways, 0)  # the last trial, on all scenarios, has the last word
     for number, (known, unseen) in enumerate(trials):
         for done, way in enumerate(ways, start=number * len(ways)):
             budget.report("Comparing ways to decide", done / planned)
-            readings[way], score = _learn(known, options, *way)
+            readings[way], score = _learn(known, options, clock, *way)
             scores[way] = sum(map(score, unseen), scores[way])
     rows = [
         TradeoffRow(
@@ -79,8 +90,10 @@ def tradeoff(
         for way in ways
     ]
     return Tradeoff(
-        rows=tuple(row for row in rows if row.approach != "detours"),
+        rows=tuple(row for row in rows if row.approach not in _LISTS),
         detours=tuple(row for row in rows if row.approach == "detours"),
+        signs=tuple(row for row in rows if row.approach == "signs"),
+        driven=clock is not None,
     )
 
 
@@ -91,7 +104,7 @@ def _check(options: Options) -> None:
                 f"a trade-off runs every depth and kind of split to its end; leave out {name}",
                 f"options.{name}",
             )
-    check_options(replace(options, splits="compare", estimate=True))
+    check_options(replace(options, splits="compare", estimate=True, drive=None))
 
 
 def _like(test: Scenarios, training: Scenarios) -> Scenarios:
@@ -99,31 +112,38 @@ def _like(test: Scenarios, training: Scenarios) -> Scenarios:
     return in_zone(test, training.feed.time_zone if training.feed else None)
 
 
-def _ways(instance: Instance, options: Options) -> list[Way]:
-    by_depth: list[Approach] = ["single", "compare", "min-sum-min"]
-    by_depth += ["detours"] if allows_cards(instance, options) else []
+def _ways(instance: Instance, options: Options, clock: Clock | None) -> list[Way]:
+    by_depth: list[Approach] = ["single", "compare"]
+    by_depth += [] if clock else ["min-sum-min"]
+    by_depth += ["detours"] if allows("detours", instance, options) else []
+    has_signs = clock or options.shape == "signs"
+    by_depth += ["signs"] if has_signs and allows("signs", instance, options) else []
     ways: list[Way] = [("fixed", 0), *product(by_depth, AUTO_DEPTHS[1:])]
-    ways += [("live", None)] if instance.table.looks_ahead else []
+    ways += [("live", None)] if clock or instance.table.looks_ahead else []
+    ways += [("rerouting", None)] if clock else []
     return [*ways, ("optimum", None)]
 
 
 def _learn(
-    known: Instance, options: Options, approach: Approach, depth: int | None
+    known: Instance, options: Options, clock: Clock | None, approach: Approach, depth: int | None
 ) -> tuple[int, Callable[[Instance], BlockScores]]:
     """How many readings this way to decide needs, and a function that scores it on a block."""
     if depth is not None and approach != "min-sum-min":
-        shape = "shared" if options.shape == "detours" else options.shape
+        tree = "shared" if options.shape in _LISTS else options.shape
         options = replace(
             options,
-            shape="detours" if approach == "detours" else shape,
+            shape=approach if approach in _LISTS else tree,  # type: ignore[arg-type]
             splits="compare" if approach == "compare" else "single",
+            drive=bool(clock) if approach == "signs" else None,
         )
         rule = fit(known, options, depth, Budget())
-        return len(rule.readings), lambda block: BlockScores.of_rule(block, rule)
+        return len(rule.readings), lambda block: BlockScores.of_rule(block, rule, clock)
     fixed = known.best_on_average([np.arange(len(known))])
     few = None if depth is None else best_few(known, 2**depth, "heuristic", Budget())[0]
 
     def score(block: Instance) -> BlockScores:
+        if clock:
+            return _yardstick(block, known.solution(fixed[0]), clock, approach)
         if few is None:
             solutions = block.live_solutions() if approach == "live" else block.own_solutions
             choices = np.arange(len(block))
@@ -135,3 +155,14 @@ def _learn(
     if few is None:
         return len(known.problem.positions.keys() & known.table.scenarios.features.keys()), score
     return sum(bool(np.ptp(few[:, place])) for place in known.readings), score
+
+
+def _yardstick(block: Instance, fixed: Solution, clock: Clock, approach: Approach) -> BlockScores:
+    """The scores of a satnav on the drive, or those of the earliest arrival."""
+    assert isinstance(block.problem, OnNetwork)
+    departures = departures_for(block.problem, block.table, fixed, clock.unit, clock.delay)
+    if not len(departures):
+        return BlockScores.of_drive(departures, departures.fixed)
+    if approach == "optimum":
+        return BlockScores.of_drive(departures, departures.earliest)
+    return BlockScores.of_drive(departures, departures.navigated(rerouting=approach == "rerouting"))

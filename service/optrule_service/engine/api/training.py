@@ -1,11 +1,13 @@
 """The engine's way in: problems and scenarios to rules."""
 
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 
 from optrule import Criterion, Options, OptruleError, Problem, Rule, Scenarios
 from optrule.model.problems.two_way import by_direction
 from optrule.model.times import seconds_of
 from optrule_service.engine.api.cross_validation import fit_validated, needs_pruning
+from optrule_service.engine.api.driving import clock_for, with_driven_saving
 from optrule_service.engine.api.fitting import fit
 from optrule_service.engine.compatibility import check_options
 from optrule_service.engine.problems.binding import bind
@@ -76,15 +78,18 @@ def train_many(
 
 
 def table_for(scenarios: Scenarios, options: Options) -> Table:
-    lead, forecasts = seconds_of(options.lead, "lead"), options.forecasts
-    return Table(scenarios, lead, forecasts)
+    """Under a drive the lead is the feed's delay, so it pairs no rows."""
+    is_driven = options.shape == "signs" and clock_for(options, scenarios) is not None
+    return Table(
+        scenarios, 0.0 if is_driven else seconds_of(options.lead, "lead"), options.forecasts
+    )
 
 
 def instance_to_train(problem: Problem, table: Table, options: Options, budget: Budget) -> Instance:
     """The searches that promise nothing exact may keep to a large network's corridor."""
     problem = by_direction(problem, table.scenarios.features)
     check_coverage(problem, table.scenarios, options)
-    heuristic = options.method == "refined" or options.shape == "detours"
+    heuristic = options.method == "refined" or options.shape in ("detours", "signs")
     if heuristic and Criterion.of(options.criterion).kind == "mean":
         instance = bind_corridor(problem, table, budget=budget)
     else:
@@ -98,5 +103,12 @@ def _train(problem: Problem, table: Table, options: Options, progress: OnProgres
     budget = Budget(options.time_limit, progress)
     instance = instance_to_train(problem, table, options, budget)
     if options.depth == "auto" or options.estimate or needs_pruning(instance, options):
-        return fit_validated(instance, options, budget)
-    return fit(instance, options, options.depth, budget)
+        rule = fit_validated(instance, options, budget)
+    else:
+        rule = fit(instance, options, options.depth, budget)
+    assert rule.training is not None
+    assert rule.fixed is not None
+    if rule.training.scores.driven:
+        return rule
+    scores = with_driven_saving(rule.training.scores, rule, table, rule.fixed, options.unit)
+    return replace(rule, training=replace(rule.training, scores=scores))

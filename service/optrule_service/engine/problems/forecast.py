@@ -20,16 +20,10 @@ def forecast(instance: Instance) -> Instance:
     The regressors are the reading and a concave function of it, as a spike often lasts less well
     than a small delay does.
     """
-    weights, means = instance.weights, instance.weights @ instance.costs
-    expected = np.tile(means, (len(instance), 1))
-    spreads = np.sqrt(weights @ (instance.costs - means) ** 2)
-    items = np.flatnonzero((np.ptp(instance.as_read, axis=0) > 0) & (spreads > 0))
-    if len(items):
-        regressors = _regressors(instance.as_read[:, items], weights) / spreads[items]
-        costs = (instance.costs[:, items] - means[items]) / spreads[items]
-        slopes = _slopes(regressors, costs, weights)
-        expected[:, items] += spreads[items] * np.einsum("ani,ia->ni", regressors, slopes)
-    return instance.with_costs(expected)
+    means = instance.weights @ instance.costs
+    regressors = regressors_of(instance.as_read, instance.weights)
+    slopes = slopes_of(regressors, instance.costs - means, instance.weights)
+    return instance.with_costs(means + np.einsum("ani,ia->ni", regressors, slopes))
 
 
 def persistence(instance: Instance) -> float | None:
@@ -42,16 +36,32 @@ def persistence(instance: Instance) -> float | None:
     return float(np.median(slopes.clip(0, 1))) if len(slopes) else 1.0
 
 
-def _regressors(read: Floats, weights: Floats) -> Floats:
-    """Two by scenarios by items, each with a mean of 0."""
+def regressors_of(read: Floats, weights: Floats, later: Floats | None = None) -> Floats:
+    """Two by scenarios by items, each with a mean of 0; or the same of some later readings."""
     median = np.median(read, axis=0)
-    deviations = read - median
-    size = np.maximum(np.abs(median), weights @ np.abs(deviations))
-    both = np.array([deviations, np.sign(deviations) * size * np.log1p(np.abs(deviations) / size)])
-    return both - (weights @ both)[:, None]
+    size = np.maximum(np.abs(median), weights @ np.abs(read - median))
+    size[size == 0] = 1.0
+
+    def both(deviations: Floats) -> Floats:
+        concave = np.sign(deviations) * size * np.log1p(np.abs(deviations) / size)
+        return np.array([deviations, concave])
+
+    own = both(read - median)
+    return (own if later is None else both(later - median)) - (weights @ own)[:, None]
 
 
-def _slopes(regressors: Floats, costs: Floats, weights: Floats) -> Floats:
+def slopes_of(regressors: Floats, deviations: Floats, weights: Floats) -> Floats:
+    """Items by regressors: how the regressors predict each cost's deviation from its mean."""
+    slopes = np.zeros((deviations.shape[1], 2))
+    spreads = np.sqrt(weights @ deviations**2)
+    items = np.flatnonzero((np.ptp(regressors[0], axis=0) > 0) & (spreads > 0))
+    if len(items):
+        scaled = regressors[:, :, items] / spreads[items]
+        slopes[items] = _pooled(scaled, deviations[:, items] / spreads[items], weights)
+    return slopes
+
+
+def _pooled(regressors: Floats, costs: Floats, weights: Floats) -> Floats:
     """Items by regressors: least squares, with a prior at the fit of all items together."""
     grams = np.einsum("n,ani,bni->iab", weights, regressors, regressors)
     moments = np.einsum("n,ani,ni->ia", weights, regressors, costs)

@@ -38,6 +38,7 @@ class Table:
         rows: For each of the table's rows, the scenario that has its readings.
         paid: The scenario that has its costs.
         unpaired: How many scenarios are left out, as none follows them by the lead.
+        held_out: The scenarios that `only` has left out.
         weights: The rows' weights, which sum to 1.
         total_weight: The sum of the weights as they were given.
         shared: Results that every problem on this table can use, by a key of their maker's choice.
@@ -62,6 +63,7 @@ class Table:
             raise InvalidInput("the weights sum to zero", "scenarios.weights")
         self.scenarios, self.lead, self.forecasts = scenarios, lead, forecasts or {}
         self.unpaired = int(((later < 0) & (given > 0)).sum())
+        self.held_out: Ints = rows[:0]
         self._take(rows, later[rows], given[rows])
 
     def _take(self, rows: Ints, paid: Ints, weights: Floats) -> None:
@@ -88,7 +90,16 @@ class Table:
         """The table of some of these rows."""
         part, kept = copy(self), np.sort(positions)
         part._take(self.rows[kept], self.paid[kept], self._given[kept])
+        part.held_out = np.union1d(self.held_out, np.delete(self.rows, kept))
         return part
+
+    def of_rows(self, rows: Ints) -> Table:
+        """A table to read the costs of any scenarios from, in this order, each its own."""
+        if np.array_equal(rows, self.paid):
+            return self
+        other = copy(self)
+        other._take(rows, rows, np.ones(len(rows)))
+        return other
 
     @property
     def looks_ahead(self) -> bool:

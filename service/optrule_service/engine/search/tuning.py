@@ -40,7 +40,13 @@ class Tuning:
         forecast: With a lead, whether to fit the rule to forecasts of the costs.
         card_starts: From how many of the best single detours a list is grown.
         detours_tried: How many detours are valued, the commonest first.
-        detours_kept: How many of those stay candidates, the best first.
+        detours_kept: How many of those stay candidates, the best first. For signs, how many of
+            the commonest are candidates on each leg.
+        sign_price: A sign must save this share of the time of those who pass it, to earn its words.
+        driven_share: A detour's value is this share of what it saved on a training drive, and for
+            the rest what the readings led one to expect.
+        jam_weight: How many times their real chance the network's one-off jams are given, when they
+            are imagined on each edge of the usual way.
     """
 
     pool_size: int = 16
@@ -68,6 +74,9 @@ class Tuning:
     card_starts: int = 4
     detours_tried: int = 1500
     detours_kept: int = 400
+    sign_price: float = 0.0005
+    driven_share: float = 0.15
+    jam_weight: float = 8.0
 
 
 TUNED = Tuning()

@@ -43,15 +43,15 @@ class Comparison(WeightedSum):
         return stretch_for(instance, sorted(items, key=lambda item: order.get(item, len(order))))
 
     def question(self, table: Table, no: Mask, yes: Mask) -> AnyQuestion:
-        """The margin between the totals is the round number, as that is the one printed."""
+        """The limit for the readings is the round number, as that is the one printed."""
         if self.stretches:
             first, second = self.stretches
-            offset, (low, high) = first.constant - second.constant, gap(self.sums(table), no, yes)
-            if low + offset < high + offset:
-                margin = shortest_decimal(low + offset, high + offset)
-                if low <= margin - offset < high:
-                    sides = Sides(first.name, second.name, margin)
-                    return Linear(self.terms, margin - offset, sides=sides)
+            offset = first.constant - second.constant
+            low, high = gap(self.sums(table), no, yes)
+            margin = shortest_decimal(low, high) + offset
+            if low <= margin - offset < high:
+                sides = Sides(first.name, second.name, margin)
+                return Linear(self.terms, margin - offset, sides=sides)
         return super().question(table, no, yes)
 
 

@@ -50,7 +50,7 @@ const tests = {
     const typed = totals.filter((total) => total.reading).map((total) => readings.get(total.reading));
     const [first, second] = totals.map((total) => readings.get(total.reading) ?? total.estimate);
     if (first === null || second === null || typed.every((value) => value === null)) return {};
-    return { holds: first - second > margin, estimated: typed.includes(null) };
+    return { holds: first - second > margin, excess: first - second - margin, estimated: typed.includes(null) };
   },
 };
 
@@ -73,6 +73,29 @@ function decide(readings) {
   return { steps, leaf: node };
 }
 
+// Of the signs that hold at one junction, the one furthest past its margin wins.
+function follow(readings) {
+  const steps = [];
+  const taken = [];
+  let position = 0;
+  for (const junction of new Set(rule.signs.map((sign) => sign.start))) {
+    if (junction < position) continue;
+    let best = { excess: 0 };
+    for (const sign of rule.signs.filter((sign) => sign.start === junction)) {
+      const { holds, excess, estimated } = tests.comparison(rule.questions[sign.question], readings);
+      steps.push({ number: sign.number, empty: holds === undefined, estimated });
+      if (holds && excess > best.excess) best = { excess, sign };
+    }
+    if (best.sign) {
+      taken.push(best.sign.number);
+      position = best.sign.end;
+    }
+  }
+  if (!taken.length) return { steps, leaf: rule.tree };
+  const answer = `Take detour ${taken.join(", then detour ")}`;
+  return { steps, leaf: { leaf: taken.join(), lines: [...rule.tree.lines, ...taken], answer } };
+}
+
 function say(text, state) {
   for (const element of document.querySelectorAll(".lit")) element.classList.remove("lit");
   output.textContent = text;
@@ -86,7 +109,7 @@ function light({ steps, leaf }) {
   });
   say([`${leaf.answer}.`, ...new Set(notes)].join("\n"), "answered");
   output.dataset.leaf = leaf.leaf;
-  const ids = [...steps.map((step) => `#question-${step.number}`), `#leaf-${leaf.leaf}`];
+  const ids = [...steps.map((step) => `#question-${step.number}`), `[id="leaf-${leaf.leaf}"]`];
   const lines = leaf.lines.map((line) => `[data-line="${line}"]`);
   for (const element of document.querySelectorAll([...ids, ...lines].join())) {
     element.classList.add("lit");
@@ -101,7 +124,8 @@ function update() {
   if (wrong) {
     say(`${wrong.previousElementSibling.textContent} needs ${advice[wrong.dataset.kind]}.`, "wrong");
   } else {
-    light(decide(new Map(rule.fields.map((field, at) => [field.name, values[at]]))));
+    const readings = new Map(rule.fields.map((field, at) => [field.name, values[at]]));
+    light(rule.signs.length ? follow(readings) : decide(readings));
   }
 }
 

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from difflib import SequenceMatcher
 from itertools import combinations
+from typing import Any
 
 import numpy as np
 
@@ -67,10 +68,12 @@ def detours_to(instance: Instance, main: Solution, others: Iterable[Solution]) -
         counts = Counter(item for other in others for item in other.items)
         spare = [item for item, _ in counts.most_common() if item not in main.items]
         return [Detour(at, at + 1, (item,)) for item in spare for at in range(len(main.items))]
-    matcher = SequenceMatcher(None, b=problem.nodes_on(main), autojunk=False)
+    # Ways are spliced where their states are equal, so that no splice makes a banned turn.
+    marks: Any = problem.states_on if problem.network.bans else problem.nodes_on
+    matcher = SequenceMatcher(None, b=marks(main), autojunk=False)
     found: Counter[Detour] = Counter()
     for other in others:
-        matcher.set_seq1(problem.nodes_on(other))
+        matcher.set_seq1(marks(other))
         parts = list(_differences(matcher, main.items, other.items))
         found.update(parts)
         for first, last in combinations(range(len(parts)), 2):
@@ -82,7 +85,7 @@ def detours_to(instance: Instance, main: Solution, others: Iterable[Solution]) -
 
 
 def _differences(
-    matcher: "SequenceMatcher[str]", main: Sequence[str], other: Sequence[str]
+    matcher: "SequenceMatcher[Any]", main: Sequence[str], other: Sequence[str]
 ) -> Iterator[Detour]:
     """Where the edges differ between two successive nodes that both solutions pass."""
     shared = [(a + n, b + n) for a, b, size in matcher.get_matching_blocks() for n in range(size)]
@@ -92,3 +95,12 @@ def _differences(
         if (items := tuple(other[before[0] : at[0]])) != tuple(main[before[1] : at[1]]):
             yield Detour(before[1], at[1], items)
         before = at
+
+
+def always_open(instance: Instance) -> Instance:
+    """The instance in which no good solution uses an edge that was ever closed."""
+    if not instance.uncertain:
+        return instance
+    closed = vector_of(instance, instance.closures(np.arange(len(instance))))
+    prohibitive = 2 * np.abs(instance.costs).sum(axis=1, keepdims=True) + 1
+    return instance.with_costs(instance.costs + closed * prohibitive)

@@ -32,8 +32,25 @@ def _round_numbers(instance: Instance, largest: float) -> Floats:
     """0, and the round numbers up to about the largest: on the clock for a drive, else decimal."""
     if instance.problem.words.item == "edge" and _SECONDS[5] < largest < 10 * _SECONDS[-1]:
         return np.array([0, *_SECONDS], dtype=float)
+    return decimals_up_to(largest)
+
+
+def decimals_up_to(largest: float) -> Floats:
+    """0, and round decimals from a thousandth of about the largest number up to it."""
     top = int(np.floor(np.log10(largest)))
     decimals = [
         float(f"{digits}e{power}") for power in range(top - 3, top + 1) for digits in _DIGITS
     ]
     return np.array([0.0, *decimals])
+
+
+def folded(margins: Floats, constants: Floats) -> Floats:
+    """The limits for the readings alone, given what the edges without readings save a detour.
+
+    These are the numbers that are printed, so one that a constant has changed is rounded up to four
+    digits.
+    """
+    limits = margins - constants
+    size = 10.0 ** (np.floor(np.log10(np.where(limits == 0, 1, np.abs(limits)))) - 3)
+    tidy = np.vectorize(lambda value: float(f"{value:.4g}"), otypes=[float])
+    return np.where(constants == 0, limits, tidy(np.ceil((limits / size).round(6)) * size)) + 0.0

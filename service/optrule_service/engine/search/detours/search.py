@@ -12,6 +12,7 @@ from optrule_service.engine.leaves.good_solutions import proposed_solutions
 from optrule_service.engine.problems.instance import Instance
 from optrule_service.engine.search.detours.candidates import (
     Detour,
+    always_open,
     detours_to,
     is_feasible,
     joined,
@@ -19,7 +20,7 @@ from optrule_service.engine.search.detours.candidates import (
     vector_of,
 )
 from optrule_service.engine.search.detours.forks import Offers
-from optrule_service.engine.search.detours.margins import margins_for
+from optrule_service.engine.search.detours.margins import folded, margins_for
 from optrule_service.engine.search.tuning import Tuning
 from optrule_service.engine.splits.candidates import allowed_readings
 from optrule_service.engine.util.arrays import Floats
@@ -42,17 +43,8 @@ def search_card(
     if not size:
         return CardPlan(main, ())
     budget.report("Choosing the detours")
-    others = list(map(instance.solution, proposed_solutions(_always_open(instance))))
+    others = list(map(instance.solution, proposed_solutions(always_open(instance))))
     return _Search(instance, options, main, others, budget, tuning).run(size)
-
-
-def _always_open(instance: Instance) -> Instance:
-    """The instance in which no good solution uses an edge that was ever closed."""
-    if not instance.uncertain:
-        return instance
-    closed = vector_of(instance, instance.closures(np.arange(len(instance))))
-    prohibitive = 2 * np.abs(instance.costs).sum(axis=1, keepdims=True) + 1
-    return instance.with_costs(instance.costs + closed * prohibitive)
 
 
 class _Search:
@@ -171,6 +163,13 @@ class _Search:
         best = list(instance.best_on_average(groups)) if groups else []
         return both + detours_to(instance, main, map(instance.solution, best))
 
+    def _rounded(self, margins: Floats, changes: Floats) -> Floats:
+        """The margins, raised a little so that they print short with the constants folded in."""
+        instance = self._instance
+        unread = np.setdiff1d(np.flatnonzero(changes.any(axis=0)), list(instance.readings))
+        constants = -changes[:, unread] @ (instance.weights @ instance.costs[:, unread])
+        return np.maximum(folded(margins, constants) + constants, margins)
+
     def _offer(self, detours: Sequence[Detour]) -> bool:
         """Add the new detours that may be asked about and ever pay. Says whether there were any."""
         instance, main, tuning = self._instance, self._main.items, self._tuning
@@ -187,7 +186,7 @@ class _Search:
         )
         # Totals that are equal but for rounding are a tie, which the main way wins.
         read = np.where(np.abs(read) > instance.noise, read, 0.0)
-        margins = margins_for(instance, read, paid)
+        margins = self._rounded(margins_for(instance, read, paid), changes)
         read, paid = read + margins[:, None], paid * instance.weights
         alone = -(paid * (read < 0)).sum(axis=1)
         kept = []

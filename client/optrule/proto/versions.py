@@ -1,0 +1,58 @@
+"""The versions of the rule format, and which of them a rule needs."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from optrule.errors import FailedPrecondition
+from optrule.proto import wire
+from optrule.v1 import rule_pb2
+
+FORMAT_VERSION = 3
+# For each version, the last field that a message had then, if it has grown in the next version.
+_LAST_FIELDS = {
+    1: {
+        "Edge": 5,
+        "Evaluation": 10,
+        "Leaf": 4,
+        "Linear": 2,
+        "Options": 14,
+        "Problem": 3,
+        "Rule": 8,
+        "Selection": 3,
+        "ShortestPath": 4,
+        "Solution": 2,
+        "Term": 2,
+    },
+    2: {"Evaluation": 16, "Options": 19, "Rule": 13},
+}
+
+# What a caller that does not say is taken to know, as the releases before 0.2 do not.
+_UNSTATED = 2
+
+
+def version_of(rule: rule_pb2.Rule) -> int:
+    """The oldest version that holds the rule, so that as many readers as possible can open it."""
+    too_old = [number for number, last in _LAST_FIELDS.items() if not _fits(rule, last)]
+    return max(too_old, default=0) + 1
+
+
+def check_applicable(rule: rule_pb2.Rule, has_bans: bool, format_version: int) -> None:
+    """Refuse to hand a rule to a caller that would drop a part of it, and so answer differently."""
+    lost = "signs" if rule.signs else "turn bans" if has_bans else ""
+    if lost and (format_version or _UNSTATED) < 3:
+        raise FailedPrecondition(
+            f"the rule {rule.name}@{rule.version} has {lost}, which this client would drop; "
+            "upgrade it to optrule 0.2, or set format_version to 3. Route answers it as it is",
+            "format_version",
+        )
+
+
+def _fits(message: Any, last_fields: Mapping[str, int]) -> bool:
+    for field, value in message.ListFields():
+        if field.number > last_fields.get(message.DESCRIPTOR.name, field.number):
+            return False
+        if field.message_type and not field.message_type.GetOptions().map_entry:
+            parts = value if wire.is_repeated(field) else [value]
+            if not all(_fits(part, last_fields) for part in parts):
+                return False
+    return True

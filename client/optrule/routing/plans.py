@@ -1,0 +1,70 @@
+"""What the readers of trees and of signs have in common: how they ask, and what they find."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+from optrule.model.decisions import Decision
+from optrule.model.legs import Leg
+from optrule.model.questions import AnyQuestion
+from optrule.model.rule import Rule
+from optrule.routing.expected import Quote
+from optrule.routing.sums import SumAnswer
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """The rule's own answer. A rule has few of them, so each is made once and kept.
+
+    Attributes:
+        legs: If the answer must keep to an order of stops, or starts on the way: the way to each
+            stop that is left, and to the end.
+        unknown: The places in `legs` for which the rule has no way, because the vehicle is off its
+            roads or a sign could not be read.
+    """
+
+    rule: Rule
+    decision: Decision
+    legs: Sequence[Leg] = ()
+    unknown: Sequence[int] = ()
+
+    @cached_property
+    def quote(self) -> Quote:
+        leaf = self.decision.leaf
+        return Quote(self.rule, self.decision.solution, [] if leaf is None else [leaf])
+
+    @cached_property
+    def items(self) -> frozenset[str]:
+        return frozenset(self.decision.solution.items)
+
+
+def unknown_leg(start: str, state: int, usual: Leg) -> Leg:
+    """A leg that has only its two ends, for a fallback to fill in."""
+    return Leg((), (start, usual.nodes[-1]), (state, usual.states[-1]))
+
+
+class Reached(NamedTuple):
+    """Where the readings lead.
+
+    Attributes:
+        sums: By the number of a step, the answers that have totals or estimates to report.
+        unanswered: The first question that lacks readings, if any does.
+        absent: The readings that are lacking.
+    """
+
+    plan: Plan
+    sums: Mapping[int, SumAnswer]
+    unanswered: AnyQuestion | None = None
+    absent: Sequence[str] = ()
+
+
+class Plans(dict[object, Plan]):
+    """Plans by what led to them. Vehicles may ask from anywhere, so their number is bounded."""
+
+    MOST = 2048
+
+    def keep(self, key: object, plan: Plan) -> Plan:
+        if len(self) >= self.MOST:
+            self.clear()
+        return self.setdefault(key, plan)  # another thread may have been quicker

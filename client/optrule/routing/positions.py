@@ -1,0 +1,158 @@
+"""Where a vehicle is, as callers write it, and as the readers of a rule need it."""
+
+from collections.abc import Mapping, Sequence
+from itertools import repeat
+from numbers import Real
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from optrule.errors import InvalidInput
+from optrule.model.legs import Leg, leg_along
+from optrule.model.problems.network import Network, OnNetwork, check_node
+from optrule.model.rule import Rule, is_signposted
+from optrule.util.checks import check_type, check_whole, quoted
+
+
+class Where(NamedTuple):
+    """A vehicle's position. The fields are those of a request.
+
+    Attributes:
+        at: The node that it is at; "" for the start of its leg. Until the position is `located`,
+            it may also be "LONGITUDE,LATITUDE".
+        stops_done: On a round, how many stops are done, which is the number of its leg.
+        came_by: The edge by which it came to the node, if that is known.
+    """
+
+    at: str = ""
+    stops_done: int = 0
+    came_by: str = ""
+
+
+AT_THE_START = Where()
+
+
+def where_of(at: Any = None, stops_done: Any = 0, came_by: Any = None) -> Where:
+    """A position from the keywords of the SDK."""
+    if _is_point(at):
+        at = f"{float(at[0])!r},{float(at[1])!r}"
+    elif at is not None:
+        check_type(at, str, "a node's id as text, or a longitude and a latitude", "at")
+    check_whole(stops_done, "stops_done", 0, 2**31 - 1)
+    if came_by is not None:
+        check_type(came_by, str, "an edge's id as text", "came_by")
+    return Where(at or "", int(stops_done), came_by or "")
+
+
+def for_rows(count: int, **given: Any) -> dict[str, list[Any]]:
+    """A batch's positions as a request carries them. Each is one value, or a list of one a row."""
+    fields = {}
+    for name, value in given.items():
+        values = (
+            list(value) if _is_list(value) and not (name == "at" and _is_point(value)) else [value]
+        )
+        checked = [getattr(where_of(**{name: one}), name) for one in values]
+        _check_count(name, checked, count)
+        fields[name] = checked if any(checked) else []
+    return fields
+
+
+def each_row(count: int, fields: Mapping[str, Sequence[Any]]) -> list[Where]:
+    """The position for each row of a batch; none at all if it gives no position."""
+    if not any(fields.values()):
+        return []
+    columns = []
+    for name, default in Where._field_defaults.items():
+        values = fields.get(name) or [default]
+        _check_count(name, values, count)
+        columns.append(values if len(values) == count else list(repeat(values[0], count)))
+    return list(map(Where._make, zip(*columns, strict=True)))
+
+
+def located(rule: Rule, where: Where) -> Where:
+    """The position checked against a rule, with coordinates put on its map."""
+    if where == AT_THE_START:
+        return where
+    problem = rule.problem
+    field = next(name for name, value in where._asdict().items() if value)
+    if not isinstance(problem, OnNetwork):
+        raise InvalidInput(f"only a route or a round has positions; leave out {field}", field)
+    stops = len(problem.landmarks) - 2
+    if stops and not is_signposted(rule):
+        raise InvalidInput(
+            "this rule may change the order of the stops, so it is asked once, at departure; "
+            f"leave out {field}, or train with --shape signs",
+            field,
+        )
+    if not 0 <= where.stops_done <= stops:
+        has = f"the round has {stops}" if stops else "a trip has no stops"
+        raise InvalidInput(f"stops_done cannot be {where.stops_done}, as {has}", "stops_done")
+    return _on_the_map(problem.network, where)
+
+
+def _on_the_map(network: Network, where: Where) -> Where:
+    if where.came_by and not where.at:
+        raise InvalidInput("came_by needs at, the node that the edge leads to", "came_by")
+    if where.at:
+        check_node(network, where.at, "at")
+        state_at(network, where)
+    return where
+
+
+def state_at(network: Network, where: Where) -> int:
+    """The vehicle's state in `network.arcs`, which says what turns it may make."""
+    if not where.came_by:
+        return network.arcs.numbers[where.at]
+    edge = network.by_id.get(where.came_by)
+    if edge is None or where.at not in (edge.target, edge.source)[: 1 + edge.two_way]:
+        message = f"no edge {quoted(where.came_by)} leads to {quoted(where.at)}"
+        raise InvalidInput(message, "came_by")
+    tail = edge.source if edge.target == where.at else edge.target
+    return leg_along(network, tail, [edge.id]).states[-1]
+
+
+def places_on(network: Network, way: Leg, where: Where) -> list[int]:
+    """The positions on a way from which the vehicle may go on along it.
+
+    If it came by one of the way's own edges, that is the only one.
+    """
+    found = way.positions.get(where.at, [])
+    if not where.came_by:
+        return found
+    if own := [at for at in found if at and way.edges[at - 1] == where.came_by]:
+        return own
+    state = state_at(network, where)
+    return [at for at in found if _may_drive(network, way.part(at), state)]
+
+
+def place_on(network: Network, way: Leg, where: Where) -> int | None:
+    """The vehicle's position on a way; None if it is off it."""
+    if not where.at:
+        return 0
+    found = places_on(network, way, where)
+    if len(found) > 1 and not where.came_by:
+        message = f"the route passes {quoted(where.at)} twice; say which time it is with came_by"
+        raise InvalidInput(message, "came_by")
+    return found[-1] if found else None
+
+
+def _may_drive(network: Network, way: Leg, state: int) -> bool:
+    try:
+        return not network.bans or bool(leg_along(network, way.nodes[0], way.edges, state))
+    except InvalidInput:
+        return False
+
+
+def _check_count(name: str, values: Sequence[Any], count: int) -> None:
+    if len(values) not in (1, count):
+        message = f"{name} has {len(values)} entries for {count} rows; give one, or one a row"
+        raise InvalidInput(message, name)
+
+
+def _is_point(at: Any) -> bool:
+    return _is_list(at) and len(at) == 2 and all(isinstance(part, Real) for part in at)
+
+
+def _is_list(value: Any) -> bool:
+    """A list, a tuple, or a column of numpy or pandas."""
+    return isinstance(value, list | tuple) or (hasattr(value, "ndim") and np.ndim(value) > 0)

@@ -1,0 +1,96 @@
+"""Signs in words. One sentence says where, what to compare and what to do; the streets follow."""
+
+from collections.abc import Sequence
+
+from optrule.model.rule import Rule, signed_legs
+from optrule.model.signs import Post, Sign
+from optrule.wording.conditions import instruction
+from optrule.wording.detours import Detour, ShownDetours, ShownFork
+from optrule.wording.stretches import Side, way_name
+from optrule.wording.values import capital
+from optrule.wording.vocabulary import Vocabulary
+from optrule.wording.walks import Walk, where_apart
+
+_RIVALS = "At one junction, the sign furthest past its number wins."
+
+
+class ShownSigns(ShownDetours):
+    """A rule's signs with all their wording. Each is a fork of its own, with one detour."""
+
+    def __init__(self, rule: Rule, names: Vocabulary) -> None:
+        assert names.streets is not None
+        self._streets = names.streets
+        self._names = names
+        forks = []
+        passed = 0
+        for leg in signed_legs(rule):
+            for post in leg.posts:
+                usual = self._streets.routes[0].part(passed + post.start, passed + post.end)
+                forks.append(self._fork(rule.signs[post.number], post, usual))
+            passed += len(leg.usual.edges)
+        super().__init__(rule.leaves[0].solution, forks, names)
+
+    @property
+    def notes(self) -> list[str]:
+        places = [fork.main.walk.behind for fork in self.forks if fork.main.walk]
+        return [_RIVALS] * (len(set(places)) < len(places)) + super().notes
+
+    def numbered(self, numbers: Sequence[int]) -> list[Detour]:
+        """The detours of these signs, which are given by their positions in the rule."""
+        return [fork.detours[0] for fork in self.forks if fork.number - 1 in numbers]
+
+    def _fork(self, sign: Sign, post: Post, usual: Walk) -> ShownFork:
+        taken = usual.by(self._streets.network, post.detour.edges)
+        usual, taken = where_apart([usual, taken])
+        stretches = self._names.stretches
+        main = Side(self._name(usual, taken, "the usual way"), stretches[sign.usual], [usual])
+        side = Side(self._name(taken, usual, "the detour"), stretches[sign.detour], [taken])
+        text = instruction(main, side, sign.margin, self._names, "take {}", "over")
+        place, crossing = self._junction(usual, taken)
+        # A sign that names its detour by the crossing street need not say that street twice.
+        junction = place if crossing in ("", side.name) else f"{place}/{crossing}"
+        detour = Detour(
+            label=str(post.number + 1),
+            side=side,
+            beyond=[taken],
+            entry="",
+            directions=self._directions(usual, taken, [place, crossing]),
+            figures=self._names.use(sign.weight, sign.saving),
+        )
+        sentence = capital(f"at {junction}: {text}.")
+        return ShownFork(post.number + 1, sentence, main, "", [detour])
+
+    def _name(self, walk: Walk, rival: Walk, otherwise: str) -> str:
+        """A street that the rival drives too would leave the driver in doubt."""
+        streets = self._streets
+        if not streets.are_named and len(walk.edges) == 1 and streets.hides(walk.edges[0]):
+            return "the direct road"
+        return way_name(walk, [rival], streets, set(streets.over(rival.edges))) or otherwise
+
+    def _junction(self, usual: Walk, taken: Walk) -> tuple[str, str]:
+        """The street on which one comes, and the first that either way turns into, if any."""
+        streets = self._streets
+        place = streets.start_of(usual)
+        if not usual.behind or not streets.is_told_by_street(usual.nodes[0]):
+            return place, ""
+        turns = [turn for walk in (taken, usual) if (turn := self._turn(walk, place))]
+        return place, min(turns, key=lambda turn: turn[0])[1] if turns else ""
+
+    def _turn(self, walk: Walk, street: str) -> tuple[int, str] | None:
+        """After how many edges a way leaves a street, and for which other."""
+        over = ((at, own) for at, edge in enumerate(walk.edges) for own in self._streets.of(edge))
+        return next((found for found in over if found[1] != street), None)
+
+    def _directions(self, usual: Walk, taken: Walk, junction: list[str]) -> str:
+        """The detour's streets from where it turns off, up to the one on which it rejoins."""
+        streets = self._streets
+        end = streets.end_of(usual)
+        if not streets.are_named and len(taken.edges) == 1 and streets.hides(taken.edges[0]):
+            return f"Straight to {end}"
+        over = streets.along(taken)
+        by = "By another way along" if over == streets.along(usual) else "By"
+        over = over[1:] if over[:2] == junction and by == "By" else over
+        if not streets.is_told_by_street(usual.nodes[-1]):
+            return f"{by} {', '.join(over)} to {end}"
+        rejoined = [end] if usual.ahead and over[-1] != end else []
+        return f"{by} {', '.join([*over, *rejoined])}"

@@ -1,0 +1,195 @@
+"""A rule's scores on the drive, beside the fixed route, a satnav and the earliest arrival."""
+
+from contextlib import suppress
+from copy import copy
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+
+from optrule import (
+    Criterion,
+    Evaluation,
+    InvalidInput,
+    LeafScore,
+    Options,
+    Rule,
+    Scenarios,
+    Score,
+    Solution,
+)
+from optrule.model.problems.network import OnNetwork
+from optrule.model.times import seconds_in, seconds_of
+from optrule.util.checks import quoted
+from optrule_service.engine.drive.departures import Departures, departures_for
+from optrule_service.engine.drive.following import Followed, driven
+from optrule_service.engine.drive.timeline import Timeline, has_times, no_drive
+from optrule_service.engine.objective.criteria import measure_for
+from optrule_service.engine.problems.table import Table
+from optrule_service.engine.util.arrays import Floats, Ints, Mask
+
+_WAITING = (
+    "some roads are closed at times, and in these scores a vehicle that meets one waits for it to "
+    "open; Route would have led it round"
+)
+
+
+@dataclass(frozen=True)
+class Clock:
+    """How a drive is timed.
+
+    Attributes:
+        unit: The unit of the costs; seconds if it is "".
+        delay: The seconds by which the feed is late.
+    """
+
+    unit: str
+    delay: float
+
+
+def clock_for(options: Options, scenarios: Scenarios) -> Clock | None:
+    """How the drive is timed that these options ask for; None if they ask for none."""
+    by_default = options.shape == "signs" and has_times(scenarios)
+    wanted = by_default if options.drive is None else options.drive
+    return Clock(options.unit, seconds_of(options.lead, "lead")) if wanted else None
+
+
+def unit_for(rule: Rule, given: str) -> str:
+    """The unit in which a rule's costs are driven. A caller may give one if the rule has none."""
+    if rule.unit and given and seconds_in(given) != seconds_in(rule.unit):
+        message = f"the rule's costs are in {quoted(rule.unit)}, not in {quoted(given)}"
+        raise InvalidInput(f"{message}; leave out the unit", "unit")
+    return rule.unit or given
+
+
+class Drive:
+    """One rule, driven by all departures that count.
+
+    Attributes:
+        followed: What the rule tells each departure.
+        times: How long each drives.
+    """
+
+    def __init__(self, rule: Rule, table: Table, fixed: Solution, clock: Clock) -> None:
+        if not isinstance(rule.problem, OnNetwork):
+            raise no_drive("only a route or a round can be driven", "drive")
+        self._rule = rule
+        self._table = table
+        self._fixed = fixed
+        self._clock = clock
+        self.departures: Departures = departures_for(
+            rule.problem, table, fixed, clock.unit, clock.delay
+        )
+        self.followed: Followed
+        self.times: Floats
+        self.followed, self.times = driven(rule, table.scenarios, self.departures)
+
+    def only(self, rows: Ints) -> Self:
+        """The same drive by some of its departures: those that follow these rows."""
+        other = copy(self)
+        other.departures = self.departures.only(rows)
+        other.followed, other.times = driven(self._rule, self._table.scenarios, other.departures)
+        return other
+
+    @property
+    def saved(self) -> Floats:
+        return self.departures.fixed - self.times
+
+    def evaluation(self, criterion: Criterion) -> Evaluation:
+        """The scores, without those of the satnavs, which take longest."""
+        departures = self.departures
+        departures.check_any()
+        traffic = departures.traffic
+        gaps = departures.gaps
+        has_gap = gaps > 0
+        leaves = () if self._rule.signs else range(len(self._rule.leaves))
+        return Evaluation(
+            criterion=criterion,
+            scenario_count=len(departures),
+            rule=self.own_score(criterion),
+            fixed=self._score(departures.fixed, criterion, self._preparation([self._fixed])),
+            optimum=self._score(departures.earliest, criterion),
+            gap_closed=self.gap_closed(self.times),
+            gap_closed_by_scenario=self._mean(self.saved / np.where(has_gap, gaps, 1), has_gap),
+            scenarios_without_gap=int((~has_gap).sum()),
+            leaves=tuple(self._group(self.followed.reached == leaf) for leaf in leaves),
+            signs=tuple(map(self._group, self.followed.taken)),
+            lead=self._clock.delay,
+            unpaired_count=len(self._table) + self._table.unpaired - len(departures),
+            # Under bans, another approach to a stop might have been quicker still.
+            optimum_unproven=bool(traffic.problem.network.bans) and len(departures.legs) > 1,
+            warnings=() if traffic.paid is traffic.edges else (_WAITING,),
+            driven=True,
+            driven_saving=self._mean(self.saved),
+        )
+
+    def with_satnavs(self, scores: Evaluation) -> Evaluation:
+        once, again = (self.departures.navigated(rerouting=way) for way in (False, True))
+        return replace(
+            scores,
+            live=self._score(once, scores.criterion),
+            live_gap_closed=self.gap_closed(once),
+            rerouting=self._score(again, scores.criterion),
+            rerouting_gap_closed=self.gap_closed(again),
+        )
+
+    def own_score(self, criterion: Criterion) -> Score:
+        leaves = [leaf.solution for leaf in self._rule.leaves]
+        return self._score(self.times, criterion, self._preparation(leaves))
+
+    def gap_closed(self, times: Floats) -> float | None:
+        departures = self.departures
+        gap = departures.weights @ departures.gaps
+        return float(departures.weights @ (departures.fixed - times) / gap) if gap else None
+
+    def outcomes(self, times: Floats, criterion: Criterion) -> Floats:
+        """What a criterion sees of these times: they themselves, or their regrets."""
+        of_regret = measure_for(criterion, self.departures.weights).of_regret
+        return times - self.departures.earliest if of_regret else times
+
+    def _score(self, times: Floats, criterion: Criterion, preparation: float = 0.0) -> Score:
+        weights = self.departures.weights
+        value = measure_for(criterion, weights / weights.sum()).value(
+            self.outcomes(times, criterion)
+        )
+        return Score(
+            value=float(value) + preparation,
+            mean=float(weights @ times / weights.sum()),
+            total=float(weights @ times),
+            preparation_cost=preparation,
+        )
+
+    def _preparation(self, solutions: list[Solution]) -> float:
+        prices = getattr(self._rule.problem, "preparation_costs", {})
+        used = {edge for solution in solutions for edge in solution.items}
+        return float(sum(price for edge, price in prices.items() if edge in used))
+
+    def _group(self, who: Mask) -> LeafScore:
+        departures = self.departures
+        return LeafScore(
+            scenario_count=int(who.sum()),
+            weight=min(1.0, float(departures.weights[who].sum() / departures.weights.sum())),
+            mean=self._mean(self.times, who),
+            fixed_mean=self._mean(departures.fixed, who),
+            optimum_mean=self._mean(departures.earliest, who),
+        )
+
+    def _mean(self, values: Floats, who: Mask | slice = slice(None)) -> float | None:
+        weights = self.departures.weights[who]
+        return float(weights @ values[who] / weights.sum()) + 0.0 if len(weights) else None
+
+
+def with_driven_saving(
+    scores: Evaluation, rule: Rule, table: Table, fixed: Solution, unit: str
+) -> Evaluation:
+    """Scores on the costs as read, with what a driver saves if the traffic changes on the way."""
+    if not isinstance(rule.problem, OnNetwork) or not has_times(table.scenarios):
+        return scores
+    with suppress(InvalidInput):  # the rows allow no drive
+        if scores.fixed.mean <= Timeline(table, unit, table.lead).interval:
+            return scores
+        drive = Drive(rule, table, fixed, Clock(unit, table.lead))
+        if len(drive.departures):
+            saving = float(np.average(drive.saved, weights=drive.departures.weights)) + 0.0
+            return replace(scores, driven_saving=saving)
+    return scores

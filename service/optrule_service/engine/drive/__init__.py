@@ -1,0 +1,1 @@
+"""The drive: a vehicle meets each road when it gets there, while the traffic changes."""

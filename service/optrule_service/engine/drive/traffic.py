@@ -1,0 +1,86 @@
+"""What each edge costs as time goes by, and how long a given way then takes."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from optrule import InvalidInput
+from optrule.model.problems.network import OnNetwork
+from optrule.model.problems.two_way import with_ways_back
+from optrule_service.engine.drive import kernels
+from optrule_service.engine.drive.timeline import Timeline, no_drive
+from optrule_service.engine.problems.on_network import EdgeCosts
+from optrule_service.engine.problems.table import Table
+from optrule_service.engine.problems.uncertain import CLOSED, check_columns
+from optrule_service.engine.util.arrays import Floats, Ints, Mask
+
+
+class Traffic:
+    """The costs of a network's edges along a timeline.
+
+    A closed edge costs infinity, so a vehicle that meets one waits until it opens.
+
+    Attributes:
+        edges: The costs as the feed has them, with a row for each row of the timeline.
+        places: Each edge's place in `edges`.
+        means: Each edge's mean cost.
+        times: The times of the rows of `paid`.
+        paid: The costs that vehicles meet, which take in the closures.
+    """
+
+    def __init__(self, problem: OnNetwork, table: Table, unit: str, delay: float) -> None:
+        self.problem = problem
+        self.timeline = Timeline(table, unit, delay)
+        timed = table.of_rows(self.timeline.rows)
+        self.edges = EdgeCosts.of(problem, timed)
+        try:
+            self.edges.check_signs(timed, "and a drive needs costs that are times")
+        except InvalidInput as error:
+            raise no_drive(error.message, error.field) from None
+        self.places = {item: place for place, item in enumerate(self.edges.items)}
+        self.means = self.edges.means(self.timeline.weights / self.timeline.weights.sum())
+        self.times = self.timeline.times
+        self.paid = self.edges
+        self._add_closures(timed)
+
+    def places_of(self, edges: Sequence[str]) -> Ints:
+        return np.array([self.places[edge] for edge in edges], dtype=np.intp)
+
+    def after(self, edges: Sequence[str], clock: Floats) -> Floats:
+        """When vehicles that enter a way at these times leave it."""
+        return self._driven(edges, clock, False)[0]
+
+    def passing(self, edges: Sequence[str], clock: Floats) -> Floats:
+        """Nodes by vehicles: when vehicles that enter a way at these times pass its nodes."""
+        return self._driven(edges, clock, True)
+
+    def _driven(self, edges: Sequence[str], clock: Floats, every: bool) -> Floats:
+        paid = self.paid
+        at = self.places_of(edges)
+        starts = np.ascontiguousarray(clock)
+        return kernels.passing(
+            self.times, paid.measured, paid.columns[at], paid.defaults[at], starts, every
+        )
+
+    def _add_closures(self, timed: Table) -> None:
+        """Give each edge that is ever closed a column of its own, with infinity where it is."""
+        closed: dict[int, Mask] = {}
+        check_columns(timed, {CLOSED + edge for edge in self.problem.item_ids})
+        for name in (name for name in timed.scenarios.features if name.startswith(CLOSED)):
+            marks = timed.costs([name], "closure")[:, 0] != 0
+            for edge in with_ways_back([name.removeprefix(CLOSED)], self.places):
+                if edge in self.places and marks.any():
+                    closed[self.places[edge]] = closed.get(self.places[edge], False) | marks
+        if not closed:
+            return
+        edges = self.edges
+        at = np.array(list(closed))
+        measured = np.hstack([edges.measured, edges.matrix(at)])
+        # One more row, in which all is open, lets a vehicle that still waits at the end go on.
+        measured = np.vstack([measured, measured[-1]])
+        measured[:-1, -len(at) :][np.array(list(closed.values())).T] = np.inf
+        columns = edges.columns.copy()
+        columns[at] = edges.measured.shape[1] + np.arange(len(at))
+        self.paid = replace(edges, measured=measured, columns=columns)
+        self.times = np.append(self.times, self.times[-1] + self.timeline.interval)

@@ -1,0 +1,1 @@
+"""Signs: which few detours to signpost, and with what margins."""

@@ -1,0 +1,84 @@
+"""From a usual route to its signs."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from optrule import Options
+from optrule.model.legs import Leg
+from optrule_service.engine.drive.departures import Departures
+from optrule_service.engine.problems.instance import Instance
+from optrule_service.engine.search.detours.margins import decimals_up_to, folded
+from optrule_service.engine.search.dispatch import target_of
+from optrule_service.engine.search.signs.candidates import (
+    Candidate,
+    Company,
+    Placed,
+    candidates_on,
+    placed_on,
+)
+from optrule_service.engine.search.signs.lists import ListSearch
+from optrule_service.engine.search.signs.offers import Offers
+from optrule_service.engine.search.signs.values import AsRead, Driven
+from optrule_service.engine.search.tuning import Tuning
+from optrule_service.engine.util.arrays import Floats
+from optrule_service.engine.util.budget import Budget
+
+_SECONDS = (0, 5, 10, 15, 20, 30, 45, 60, 90, 120, 180, 240, 300, 420, 600, 900, 1200, 1800, 3600)
+
+
+def search_signs(
+    instance: Instance,
+    options: Options,
+    size: int,
+    legs: Sequence[Leg],
+    departures: Departures | None,
+    budget: Budget,
+    tuning: Tuning,
+) -> list[tuple[Candidate, float]]:
+    """At most `size` signs with their margins: for these departures, or else the costs as read."""
+    budget.report("Choosing the signs")
+    candidates = candidates_on(instance, options, legs, tuning.detours_kept) if size else []
+    if not candidates:
+        return []
+    placed = [placed_on(candidates, leg, number) for number, leg in enumerate(legs)]
+    values: AsRead | Driven
+    if departures is None:
+        values = AsRead(instance, target_of(instance, options, tuning), candidates, tuning)
+        offers = [values.offers(own, leg) for own, leg in zip(placed, legs, strict=True) if own]
+    else:
+        values = Driven(departures.traffic, candidates, tuning)
+        offers = _along_the_legs(values, departures, placed)
+    margins = _margins(values, departures is not None and departures.traffic.timeline.seconds == 1)
+    fits = Company(candidates, placed, options).fits
+    search = ListSearch(offers, margins, fits, options.min_leaf)
+    signs = search.greedy(size, budget)
+    # On a drive, what an exchange gains in training is chance: held-out blocks show no gain.
+    if options.method == "refined" and departures is None:
+        signs = search.exchanged(signs, size, budget)
+    return [(candidates[number], margin) for number, margin in signs]
+
+
+def _along_the_legs(
+    values: Driven, departures: Departures, placed: Sequence[Sequence[Placed]]
+) -> list[Offers]:
+    offers = []
+
+    def drive(number: int, clock: Floats) -> Floats:
+        leg = departures.legs[number]
+        if placed[number]:
+            offers.append(values.offers(placed[number], leg, clock, departures.weights))
+        return departures.traffic.after(leg.edges, clock)
+
+    departures.driven_by(drive)
+    return offers
+
+
+def _margins(values: AsRead | Driven, on_the_clock: bool) -> Floats:
+    """Candidates by the margins that each may have, with its constant folded into them."""
+    largest = float((values.read + values.constants[:, None]).max())
+    if on_the_clock:
+        margins = np.array(_SECONDS, dtype=float) - values.constants[:, None]
+        return np.ceil(margins.round(9) / _SECONDS[1]) * _SECONDS[1] + 0.0
+    choices = decimals_up_to(largest) if largest > 0 else np.zeros(1)
+    return folded(choices, values.constants[:, None])
