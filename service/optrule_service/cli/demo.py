@@ -1,12 +1,13 @@
 """`optrule demo`."""
 
 import tempfile
+from collections.abc import Iterator, Mapping
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
 
 import typer
 
-from optrule import FailedPrecondition, Rule, Scenarios, ShortestPath
+from optrule import Decision, Evaluation, FailedPrecondition, Options, Rule, Scenarios, ShortestPath
 from optrule.v1 import results_pb2, routing_pb2, rule_pb2
 from optrule.wording.outline import Outline
 from optrule.wording.values import plain
@@ -15,7 +16,14 @@ from optrule_service.cli.connection import Connection
 from optrule_service.report.decisions import explained
 from optrule_service.report.scores import score_table
 
-UNIT = "s"
+if TYPE_CHECKING:
+    from optrule import Client
+
+_RULES = {
+    "signs": Options(shape="signs", depth=4, unit="s"),
+    "card": Options(shape="detours", unit="s"),
+    "commute": Options(unit="s"),
+}
 
 
 def demo(
@@ -31,40 +39,66 @@ def demo(
         service = Connection(store=str(Path(scratch, "store.db"))).open(warm=True)
         stage = "training (the first run also compiles the engine)"
         with service as client, console.progress_bar(stage):
-            trip = ShortestPath.from_file(
-                folder / "edges.csv", source=city.SOURCE, target=city.TARGET
-            )
-            past, later = (Scenarios.from_file(folder / name) for name in ("train.csv", "test.csv"))
-            card = client.train("card", trip, past, shape="detours", unit=UNIT)
-            tree = client.train("commute", trip, past, unit=UNIT)
-            card_scores, tree_scores = (client.evaluate(rule, later) for rule in (card, tree))
-            card_answer, tree_answer = (
-                client.route(rule, _telling_readings(rule, later)) for rule in (card, tree)
-            )
+            parts = _learnt(client, folder)
+            signs = parts["signs"].rule
+            drive = list(_driven(client, signs, Scenarios.from_file(folder / "test.csv")))
     if as_json:
-        console.say_json(
-            {
-                "rule": console.json_fields(tree, rule_pb2.Rule),
-                "decision": console.json_fields(tree_answer, routing_pb2.Decision),
-                "evaluation": console.json_fields(tree_scores, results_pb2.Evaluation),
-                "card": console.json_fields(card, rule_pb2.Rule),
-            }
-        )
+        console.say_json(_fields(parts))
         return
-    unseen = f"On {city.TEST_DAYS} later days that it has not seen:"
+    unseen = f"On {city.TEST_DAYS} later days that it has not seen"
     console.say(
-        _title(f"A card, from {city.TRAINING_DAYS} days of traffic in a simulated city"),
-        card,
-        unseen,
-        score_table(Outline(card), card_scores),
-        _title("Its answer to live readings"),
-        explained(Outline(card), card_answer),
+        _title(f"Signs, from {city.TRAINING_DAYS} days of traffic in a simulated city"),
+        signs,
+        _title("A van drives them, and asks again wherever its answer says"),
+        *drive,
+        f"{unseen}, with a van that leaves after each reading:",
+        score_table(Outline(signs), parts["signs"].scores),
         _title("The paper's tree, which needs only a few readings"),
-        tree,
-        unseen,
-        score_table(Outline(tree), tree_scores),
+        parts["commute"].rule,
+        f"{unseen}, if the trip took no time:",
+        score_table(Outline(parts["commute"].rule), parts["commute"].scores),
         _next_steps(save),
     )
+
+
+class _Part(NamedTuple):
+    """One rule of the demo, with its scores on the later days and one of its answers."""
+
+    rule: Rule
+    scores: Evaluation
+    answer: Decision
+
+
+def _learnt(client: "Client", folder: Path) -> dict[str, _Part]:
+    trip = ShortestPath.from_file(folder / "edges.csv", source=city.SOURCE, target=city.TARGET)
+    past, later = (Scenarios.from_file(folder / name) for name in ("train.csv", "test.csv"))
+    parts = {}
+    for name, options in _RULES.items():
+        rule = client.train(name, trip, past, options)
+        answer = client.route(rule, _readings(rule, later, _telling_row(rule, later)))
+        parts[name] = _Part(rule, client.evaluate(rule, later), answer)
+    return parts
+
+
+def _driven(client: "Client", rule: Rule, test: Scenarios) -> Iterator[str]:
+    """One van's questions and answers, from the depot until no sign is left."""
+    readings = _readings(rule, test, _telling_row(rule, test))
+    at = city.SOURCE
+    while at != city.TARGET:
+        answer = client.route(rule, readings, at=at, nodes=True)
+        yield explained(Outline(rule), answer)
+        at = answer.nodes[answer.settled]
+
+
+def _fields(parts: Mapping[str, _Part]) -> dict[str, Any]:
+    tree = parts["commute"]
+    return {
+        "rule": console.json_fields(tree.rule, rule_pb2.Rule),
+        "decision": console.json_fields(tree.answer, routing_pb2.Decision),
+        "evaluation": console.json_fields(tree.scores, results_pb2.Evaluation),
+        "card": console.json_fields(parts["card"].rule, rule_pb2.Rule),
+        "signs": console.json_fields(parts["signs"].rule, rule_pb2.Rule),
+    }
 
 
 def save_city(folder: Path) -> None:
@@ -78,10 +112,14 @@ def save_city(folder: Path) -> None:
         path.write_bytes(content)
 
 
-def _telling_readings(rule: Rule, test: Scenarios) -> dict[str, float | str]:
-    """The readings of a row on which the rule saves the most."""
-    savings = [rule.leaves[decision.leaf or 0].saving for decision in rule.route_batch(test)]
-    row = savings.index(max(savings))
+def _telling_row(rule: Rule, test: Scenarios) -> int:
+    """A row on which the rule takes its last sign, or else the way that saved most."""
+    answers = rule.route_batch(test)
+    merits = [(answer.signs, rule.leaves[answer.leaf or 0].saving) for answer in answers]
+    return merits.index(max(merits))
+
+
+def _readings(rule: Rule, test: Scenarios, row: int) -> dict[str, float | str]:
     return {reading.name: test.features[reading.name].item(row) for reading in rule.readings}
 
 
@@ -95,7 +133,7 @@ def _next_steps(folder: Path | None) -> str:
     return (
         f"The city's files are in {plain(str(folder))}. There, try:\n"
         "  optrule train commute --scenarios train.csv --edges edges.csv "
-        f"--from {city.SOURCE} --to {city.TARGET} --shape detours --unit s\n"
+        f"--from {city.SOURCE} --to {city.TARGET} --shape signs --depth 4\n"
         "  optrule report commute --scenarios test.csv --nodes nodes.csv\n"
         "  optrule train van --scenarios train.csv --edges edges.csv "
         f"--from {city.SOURCE} --stops stops.csv --unit s"
