@@ -1,18 +1,21 @@
 """Rounds without a solver, for the occasional answer that leaves the rule."""
 
 from collections.abc import Sequence
+from functools import partial
 from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
 
 from optrule.errors import InvalidInput
+from optrule.model.problems import roads
 from optrule.model.problems.network import Network
 from optrule.model.problems.roads import cheapest_leg, state_distances
-from optrule.model.problems.stop_order import short_order, short_order_of_states
+from optrule.model.problems.stop_order import short_order
 from optrule.util.checks import listed
 
 _Floats = NDArray[np.float64]
+_MANY_STOPS = 8  # Ordering more than this takes long enough to hold up a server's other calls.
 
 
 def cheapest_round(
@@ -29,8 +32,8 @@ def cheapest_round(
     # Place 0 is left from the depot, and entered at the end.
     starts, ends = landmarks[:-1], [landmarks[-1], *landmarks[1:-1]]
     wanted = [network.arcs.numbers[end] for end in ends]
-    order = short_order(np.array([_one_edge_away(network, at, costs)[wanted] for at in starts]))
-    if order is None:
+    matrix = np.array([_one_edge_away(network, start, costs)[wanted] for start in starts])
+    if (order := _order(matrix, np.arange(len(matrix)))) is None:
         return None
     return [_cheapest_edge(network, starts[a], ends[b], costs) for a, b in pairwise([*order, 0])]
 
@@ -46,11 +49,17 @@ def _on_roads(network: Network, landmarks: Sequence[str], costs: _Floats) -> lis
     stops = np.repeat(np.arange(len(entered)), [1, *map(len, at_stops)])
     rows = (state_distances(network, start, costs) for start in starts)
     matrix = np.array([[row[at_end].min(), *row[starts[1:]]] for row in rows])
-    if (order := short_order_of_states(matrix, stops)) is None:
+    if (order := _order(matrix, stops)) is None:
         return None
     ends = [at_end, *([state] for state in starts[1:])]
     legs = (cheapest_leg(network, starts[a], ends[b], costs) for a, b in pairwise([*order, 0]))
     return [edge for edges in legs for edge in edges or ()]
+
+
+def _order(matrix: _Floats, stops: NDArray[np.intp]) -> list[int] | None:
+    run = roads.run_large if stops[-1] >= _MANY_STOPS else roads.run_here
+    order: list[int] | None = run(partial(short_order, matrix, stops))
+    return order
 
 
 def _one_edge_away(network: Network, source: str, costs: _Floats) -> _Floats:

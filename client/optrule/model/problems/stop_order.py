@@ -12,19 +12,14 @@ _MOST_EXACT = 12  # stops; the recursion's time doubles with each one more
 _RESTARTS = 12
 
 
-def short_order(matrix: _Matrix) -> list[int] | None:
+def short_order(matrix: _Matrix, stops: _Order | None = None) -> list[int] | None:
     """The shortest order of a few stops, or a short one of many, with no infinite leg.
 
-    None if there is no such order, or with many stops, if none was found.
+    None if there is no such order, or with many stops, if none was found. Under turn bans a stop
+    has several places, of which the order takes one. `stops` then has each place's stop, in rising
+    order, and only place 0 belongs to stop 0.
     """
-    return short_order_of_states(matrix, np.arange(len(matrix)))
-
-
-def short_order_of_states(matrix: _Matrix, stops: _Order) -> list[int] | None:
-    """The same where a stop has several places, of which the order takes one.
-
-    `stops` has each place's stop, in rising order. Only place 0 belongs to stop 0.
-    """
+    stops = np.arange(len(matrix)) if stops is None else stops
     known = np.isfinite(matrix)
     finite = np.where(known, matrix, 1 + 2 * len(matrix) * matrix[known].max(initial=0))
     if stops[-1] <= _MOST_EXACT:
