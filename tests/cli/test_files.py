@@ -106,7 +106,7 @@ def test_a_round_with_stops_from_a_file(cli, files):
     result = cli.run(
         "train van --scenarios s.csv --edges e.csv --from D --stops p.csv --undirected"
     )
-    assert "warning: Harbour: took node 'B', which is 6 m away" in result.err
+    assert "2 places: each lies on the map within 6 m, the furthest being 'Harbour'" in result.err
     assert result.out.index("Market") < result.out.index("Harbour")
 
 
@@ -158,3 +158,18 @@ def test_the_graph_is_no_scenario(cli, files):
     assert "the graph e.csv is among the scenarios" in cli.error(f"{line} all/e.csv")
     Path("all/e.csv").unlink()
     assert cli.json(f"{line} all/_e.csv")["training"]["scores"]["rule"]["mean"] == 75
+
+
+def test_turn_bans_and_u_turns_reach_training_and_the_way_around_a_closure(cli, files):
+    roads = "edge,source,target,two_way\na,S,J,no\nb,J,T,no\nc,J,C,yes\nd,C,T,no\n"
+    files(e=roads, s="a,b,c,d\n1,1,5,3\n", bans="from_edge,to_edge\na,b\n")
+    files(live="a,b,c,d,closed:d\n1,1,5,3,yes\n")
+    flags = "--edges e.csv --from S --to T --turn-bans bans.csv"
+    assert mean(cli, flags) == 9
+    assert "a, c, c, b" in cli("route files --scenarios live.csv")
+    assert mean(cli, f"{flags} --u-turns nowhere") == 9
+    result = cli.run("route files --scenarios live.csv")
+    assert "no open route" in result.out + result.err
+    assert "needs --edges" in cli.error(
+        "train files --scenarios s.csv --select 1 --u-turns nowhere"
+    )

@@ -22,7 +22,14 @@ def read_edges(
     path: FilePath, *, undirected: bool = False, **notation: Unpack[NotationOptions]
 ) -> list[Edge]:
     """The edges of a graph in any format."""
-    return list(read_graph(path, Notation(**notation)).network(undirected=undirected))
+    graph = read_graph(path, Notation(**notation))
+    network = graph.network(undirected=undirected)
+    if network.bans:
+        graph.table.origin.report(
+            "a list of edges holds no turn bans, so routes on it may make banned turns; use"
+            " ShortestPath.from_file or Round.from_file"
+        )
+    return list(network)
 
 
 def read_nodes(path: FilePath, **notation: Unpack[NotationOptions]) -> dict[str, Point]:

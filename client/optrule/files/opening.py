@@ -1,5 +1,6 @@
-"""Opening files, whether they are plain, gzipped, in a zip archive, in a folder or a pipe."""
+"""Opening files, whether they are plain, compressed, in a zip archive, in a folder or a pipe."""
 
+import bz2
 import gzip
 import io
 import lzma
@@ -23,6 +24,7 @@ FilePath = str | os.PathLike[str]
 
 ZIP_START = b"PK\x03\x04"
 _GZIP_START = b"\x1f\x8b"
+_BZIP2_START = re.compile(rb"BZh[1-9]1AY&SY")
 _CHUNK = 1 << 20
 _KEPT_BYTES = 1 << 26  # up to this size, unpacking once into memory beats unpacking for each pass
 # What lies beside data without being data: hidden, lock and marker files, and documentation.
@@ -47,8 +49,8 @@ class File:
 
     @property
     def name(self) -> str:
-        """The last part of its path, without `.gz`."""
-        return re.sub(r"(?i)\.gz$", "", Path(self.member or self.path).name)
+        """The last part of its path, without `.gz` or `.bz2`."""
+        return re.sub(r"(?i)\.(gz|bz2)$", "", Path(self.member or self.path).name)
 
     @contextmanager
     def open(self) -> Iterator[IO[bytes]]:
@@ -63,7 +65,15 @@ class File:
                 self.limits.check_bytes(os.path.getsize(self.path), self.origin)
             if first_bytes(stream).startswith(_GZIP_START):
                 stream = self._measured(cast(IO[bytes], gzip.GzipFile(fileobj=stream)))
+            elif _BZIP2_START.match(first_bytes(stream)):
+                stream = self._from_bzip2(stream)
             yield stream
+
+    def _from_bzip2(self, stream: IO[bytes]) -> IO[bytes]:
+        try:
+            return self._measured(cast(IO[bytes], bz2.BZ2File(stream)))
+        except (EOFError, OSError):
+            raise self.origin.error("the bzip2 data is damaged or cut short") from None
 
     def _copied(self, pipe: IO[bytes]) -> IO[bytes]:
         copy = io.BytesIO()

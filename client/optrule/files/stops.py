@@ -2,14 +2,15 @@
 
 import os
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import combinations, permutations
 
 from optrule.errors import InvalidInput, LimitExceeded
 from optrule.files.graphs import geojson
 from optrule.files.graphs.edge_list import X, Y, points_in
 from optrule.files.graphs.graph import Point
-from optrule.files.graphs.places import NodeFinder
+from optrule.files.graphs.kerbside import node_for, with_stops
+from optrule.files.graphs.places import NodeFinder, Placed, check_joined
 from optrule.files.opening import FilePath, as_text, first_characters, one_file
 from optrule.files.origin import Origin
 from optrule.files.tables.formats import read_table
@@ -17,7 +18,7 @@ from optrule.files.tables.table import Expected, Notation, Table
 from optrule.model.problems.network import Edge, Network
 from optrule.model.problems.round import MAX_STOPS, Round, Visit
 from optrule.util.checks import check_ids, listed, quoted
-from optrule.util.names import keyword
+from optrule.util.names import keyword, match_names
 
 _NODE = ("node", "node_id", "osmid")
 _NAME = ("name", "label", "stop_name", "stop", "customer", "address")
@@ -58,29 +59,47 @@ def round_on(
 ) -> Round:
     """A round on roads. The depot and the end may be given by the name of a stop in the file."""
     finder = NodeFinder(network)
-    nodes = [stop.node or finder.node_at(stop.point or "", "stops", stop.name) for stop in stops]
-    named = {
-        name: node
-        for stop, node in zip(stops, nodes, strict=True)
+    found = [_placed(stop, finder) for stop in stops]
+    rows = {
+        name: row
+        for row, stop in enumerate(stops)
         for name in (stop.id, stop.name)
         if name not in network.nodes
     }
 
-    def node_of(place: str | Point, role: str) -> str:
-        return (
-            named[place]
-            if isinstance(place, str) and place in named
-            else finder.node_at(place, role)
-        )
+    def end_at(place: str | Point, role: str) -> Placed:
+        if not isinstance(place, str) or place not in rows:
+            return finder.place(place, role)
+        found[rows[place]] = _placed(stops[rows[place]], finder, role)
+        return found[rows[place]]
 
-    start = node_of(depot, "depot")
-    last = None if end is None else node_of(end, "end")
-    return Round(network, start, _visits(stops, nodes, (start, last)), end=last)
+    start = end_at(depot, "depot")
+    last = start if end is None or end == depot else end_at(end, "end")
+    # A file may list the depot's own address, which is no stop even if it lies between junctions.
+    twins = {node_for(at.spot): at.node for at in (start, last) if at.spot and not at.spot.node}
+    found = [replace(at, node=twins.get(at.node, at.node)) for at in found]
+    finder.report(list({id(at.spot): at for at in (*found, start, last)}.values()))
+    inner = {at.node: at.spot for at in found if at.spot and at.node not in network.nodes}
+    network = with_stops(network, inner)
+    check_joined(network, [start, *(at for at in found if at.role == "stops"), last])
+    ends = start.node, None if end is None else last.node
+    return Round(network, start.node, _visits(stops, [at.node for at in found], ends), end=ends[1])
+
+
+def _placed(stop: Stop, finder: NodeFinder, role: str = "stops") -> Placed:
+    if stop.node:
+        return Placed(stop.name or stop.node, role, stop.node)
+    placed = finder.place(stop.point or "", role, stop.name)
+    if role == "stops" and placed.spot and not placed.spot.node:
+        return replace(placed, node=node_for(placed.spot))
+    return placed
 
 
 def direct_round(depot: str, stops: list[Stop], end: str | None, undirected: bool) -> Round:
     """A round with an edge `A-B` from each of its places to each other one."""
     ids = {stop.name: stop.id for stop in stops} | {stop.id: stop.id for stop in stops}
+    given = [depot, *([end] if end else [])]
+    ids |= {name: ids[known] for name, known in match_names(given, ids).items()}
     depot, end = ids.get(depot, depot), end and ids.get(end, end)
     visits = _visits(stops, [stop.id for stop in stops], (depot, end))
     nodes = list(dict.fromkeys([depot, *(visit.node for visit in visits), end or depot]))
@@ -138,9 +157,8 @@ def _read(path: FilePath, notation: Notation) -> Table:
     with file.open() as stream:
         if first_characters(stream).startswith(b"{"):
             text = as_text(stream, file.origin, notation.encoding)
-            return geojson.table_of_points(
-                geojson.read_features(text, file.origin), file.origin, notation
-            )
+            features = geojson.read_features(text, file.origin)
+            return geojson.table_of_points(features, file.origin, notation, _NODE + _NAME + _ID)
         return read_table(stream, file.origin, notation, Expected(names, implied_header=bare_list))
 
 

@@ -14,6 +14,8 @@ SpeedUnit = Literal["km/h", "mph", "m/s"]
 
 #: The seconds that a metre takes at a speed of 1.
 PACES = {"km/h": 3600 / 1000, "mph": 3600 / 1609.344, "m/s": 1.0}
+#: The seconds in each unit of time.
+SECONDS = {"ms": 0.001, "s": 1.0, "min": 60.0, "h": 3600.0}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -25,12 +27,23 @@ class Feed:
         lengths: The edges' lengths in metres, by which speeds are turned into seconds.
         time_zone: The zone of the local times, such as "Europe/Copenhagen".
         no_data: The numbers that the feed gives in place of a cost or speed that it does not have.
+        unit: The costs' unit of time, if a header states it: "ms", "s", "min" or "h".
+        value_column: A long table's column of readings, if it was named or there was a choice.
+        other_columns: The columns that were passed over for that one.
+        item_column: A long table's column of ids, if it was named.
+        time_column: The column of timestamps, if it was named.
     """
 
     speed_unit: SpeedUnit | None = None
     lengths: Mapping[str, float] = field(default_factory=dict, hash=False, repr=False)
     time_zone: str | None = None
     no_data: Sequence[float] = ()
+    # The fingerprints of stored scenarios hold a feed's repr, which must therefore not grow.
+    unit: str = field(default="", repr=False)
+    value_column: str = field(default="", repr=False)
+    other_columns: Sequence[str] = field(default=(), repr=False)
+    item_column: str = field(default="", repr=False)
+    time_column: str = field(default="", repr=False)
 
     def __post_init__(self) -> None:
         for code in self.no_data:
@@ -44,7 +57,10 @@ class Feed:
             lengths=FrozenDict(self.lengths),
             time_zone=self.time_zone or None,
             no_data=tuple(sorted(set(map(float, self.no_data)))),
+            other_columns=tuple(self.other_columns),
         )
+        if self.unit:
+            check_choice(self.unit, tuple(SECONDS), "unit")
         if self.speed_unit:
             check_choice(self.speed_unit, get_args(SpeedUnit), "speed_unit")
         if self.time_zone:

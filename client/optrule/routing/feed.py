@@ -1,14 +1,14 @@
 """Reading live data as a rule's training data was read: its codes, speeds, zone and spellings."""
 
 import math
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from optrule.errors import InvalidInput
-from optrule.model.feed import Feed
+from optrule.model.feed import SECONDS, Feed
 from optrule.model.options import forecast_of
 from optrule.model.problems.network import OnNetwork
 from optrule.model.rule import Rule
@@ -19,7 +19,8 @@ from optrule.model.tree import categorical_features
 from optrule.routing import readings as read
 from optrule.routing.categories import Spellings
 from optrule.routing.speeds import as_seconds, check_speed_unit
-from optrule.util.checks import listed
+from optrule.util.checks import listed, quoted
+from optrule.util.units import unit_in, without_unit
 from optrule.wording.values import is_clock, is_weekday
 
 
@@ -87,7 +88,8 @@ class FeedReader:
             _refuse_totals(self._totals.keys() & scenarios.features)
         elif speed_unit or self._feed.no_data:
             scenarios = replace(scenarios, values=self._converted(scenarios, speed_unit))
-        return self._spellings.applied_to(in_zone(scenarios, self._feed.time_zone))
+        feed = replace(self._feed, unit=unit_of(self._rule))
+        return self._spellings.applied_to(like_training(scenarios, feed, self.is_cost))
 
     def _time(self, name: str, value: Any, readings: Mapping[str, Any]) -> float:
         found = read.time(name, value, on_clock=name in self.clocks)
@@ -141,6 +143,32 @@ def _refuse_totals(names: Collection[str]) -> None:
             "speed_unit; send all readings as seconds, or the speeds of its edges",
             "speed_unit",
         )
+
+
+def unit_of(rule: Rule) -> str:
+    """The unit of time of a rule's costs, or "" if it has none that is known."""
+    return (rule.feed and rule.feed.unit) or unit_in(rule.unit)
+
+
+def like_training(scenarios: Scenarios, feed: Feed, is_cost: Callable[[str], bool]) -> Scenarios:
+    """Scenarios in a feed's zone and unit. They must not be from a column that it passed over."""
+    scenarios = in_zone(scenarios, feed.time_zone)
+    if (theirs := scenarios.feed) is None:
+        return scenarios
+    taken = without_unit(theirs.value_column)
+    if taken in map(without_unit, feed.other_columns) and feed.value_column in theirs.other_columns:
+        raise InvalidInput(
+            f"the scenarios hold the column {quoted(theirs.value_column)}, and the rule was trained"
+            f" on {quoted(feed.value_column)}; read them with rule=, or with that value column",
+            "scenarios",
+        )
+    unit = theirs.unit or ("s" if theirs.speed_unit else "")
+    if not unit or feed.unit in ("", unit):
+        return scenarios
+    values = scenarios.values.copy()
+    costs = [is_cost(name) for name in scenarios.columns]
+    values[:, costs] = values[:, costs] * SECONDS[unit] / SECONDS[feed.unit]
+    return replace(scenarios, values=values, feed=replace(theirs, unit=feed.unit))
 
 
 def in_zone(scenarios: Scenarios, zone: str | None) -> Scenarios:

@@ -104,18 +104,20 @@ class Edge(_message.Message):
     def __init__(self, id: _Optional[str] = ..., source: _Optional[str] = ..., target: _Optional[str] = ..., label: _Optional[str] = ..., two_way: _Optional[bool] = ..., default_cost: _Optional[float] = ..., course: _Optional[_Union[Course, _Mapping]] = ...) -> None: ...
 
 class Course(_message.Message):
-    __slots__ = ("bends", "no_stopping", "ways", "backward", "nodes")
+    __slots__ = ("bends", "no_stopping", "ways", "backward", "nodes", "lengths")
     BENDS_FIELD_NUMBER: _ClassVar[int]
     NO_STOPPING_FIELD_NUMBER: _ClassVar[int]
     WAYS_FIELD_NUMBER: _ClassVar[int]
     BACKWARD_FIELD_NUMBER: _ClassVar[int]
     NODES_FIELD_NUMBER: _ClassVar[int]
+    LENGTHS_FIELD_NUMBER: _ClassVar[int]
     bends: _containers.RepeatedScalarFieldContainer[float]
     no_stopping: bool
     ways: _containers.RepeatedScalarFieldContainer[str]
     backward: bool
     nodes: _containers.RepeatedScalarFieldContainer[str]
-    def __init__(self, bends: _Optional[_Iterable[float]] = ..., no_stopping: _Optional[bool] = ..., ways: _Optional[_Iterable[str]] = ..., backward: _Optional[bool] = ..., nodes: _Optional[_Iterable[str]] = ...) -> None: ...
+    lengths: _containers.RepeatedScalarFieldContainer[float]
+    def __init__(self, bends: _Optional[_Iterable[float]] = ..., no_stopping: _Optional[bool] = ..., ways: _Optional[_Iterable[str]] = ..., backward: _Optional[bool] = ..., nodes: _Optional[_Iterable[str]] = ..., lengths: _Optional[_Iterable[float]] = ...) -> None: ...
 
 class Ban(_message.Message):
     __slots__ = ("edges", "node")

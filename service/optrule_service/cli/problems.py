@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Option
 
 from optrule import InvalidInput, LinearModel, Network, Problem, Scenarios, Selection, ShortestPath
+from optrule.model.problems.turns import UTurns
 from optrule.model.problems.two_way import by_direction
 from optrule.util.checks import listed, quoted
 from optrule_service.cli.flags import UsageError, names, need_one, refuse
@@ -27,7 +28,7 @@ class Subject:
 
     edges: Annotated[
         Path | None,
-        Option(metavar="FILE", help="The roads: an edge list, GraphML, GeoJSON, GMNS or TNTP."),
+        Option(metavar="FILE", help="The roads: OpenStreetMap, an edge list or another graph."),
     ] = None
     edges_sheet: Annotated[
         str | None, Option(metavar="NAME", help="The edges' sheet, if it is not that of --sheet.")
@@ -40,6 +41,10 @@ class Subject:
         str | None,
         Option(metavar="NAME", help="The edges' column with the cost of those with no readings."),
     ] = None
+    turn_bans: Annotated[
+        Path | None, Option(metavar="FILE", help="A table of banned turns: from_edge, to_edge.")
+    ] = None
+    u_turns: Annotated[UTurns | None, Option(help="Where a vehicle may turn round.")] = None
     source: Annotated[
         str | None, Option("--from", metavar="NODE", help="Where to start: a node, or LON,LAT.")
     ] = None
@@ -89,7 +94,8 @@ class Subject:
                 raise UsageError("--edges needs --from and --to, or --from and --stops")
         if self.edges is None:
             files = {"--edges-sheet": self.edges_sheet, "--nodes": self.nodes}
-            refuse(files | {"--default-cost": self.default_cost}, "needs --edges")
+            turns = {"--turn-bans": self.turn_bans, "--u-turns": self.u_turns}
+            refuse(files | turns | {"--default-cost": self.default_cost}, "needs --edges")
         if self.select is None:
             refuse({"--maximize": self.maximize}, "needs --select")
         if self.model is None:
@@ -187,14 +193,17 @@ class Inputs:
         network, costs = self._network(), self._preparation_costs()
         finder = NodeFinder(network)
         trips: list[Problem | InvalidInput] = []
+        placed = []
         for source, target in pairs:
             try:
-                ends = finder.node_at(source, "source"), finder.node_at(target, "target")
-                trips.append(ShortestPath(network, *ends, preparation_costs=costs))
+                start, end = finder.ends(source, target)
+                placed += [start, end]
+                trips.append(ShortestPath(network, start.node, end.node, preparation_costs=costs))
             except InvalidInput as error:
                 if error.field not in ("source", "target"):
                     raise
                 trips.append(error)
+        finder.report(placed)
         return trips
 
     def _round(self, depot: str) -> Problem:
@@ -229,11 +238,15 @@ class Inputs:
         from optrule.files.tables.table import Notation
 
         subject, reader = self.subject, self.reader
-        graph = read_graph(path, Notation(**notation), subject.nodes)
+        graph = read_graph(path, Notation(**notation), subject.nodes, subject.turn_bans)
         self._likely_costs = [] if subject.default_cost else graph.likely_costs()
         if reader.speed_unit and reader.lengths is None:
             self._lengths = graph.lengths(reader.length_unit)
-        return graph.network(undirected=subject.undirected, default_cost=subject.default_cost)
+        return graph.network(
+            undirected=subject.undirected,
+            default_cost=subject.default_cost,
+            u_turns=subject.u_turns,
+        )
 
     def _preparation_costs(self) -> dict[str, float]:
         from optrule.files import read_item_costs

@@ -61,7 +61,11 @@ def test_the_hour_that_the_clocks_repeat_is_two_scenarios(write):
         ("007,6,4", "007,6,jam", "line 2, column 'seconds': 'jam' is not a number"),
         ("007,6,4", ",6,4", "line 2, column 'sensor': the reading belongs to no item"),
         ("2024-01-31 08:15,007", ",007", "line 2: the reading has no timestamp"),
-        ("2024-01-31 08:15,007,6,4\n", "", "line 2, column '007': the cost is empty"),
+        (
+            "2024-01-31 08:15,007,6,4\n",
+            "",
+            "line 2: the scenario that starts here has no row",
+        ),
         ("seconds", "Speed (mph)", "column 'Speed (mph)': these are speeds, not costs"),
     ],
 )

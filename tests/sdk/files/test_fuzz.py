@@ -3,6 +3,7 @@
 The run is seeded. OPTRULE_FUZZ_ROUNDS makes it longer.
 """
 
+import bz2
 import gzip
 import os
 import random
@@ -13,6 +14,9 @@ import pytest
 
 from optrule import InvalidInput, LinearModel, Round, Scenarios, Selection, ShortestPath
 from tests.sdk.files import test_graph_formats as graphs
+from tests.sdk.files import test_matrices as matrices
+from tests.sdk.files import test_openstreetmap as osm
+from tests.sdk.files import test_sumo as sumo
 from tests.sdk.files.samples import CLEAN, RULE, TRIP, as_csv, trip_of, zipped
 from tests.sdk.files.test_limits import workbook
 from tests.sdk.files.test_prices import export
@@ -33,6 +37,8 @@ ROAD = trip_of("1>2", "1", "2", two_way=True)
 
 scenarios = partial(partial, Scenarios.from_file)
 graph = partial(ShortestPath.from_file, source="10,56", target="3", default_cost="time")
+on_map = partial(Round.from_file, depot="1", stops=[(10.015, 56), "3"])
+WAYS = "way_id,direction,time_min,closed\n11,forward,2,no\n11,backward,,yes\n13,,3,\n"
 SAMPLES = {
     "wide": (as_csv(), scenarios(problem=TRIP, gaps="fill", no_data=[0])),
     "for a rule": ("zone,NA,time_of_day\n7,5,24:30\n", scenarios(rule=RULE, gaps="keep")),
@@ -51,6 +57,15 @@ SAMPLES = {
     "geojson": (graphs.GEOJSON, graph),
     "tntp": (graphs.TNTP, partial(graph, source="1", default_cost="free_flow_time")),
     "stops": ("name,lon,lat\nA,10,56\nB,11,56\n", partial(Round.from_stops, "D")),
+    "osm": (osm.SAMPLE, on_map),
+    "osm.bz2": (bz2.compress(osm.SAMPLE.encode()), on_map),
+    "pbf": (osm.as_pbf(osm.SAMPLE, "pbf_compression=none"), on_map),
+    "packed pbf": (osm.as_pbf(osm.SAMPLE), on_map),
+    "sumo net": (sumo.NET.read_bytes(), partial(ShortestPath.from_file, source="w", target="n")),
+    "edge data": (sumo.EDGE_DATA.read_bytes(), scenarios()),
+    "ways": (WAYS, lambda path: Scenarios.from_file(path, problem=osm.sample_trip())),
+    "matrix": (matrices.SQUARE, scenarios(problem=matrices.VAN)),
+    "osrm table": (matrices.osrm_table(), scenarios(problem=matrices.VAN)),
     "mps": (MPS, LinearModel.from_file),
     "lp": (LP, LinearModel.from_file),
 }

@@ -2,14 +2,12 @@
 
 import gzip
 import json
-from pathlib import Path
 
 import networkx as nx
 import pytest
 
 from optrule import InvalidInput, Scenarios, ShortestPath
 from optrule.files import read_edges, read_nodes
-from optrule.files.graphs import openstreetmap
 from tests.data import data_path
 from tests.sdk.files.samples import costs, defaults, refusal, zipped
 
@@ -87,7 +85,9 @@ def test_tntp_with_its_zones_and_nodes(write):
     ("header", "cells", "zones"),
     [
         ("zone_id", ["1", "", ""], {"1"}),
-        ("zone_id", "111", set()),
+        ("zone_id", "111", {"1"}),
+        ("zone_id", "178", set()),
+        ("zone_id", "123", set()),
         ("node_type", ["", "", "centroid"], {"3"}),
     ],
 )
@@ -114,18 +114,6 @@ def test_gmns_centroids_are_zones(write, header, cells, zones):
 )
 def test_faults(write, content, message):
     assert refusal(write(content), read_edges).startswith(message)
-
-
-@pytest.mark.parametrize("start", [b"\0\0\0\x0d\n\tOSMHeader\x18", b"<?xml version='1.0'?><osm>"])
-def test_raw_openstreetmap_is_refused_with_the_way_to_convert_it(write, start):
-    assert "ox.save_graphml(" in refusal(write(start), read_edges)
-    assert "ox.save_graphml(" in refusal(write(b"BZh91AY&SY\0", "city.osm.bz2"), read_edges)
-
-
-def test_the_docs_convert_openstreetmap_as_the_error_does():
-    page = (Path(__file__).parents[3] / "docs/files.md").read_text(encoding="utf-8")
-    words = " ".join(page.replace("\\\n", "").split())
-    assert " ".join([*openstreetmap.SHELL, *openstreetmap.PYTHON]) in words
 
 
 @pytest.mark.parametrize(
@@ -183,9 +171,8 @@ def test_published_networks(path, edges, zones):
     ("source", "node", "note"),
     [
         ("10.0001,56", "1", "took node '1', which is 6 m away"),
-        ((10.01, 56.001), "2", "took node '2', which is 111 m away"),
-        ("56.001, 10.01", "2", "111 m away, taking the latitude to come first"),
-        ("10.01,56.01", "2", "1,112 m away"),  # no route leaves node 3
+        ((10.01, 56.0003), "2", "took node '2', which is 33 m away"),
+        ("56.0003, 10.01", "2", "33 m away, taking the latitude to come first"),
     ],
 )
 def test_coordinates_choose_the_nearest_node(write, caplog, source, node, note):
@@ -194,7 +181,7 @@ def test_coordinates_choose_the_nearest_node(write, caplog, source, node, note):
 
 
 def test_coordinates_need_to_be_on_the_graph(write):
-    with pytest.raises(InvalidInput, match=r"'12,56' lies 123,\d+ m from the nearest node"):
+    with pytest.raises(InvalidInput, match=r"'12,56' lies 123,\d+ m from the nearest road"):
         ShortestPath.from_file(write(GEOJSON), source="12,56", target="3")
     with pytest.raises(InvalidInput, match="no coordinates to find one by; see --nodes"):
         ShortestPath.from_file(write(LINKS), source="10,56", target="3")

@@ -56,7 +56,7 @@ def test_nodes_that_look_alike_are_pointed_out(write, caplog):
         (read_edges, "edge,source,sink\ne,a,b\n", "there is no column 'target', only 'edge'"),
         (read_edges, "source,target,two_way\na,b,?\n", "line 2, column 'two_way': expected yes"),
         (read_edges, "<?xml version='1.0'?>\n<graphml>\n<graph", "line 3: the XML is malformed"),
-        (read_edges, "<?xml version='1.0'?>\n<osm/>", "cannot be read as GraphML"),
+        (read_edges, "<?xml version='1.0'?>\n<other/>", "cannot be read as GraphML"),
         (read_nodes, "node,lon,lat\na,1,\n", "line 2, column 'lat': a finite number is needed"),
         (read_item_costs, "item,cost\na,-1\n", "line 2, column 'cost': the value is negative"),
         (read_item_costs, "item,cost\na,1\na,2\n", "line 3: duplicate item 'a'"),

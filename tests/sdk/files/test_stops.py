@@ -11,7 +11,7 @@ ROADS = "u,v,x1,y1,x2,y2\n" + "".join(f"{n},{n + 1},10.0{n},56,10.0{n + 1},56\n"
 NAMED = [Visit("2", "Market"), Visit("4", "Harbour")]
 POINTS = [
     {"properties": {"name": name}, "geometry": {"type": "Point", "coordinates": [lon, 56]}}
-    for name, lon in (("Market", 10.021), ("Harbour", 10.04))
+    for name, lon in (("Market", 10.0205), ("Harbour", 10.04))
 ]
 
 
@@ -46,7 +46,7 @@ def test_stops_from_a_list(tour):
 def test_a_file_may_name_the_depot_and_two_addresses_at_one_node(write, tour, caplog):
     found = tour(write("name,lon,lat\nYard,10,56\nA,10.02,56\nB,10.0201,56\n"), depot="Yard")
     assert (found.depot, found.visits) == ("0", [Visit("2", "A and B")])
-    assert "B: took node '2', which is 6 m away" in caplog.text
+    assert "3 places: each lies on the map within 6 m, the furthest being 'B'" in caplog.text
 
 
 @pytest.mark.parametrize(
@@ -54,7 +54,7 @@ def test_a_file_may_name_the_depot_and_two_addresses_at_one_node(write, tour, ca
     [
         ("node,name\n9,Mill\n", "unknown stop 'Mill'"),
         ("node\n2\n2\n", "line 3: duplicate stop '2'"),
-        ("name,lon,lat\nMill,20,56\n", "'Mill' lies .* from the nearest node"),
+        ("name,lon,lat\nMill,20,56\n", "'Mill' lies .* from the nearest road"),
         ("name,lon,lat\nMill,10,\n", "line 2, column 'lat'"),
         ("a,b\n1,2\n", "expected a column 'node', or 'lon' and 'lat'"),
     ],

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from optrule.errors import InvalidInput
+from optrule.files.graphs.courses import lines_in
 from optrule.files.graphs.edge_list import X, Y, point_of
 from optrule.files.graphs.graph import Graph, Point, ids_from_ends
 from optrule.files.limits import Limits
@@ -46,7 +47,9 @@ def graph_of(
     ids = table.unique(_own_ids(table, keys) or ids_from_ends(ends, map(str, keys)), "edge")
     given, names = (table.text.get(name, [""] * len(table)) for name in ("label", "name"))
     labels = [label or name for label, name in zip(given, names, strict=True)]
-    return Graph(table, ids, ends, labels, undirected, places, length_unit="m")
+    return Graph(
+        table, ids, ends, labels, undirected, places, length_unit="m", lines=lines_in(table)
+    )
 
 
 def _own_ids(table: Table, keys: Sequence[str | int]) -> list[str] | None:
@@ -95,5 +98,7 @@ def convert_networkx(graph: nx.Graph[Any]) -> Graph:
 
 
 def _is_cell(name: object, value: object) -> bool:
-    """Objects such as geometries are of no use here, and slow to spell."""
+    """Other objects are of no use here, and may be slow to spell."""
+    if name == "geometry" and hasattr(value, "wkt"):
+        return True
     return name in ("edge", "id") or isinstance(value, str | Number | list | np.generic)

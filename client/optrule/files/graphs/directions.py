@@ -182,7 +182,8 @@ def _oriented(
 
 def _report_unclear_flag(table: Table) -> None:
     # In GMNS it orders the geometry's points, but some of its tools mean the traffic by it.
-    if (column := table.find(["dir_flag"])) and set(table.cells(column)) - {"1", ""}:
+    clear = {"1", "", *(["-1"] if table.find(["geometry", "geometry_id"]) else [])}
+    if (column := table.find(["dir_flag"])) and set(table.cells(column)) - clear:
         table.origin.report(
             f"ignored column {quoted(column)}; if it tells the direction of travel, put that in a"
             " column 'oneway' as yes, no or -1"

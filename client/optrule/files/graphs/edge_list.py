@@ -1,12 +1,12 @@
 """Tables with an edge a row, and tables with a node a row. GMNS and pgRouting use such tables."""
 
-import re
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from itertools import chain
 from math import isfinite
 
 from optrule.files.graphs import directions
+from optrule.files.graphs.courses import Line, lines_in
 from optrule.files.graphs.graph import LENGTH_UNITS, Graph, Point, ids_from_ends
 from optrule.files.origin import counted
 from optrule.files.tables.table import Expected, Table
@@ -58,15 +58,15 @@ EXPECTED = Expected(
     {*chain(EDGE, SOURCE, TARGET, LABEL, NODE, X, Y, LENGTH_UNITS, directions.COLUMNS, ["cost"])}
 )
 
-_LINE = re.compile(r"(?i)(?:srid=\d+;)?(?:multi)?linestring[ zm]*\(+([^,()]+),(?:.*,)?([^,()]+)\)+")
-
 
 def graph_in(table: Table) -> Graph:
     """The graph of a table with an edge a row."""
     ends = ends_in(table)
     label = table.find(LABEL)
     labels = table.cells(label) if label else [""] * len(table)
-    return Graph(table, edge_ids(table, ends), ends, labels, places=_ends_places(table, ends))
+    lines = lines_in(table)
+    places = places_at_ends(ends, lines)
+    return Graph(table, edge_ids(table, ends), ends, labels, places=places, lines=lines)
 
 
 def ends_in(table: Table) -> list[tuple[str, str]]:
@@ -106,12 +106,12 @@ def centroids_in(table: Table) -> frozenset[str]:
             n for n, at in zip(nodes, table.cells(kind), strict=True) if at.lower() == "centroid"
         }
     if not found and (column := table.find(["zone_id"])):
-        # Elsewhere, `zone_id` is merely the zone in which a junction lies.
-        zoned = {
-            n: at for n, at in zip(nodes, table.cells(column), strict=True) if at not in ("", "0")
-        }
-        if len(zoned) < len(nodes) and all(node == zone for node, zone in zoned.items()):
-            found = set(zoned)
+        zones = dict(zip(nodes, table.cells(column), strict=True))
+        own = {node for node, zone in zones.items() if node == zone and zone != "0"}
+        # Any other node merely lies in its zone. If few zones have a node of their own id, then
+        # so do those few, by chance.
+        if len(own) < len(nodes) and 2 * len(own) > len(set(zones.values()) - {"", "0"}):
+            found = own
     if found:
         table.origin.report(
             f"took {counted(len(found), 'node')} for zone centroids, which no route passes through"
@@ -129,18 +129,11 @@ def point_of(coordinates: Iterable[object]) -> Point | None:
     return None
 
 
-def _ends_places(table: Table, ends: list[tuple[str, str]]) -> dict[str, Point]:
-    """The coordinates that the edges' own rows give, as `x1` to `y2` or as a line in WKT."""
-    lines: Iterable[Sequence[Sequence[str]]] = ()
-    if all(corners := [table.find([name]) for name in ("x1", "y1", "x2", "y2")]):
-        rows = zip(*(table.cells(name or "") for name in corners), strict=True)
-        lines = ((row[:2], row[2:]) for row in rows)
-    elif column := table.find(["geometry", "wkt", "geom", "the_geom"]):
-        found = map(_LINE.fullmatch, table.cells(column))
-        lines = ((line[1].split(), line[2].split()) if line else () for line in found)
+def places_at_ends(ends: Sequence[tuple[str, str]], lines: Sequence[Line]) -> dict[str, Point]:
+    """The coordinates that the edges' shapes give their nodes."""
     return {
-        node: point
-        for pair, line in zip(ends, lines, strict=False)
-        for node, end in zip(pair, line, strict=False)
-        if (point := point_of(end))
+        node: (line[at], line[at + 1])
+        for pair, line in zip(ends, lines, strict=True)
+        if line
+        for node, at in zip(pair, (0, -2), strict=True)
     }

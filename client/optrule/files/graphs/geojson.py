@@ -1,11 +1,13 @@
 """GeoJSON: lines whose properties name the nodes at their ends."""
 
 import json
+from collections.abc import Sequence
 from typing import IO, Any
 
 from optrule.files.graphs.attributed import table_of_rows
-from optrule.files.graphs.edge_list import SOURCE, TARGET, graph_in, point_of
-from optrule.files.graphs.graph import Graph, Point
+from optrule.files.graphs.courses import Line, line_of
+from optrule.files.graphs.edge_list import EDGE, SOURCE, TARGET, graph_in, places_at_ends, point_of
+from optrule.files.graphs.graph import Graph, ids_from_ends
 from optrule.files.limits import Limits
 from optrule.files.origin import Origin, counted
 from optrule.files.tables.table import Table, text_of
@@ -14,15 +16,20 @@ from optrule.util.checks import listed
 Feature = dict[str, Any]
 
 
-def read_features(file: IO[str], origin: Origin) -> list[Feature]:
-    """The features of a collection, each with a dict of properties and a dict as its geometry."""
+def load_json(file: IO[str], origin: Origin) -> dict[str, Any]:
+    """The object in a file that starts with a brace."""
     try:
-        document = json.load(file)
+        document: dict[str, Any] = json.load(file)
     except json.JSONDecodeError as error:
         raise origin.error(f"the JSON is malformed: {error.msg}", error.lineno) from None
     except (RecursionError, ValueError):
         raise origin.error("the JSON is nested too deeply, or has too long a number") from None
-    features = document.get("features")
+    return document
+
+
+def read_features(file: IO[str], origin: Origin) -> list[Feature]:
+    """The features of a collection, each with a dict of properties and a dict as its geometry."""
+    features = load_json(file, origin).get("features")
     if not isinstance(features, list) or not all(isinstance(at, dict) for at in features):
         raise origin.error("this is JSON, but no GeoJSON FeatureCollection")
     for number, feature in enumerate(features, start=1):
@@ -47,21 +54,37 @@ def graph_of_lines(features: list[Feature], origin: Origin, limits: Limits) -> G
             f" 'target' or 'u' and 'v'; there are {listed(table.names) or 'none'}"
         )
     graph = graph_in(table)
-    for ends, line in zip(graph.ends, lines, strict=True):
-        for node, which in zip(ends, (0, -1), strict=True):
-            if point := _end(line["geometry"], which):
-                graph.places[node] = point
+    graph.lines = [_line(line["geometry"]) for line in lines]
+    graph.places |= places_at_ends(graph.ends, graph.lines)
+    # Feeds may go on naming such edges by their ends, unless keys number those in another order.
+    if not table.find(EDGE) and graph.ids == ids_from_ends(graph.ends):
+        graph.ids = _own_ids(lines) or graph.ids
     return graph
 
 
-def table_of_points(features: list[Feature], origin: Origin, limits: Limits) -> Table:
-    """The points' properties, with their coordinates as the columns `lon` and `lat`."""
+def table_of_points(
+    features: list[Feature], origin: Origin, limits: Limits, names: Sequence[str]
+) -> Table:
+    """The points' properties, with their coordinates as the columns `lon` and `lat`.
+
+    The features' own ids become the column `id`, unless a property has one of these names.
+    """
     if not (points := _points(features)):
         raise origin.error("there are no lines or points among the features")
     for at in points:
         lon, lat = point_of(at["geometry"].get("coordinates")) or (None, None)
         at["properties"] |= {"lon": lon, "lat": lat}
-    return _properties(points, origin, limits)
+    table = _properties(points, origin, limits)
+    if not table.find(names) and (ids := _own_ids(points)):
+        for at, id_ in zip(points, ids, strict=True):
+            at["properties"]["id"] = id_
+        return _properties(points, origin, limits)
+    return table
+
+
+def _own_ids(features: list[Feature]) -> list[str] | None:
+    ids = [text_of(feature.get("id")) for feature in features]
+    return ids if all(ids) and len(set(ids)) == len(ids) else None
 
 
 def _points(features: list[Feature]) -> list[Feature]:
@@ -75,9 +98,10 @@ def _properties(features: list[Feature], origin: Origin, limits: Limits) -> Tabl
     return table
 
 
-def _end(geometry: dict[str, Any], which: int) -> Point | None:
+def _line(geometry: dict[str, Any]) -> Line:
     try:
-        end = geometry["coordinates"][which]
-        return point_of(end[which] if geometry["type"] == "MultiLineString" else end)
+        parts = geometry["coordinates"]
+        parts = parts if geometry["type"] == "MultiLineString" else [parts]
+        return line_of([point[axis] for part in parts for point in part for axis in (0, 1)])
     except (LookupError, TypeError):
-        return None
+        return ()

@@ -7,16 +7,21 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
 from itertools import chain
+from typing import get_args
 
 import numpy as np
 
+from optrule.files.graphs.courses import Line, courses_in
 from optrule.files.graphs.directions import Direction, directions_of
+from optrule.files.graphs.u_turns import u_turn_bans
 from optrule.files.tables.numbers import EMPTY, is_number
 from optrule.files.tables.table import Table
-from optrule.model.problems.network import Edge, Network
+from optrule.model.problems import Ban, Course, Edge, Network, UTurns
+from optrule.model.problems.turns import carried_over
 from optrule.model.problems.two_way import both_ways
-from optrule.util.checks import listed, quoted
+from optrule.util.checks import check_choice, listed, quoted
 from optrule.util.names import keyword, tidy
+from optrule.util.units import unit_in
 
 Point = tuple[float, float]
 
@@ -54,6 +59,11 @@ class Graph:
         places: The nodes' coordinates, as far as the file has them.
         zones: Nodes at which a route may start or end, but which it may not pass.
         length_unit: The unit of a column `length`, if the format has a custom for it.
+        lines: Each edge's shape, if the file has shapes.
+        courses: Each edge's course, if the reader has worked them out.
+        bans: The banned turns. Some may be against the direction of an edge.
+        usual_cost: A column of seconds that gives the default costs unasked.
+        usual_u_turns: Where the format lets a vehicle turn round.
     """
 
     table: Table
@@ -64,36 +74,68 @@ class Graph:
     places: dict[str, Point] = field(default_factory=dict)
     zones: frozenset[str] = frozenset()
     length_unit: str | None = None
+    lines: Sequence[Line] = ()
+    courses: Sequence[Course | None] = ()
+    bans: Sequence[Ban] = ()
+    usual_cost: str | None = None
+    usual_u_turns: UTurns = "anywhere"
 
     @collector_paused()
-    def network(self, *, undirected: bool = False, default_cost: str | None = None) -> Network:
-        """The edges, each in the directions in which it may be driven.
+    def network(
+        self,
+        *,
+        undirected: bool = False,
+        default_cost: str | None = None,
+        u_turns: UTurns | None = None,
+    ) -> Network:
+        """The edges, each in the directions in which it may be driven, and the bans on them.
 
         Args:
             undirected: Whether edges are two-way where the file does not make them one-way.
             default_cost: The column that holds the cost of edges with no readings.
+            u_turns: Where a vehicle may turn round, unless a ban of the file says otherwise.
         """
+        check_choice(u_turns := u_turns or self.usual_u_turns, get_args(UTurns), "u_turns")
+        if undirected and self.usual_cost:
+            raise self.table.origin.error(
+                "the map says which way each road runs; leave out --undirected", field="undirected"
+            )
+        default_cost = default_cost or self.usual_cost
+        by_row = self._edges(undirected, default_cost)
+        if not (edges := list(chain.from_iterable(by_row.values()))):
+            raise self.table.origin.error("the graph has no edges")
+        bans = carried_over(self.bans, by_row.__getitem__)
+        bans += u_turn_bans(edges, bans, u_turns)
+        nodes = set(chain.from_iterable(self.ends))
+        places = {node: point for node, point in self.places.items() if node in nodes}
+        network = Network(edges, places=places, zones=self.zones & nodes, bans=bans)
+        if default_cost:
+            network.cost_unit = "s" if default_cost == self.usual_cost else unit_in(default_cost)
+        return network
+
+    def _edges(self, undirected: bool, default_cost: str | None) -> dict[str, list[Edge]]:
+        """By a row's id, its edge; or one for each direction, or none."""
         directions = directions_of(self.table, self.ends, self.undirected, undirected)
         forward, backward = self._default_costs(default_cost, directions)
         names = {label: street_name(label) for label in set(self.labels)}
         taken = set(self.ids)
-        edges: list[Edge] = []
-        rows = zip(self.ids, self.ends, self.labels, directions, forward, backward, strict=True)
-        for id_, (start, end), label, direction, there, back in rows:
+        lines = self.lines or [()] * len(self.ids)
+        courses = self.courses or courses_in(self.table, self.ends, lines, self.places)
+        edges: dict[str, list[Edge]] = {}
+        columns = self.ids, self.ends, self.labels, directions, forward, backward, courses
+        for id_, ends, label, direction, there, back, course in zip(*columns, strict=True):
             if direction is Direction.BACKWARD:
-                start, end, there = end, start, back
+                ends, there, course = ends[::-1], back, course and course.turned()
             two_way = direction is Direction.BOTH
-            edge = Edge(id_, start, end, label=names[label], two_way=two_way, default_cost=there)
+            edge = Edge(
+                id_, *ends, label=names[label], two_way=two_way, default_cost=there, course=course
+            )
             if two_way and there != back:
                 one, other = both_ways(edge, taken)
-                edges += [one, replace(other, default_cost=back)]
-            elif direction is not Direction.NEITHER:
-                edges.append(edge)
-        if not edges:
-            raise self.table.origin.error("the graph has no edges")
-        nodes = set(chain.from_iterable(self.ends))
-        places = {node: point for node, point in self.places.items() if node in nodes}
-        return Network(edges, places=places, zones=self.zones & nodes)
+                edges[id_] = [one, replace(other, default_cost=back)]
+            else:
+                edges[id_] = [] if direction is Direction.NEITHER else [edge]
+        return edges
 
     def lengths(self, unit: str | None) -> dict[str, float]:
         """Lengths in metres, by edge id. `unit` is what the user says that they are in."""

@@ -12,7 +12,6 @@ from optrule.files.origin import Origin
 from optrule.util.checks import quoted
 
 _CHUNK = 1 << 15
-_UNUSED = "geometry"  # most of an OSMnx file
 
 
 def read_graphml(file: IO[bytes], origin: Origin, limits: Limits) -> Graph:
@@ -89,7 +88,7 @@ class _Reader:
         return graph_of(table, ends, keys, undirected, self._places)
 
     def _key(self, element: Element) -> None:
-        if (name := element.get("attr.name", _UNUSED)) == _UNUSED:
+        if (name := element.get("attr.name")) is None:
             return
         self._names[element.get("id")] = name
         default = element.findtext("{*}default")

@@ -1,22 +1,38 @@
-"""Finding the node that some coordinates mean."""
+"""Finding what a user means by a node's id or by coordinates, and saying what was chosen."""
 
 import re
-from functools import cached_property
+from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
 from optrule.errors import InvalidInput
 from optrule.files.graphs.edge_list import point_of
 from optrule.files.graphs.graph import Point
-from optrule.files.origin import Origin
+from optrule.files.origin import Origin, counted
+from optrule.model.problems.locator import Spot, locate, locator_of
 from optrule.model.problems.network import Network
 from optrule.util.checks import quoted
 
-_EARTH_METRES = 6_371_009
-_NEAR_METRES = 5_000  # however small the graph, a place that is nearer than this is not off it
+_ORDINARY_METRES = 150  # a place that is moved further gets a line of its own
 _NUMBER = r"\s*[-+]?\d+(?:\.\d*)?\s*"
 _COORDINATES = re.compile(rf"{_NUMBER},{_NUMBER}", re.ASCII)
+
+
+@dataclass(frozen=True)
+class Placed:
+    """A place on the network.
+
+    Attributes:
+        name: What to call it.
+        role: The argument that gave it.
+        node: Its node. A stop between junctions gets one of its own, which has this id.
+        spot: Where it lies, if it was given by coordinates.
+    """
+
+    name: str
+    role: str
+    node: str
+    spot: Spot | None = None
 
 
 class NodeFinder:
@@ -26,16 +42,30 @@ class NodeFinder:
         self._network = network
 
     def node_at(self, place: str | Point, role: str, name: str = "") -> str:
-        """Find a node. If it is chosen by coordinates, that is reported.
+        """Find one node, as `place` does, and report it."""
+        placed = self.place(place, role, name)
+        self.report([placed])
+        return placed.node
+
+    def ends(self, source: str | Point, target: str | Point) -> list[Placed]:
+        """Find the two ends of a trip, and check that a way joins those given by coordinates."""
+        start, end = self.place(source, "source"), self.place(target, "target")
+        if start.spot and end.spot and start.spot.edge == end.spot.edge and _in_order(start, end):
+            start = Placed(start.name, start.role, start.spot.edge.source, start.spot)
+            end = Placed(end.name, end.role, end.spot.edge.target, end.spot)
+        end = _apart(end, start.node)
+        start = _apart(start, end.node)
+        check_joined(self._network, [start, end])
+        return [start, end]
+
+    def place(self, place: str | Point, role: str, name: str = "") -> Placed:
+        """Find a place.
 
         Args:
             place: A node's id; or longitude and latitude, or x and y, as a pair or as "X,Y".
-            role: The argument that the place is for. A "source" must have a way out, a "target"
-                or an "end" a way in, and any other both.
-            name: What to call the place in the report.
-
-        Returns:
-            The nearest node; or `place` itself, if that is an id or no coordinates.
+            role: The argument that the place is for. A "target" or an "end" is driven to, and any
+                other is driven from.
+            name: What to call the place in reports.
 
         Raises:
             InvalidInput: The graph has no coordinates, or these lie far outside it.
@@ -44,81 +74,116 @@ class NodeFinder:
             if len(place) != 2 or (point := point_of(place)) is None:
                 raise InvalidInput(f"coordinates must be two finite numbers, not {place!r}", role)
         elif place in self._network.nodes or (point := _written(place)) is None:
-            return place
-        what, places = name or f"{point[0]:.10g},{point[1]:.10g}", self._network.places
-        starts, ends = self._connected
-        usable = {"source": starts, "target": ends, "end": ends}.get(role, starts & ends)
-        if not (nodes := sorted((usable or self._network.nodes) & places.keys())):
+            return Placed(name or place, role, place)
+        name = name or f"{point[0]:.10g},{point[1]:.10g}"
+        if self._network.nodes.isdisjoint(self._network.places):
             raise InvalidInput(
-                f"the graph has no node {quoted(what)}, and no coordinates to find one by; see"
+                f"the graph has no node {quoted(name)}, and no coordinates to find one by; see"
                 " --nodes",
                 role,
             )
-        return _nearest(nodes, np.array([places[node] for node in nodes]), point, what, role)
+        try:
+            spot = locate(self._network, point)
+        except InvalidInput as error:
+            raise InvalidInput(error.message.replace("the place", quoted(name)), role) from None
+        return Placed(name, role, self._end_for(spot, arriving=role in ("target", "end")), spot)
 
-    @cached_property
-    def _connected(self) -> tuple[set[str], set[str]]:
-        """The nodes to start from, and to end at.
+    def _end_for(self, spot: Spot, *, arriving: bool) -> str:
+        """The nearer end, unless a route could leave it, or reach it, and miss a one-way there."""
+        nearer, safe = spot.ends[0][0], spot.behind if arriving else spot.ahead
+        if spot.node or nearer == safe:
+            return safe
+        arcs = self._network.arcs
+        is_there = arcs.nodes[arcs.heads if arriving else arcs.tails] == arcs.numbers[nearer]
+        return nearer if len(set(arcs.edges[is_there].tolist())) == 1 else safe
 
-        A city has one core in which each node can be reached from each other, and around it
-        one-way stubs that were cut off at the border. A place must not land on those.
-        """
-        ahead = {node: {head for _, head in ways} for node, ways in self._network.exits.items()}
-        behind: dict[str, set[str]] = {}
-        for node, heads in ahead.items():
-            for head in heads:
-                behind.setdefault(head, set()).add(node)
-        for hub in sorted(ahead, key=lambda node: (-len(ahead[node]), node))[:3]:
-            to_hub, from_hub = _reached(hub, behind), _reached(hub, ahead)
-            if 2 * len(to_hub & from_hub) > len(self._network.nodes):
-                return to_hub, from_hub
-        return set(ahead), set(behind)
+    def report(self, places: list[Placed]) -> None:
+        """Give each unusual place a line, and all the ordinary ones one line together."""
+        found = [(place, place.spot) for place in places if place.spot]
+        if not found:
+            return
+        locator, ordinary = locator_of(self._network), []
+        moved = [dict(spot.ends).get(place.node, spot.distance) for place, spot in found]
+        limit = _ORDINARY_METRES if locator.on_globe else 3 * np.median(moved)
+        for (place, spot), distance in zip(found, moved, strict=True):
+            is_node = place.node in self._network.nodes
+            what = f"node {quoted(place.node)}" if is_node else f"a point on {_road(spot)}"
+            line = f"took {what}, which is {locator.in_words(distance)} away{_notes(spot)}"
+            if distance > limit or _notes(spot):
+                Origin(place.name).report(line)
+            else:
+                ordinary.append((distance, place.name, line))
+        if len(ordinary) == 1:
+            Origin(ordinary[0][1]).report(ordinary[0][2])
+        elif ordinary:
+            distance, name, _ = max(ordinary)
+            Origin(counted(len(ordinary), "place")).report(
+                f"each lies on the map within {locator.in_words(distance)}, the furthest being"
+                f" {quoted(name)}"
+            )
+
+
+def check_joined(network: Network, places: list[Placed]) -> None:
+    """Refuse coordinates whose road is cut off. The places are the start, any stops and the end."""
+    start, *_, end = places
+    if not any(place.spot for place in places) or any(p.node not in network.nodes for p in places):
+        return
+    arcs = network.arcs
+    own = [arcs.numbers[place.node] for place in places[:-1]]
+    usable = ~arcs.from_zone | np.isin(arcs.nodes[arcs.tails], own)
+    ahead = arcs.reached(arcs.states_at(start.node)[:1], usable)
+    behind = arcs.reached(arcs.states_at(end.node), usable, back=True)
+    for place in places[1:]:
+        states = np.intersect1d(arcs.states_at(place.node), ahead)
+        if not len(states):
+            # Of two places that no way joins, the one with fewer roads around it is cut off.
+            theirs = arcs.reached(arcs.states_at(place.node), usable, back=True)
+            if start.spot and (len(ahead) < len(theirs) or not place.spot):
+                raise _cut_off(start, f"from which no way leads to {quoted(place.name)}")
+            if place.spot:
+                raise _cut_off(place, f"which cannot be reached from {quoted(start.name)}")
+        elif place.spot and not np.isin(states, behind).any():
+            raise _cut_off(place, f"which cannot be left towards {quoted(end.name)}")
+
+
+def _cut_off(place: Placed, why: str) -> InvalidInput:
+    assert place.spot is not None
+    what = "stop " * (place.role == "stops") + quoted(place.name)
+    return InvalidInput(
+        f"{what} lies nearest to {_road(place.spot)}, {why}; give a place on another road",
+        place.role,
+    )
+
+
+def _in_order(start: Placed, end: Placed) -> bool:
+    """Whether both lie between the junctions of one one-way, the start before the end."""
+    assert start.spot is not None
+    assert end.spot is not None
+    if not (start.spot.came_by and end.spot.came_by):
+        return False
+    source = start.spot.edge.source
+    first, second = ((at.bends, dict(at.ends)[source]) for at in (start.spot, end.spot))
+    return first < second
+
+
+def _apart(place: Placed, other: str) -> Placed:
+    """A place between junctions takes its road's far end, if the trip's other end has the near."""
+    if place.node != other or place.spot is None or place.spot.node:
+        return place
+    far = next((node for node, _ in place.spot.ends if node != other), other)
+    return Placed(place.name, place.role, far, place.spot)
+
+
+def _road(spot: Spot) -> str:
+    return quoted(spot.edge.label) if spot.edge.label else f"edge {quoted(spot.edge.id)}"
+
+
+def _notes(spot: Spot) -> str:
+    barred = spot.edge.course is not None and spot.edge.course.no_stopping
+    swapped = ", taking the latitude to come first" * spot.swapped
+    return swapped + ", on a motorway or in a tunnel, as no other road is near" * barred
 
 
 def _written(place: object) -> Point | None:
     is_pair = isinstance(place, str) and _COORDINATES.fullmatch(place)
     return point_of(str(place).split(",")) if is_pair else None
-
-
-def _reached(start: str, neighbours: dict[str, set[str]]) -> set[str]:
-    reached, frontier = {start}, [start]
-    while frontier:
-        new = neighbours.get(frontier.pop(), set()) - reached
-        reached.update(new)
-        frontier += new
-    return reached
-
-
-def _nearest(
-    nodes: list[str], points: NDArray[np.float64], point: Point, what: str, role: str
-) -> str:
-    on_globe = bool((np.abs(points) <= (180, 90)).all())
-    measure, unit = (_metres, " m") if on_globe else (_straight, "")
-    span = measure(points.max(axis=0, keepdims=True), points.min(axis=0))[0]
-    furthest = max(span, _NEAR_METRES) if on_globe else span
-    distances, note = measure(points, np.array(point)), ""
-    # Maps for people put the latitude first. Where only that order lands on the graph, it is meant.
-    if on_globe and distances.min() > furthest:
-        swapped = measure(points, np.array(point[::-1]))
-        if swapped.min() <= furthest:
-            distances, note = swapped, ", taking the latitude to come first"
-    node, distance = nodes[int(distances.argmin())], float(distances.min())
-    away = f"{distance:,.0f}{unit}" if on_globe or distance >= 100 else f"{distance:.3g}"
-    if distance > furthest:
-        order = "longitude,latitude" if on_globe else "x,y in the units of its nodes"
-        raise InvalidInput(
-            f"{quoted(what)} lies {away} from the nearest node, off the graph; give {order}", role
-        )
-    Origin(what).report(f"took node {quoted(node)}, which is {away} away{note}")
-    return node
-
-
-def _straight(points: NDArray[np.float64], point: NDArray[np.float64]) -> NDArray[np.float64]:
-    return np.hypot(*(points - point).T)
-
-
-def _metres(points: NDArray[np.float64], point: NDArray[np.float64]) -> NDArray[np.float64]:
-    """Distances on the globe, by the haversine formula."""
-    east, north = np.sin(np.radians(points - point) / 2).T ** 2
-    share = north + np.cos(np.radians(points[:, 1])) * np.cos(np.radians(point[1])) * east
-    return 2 * _EARTH_METRES * np.arcsin(np.sqrt(share.clip(0, 1)))

@@ -3,10 +3,21 @@
 import re
 
 from optrule.errors import InvalidInput
-from optrule.files.graphs import geojson, openstreetmap
-from optrule.files.graphs.edge_list import EXPECTED, centroids_in, edge_ids, graph_in, places_in
+from optrule.files.graphs import ban_tables, geojson
+from optrule.files.graphs.edge_list import (
+    EXPECTED,
+    NODE,
+    centroids_in,
+    edge_ids,
+    graph_in,
+    places_in,
+)
+from optrule.files.graphs.foreign import check_not_foreign
 from optrule.files.graphs.graph import Graph, Point, collector_paused, lengths_in
 from optrule.files.graphs.graphml import read_graphml
+from optrule.files.graphs.osm.extract import is_extract
+from optrule.files.graphs.osm.roads import read_osm
+from optrule.files.graphs.sumo import read_sumo_net
 from optrule.files.graphs.tntp import is_tntp, read_tntp, read_tntp_nodes
 from optrule.files.graphs.uses import report_mixed_uses
 from optrule.files.opening import (
@@ -16,18 +27,24 @@ from optrule.files.opening import (
     files_at,
     files_beside,
     first_characters,
+    one_file,
     only,
 )
 from optrule.files.tables.formats import is_xml, read_table
 from optrule.files.tables.table import Notation, Table
+from optrule.files.tables.xml_tags import root_of
 
-_EDGE_FILE = re.compile(r"(?i)(.*[_.-])?(links?|edges?|ways)\.\w+|.*_net\.tntp|.*\.graphml")
+_EDGE_FILE = re.compile(
+    r"(?i)(.*[_.-])?(links?|edges?|ways)\.\w+|.*_net\.tntp|.*\.(graphml|osm|pbf|net\.xml|shp)"
+)
 _NODE_FILE = re.compile(r"(?i)(.*[_.-])?(nodes?|vertices)\.\w+")
 
 
 @collector_paused()
-def read_graph(path: FilePath, notation: Notation, nodes: FilePath | None = None) -> Graph:
-    """Read a graph in any format, with the coordinates in `nodes` or in a file beside it."""
+def read_graph(
+    path: FilePath, notation: Notation, nodes: FilePath | None = None, bans: FilePath | None = None
+) -> Graph:
+    """Read a graph in any format, with the files of nodes and bans that are given or beside it."""
     files = files_at(path, notation)
     file = _choose(files, _EDGE_FILE, path)
     found = _read(file, notation)
@@ -35,14 +52,24 @@ def read_graph(path: FilePath, notation: Notation, nodes: FilePath | None = None
     report_mixed_uses(graph.table)
     if nodes is not None:
         _add_nodes(graph, _choose(files_at(nodes, notation), _NODE_FILE, nodes), notation)
-        return graph
+    else:
+        _add_nearby_nodes(graph, file, files, notation)
+    given = [] if bans is None else [one_file(bans, notation)]
+    for other in dict.fromkeys([*_beside(file, r"^link(?=\.csv$)", "movement"), *given]):
+        with other.open() as stream:
+            table = read_table(stream, other.origin, notation, ban_tables.EXPECTED)
+        graph.bans = [*graph.bans, *ban_tables.bans_in(table, graph)]
+    return graph
+
+
+def _add_nearby_nodes(graph: Graph, file: File, files: list[File], notation: Notation) -> None:
     listed_too = [other for other in files if other != file and _NODE_FILE.fullmatch(other.name)]
-    for companion in (listed_too or _companions(file))[:1]:
+    beside = _beside(file, r"^link(?=\.csv$)|(?<=_)net(?=\.tntp$)", "node")
+    for companion in (listed_too or beside)[:1]:
         try:
             _add_nodes(graph, companion, notation)
         except InvalidInput as error:  # nobody asked for that file, so it must not be in the way
             file.origin.report(f"did without the nodes' coordinates and zones ({error})")
-    return graph
 
 
 def read_places(path: FilePath, notation: Notation) -> dict[str, Point]:
@@ -64,10 +91,10 @@ def _choose(files: list[File], usual_name: re.Pattern[str], path: FilePath) -> F
     return only([file for file in files if usual_name.fullmatch(file.name)] or files, path)
 
 
-def _companions(file: File) -> list[File]:
-    """The file of nodes that GMNS and TNTP keep beside the file of links."""
+def _beside(file: File, part: str, other: str) -> list[File]:
+    """The file that GMNS or TNTP keeps beside the links, whose name has another word for a part."""
     name = file.name.lower()
-    wanted = re.sub(r"^link(?=\.csv$)|(?<=_)net(?=\.tntp$)", "node", name)
+    wanted = re.sub(part, other, name)
     return [at for at in files_beside(file) if at.name.lower() == wanted] if wanted != name else []
 
 
@@ -75,8 +102,11 @@ def _read(file: File, notation: Notation) -> Graph | Table:
     origin = file.origin
     with file.open() as stream:
         start = first_characters(stream)
-        if openstreetmap.is_raw(stream, file.name):
-            raise origin.error(openstreetmap.HOW_TO_CONVERT)
+        check_not_foreign(stream, file)
+        if is_extract(stream):
+            return read_osm(stream, origin, notation)
+        if root_of(stream) == "net":
+            return read_sumo_net(stream, origin, notation)
         if is_xml(stream):
             return read_graphml(stream, origin, notation)
         if is_tntp(start):
@@ -85,7 +115,7 @@ def _read(file: File, notation: Notation) -> Graph | Table:
             features = geojson.read_features(as_text(stream, origin, notation.encoding), origin)
             if any("LineString" in str(at["geometry"].get("type")) for at in features):
                 return geojson.graph_of_lines(features, origin, notation)
-            return geojson.table_of_points(features, origin, notation)
+            return geojson.table_of_points(features, origin, notation, NODE)
         if file.name.lower().endswith("_node.tntp"):
             return read_tntp_nodes(as_text(stream, origin, notation.encoding), origin, notation)
         return read_table(stream, origin, notation, EXPECTED)

@@ -25,12 +25,14 @@ _ENDS = frozenset([*SOURCE, *TARGET])
 def expected_columns(request: Request) -> Expected:
     """How to find the header, and which columns to keep as they are written."""
     keys = [request.time_column, request.item_column, *request.item_columns(())]
+    keys += [request.trained_on.time_column, *request.trained_on.item_column.split(",")]
     text = {fold(name) for name in (*request.as_text, *keys) if name}
 
     def is_text(name: str) -> bool:
         if name in request.items:
             return False
-        if fold(name) in text:
+        # Between stops, `null` is no gap but says that there is no way.
+        if fold(name) in text or request.direct_stops:
             return True
         if not request.items:
             return keyword(name) in _TEXT_KEYWORDS or keyword(name) in _ENDS

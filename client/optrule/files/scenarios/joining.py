@@ -1,10 +1,12 @@
 """Joining the scenarios of several files, by the names of their columns."""
 
 from collections import Counter
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
 
+from optrule.errors import InvalidInput
 from optrule.files.origin import Origin, counted
 from optrule.files.scenarios.columns import CLOSED, WEIGHT, resolve_unknown
 from optrule.files.scenarios.request import Request
@@ -52,7 +54,20 @@ def join(parts: list[WideTable], request: Request) -> WideTable:
         np.nan_to_num(joined.numbers(name), copy=False)  # a file without the column closes nothing
     first_rows = np.unique(rows, return_index=True)[1]
     meta = list(dict.fromkeys(name for part in parts for name in part.meta))
+    joined.cell_error = partial(_cell_error, tables, rows)
     return WideTable(joined, times and times.take(first_rows), meta)
+
+
+def _cell_error(tables: list[Table], rows: Rows, message: str, row: int, name: str) -> InvalidInput:
+    """Of the files that make up a row, the error names one that has the column, if any has."""
+    owns = np.split(rows, np.cumsum([len(table) for table in tables])[:-1])
+    found = [
+        (table, at)
+        for table, own in zip(tables, owns, strict=True)
+        for at in np.flatnonzero(own == row)
+    ]
+    table, at = max(found, key=lambda pair: name in pair[0].slots)
+    return table.error(message, at, name)
 
 
 def _align(tables: list[Table], origin: Origin, request: Request) -> list[str]:
@@ -66,8 +81,9 @@ def _align(tables: list[Table], origin: Origin, request: Request) -> list[str]:
     if 0 < counts[WEIGHT] < len(tables) and WEIGHT not in request.wanted:
         without = next(table for table in tables if WEIGHT not in table.slots)
         raise without.origin.error(f"there is no column {WEIGHT!r}, though other files have one")
-    if partial := [name for name, count in counts.items() if count < len(tables)]:
-        origin.report(f"not every file has the column {listed(partial)}, which is empty for those")
+    some = [name for name, count in counts.items() if count < len(tables)]
+    if some := [name for name in some if not name.startswith(CLOSED)]:
+        origin.report(f"not every file has the column {listed(some)}, which is empty for those")
     return list(counts)
 
 

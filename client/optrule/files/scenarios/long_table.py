@@ -8,14 +8,24 @@ import numpy as np
 from numpy.typing import NDArray
 
 from optrule.files.origin import counted
+from optrule.files.scenarios.agreement import in_known_unit
+from optrule.files.scenarios.closures import take_closures, take_missing_legs
 from optrule.files.scenarios.columns import SCENARIO_NAMES
-from optrule.files.scenarios.edge_names import OSRM_HEADER, count_edges, edges_at, node_columns
+from optrule.files.scenarios.edge_names import (
+    OSRM_HEADER,
+    count_edges,
+    edges_at,
+    node_columns,
+    other_names,
+)
+from optrule.files.scenarios.map_feeds import WAY_NAMES, match_map
+from optrule.files.scenarios.map_names import Piece
+from optrule.files.scenarios.readings import NO_ITEM, Readings
 from optrule.files.scenarios.request import Request
 from optrule.files.scenarios.times import Times
-from optrule.files.scenarios.value_column import VALUE_NAMES, find_value_column
-from optrule.files.scenarios.wide_table import Rows, WideTable, is_shared, spread
-from optrule.files.scenarios.zones import may_be_repeated
-from optrule.files.tables.table import Table, spelled
+from optrule.files.scenarios.value_column import VALUE_NAMES, find_value_column, has_numbers
+from optrule.files.scenarios.wide_table import Rows, WideTable, is_shared
+from optrule.files.tables.table import Table
 from optrule.model.scenarios import TIME_OF_DAY, WEEKDAY
 from optrule.util.checks import listed, natural_order, quoted
 from optrule.util.names import keyword
@@ -28,7 +38,6 @@ ITEM_NAMES = (
 _PERIOD_NAMES = ("hod", "hour_of_day", "dow")
 # These may as well say when each reading of one scenario was taken.
 _CALENDAR_NAMES = ("year", "quarter", "month", "day", WEEKDAY, "hour", TIME_OF_DAY)
-_NO_ITEM = -1
 
 
 def find_item_columns(table: Table, times: Times | None, request: Request) -> list[str]:
@@ -47,6 +56,8 @@ def find_item_columns(table: Table, times: Times | None, request: Request) -> li
             if pairs[1:]
             else pairs[0]
         )
+    if (ways := table.find(WAY_NAMES)) and any(map(request.map.has_way, set(table.cells(ways)))):
+        return [ways]
     best = _best_match(table, candidates, len(table) / 2, request)
     return [best] if best else []
 
@@ -78,7 +89,7 @@ def _best_match(table: Table, names: list[str], fewest: float, request: Request)
 
 def _count_items(cells: list[str], request: Request) -> int:
     counts = Counter(cells)
-    matched = request.match(counts)
+    matched = other_names(counts, request) | request.match(counts)
     return sum(count for id_, count in counts.items() if matched.get(id_, id_) in request.items)
 
 
@@ -86,7 +97,46 @@ def pivot(
     table: Table, times: Times | None, item_columns: list[str], request: Request
 ) -> WideTable:
     """The table with a row for each scenario, and a column for each item."""
-    items, item_of = _items(table, item_columns, request)
+    rows = _readings(table, times, item_columns, request)
+    table.remove({*item_columns, table.find(SCENARIO_NAMES) or item_columns[0]})
+    closed = take_closures(table, request)
+    firsts = rows.first_rows[rows.scenario_of]
+    shared = [name for name in table.names if is_shared(table, name, firsts)]
+    times = rows.times and rows.times.take(rows.first_rows)
+    if closed is not None and not (request.value_column or has_numbers(table, request)):
+        return WideTable(rows.widened(None, shared, closed, request), times, shared)
+    column, others = find_value_column(table, shared, rows.item_of, request)
+    if request.direct_stops:
+        closed = take_missing_legs(table, column) | (False if closed is None else closed)
+    # SUMO writes a row with neither an edge nor a reading for an interval with no traffic.
+    if len(item_columns) == 1 and not rows.pieces and (rows.item_of == NO_ITEM).any():
+        for row in np.flatnonzero((rows.item_of == NO_ITEM) & ~np.isnan(table.numbers(column))):
+            raise table.error("the reading belongs to no item", row, item_columns[0])
+    shared = [name for name in shared if name != column]
+    if ignored := [name for name in table.names if name not in (*shared, column)]:
+        table.origin.report(f"ignored column {listed(ignored)}, which varies within a scenario")
+    unit = in_known_unit(table, column, request)
+    wide = rows.widened(column, shared, closed, request)
+    table.origin.report(
+        f"read a long table of {counted(len(wide), 'scenario')}, with the items in column"
+        f" {listed(item_columns)} and their values in {quoted(column)}"
+    )
+    return WideTable(
+        wide,
+        times,
+        shared,
+        items=rows.items,
+        value_column=column,
+        other_columns=others,
+        unit=unit,
+        has_closures=closed is not None,
+    )
+
+
+def _readings(
+    table: Table, times: Times | None, item_columns: list[str], request: Request
+) -> Readings:
+    names, item_of, pieces = _items(table, item_columns, request)
     times = times and _with_repeated_hour(table, times, item_of)
     keys = _scenario_keys(table, times, required=True)
     if keys is None:
@@ -94,24 +144,7 @@ def pivot(
     if times is None and not table.find(SCENARIO_NAMES):
         keys = _by_calendar(table, keys, item_of)
     _, first_rows, scenario_of = np.unique(keys, return_index=True, return_inverse=True)
-    table.remove({*item_columns, table.find(SCENARIO_NAMES) or item_columns[0]})
-    shared = [name for name in table.names if is_shared(table, name, first_rows[scenario_of])]
-    value_column = find_value_column(table, shared, request)
-    # SUMO writes a row with neither an edge nor a reading for an interval with no traffic.
-    if len(item_columns) == 1 and (item_of == _NO_ITEM).any():
-        for row in np.flatnonzero((item_of == _NO_ITEM) & ~np.isnan(table.numbers(value_column))):
-            raise table.error("the reading belongs to no item", row, item_columns[0])
-    shared = [name for name in shared if name != value_column]
-    if ignored := [name for name in table.names if name not in (*shared, value_column)]:
-        table.origin.report(f"ignored column {listed(ignored)}, which varies within a scenario")
-
-    wide = spread(table, first_rows, shared, items, request)
-    _place_readings(table, value_column, wide.values[:, len(shared) :], scenario_of, item_of, times)
-    table.origin.report(
-        f"read a long table of {counted(len(first_rows), 'scenario')}, with the items in column"
-        f" {listed(item_columns)} and their values in {quoted(value_column)}"
-    )
-    return WideTable(wide, times and times.take(first_rows), shared)
+    return Readings(table, times, names, item_of, pieces, scenario_of, first_rows)
 
 
 def _scenario_keys(
@@ -139,7 +172,7 @@ def _by_calendar(table: Table, keys: NDArray[np.int64], item_of: Rows) -> NDArra
     names = [name for name in table.names if keyword(name) in _CALENDAR_NAMES + _PERIOD_NAMES]
     if not names:
         return keys
-    readings = (keys * (item_of.max() + 1) + item_of)[item_of != _NO_ITEM]
+    readings = (keys * (item_of.max() + 1) + item_of)[item_of != NO_ITEM]
     if len(np.unique(readings)) == len(readings):
         return keys
     for cells in map(table.cells, names):
@@ -154,7 +187,7 @@ def _with_repeated_hour(table: Table, times: Times, item_of: Rows) -> Times:
         return times
     instants, seen = times.instants.copy(), set()
     for row in np.flatnonzero(times.later > times.instants):
-        if (reading := (item_of[row], instants[row])) in seen and item_of[row] != _NO_ITEM:
+        if (reading := (item_of[row], instants[row])) in seen and item_of[row] != NO_ITEM:
             instants[row] = times.later[row]
         seen.add(reading)
     if moved := int((instants > times.instants).sum()):
@@ -165,19 +198,22 @@ def _with_repeated_hour(table: Table, times: Times, item_of: Rows) -> Times:
 
 
 def _positions(cells: Sequence[str | None], order: Sequence[str]) -> Rows:
-    position: dict[str | None, int] = {None: _NO_ITEM, "": _NO_ITEM}
+    position: dict[str | None, int] = {None: NO_ITEM, "": NO_ITEM}
     position.update((cell, at) for at, cell in enumerate(order))
     return np.fromiter(map(position.__getitem__, cells), dtype=np.intp, count=len(cells))
 
 
-def _items(table: Table, columns: list[str], request: Request) -> tuple[list[str], Rows]:
-    """The items in order, and each row's position among them."""
-    if len(columns) == 2:
-        edges = edges_at(table, columns, request)
-        order = sorted(filter(None, set(edges)), key=natural_order)
-        return order, _positions(edges, order)
+def _items(
+    table: Table, columns: list[str], request: Request
+) -> tuple[list[str], Rows, list[list[Piece]]]:
+    """The items in order, each row's position among them, and their edges if they are a map's."""
+    on_map = match_map(table, columns, request)
+    if on_map or len(columns) == 2:
+        names = on_map[0] if on_map else edges_at(table, columns, request)
+        order = sorted(filter(None, set(names)), key=natural_order)
+        return order, _positions(names, order), [on_map[1][at] for at in order] if on_map else []
     cells = table.cells(columns[0])
-    if matched := request.match(set(cells)):
+    if matched := other_names(set(cells), request) | request.match(set(cells)):
         cells = [matched.get(cell, cell) for cell in cells]
     order = sorted(set(cells) - {""}, key=natural_order)
     unknown = [item for item in order if item not in request.wanted]
@@ -186,31 +222,4 @@ def _items(table: Table, columns: list[str], request: Request) -> tuple[list[str
             f"matched {len(order) - len(unknown):,} of its {counted(len(order), 'id')} to edges,"
             f" but not {listed(unknown, 3)}"
         )
-    return order, _positions(cells, order)
-
-
-def _place_readings(
-    table: Table,
-    column: str,
-    cells: NDArray[np.float64],
-    scenario_of: Rows,
-    item_of: Rows,
-    times: Times | None,
-) -> None:
-    readings = table.numbers(column)
-    for row in np.flatnonzero(np.isinf(readings)):
-        raise table.error("the value is infinite", row, column)
-    rows = np.flatnonzero(~np.isnan(readings) & (item_of != _NO_ITEM))
-    cells[scenario_of[rows], item_of[rows]] = readings[rows]
-    for row in rows[cells[scenario_of[rows], item_of[rows]] != readings[rows]]:
-        twins = rows[(scenario_of[rows] == scenario_of[row]) & (item_of[rows] == item_of[row])]
-        other = next(twin for twin in twins if readings[twin] != readings[row])
-        advice = "scenarios are told apart by --time-column or a column 'scenario'"
-        if times and not times.zone and may_be_repeated(times.local[row]):
-            advice = "if the clocks went back that night, name the zone with --time-zone"
-        raise table.error(
-            f"the value is {spelled(float(readings[row]))}, but {table.place(other)} has"
-            f" {spelled(float(readings[other]))} for the same item and scenario ({advice})",
-            row,
-            column,
-        )
+    return order, _positions(cells, order), []

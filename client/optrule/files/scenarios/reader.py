@@ -3,19 +3,22 @@
 from __future__ import annotations
 
 import os
+import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING
+from typing import IO, TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from optrule.errors import InvalidInput
-from optrule.files.opening import File, FilePath, files_at, first_bytes
+from optrule.files.opening import File, FilePath, as_text, files_at, first_bytes, first_characters
 from optrule.files.origin import Origin, merged_reports
 from optrule.files.scenarios import codes, coverage, speeds
+from optrule.files.scenarios.agreement import in_one_unit
 from optrule.files.scenarios.categories import unify_categories
+from optrule.files.scenarios.closures import price_closed_edges
 from optrule.files.scenarios.columns import (
     CONSTRAINT_PREFIXES,
     WEIGHT,
@@ -27,13 +30,16 @@ from optrule.files.scenarios.gaps import close_gaps
 from optrule.files.scenarios.header import check_stated, expected_columns, match_header
 from optrule.files.scenarios.joining import join, origin_of
 from optrule.files.scenarios.long_table import find_item_columns, pivot
+from optrule.files.scenarios.matrices import from_square, read_osrm_table
 from optrule.files.scenarios.prices import by_day, find_price_column, in_shortest_periods
 from optrule.files.scenarios.request import Request
 from optrule.files.scenarios.times import take_times, times_in_name
 from optrule.files.scenarios.totals import check_no_total_row, summary_columns
 from optrule.files.scenarios.wide_table import WideTable
+from optrule.files.tables.edge_data import read_edge_data
 from optrule.files.tables.formats import read_table
-from optrule.files.tables.table import Table
+from optrule.files.tables.table import Expected, Table
+from optrule.files.tables.xml_tags import root_of
 from optrule.model.feed import Feed
 from optrule.model.problems.two_way import by_direction
 from optrule.model.scenarios import TIME_OF_DAY, WEEKDAY, Scenarios
@@ -56,7 +62,7 @@ def scenarios_from_files(paths: FilePath | Sequence[FilePath], request: Request)
                 if len(files) > 1 and not first_bytes(stream):
                     file.origin.report("is empty, and was skipped")
                     continue
-                table = read_table(stream, file.origin, request, expected)
+                table = _read(stream, file.origin, request, expected)
             parts.append(_widened(table, request, file.origin.name))
             cells += parts[-1].table.values.size
             request.check_cells(cells, file.origin, "with the files before it, the table")
@@ -83,8 +89,20 @@ def _files(paths: Sequence[FilePath], request: Request) -> list[File]:
     return files
 
 
+def _read(stream: IO[bytes], origin: Origin, request: Request, expected: Expected) -> Table:
+    if root_of(stream) == "meandata":
+        wanted = request.value_column or request.trained_value_column
+        return read_edge_data(stream, origin, request, wanted)
+    if re.match(rb'\{\s*"', first_characters(stream)):
+        return read_osrm_table(as_text(stream, origin, request.encoding), origin, request)
+    return read_table(stream, origin, request, expected)
+
+
 def _widened(table: Table, request: Request, path: str) -> WideTable:
     """The table with a scenario a row, whichever shape it has."""
+    if request.direct_stops:
+        table = from_square(table, request)
+    request = request.recalling(table.slots)
     match_header(table, request)
     item_columns = request.item_columns(table.slots)
     stated = [request.time_column, *item_columns, request.value_column]
@@ -107,6 +125,7 @@ def _widened(table: Table, request: Request, path: str) -> WideTable:
 def _scenarios(parts: list[WideTable], request: Request) -> Scenarios:
     with merged_reports():
         parts = in_shortest_periods(parts, request)
+        unit = in_one_unit(parts, request)
     request = _checked_header(parts, request)
     with merged_reports():
         for part in parts:
@@ -120,6 +139,8 @@ def _scenarios(parts: list[WideTable], request: Request) -> Scenarios:
     unify_categories(table, request)
     wide.meta += summary_columns(table, _cost_columns(wide, request), request)
     lengths = _convert_costs(wide, request)
+    if any(part.has_closures for part in parts):
+        price_closed_edges(table, _cost_columns(wide, request), request)
     # Without a problem, a column may as well be meta data, where gaps are ordinary.
     complete = _cost_columns(wide, request) if request.problem or request.gaps != "error" else []
     kept = close_gaps(table, complete, wide.times, request)
@@ -139,8 +160,21 @@ def _scenarios(parts: list[WideTable], request: Request) -> Scenarios:
             lengths={name: lengths[name] for name in numeric if name in lengths},
             time_zone=wide.times.zone if wide.times else request.time_zone,
             no_data=request.codes,
+            unit=unit or ("" if request.speed_unit or request.rule else request.cost_unit),
+            **_columns_taken(parts, request),
         ),
     )
+
+
+def _columns_taken(parts: list[WideTable], request: Request) -> dict[str, Any]:
+    """What a rule must remember, as a later file might be read in another way."""
+    chosen = next((part for part in parts if part.other_columns), None)
+    return {
+        "value_column": chosen.value_column if chosen else request.value_column or "",
+        "other_columns": chosen.other_columns if chosen else (),
+        "item_column": request.item_column or "",
+        "time_column": request.time_column or "",
+    }
 
 
 def _checked_header(parts: list[WideTable], request: Request) -> Request:

@@ -1,7 +1,8 @@
 """What the caller of `Scenarios.from_file` knows about a file, and so which names matter."""
 
+from collections import Counter
 from collections.abc import Collection, Container, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import get_args
 from zoneinfo import ZoneInfo
@@ -12,14 +13,17 @@ from optrule.errors import InvalidInput
 from optrule.files.graphs.graph import METRES
 from optrule.files.graphs.reader import read_lengths
 from optrule.files.opening import FilePath
+from optrule.files.scenarios.map_names import MapNames
 from optrule.files.tables.table import Notation
 from optrule.model.feed import Feed, SpeedUnit, zone_named
 from optrule.model.problems.base import Problem
 from optrule.model.problems.network import Network, OnNetwork
-from optrule.model.problems.two_way import reverse_id
+from optrule.model.problems.round import Round
+from optrule.model.problems.two_way import REVERSE, map_nodes, reverse_id
 from optrule.model.read_options import DateOrder, Gaps, LengthUnit
 from optrule.model.rule import Rule
 from optrule.model.tree import categorical_features
+from optrule.routing.feed import unit_of
 from optrule.util.checks import check_choice, check_finite, quoted, set_fields
 from optrule.util.names import fold, match_names
 
@@ -59,7 +63,7 @@ class Request(Notation):
         set_fields(self, no_data=Feed(no_data=np.ravel(self.no_data).tolist()).no_data)
         if self.rule is not None:
             set_fields(self, problem=self.rule.problem)
-        if self.speed_unit and self.lengths is None and not self._trained_on.lengths:
+        if self.speed_unit and self.lengths is None and not self.trained_on.lengths:
             raise InvalidInput("--speed-unit needs the edges' lengths: use --lengths", "lengths")
         if not self.speed_unit and (self.lengths is not None or self.length_unit):
             raise InvalidInput("lengths are only for speeds: use --speed-unit", "speed_unit")
@@ -73,26 +77,58 @@ class Request(Notation):
                 raise InvalidInput(f"--time-zone: {fault}", "time_zone") from None
 
     @property
-    def _trained_on(self) -> Feed:
+    def trained_on(self) -> Feed:
         """How the rule's data was read, which holds wherever the caller says nothing else."""
         return (self.rule and self.rule.feed) or Feed()
 
     @property
+    def trained_value_column(self) -> str:
+        """The rule's column of readings, unless only one of the two feeds has speeds."""
+        feed = self.trained_on
+        return feed.value_column if bool(feed.speed_unit) == bool(self.speed_unit) else ""
+
+    @property
+    def cost_unit(self) -> str:
+        """The unit of time that readings must be in, if the rule or the graph has one."""
+        if self.rule:
+            return unit_of(self.rule)
+        return "" if self.network is None else self.network.cost_unit
+
+    def recalling(self, header: Collection[str]) -> "Request":
+        """The request with the columns of ids and times that the rule was trained on, if any."""
+        feed, columns = self.trained_on, {*map(fold, header)}
+        ids = (feed.item_column, *feed.item_column.split(","))
+        has_ids = fold(ids[0]) in columns or columns.issuperset(map(fold, ids[1:]))
+        has_times = fold(feed.time_column) in columns
+        item_column = self.item_column or (feed.item_column if has_ids else "") or None
+        time_column = self.time_column or (feed.time_column if has_times else "") or None
+        if (item_column, time_column) == (self.item_column or None, self.time_column or None):
+            return self
+        if (key := (item_column, time_column)) not in self._variants:
+            self._variants[key] = replace(self, item_column=item_column, time_column=time_column)
+        return self._variants[key]
+
+    @cached_property
+    def _variants(self) -> dict[tuple[str | None, str | None], "Request"]:
+        """Kept, so that a folder of many files does not index the graph once for each."""
+        return {}
+
+    @property
     def codes(self) -> Sequence[float]:
         """The numbers that stand for no reading."""
-        return sorted({*self._trained_on.no_data, *self.no_data})
+        return sorted({*self.trained_on.no_data, *self.no_data})
 
     @property
     def zone(self) -> ZoneInfo | None:
         """The zone to convert times to."""
-        name = self.time_zone or self._trained_on.time_zone
+        name = self.time_zone or self.trained_on.time_zone
         return zone_named(name) if name else None
 
     @cached_property
     def metres(self) -> Mapping[str, float]:
         """The edges' lengths, by id. Empty unless there are speeds."""
         if self.lengths is None:
-            return self._trained_on.lengths if self.speed_unit else {}
+            return self.trained_on.lengths if self.speed_unit else {}
         if not isinstance(self.lengths, Mapping):
             notation = Notation(
                 encoding=self.encoding,
@@ -113,6 +149,17 @@ class Request(Notation):
         return self.problem.network if isinstance(self.problem, OnNetwork) else None
 
     @cached_property
+    def map(self) -> MapNames:
+        """The edges by their names in OpenStreetMap. It is false if they have none."""
+        return MapNames(self.network or Network())
+
+    @cached_property
+    def direct_stops(self) -> Sequence[str]:
+        """For a direct round, its depot, its stops and its end, each once."""
+        is_direct = isinstance(self.problem, Round) and self.problem.direct
+        return tuple(dict.fromkeys(self.problem.landmarks)) if is_direct else ()  # type: ignore[union-attr]
+
+    @cached_property
     def default_costs(self) -> Mapping[str, float]:
         """The default costs of the edges that have one."""
         edges = self.network or ()
@@ -122,8 +169,23 @@ class Request(Notation):
     def edge_by_ends(self) -> Mapping[tuple[str, str], str]:
         """The cost column for each way from node to node. Of parallel edges, the first by id."""
         edges = sorted(self.network or (), key=lambda edge: (len(edge.id), edge.id), reverse=True)
-        backs = {(at.target, at.source): reverse_id(at, self.items) for at in edges if at.two_way}
-        return backs | {(edge.source, edge.target): edge.id for edge in edges}
+        ends = [(edge, map_nodes(edge)[0], map_nodes(edge)[-1]) for edge in edges]
+        backs = {(b, a): reverse_id(edge, self.items) for edge, a, b in ends if edge.two_way}
+        return backs | {(a, b): edge.id for edge, a, b in ends}
+
+    @cached_property
+    def aliases(self) -> Mapping[str, str]:
+        """Cost columns by their other names: `A-B`, `A-B-1` for a parallel edge, `ID:reverse`."""
+        edges = self.network or ()
+        found, seen = {}, Counter[str]()
+        for edge in edges:
+            name = f"{map_nodes(edge)[0]}-{map_nodes(edge)[-1]}"
+            # An edge that is named by its ends has its number already.
+            if not edge.id.startswith(name):
+                found[f"{name}-{seen[name]}"] = edge.id
+            seen[name] += 1
+        found |= {f"{start}-{end}": id_ for (start, end), id_ in self.edge_by_ends.items()}
+        return found | {at.id + REVERSE: reverse_id(at, self.items) for at in edges if at.two_way}
 
     @cached_property
     def items(self) -> frozenset[str]:

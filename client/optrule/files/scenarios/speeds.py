@@ -6,7 +6,7 @@ from optrule.files.origin import counted
 from optrule.files.scenarios.request import Request
 from optrule.files.tables.table import Table, spelled
 from optrule.model.feed import PACES
-from optrule.model.problems.two_way import REVERSE
+from optrule.model.problems.two_way import REVERSE, map_nodes
 from optrule.routing.speeds import looks_like_speeds
 from optrule.util.checks import listed
 
@@ -51,7 +51,7 @@ def check_not_speeds(table: Table, request: Request) -> None:
 
 
 def _lengths(table: Table, costs: list[str], request: Request) -> dict[str, float]:
-    found = {name: _length(name, request) for name in costs}
+    found = {name: length_of(name, request) for name in costs}
     lengths = {name: length for name, length in found.items() if length is not None}
     missing = [name for name in costs if name not in lengths]
     if missing and request.rule and request.lengths is None:
@@ -69,9 +69,9 @@ def _lengths(table: Table, costs: list[str], request: Request) -> dict[str, floa
     return lengths
 
 
-def _length(name: str, request: Request) -> float | None:
+def length_of(name: str, request: Request) -> float | None:
     """The way back along a two-way edge is as long as the way there."""
     names = [name, name.removesuffix(REVERSE)]
     if request.network is not None and (edge := request.network.by_id.get(name)):
-        names.append(f"{edge.target}-{edge.source}")
+        names.append(f"{map_nodes(edge)[-1]}-{map_nodes(edge)[0]}")
     return next((request.metres[at] for at in names if at in request.metres), None)

@@ -39,6 +39,7 @@ _IN_NAME = re.compile(
     r"(\d\d)[-_.:h]?(\d\d)(?:[-_.:]?(\d\d))?(Z?)(?!\d)"
 )
 _UNIX_IN_NAME = re.compile(r"(?<!\d)1\d{9}(?!\d)")
+_DAYS_AND_CLOCK = re.compile(r"(?a)(?:(\d{1,3}):)?([01]?\d|2[0-4]):([0-5]\d):([0-5]\d(?:\.\d+)?)")
 _MOST_FOLDERS = 4  # for the year, the month, the day and the hour
 _DASH = re.compile(r" ?[-\u2013] ?")
 _SAMPLE = 50
@@ -201,8 +202,15 @@ def _as_numbers(table: Table, name: str, cells: list[str]) -> list[datetime] | N
     """The moments, if the column counts days or seconds."""
     parsed = [parse_number(cell.replace(",", "."), ".") for cell in cells]
     if keyword(name) == _SIMULATION_COLUMNS[0] and None in parsed:  # SUMO's human-readable times
-        parsed = [*map(parse_clock, cells)]
+        parsed = [
+            _simulated_seconds(cell) if at is None else at
+            for cell, at in zip(cells, parsed, strict=True)
+        ]
     counts = [count for count in parsed if count is not None]
+    if counts and None in parsed and keyword(name) == _SIMULATION_COLUMNS[0]:
+        cell = cells[parsed.index(None)]
+        message = f"{quoted(cell)} is no time of a simulation, such as 3600 or 1:07:00:00"
+        raise table.error(message, table.cells(name).index(cell), name)
     if not counts or len(counts) < len(cells):
         return None
     # The seconds from 05:34 to 22:13 are day numbers too, but days do not come in sixties.
@@ -218,6 +226,14 @@ def _as_numbers(table: Table, name: str, cells: list[str]) -> list[datetime] | N
         table.origin.report(f"read column {quoted(name)} as seconds since midnight on a Monday")
         return [_SIMULATION_START + timedelta(seconds=count) for count in counts]
     return None
+
+
+def _simulated_seconds(cell: str) -> float | None:
+    """SUMO puts the days in front from the second day on, as in `1:07:00:00`."""
+    if not (found := _DAYS_AND_CLOCK.fullmatch(cell)):
+        return parse_clock(cell)
+    days, hours, minutes, seconds = map(float, found.groups("0"))
+    return ((days * 24 + hours) * 60 + minutes) * 60 + seconds
 
 
 def _as_dates(table: Table, name: str, cells: list[str], request: Request) -> list[datetime]:

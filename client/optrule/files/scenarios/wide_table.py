@@ -19,12 +19,22 @@ class WideTable:
     Attributes:
         meta: Columns that the file's own shape shows to be no costs.
         period: If the items are the periods of a day, the seconds that each lasts.
+        items: For a long table, the columns that its readings became.
+        value_column: The column that held those.
+        other_columns: The others that might have.
+        unit: Their unit of time, if it is known.
+        has_closures: Whether the table can tell that an edge is closed, and so has no reading.
     """
 
     table: Table
     times: Times | None
     meta: list[str] = field(default_factory=list)
     period: int = 0
+    items: list[str] = field(default_factory=list)
+    value_column: str = ""
+    other_columns: list[str] = field(default_factory=list)
+    unit: str = ""
+    has_closures: bool = False
 
 
 def is_shared(table: Table, name: str, first_of_scenario: Rows) -> bool:
@@ -46,4 +56,5 @@ def spread(
     values = np.full((len(first_rows), len(slots)), np.nan)
     values[:, : len(shared)] = table.values[first_rows][:, [table.slots[n] for n in shared]]
     text = {n: [table.text[n][row] for row in first_rows] for n in shared if n in table.text}
-    return replace(table, slots=slots, values=values, text=text, lines=table.lines[first_rows])
+    lines = table.lines[first_rows]
+    return replace(table, slots=slots, values=values, text=text, lines=lines, cell_error=None)

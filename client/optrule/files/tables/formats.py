@@ -8,6 +8,7 @@ from typing import IO
 from optrule.files.opening import ZIP_START, as_text, first_bytes, first_characters
 from optrule.files.origin import Origin
 from optrule.files.tables.table import Expected, Notation, Table
+from optrule.files.tables.xml_tags import root_of
 
 
 def is_xml(file: IO[bytes]) -> bool:
@@ -27,10 +28,9 @@ def read_table(file: IO[bytes], origin: Origin, notation: Notation, expected: Ex
         return read_parquet(file, origin, notation)
     if start.startswith(b"\xd0\xcf\x11\xe0"):
         raise origin.error("this is an old or encrypted Excel file; save it as plain .xlsx or CSV")
-    if is_xml(file):
+    if is_xml(file) or root_of(file):
         raise origin.error(
-            "this is XML or HTML; expected a table as CSV, .xlsx or Parquet (SUMO's xml2csv.py"
-            " converts its edge data)"
+            "this is XML or HTML; expected a table as CSV, .xlsx or Parquet, or SUMO's edge data"
         )
     from optrule.files.tables.delimited import check_size, read_delimited
 

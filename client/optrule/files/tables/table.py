@@ -77,6 +77,8 @@ class Table:
         categorical: Columns that the source itself marks as categories.
         time_zones: For columns of times, the zone that the source itself names.
         row_origins: In a table joined from several files, each row's file.
+        cell_error: In a table made from others, the error for a message, a row and a column, which
+            names the place in the file itself.
     """
 
     origin: Origin
@@ -89,6 +91,7 @@ class Table:
     categorical: set[str] = field(default_factory=set)
     time_zones: dict[str, str] = field(default_factory=dict)
     row_origins: Sequence[Origin] = ()
+    cell_error: Callable[[str, int, str], InvalidInput] | None = None
 
     @staticmethod
     def of_text(origin: Origin, columns: dict[str, list[str]], lines: Sequence[int]) -> "Table":
@@ -96,6 +99,13 @@ class Table:
         slots = {name: slot for slot, name in enumerate(columns)}
         values = np.empty((len(lines), len(slots)), order="F")  # only the columns used take memory
         return Table(origin, slots, values, columns, np.array(lines, dtype=np.int64), ".")
+
+    @staticmethod
+    def of_numbers(origin: Origin, **columns: Sequence[float]) -> "Table":
+        """A table that a reader has worked out."""
+        values = np.array(list(columns.values()), dtype=float).T
+        slots = {name: slot for slot, name in enumerate(columns)}
+        return Table(origin, slots, values, {}, np.arange(1, len(values) + 1), ".")
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -107,6 +117,8 @@ class Table:
     def error(self, message: str, row: SupportsIndex, column: str = "") -> InvalidInput:
         """An error that names the cell."""
         row = operator.index(row)
+        if self.cell_error and column:
+            return self.cell_error(message, row, column)
         origin = self.row_origins[row] if self.row_origins else self.origin
         return origin.error(message, int(self.lines[row]), column)
 

@@ -7,7 +7,7 @@ from optrule.model.problems.network import Edge, Network
 from optrule.model.problems.round import Round, Visit
 from optrule.model.problems.selection import Selection
 from optrule.model.problems.shortest_path import ShortestPath
-from optrule.model.problems.turns import Ban
+from optrule.model.problems.turns import Ban, UTurns
 
 #: The kinds of problem that can be sent and stored. mypy checks that a `match` covers them all.
 AnyProblem = ShortestPath | Selection | LinearModel | Round
@@ -25,6 +25,7 @@ __all__ = [
     "Selection",
     "ShortestPath",
     "Solution",
+    "UTurns",
     "Variable",
     "Visit",
     "Words",

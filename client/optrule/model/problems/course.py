@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from optrule.errors import InvalidInput
-from optrule.util.checks import set_fields
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -17,7 +16,8 @@ class Course:
         no_stopping: Whether it is a motorway, a motorway's ramp or a tunnel.
         ways: The ids of the OpenStreetMap ways that it is part of.
         backward: Whether it runs against those ways, if the map tells.
-        nodes: The map's nodes along it, with both ends, if they are more or others than its own.
+        nodes: The map's nodes along it, with both ends. Without them, those are its own two.
+        lengths: From each of those to the next. Only their proportions matter.
     """
 
     bends: Sequence[float] = ()
@@ -25,13 +25,26 @@ class Course:
     ways: Sequence[str] = ()
     backward: bool | None = None
     nodes: Sequence[str] = ()
+    lengths: Sequence[float] = ()
 
     def __post_init__(self) -> None:
-        set_fields(self, bends=tuple(self.bends), ways=tuple(self.ways), nodes=tuple(self.nodes))
+        vars(self).update(
+            bends=tuple(self.bends),
+            ways=tuple(self.ways),
+            nodes=tuple(self.nodes),
+            lengths=tuple(self.lengths),
+        )
         if len(self.bends) % 2 or not math.isfinite(sum(self.bends)):
             raise InvalidInput("an edge's bends must be pairs of finite numbers", "course.bends")
         if len(self.nodes) == 1:
             raise InvalidInput("an edge's nodes must include both of its ends", "course.nodes")
+        if self.lengths and not (
+            len(self.lengths) == max(len(self.nodes) - 1, 1)
+            and min(self.lengths) >= 0
+            and math.isfinite(sum(self.lengths))
+        ):
+            message = "an edge needs a length of 0 or more from each of its nodes to the next"
+            raise InvalidInput(message, "course.lengths")
 
     @property
     def points(self) -> list[tuple[float, float]]:
@@ -44,10 +57,13 @@ class Course:
         Returns:
             The course of the way back.
         """
+        bends = list(self.bends)
+        bends[::2], bends[1::2] = self.bends[-2::-2], self.bends[::-2]
         return Course(
-            bends=[value for point in self.points[::-1] for value in point],
+            bends=bends,
             no_stopping=self.no_stopping,
             ways=self.ways,
             backward=None if self.backward is None else not self.backward,
             nodes=self.nodes[::-1],
+            lengths=self.lengths[::-1],
         )

@@ -70,6 +70,8 @@ class Network(tuple[Edge, ...]):
     places: Mapping[str, tuple[float, float]]
     zones: frozenset[str]
     bans: Sequence[Ban]
+    #: The unit of the default costs, if their file tells. Only the readers of files use it.
+    cost_unit = ""
 
     def __new__(
         cls,
@@ -259,14 +261,20 @@ class OnNetwork(Problem):
 
 
 def _checked_bans(network: Network, bans: Sequence[Ban]) -> tuple[Ban, ...]:
+    edges = network.by_id if bans else {}
     for ban in bans:
         if not isinstance(ban, Ban):
             raise InvalidInput(f"a turn ban must be a Ban, not {type(ban).__name__}", "bans")
-        for edge in (edge for edge in ban.edges if edge not in network.by_id):
-            raise InvalidInput(f"a turn ban names {quoted(edge)}, which is no edge", "bans")
-        if not banned_runs(ban, lambda id_: [network.by_id[id_]]):
+        try:
+            first, second, *others = map(edges.__getitem__, ban.edges)
+        except KeyError as error:
+            message = f"a turn ban names {quoted(error.args[0])}, which is no edge"
+            raise InvalidInput(message, "bans") from None
+        is_plain = not others and first.target == ban.node == second.source
+        if not is_plain and not banned_runs(ban, lambda id_: [edges[id_]]):
             raise InvalidInput(f"no turn leads {ban}, so it cannot be banned", "bans")
-    return tuple(sorted(set(bans)))
+    by_content = {(ban.edges, ban.node): ban for ban in bans}
+    return tuple(by_content[key] for key in sorted(by_content))
 
 
 def as_network(edges: Iterable[Edge]) -> Network:

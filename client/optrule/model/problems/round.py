@@ -13,6 +13,7 @@ from optrule.errors import InvalidInput, LimitExceeded
 from optrule.model.problems.base import Solution, Words
 from optrule.model.problems.network import Edge, OnNetwork, as_network, check_node, with_costs
 from optrule.model.problems.round_fallback import cheapest_round
+from optrule.model.problems.turns import UTurns
 from optrule.model.problems.two_way import by_direction
 from optrule.model.scenarios import Scenarios
 from optrule.util.checks import check_ids, listed, quoted, set_fields
@@ -77,6 +78,8 @@ class Round(OnNetwork):
         undirected: bool = False,
         default_cost: str | None = None,
         nodes: str | PathLike[str] | None = None,
+        turn_bans: str | PathLike[str] | None = None,
+        u_turns: UTurns | None = None,
         encoding: str | None = None,
         delimiter: str | None = None,
         decimal: str | None = None,
@@ -84,7 +87,7 @@ class Round(OnNetwork):
         max_file_mb: int | None = None,
         max_cells: int | None = None,
     ) -> "Round":
-        """Read the roads from a list of edges, or from GraphML, GeoJSON, GMNS or TNTP.
+        """Read the roads from OpenStreetMap, a table, GraphML, GeoJSON, GMNS, TNTP or SUMO.
 
         Args:
             path: The file, or a folder or zip archive that holds it.
@@ -95,6 +98,9 @@ class Round(OnNetwork):
             undirected: Whether edges are two-way, unless the file says that they are one-way.
             default_cost: The column or attribute with the cost of edges that have no readings.
             nodes: A file with the nodes' coordinates, if the graph's own has none.
+            turn_bans: A table of banned turns, with the columns `from_edge` and `to_edge`.
+            u_turns: Where a vehicle may turn round. By default that is only at dead ends in
+                OpenStreetMap, and anywhere in other formats.
             encoding: The code page of a text file that is not Unicode.
             delimiter: The character between the cells of a text file.
             decimal: The decimal mark, "." or ",".
@@ -122,8 +128,8 @@ class Round(OnNetwork):
             max_cells=max_cells,
         )
         found = stops_of(stops, Notation(encoding=encoding))
-        graph = read_graph(path, notation, nodes)
-        network = graph.network(undirected=undirected, default_cost=default_cost)
+        graph = read_graph(path, notation, nodes, turn_bans)
+        network = graph.network(undirected=undirected, default_cost=default_cost, u_turns=u_turns)
         return round_on(network, depot, found, end)
 
     @staticmethod

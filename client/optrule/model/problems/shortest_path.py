@@ -20,6 +20,7 @@ from optrule.model.problems.base import (
 )
 from optrule.model.problems.network import Edge, OnNetwork, as_network, check_node, with_costs
 from optrule.model.problems.roads import cheapest_route
+from optrule.model.problems.turns import UTurns
 from optrule.model.problems.two_way import by_direction
 from optrule.model.scenarios import Scenarios
 from optrule.util.checks import quoted, set_fields
@@ -84,6 +85,8 @@ class ShortestPath(OnNetwork):
         undirected: bool = False,
         default_cost: str | None = None,
         nodes: str | PathLike[str] | None = None,
+        turn_bans: str | PathLike[str] | None = None,
+        u_turns: UTurns | None = None,
         preparation_costs: Mapping[str, float] | None = None,
         encoding: str | None = None,
         delimiter: str | None = None,
@@ -92,7 +95,7 @@ class ShortestPath(OnNetwork):
         max_file_mb: int | None = None,
         max_cells: int | None = None,
     ) -> Self:
-        """Read the graph from a list of edges, or from GraphML, GeoJSON, GMNS or TNTP.
+        """Read the graph from OpenStreetMap, a table, GraphML, GeoJSON, GMNS, TNTP or SUMO.
 
         Args:
             path: The file, or a folder or zip archive that holds it.
@@ -101,6 +104,9 @@ class ShortestPath(OnNetwork):
             undirected: Whether edges are two-way, unless the file says that they are one-way.
             default_cost: The column or attribute with the cost of edges that have no readings.
             nodes: A file with the nodes' coordinates, if the graph's own has none.
+            turn_bans: A table of banned turns, with the columns `from_edge` and `to_edge`.
+            u_turns: Where a vehicle may turn round. By default that is only at dead ends in
+                OpenStreetMap, and anywhere in other formats.
             preparation_costs: By edge, a cost that is paid once if any leaf uses the edge.
             encoding: The code page of a text file that is not Unicode.
             delimiter: The character between the cells of a text file.
@@ -127,11 +133,12 @@ class ShortestPath(OnNetwork):
             max_file_mb=max_file_mb,
             max_cells=max_cells,
         )
-        graph = read_graph(path, notation, nodes)
-        network = graph.network(undirected=undirected, default_cost=default_cost)
+        graph = read_graph(path, notation, nodes, turn_bans)
+        network = graph.network(undirected=undirected, default_cost=default_cost, u_turns=u_turns)
         finder = NodeFinder(network)
-        ends = finder.node_at(source, "source"), finder.node_at(target, "target")
-        return cls(network, *ends, preparation_costs=preparation_costs or {})
+        start, end = finder.ends(source, target)
+        finder.report([start, end])
+        return cls(network, start.node, end.node, preparation_costs=preparation_costs or {})
 
     @classmethod
     def from_networkx(

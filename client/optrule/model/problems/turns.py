@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from itertools import repeat
 from typing import TYPE_CHECKING, Literal
 
 from optrule.errors import InvalidInput
@@ -22,7 +23,7 @@ Move = tuple[str, str, str]
 MOST_EDGES = 100
 
 
-@dataclass(frozen=True, order=True)
+@dataclass(frozen=True)
 class Ban:
     """Edges that may not be driven one straight after the other.
 
@@ -39,9 +40,10 @@ class Ban:
         edges = () if isinstance(self.edges, str) else tuple(self.edges)
         if not 2 <= len(edges) <= MOST_EDGES:
             raise InvalidInput(f"a turn ban needs a list of 2 to {MOST_EDGES} edges", "edges")
-        if not all(isinstance(name, str) for name in (*edges, self.node)):
+        if not all(map(isinstance, (*edges, self.node), repeat(str))):
             raise InvalidInput("a turn ban needs the ids of its edges and node as text", "edges")
-        set_fields(self, edges=edges)
+        if edges is not self.edges:
+            set_fields(self, edges=edges)
 
     def __str__(self) -> str:
         at = f" at {quoted(self.node)}" if self.node else ""

@@ -61,4 +61,5 @@ def by_direction(problem: P, columns: Container[str]) -> P:
         return problem
     bans = carried_over(network.bans, lambda id_: parts.get(id_) or [network.by_id[id_]])
     split = Network(edges, places=network.places, zones=network.zones, bans=bans)
+    split.cost_unit = network.cost_unit
     return replace(problem, edges=split, **({"preparation_costs": costs} if costs else {}))  # type: ignore[type-var]

@@ -1,0 +1,1 @@
+"""OpenStreetMap extracts, as the roads that a car may drive."""

@@ -1,0 +1,3 @@
+<connections>
+  <delete from="wc" to="cn"/>
+</connections>
