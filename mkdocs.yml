@@ -16,6 +16,7 @@ nav:
   - API and SDK: api.md
   - SDK reference: reference.md
   - File formats: files.md
+  - Maps: maps.md
   - Rule file: rule-file.md
   - Methods: methods.md
   - Models: models.md

@@ -170,8 +170,8 @@ class Rule:
     def unit(self) -> str:
         """The unit of its costs, or "" if that is not known."""
         stated = self.training.options.unit if self.training else ""
-        is_timed = (self.feed and self.feed.speed_unit) or is_driven(self)
-        return stated or ("s" if is_timed else "")
+        feed = self.feed or Feed()
+        return stated or feed.unit or ("s" if feed.speed_unit or is_driven(self) else "")
 
     def route(
         self,

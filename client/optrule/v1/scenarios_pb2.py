@@ -15,7 +15,7 @@ _sym_db = _symbol_database.Default()
 
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1aoptrule/v1/scenarios.proto\x12\noptrule.v1\"\xa9\x01\n\tScenarios\x12#\n\x07numbers\x18\x01 \x01(\x0b\x32\x12.optrule.v1.Matrix\x12$\n\x04text\x18\x02 \x03(\x0b\x32\x16.optrule.v1.TextColumn\x12\x12\n\ntimestamps\x18\x03 \x03(\t\x12\x0f\n\x07weights\x18\x04 \x03(\x01\x12\x0c\n\x04meta\x18\x05 \x03(\t\x12\x1e\n\x04\x66\x65\x65\x64\x18\x06 \x01(\x0b\x32\x10.optrule.v1.Feed\"\x9e\x01\n\x04\x46\x65\x65\x64\x12\x12\n\nspeed_unit\x18\x01 \x01(\t\x12.\n\x07lengths\x18\x02 \x03(\x0b\x32\x1d.optrule.v1.Feed.LengthsEntry\x12\x11\n\ttime_zone\x18\x03 \x01(\t\x12\x0f\n\x07no_data\x18\x04 \x03(\x01\x1a.\n\x0cLengthsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x01:\x02\x38\x01\")\n\x06Matrix\x12\x0f\n\x07\x63olumns\x18\x01 \x03(\t\x12\x0e\n\x06values\x18\x02 \x03(\x01\"*\n\nTextColumn\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x0e\n\x06values\x18\x02 \x03(\tb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1aoptrule/v1/scenarios.proto\x12\noptrule.v1\"\xa9\x01\n\tScenarios\x12#\n\x07numbers\x18\x01 \x01(\x0b\x32\x12.optrule.v1.Matrix\x12$\n\x04text\x18\x02 \x03(\x0b\x32\x16.optrule.v1.TextColumn\x12\x12\n\ntimestamps\x18\x03 \x03(\t\x12\x0f\n\x07weights\x18\x04 \x03(\x01\x12\x0c\n\x04meta\x18\x05 \x03(\t\x12\x1e\n\x04\x66\x65\x65\x64\x18\x06 \x01(\x0b\x32\x10.optrule.v1.Feed\"\x83\x02\n\x04\x46\x65\x65\x64\x12\x12\n\nspeed_unit\x18\x01 \x01(\t\x12.\n\x07lengths\x18\x02 \x03(\x0b\x32\x1d.optrule.v1.Feed.LengthsEntry\x12\x11\n\ttime_zone\x18\x03 \x01(\t\x12\x0f\n\x07no_data\x18\x04 \x03(\x01\x12\x0c\n\x04unit\x18\x05 \x01(\t\x12\x14\n\x0cvalue_column\x18\x06 \x01(\t\x12\x15\n\rother_columns\x18\x07 \x03(\t\x12\x13\n\x0bitem_column\x18\x08 \x01(\t\x12\x13\n\x0btime_column\x18\t \x01(\t\x1a.\n\x0cLengthsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x01:\x02\x38\x01\")\n\x06Matrix\x12\x0f\n\x07\x63olumns\x18\x01 \x03(\t\x12\x0e\n\x06values\x18\x02 \x03(\x01\"*\n\nTextColumn\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x0e\n\x06values\x18\x02 \x03(\tb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -27,11 +27,11 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_SCENARIOS']._serialized_start=43
   _globals['_SCENARIOS']._serialized_end=212
   _globals['_FEED']._serialized_start=215
-  _globals['_FEED']._serialized_end=373
-  _globals['_FEED_LENGTHSENTRY']._serialized_start=327
-  _globals['_FEED_LENGTHSENTRY']._serialized_end=373
-  _globals['_MATRIX']._serialized_start=375
-  _globals['_MATRIX']._serialized_end=416
-  _globals['_TEXTCOLUMN']._serialized_start=418
-  _globals['_TEXTCOLUMN']._serialized_end=460
+  _globals['_FEED']._serialized_end=474
+  _globals['_FEED_LENGTHSENTRY']._serialized_start=428
+  _globals['_FEED_LENGTHSENTRY']._serialized_end=474
+  _globals['_MATRIX']._serialized_start=476
+  _globals['_MATRIX']._serialized_end=517
+  _globals['_TEXTCOLUMN']._serialized_start=519
+  _globals['_TEXTCOLUMN']._serialized_end=561
 # @@protoc_insertion_point(module_scope)

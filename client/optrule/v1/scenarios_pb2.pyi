@@ -23,7 +23,7 @@ class Scenarios(_message.Message):
     def __init__(self, numbers: _Optional[_Union[Matrix, _Mapping]] = ..., text: _Optional[_Iterable[_Union[TextColumn, _Mapping]]] = ..., timestamps: _Optional[_Iterable[str]] = ..., weights: _Optional[_Iterable[float]] = ..., meta: _Optional[_Iterable[str]] = ..., feed: _Optional[_Union[Feed, _Mapping]] = ...) -> None: ...
 
 class Feed(_message.Message):
-    __slots__ = ("speed_unit", "lengths", "time_zone", "no_data")
+    __slots__ = ("speed_unit", "lengths", "time_zone", "no_data", "unit", "value_column", "other_columns", "item_column", "time_column")
     class LengthsEntry(_message.Message):
         __slots__ = ("key", "value")
         KEY_FIELD_NUMBER: _ClassVar[int]
@@ -35,11 +35,21 @@ class Feed(_message.Message):
     LENGTHS_FIELD_NUMBER: _ClassVar[int]
     TIME_ZONE_FIELD_NUMBER: _ClassVar[int]
     NO_DATA_FIELD_NUMBER: _ClassVar[int]
+    UNIT_FIELD_NUMBER: _ClassVar[int]
+    VALUE_COLUMN_FIELD_NUMBER: _ClassVar[int]
+    OTHER_COLUMNS_FIELD_NUMBER: _ClassVar[int]
+    ITEM_COLUMN_FIELD_NUMBER: _ClassVar[int]
+    TIME_COLUMN_FIELD_NUMBER: _ClassVar[int]
     speed_unit: str
     lengths: _containers.ScalarMap[str, float]
     time_zone: str
     no_data: _containers.RepeatedScalarFieldContainer[float]
-    def __init__(self, speed_unit: _Optional[str] = ..., lengths: _Optional[_Mapping[str, float]] = ..., time_zone: _Optional[str] = ..., no_data: _Optional[_Iterable[float]] = ...) -> None: ...
+    unit: str
+    value_column: str
+    other_columns: _containers.RepeatedScalarFieldContainer[str]
+    item_column: str
+    time_column: str
+    def __init__(self, speed_unit: _Optional[str] = ..., lengths: _Optional[_Mapping[str, float]] = ..., time_zone: _Optional[str] = ..., no_data: _Optional[_Iterable[float]] = ..., unit: _Optional[str] = ..., value_column: _Optional[str] = ..., other_columns: _Optional[_Iterable[str]] = ..., item_column: _Optional[str] = ..., time_column: _Optional[str] = ...) -> None: ...
 
 class Matrix(_message.Message):
     __slots__ = ("columns", "values")

@@ -10,6 +10,7 @@ from optrule import Criterion, InvalidInput, Options, Selection, ShortestPath
 from optrule.model.options import MAX_DEPTH, MinSumMinMethod, check_drive, check_time_limit
 from optrule.model.problems.network import OnNetwork
 from optrule.util.checks import check_choice, check_whole, quoted
+from optrule.util.units import unit_in
 
 if TYPE_CHECKING:  # a server checks options without loading the engine
     from optrule_service.engine.problems.instance import Instance
@@ -93,6 +94,9 @@ def _unsupported(options: Options) -> _Refusals:
 
 def _unsuited(instance: Instance, options: Options) -> _Refusals:
     yield from _unknown_forecasts(instance, options)
+    feed, stated = instance.table.scenarios.feed, unit_in(options.unit)
+    if feed and feed.unit and stated not in ("", feed.unit):
+        yield "unit", f"the unit is given as {stated}, but the files' costs are in {feed.unit}"
     if options.min_leaf > len(instance):
         yield "min_leaf", f"min_leaf is over the {len(instance)} scenarios that there are"
     if options.allowed_violations and not instance.uncertain:

@@ -7,9 +7,10 @@ from itertools import chain, product
 import numpy as np
 
 from optrule import InvalidInput, Options, Problem, Scenarios, Solution, Tradeoff, TradeoffRow
+from optrule.model.feed import Feed
 from optrule.model.problems.network import OnNetwork
 from optrule.model.results import Approach
-from optrule.routing.feed import in_zone
+from optrule.routing.feed import like_training
 from optrule_service.engine.api.driving import Clock, Drive, clock_for
 from optrule_service.engine.api.fitting import fit
 from optrule_service.engine.api.held_out import BLOCKS, NO_BLOCKS, BlockScores, blocks, folds
@@ -69,7 +70,7 @@ def tradeoff(
     if test is None:
         trials = chain(((known, [block]) for known, block in folds(whole)), [(whole, [])])
     else:
-        unseen_table = table_for(_like(test, scenarios), paired)
+        unseen_table = table_for(_like(test, scenarios, problem), paired)
         trials = [(whole, blocks(bind_corridor(whole.problem, unseen_table, whole.items)))]
     ways = _ways(whole, options, clock)
     planned = len(ways) * (BLOCKS + 1 if test is None else 1)
@@ -107,9 +108,9 @@ def _check(options: Options) -> None:
     check_options(replace(options, splits="compare", estimate=True, drive=None))
 
 
-def _like(test: Scenarios, training: Scenarios) -> Scenarios:
-    """The test scenarios on the clock of the training scenarios."""
-    return in_zone(test, training.feed.time_zone if training.feed else None)
+def _like(test: Scenarios, training: Scenarios, problem: Problem) -> Scenarios:
+    """The test scenarios on the clock and in the unit of the training scenarios."""
+    return like_training(test, training.feed or Feed(), problem.positions.__contains__)
 
 
 def _ways(instance: Instance, options: Options, clock: Clock | None) -> list[Way]:
