@@ -246,7 +246,7 @@ class Rule:
         return self._router.route_batch(scenarios, **how)
 
     def __getstate__(self) -> dict[str, Any]:
-        return {name: value for name, value in vars(self).items() if name != "_router"}
+        return {name: value for name, value in vars(self).items() if not name.startswith("_")}
 
     @cached_property
     def _router(self) -> Router:

@@ -23,7 +23,15 @@ _LAST_FIELDS = {
         "Solution": 2,
         "Term": 2,
     },
-    2: {"Evaluation": 16, "Options": 19, "Rule": 13},
+    2: {
+        "Edge": 6,
+        "Evaluation": 16,
+        "Feed": 4,
+        "Options": 19,
+        "Round": 8,
+        "Rule": 13,
+        "ShortestPath": 7,
+    },
 }
 
 # What a caller that does not say is taken to know, as the releases before 0.2 do not.

@@ -14,7 +14,6 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from optrule.errors import InvalidInput
 from optrule.model.options import forecast_of
 from optrule.model.problems.base import Solution
 from optrule.model.rule import Rule
@@ -64,7 +63,7 @@ class Quote:
 
     def cost(self, live: LiveReadings) -> float | None:
         """The cost for one scenario; None if some item has neither a reading nor a usual cost."""
-        values = _numbers(live, self.names)
+        values = live.numbers(self.names)
         totals = tuple([name for name in self._totals if name in values])
         shares = self._shares.get(totals) or self._with_totals(totals)
         if self._needed and any(name in shares and name not in values for name in self._needed):
@@ -147,16 +146,3 @@ def _usual_readings(
 
 def _count(stretch: Stretch, name: str) -> float:
     return next((term.coefficient for term in stretch.terms if term.feature == name), 0.0)
-
-
-def _numbers(live: LiveReadings, names: set[str]) -> dict[str, float]:
-    sent = live._readings
-    found = {}
-    for name in names.intersection(sent) if len(sent) <= 4 * len(names) else names:
-        try:
-            value = live.known.get(name) or live._reader.value(name, sent, live._speed_unit)
-        except InvalidInput:
-            continue
-        if type(value) is float and value == value:
-            found[name] = value
-    return found

@@ -5,10 +5,15 @@ from collections.abc import Collection, Mapping, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from optrule.errors import FailedPrecondition
+from optrule.errors import FailedPrecondition, InvalidInput
+from optrule.model.legs import Leg, leg_along
 from optrule.model.problems.base import Solution
+from optrule.model.problems.network import OnNetwork
+from optrule.model.problems.roads import cheapest_leg
 from optrule.model.rule import Rule
-from optrule.util.checks import listed
+from optrule.routing.plans import Plan
+from optrule.routing.usual import usual_costs
+from optrule.util.checks import listed, quoted
 
 Costs = NDArray[np.float64]
 
@@ -50,6 +55,40 @@ class Fallback:
             raise self._dead_end(reachable, closed)
         return solution
 
+    def mended(
+        self,
+        plan: Plan,
+        reachable: Sequence[int],
+        live: Mapping[str, float],
+        closed: Collection[str],
+    ) -> list[Leg]:
+        """The plan's legs, with a new way for each that is unknown or uses something closed."""
+        costs = _completed(self._expected_costs(reachable, live))
+        if negative := [item for item, cost in live.items() if cost < 0]:
+            raise InvalidInput(f"the cost of {listed(negative)} is negative", "readings")
+        costs[[self._problem.positions[item] for item in closed]] = np.inf
+        return [
+            self._leg(leg, costs, closed, is_last=at == len(plan.legs) - 1)
+            if at in plan.unknown or not set(leg.edges).isdisjoint(closed)
+            else leg
+            for at, leg in enumerate(plan.legs)
+        ]
+
+    def _leg(
+        self, leg: Leg, costs: NDArray[np.float64], closed: Collection[str], *, is_last: bool
+    ) -> Leg:
+        """Before a stop it must end in the same state, so that the next leg stays legal."""
+        assert isinstance(self._problem, OnNetwork)
+        network = self._problem.network
+        ends = network.arcs.states_at(leg.nodes[-1]).tolist() if is_last else leg.states[-1:]
+        edges = cheapest_leg(network, leg.states[0], ends, costs)
+        if edges is None:
+            cause = f"no open route leads from {quoted(leg.nodes[0])} to {quoted(leg.nodes[-1])}"
+            if closed:
+                raise FailedPrecondition(f"{cause} with {listed(sorted(closed))} closed", "closed")
+            raise FailedPrecondition(cause, "at")
+        return leg_along(network, leg.nodes[0], edges, leg.states[0])
+
     def _expected_costs(self, reachable: Sequence[int], live: Mapping[str, float]) -> Costs:
         """For each item; NaN where nothing is known. Gains count as negative costs."""
         costs = self._mean_costs(reachable)
@@ -64,14 +103,9 @@ class Fallback:
         return -costs if self._problem.maximize else costs
 
     def _mean_costs(self, reachable: Sequence[int]) -> Costs:
-        if (means := self._rule.mean_costs) is not None:
-            return np.fmin(means.over(self._problem.default_costs), np.inf)  # NaN becomes infinite
-        for group in ([self._leaves[number] for number in reachable], self._leaves):
-            if seen := [leaf for leaf in group if leaf.mean_costs]:
-                weights = np.array([leaf.weight for leaf in seen])
-                shares = weights / weights.sum() if weights.any() else 1 / len(seen) + weights
-                return shares @ np.array([leaf.mean_costs for leaf in seen])
-        return self._problem.default_costs.copy()
+        costs = usual_costs(self._rule, reachable)
+        # A trained rule has a mean for every edge that its solutions could have used.
+        return costs if self._rule.mean_costs is None else np.fmin(costs, np.inf)
 
     def _of_a_leaf(
         self, reachable: Sequence[int], costs: Costs | None, closed: set[str]

@@ -1,7 +1,8 @@
 """Reading live data as a rule's training data was read: its codes, speeds, zone and spellings."""
 
 import math
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Mapping, Set
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -229,6 +230,19 @@ class LiveReadings:
 
     def costs(self) -> dict[str, float]:
         return self._reader.costs(self._readings, self._speed_unit)
+
+    def numbers(self, names: Set[str]) -> dict[str, float]:
+        """Those of these readings that were sent as numbers. No question has to have seen them."""
+        sent = self._readings
+        found = {}
+        # A caller may send a few readings or a whole city's, so the shorter list is gone through.
+        for name in sent if len(sent) <= len(names) else names:
+            if (value := self.known.get(name)) is None and name in names:
+                with suppress(InvalidInput):
+                    value = self._reader.value(name, sent, self._speed_unit)
+            if type(value) is float and value == value and name in names:
+                found[name] = value
+        return found
 
     def has_utc_clock(self) -> bool:
         """Whether a question took the weekday or the time of day from a timestamp in UTC."""

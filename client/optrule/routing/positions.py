@@ -1,5 +1,6 @@
 """Where a vehicle is, as callers write it, and as the readers of a rule need it."""
 
+import re
 from collections.abc import Mapping, Sequence
 from itertools import repeat
 from numbers import Real
@@ -8,9 +9,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from optrule.errors import InvalidInput
-from optrule.model.legs import Leg, leg_along
+from optrule.model.legs import Leg, leg_along, legs_of
+from optrule.model.problems.locator import locate, locator_of
 from optrule.model.problems.network import Network, OnNetwork, check_node
-from optrule.model.rule import Rule, is_signposted
+from optrule.model.problems.turns import Move
+from optrule.model.rule import Rule, is_signposted, signed_legs
 from optrule.util.checks import check_type, check_whole, quoted
 
 
@@ -30,6 +33,10 @@ class Where(NamedTuple):
 
 
 AT_THE_START = Where()
+
+_NUMBER = r"\s*[-+]?(\d{1,30}(\.\d*)?|\.\d+)(e[-+]?\d\d?)?\s*"
+_COORDINATES = re.compile(f"{_NUMBER},{_NUMBER}", re.ASCII)
+_FAR_METRES = 150
 
 
 def where_of(at: Any = None, stops_done: Any = 0, came_by: Any = None) -> Where:
@@ -69,10 +76,10 @@ def each_row(count: int, fields: Mapping[str, Sequence[Any]]) -> list[Where]:
     return list(map(Where._make, zip(*columns, strict=True)))
 
 
-def located(rule: Rule, where: Where) -> Where:
-    """The position checked against a rule, with coordinates put on its map."""
+def located(rule: Rule, where: Where) -> tuple[Where, list[str]]:
+    """The position checked against a rule, with coordinates put on its map; and any warning."""
     if where == AT_THE_START:
-        return where
+        return where, []
     problem = rule.problem
     field = next(name for name, value in where._asdict().items() if value)
     if not isinstance(problem, OnNetwork):
@@ -87,16 +94,51 @@ def located(rule: Rule, where: Where) -> Where:
     if not 0 <= where.stops_done <= stops:
         has = f"the round has {stops}" if stops else "a trip has no stops"
         raise InvalidInput(f"stops_done cannot be {where.stops_done}, as {has}", "stops_done")
-    return _on_the_map(problem.network, where)
-
-
-def _on_the_map(network: Network, where: Where) -> Where:
+    network = problem.network
     if where.came_by and not where.at:
         raise InvalidInput("came_by needs at, the node that the edge leads to", "came_by")
+    if where.at and where.at not in network.nodes and _COORDINATES.fullmatch(where.at):
+        return _on_the_map(rule, network, where)
     if where.at:
         check_node(network, where.at, "at")
         state_at(network, where)
-    return where
+    return where, []
+
+
+def _on_the_map(rule: Rule, network: Network, where: Where) -> tuple[Where, list[str]]:
+    """A vehicle between junctions is taken to be at the one ahead of it.
+
+    If the nearest road is one of the rule's own, the vehicle is driving along that, even if it is a
+    motorway. Otherwise it is on the nearest road where it could have stopped.
+    """
+    if where.came_by:
+        raise InvalidInput("came_by needs a node as at, and not coordinates", "came_by")
+    x, y = map(float, where.at.split(","))
+    try:
+        spot = locate(network, (x, y), stopping=False)
+        driven = _moves_of(rule).intersection(spot.moves)
+        spot = spot if driven else locate(network, (x, y))
+    except InvalidInput as error:
+        raise InvalidInput(error.message, "at") from None
+    if len(driven) == 1 and spot.node is None:
+        edge, _, node = driven.pop()
+    else:
+        edge, node = spot.came_by or "", spot.ahead
+    is_far = locator_of(network).on_globe and spot.distance > _FAR_METRES
+    warning = f"the position is over {_FAR_METRES} m from the road that it was put on"
+    return where._replace(at=node, came_by=edge), [warning] * is_far
+
+
+def _moves_of(rule: Rule) -> set[Move]:
+    """Each edge of the rule's own ways, with the nodes from and to which it is driven."""
+    assert isinstance(rule.problem, OnNetwork)
+    if "_moves" not in vars(rule):
+        ways = [way for leaf in rule.leaves for way in legs_of(rule.problem, leaf.solution)]
+        if rule.signs:
+            ways += [post.detour for leg in signed_legs(rule) for post in leg.posts]
+        moves = (zip(way.edges, way.nodes, way.nodes[1:], strict=False) for way in ways)
+        vars(rule)["_moves"] = set().union(*moves)
+    return vars(rule)["_moves"]
 
 
 def state_at(network: Network, where: Where) -> int:

@@ -21,8 +21,8 @@ from optrule.routing import doubts
 from optrule.routing import readings as read
 from optrule.routing.batch import Batch, Decided, Row
 from optrule.routing.expected import reading_for
+from optrule.routing.fallback import Fallback
 from optrule.routing.feed import FeedReader, LiveReadings
-from optrule.routing.onward import Onward
 from optrule.routing.plans import Plan, Reached
 from optrule.routing.positions import AT_THE_START, Where, each_row, for_rows, located, where_of
 from optrule.routing.signs import SignReader
@@ -57,7 +57,7 @@ class Router:
         self._doubts = doubts.Doubts(rule)
         self._tree = TreeReader(rule)
         self._signs = SignReader(rule) if is_signposted(rule) else None
-        self._fallback = Onward(rule)
+        self._fallback = Fallback(rule)
 
     def route(
         self,
@@ -167,7 +167,7 @@ class Router:
     def _decide(
         self, live: LiveReadings, on_missing: str, closed: Sequence[str], where: Where
     ) -> Routed:
-        where = located(self.rule, where)
+        where, warnings = located(self.rule, where)
         plan, sums, unanswered, absent = self._read(live, where, on_missing == "fallback")
         if shut := live.closed():
             closed = [*closed, *shut]
@@ -178,7 +178,7 @@ class Router:
         if unanswered or plan.unknown or (closed and not plan.items.isdisjoint(closed)):
             plan = self._fall_back(plan, live, where, absent, closed)
         decision = plan.decision
-        warnings = self._doubts.about(live)
+        warnings += self._doubts.about(live)
         if warnings or (sums and any(found.estimated for found in sums.values())):
             decision = _with_warnings(decision, sums, warnings)
         totals = {step: found.totals for step, found in sums.items() if found.totals}

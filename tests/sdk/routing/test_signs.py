@@ -192,3 +192,29 @@ def test_signs_that_could_lead_astray_are_refused(signs, message):
 def test_signs_stand_along_the_fixed_route_and_on_no_tree():
     with pytest.raises(o.InvalidInput, match="must be one leaf, with the fixed solution"):
         replace(town_signs(), tree=town_card().tree, stretches=town_card().stretches)
+
+
+def on_a_map(**courses):
+    """The town, with its nodes about 1.1 km apart."""
+    edges = [replace(edge, course=courses.get(edge.id)) for edge in town()]
+    places = {node: (x / 100, y / 100) for node, (x, y) in town().places.items()}
+    return town_signs(o.Network(edges, places=places))
+
+
+def test_coordinates_put_the_vehicle_at_the_junction_ahead():
+    rule = on_a_map()
+    places = [(0.0201, 0.0), (0.022, 0.0001), "0.03,0.0101"]
+    found = [rule.route(CALM, at=at) for at in places]
+    assert [(decision.at, decision.warnings) for decision in found] == [
+        ("2", ()),
+        ("3", ()),
+        ("9", ()),
+    ]
+    assert "over 150 m from the road" in rule.route(CALM, at=(0.035, -0.003)).warnings[0]
+    with pytest.raises(o.InvalidInput, match="off the graph"):
+        rule.route(CALM, at=(50, 50))
+
+
+def test_a_vehicle_on_the_rules_own_motorway_is_not_moved_to_a_side_street():
+    rule = on_a_map(e=o.Course(no_stopping=True))
+    assert way(rule.route(CALM, at=(0.052, 0.0))) == "f"

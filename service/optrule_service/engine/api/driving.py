@@ -50,8 +50,9 @@ class Clock:
 def clock_for(options: Options, scenarios: Scenarios) -> Clock | None:
     """How the drive is timed that these options ask for; None if they ask for none."""
     by_default = options.shape == "signs" and has_times(scenarios)
+    unit = options.unit or (scenarios.feed.unit if scenarios.feed else "")
     wanted = by_default if options.drive is None else options.drive
-    return Clock(options.unit, seconds_of(options.lead, "lead")) if wanted else None
+    return Clock(unit, seconds_of(options.lead, "lead")) if wanted else None
 
 
 def unit_for(rule: Rule, given: str) -> str:

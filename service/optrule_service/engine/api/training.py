@@ -110,5 +110,5 @@ def _train(problem: Problem, table: Table, options: Options, progress: OnProgres
     assert rule.fixed is not None
     if rule.training.scores.driven:
         return rule
-    scores = with_driven_saving(rule.training.scores, rule, table, rule.fixed, options.unit)
+    scores = with_driven_saving(rule.training.scores, rule, table, rule.fixed, rule.unit)
     return replace(rule, training=replace(rule.training, scores=scores))

@@ -27,7 +27,7 @@ class Timeline:
 
     Args:
         table: The scenarios. Rows that it holds out are no part of the timeline, and leave a gap.
-        unit: The unit of the costs; seconds if it is "".
+        unit: The unit of the costs; if it is "", the feed's own, or else seconds.
         delay: The seconds by which the feed is late.
 
     Attributes:
@@ -40,7 +40,8 @@ class Timeline:
     """
 
     def __init__(self, table: Table, unit: str, delay: float) -> None:
-        self.seconds = _seconds_in(unit)
+        feed = table.scenarios.feed
+        self.seconds = _seconds_in(unit or (feed.unit if feed else ""))
         self.delay = _checked_delay(delay) / self.seconds
         clock = instants(table.scenarios) / self.seconds
         timed = _in_order(clock)
