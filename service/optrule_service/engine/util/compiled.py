@@ -3,6 +3,7 @@
 import os
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from functools import cache
 from typing import Any, TypeVar, cast
 
@@ -11,6 +12,7 @@ import numpy as np
 from numba.core.types import ExternalFunction, intc, uintc
 
 from optrule_service.engine.util.arrays import Floats
+from optrule_service.engine.util.code_cache import EngineCache
 
 F = TypeVar("F", bound=Callable[..., Any])
 T = TypeVar("T")
@@ -25,10 +27,10 @@ _sched_yield: Any = ExternalFunction("sched_yield", intc())
 
 def compiled(function: F) -> F:
     """Compile a loop that releases the GIL, cached on disk wherever a cache can be written."""
-    try:
-        return cast(F, numba.njit(function, nogil=True, cache=True))
-    except RuntimeError:  # numba's word for "no writable cache folder"
-        return cast(F, numba.njit(function, nogil=True))
+    loop: Any = numba.njit(function, nogil=True)
+    with suppress(RuntimeError):  # This is how numba says that no cache folder can be written.
+        loop._cache = EngineCache(function)
+    return cast(F, loop)
 
 
 @compiled
