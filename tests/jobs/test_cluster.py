@@ -2,7 +2,7 @@
 
 import pickle
 import subprocess
-from contextlib import closing
+from contextlib import ExitStack, closing
 
 import distributed
 import psutil
@@ -13,22 +13,21 @@ from optrule_service.jobs import job, machine
 from optrule_service.jobs.job import JobLimits
 from optrule_service.rpc.runners import open_runner
 from optrule_service.rpc.settings import Settings
-from tests.servers import BIN, eventually, free_port, has_ended
+from tests.servers import BIN, ServerProcess, eventually, free_port, has_ended
 from tests.town import EDGES, TRIP, endless, history
+
+QUIET = ["--host=127.0.0.1", "--no-dashboard", "--dashboard-address=127.0.0.1:0"]
 
 
 @pytest.fixture
 def cluster(tmp_path, monkeypatch):
     # Dask gives a batch up at its first death, so that the server must try its trips one by one.
     monkeypatch.setenv("DASK_DISTRIBUTED__SCHEDULER__ALLOWED_FAILURES", "0")
-    port, quiet = (
-        free_port(),
-        ["--host=127.0.0.1", "--no-dashboard", "--dashboard-address=127.0.0.1:0"],
-    )
+    port = free_port()
     address = f"tcp://127.0.0.1:{port}"
     worker = ["worker", address, "--nthreads=1", "--no-nanny", f"--local-directory={tmp_path}"]
     processes = [
-        psutil.Popen([BIN / "dask", *arguments, *quiet], stderr=subprocess.DEVNULL)
+        psutil.Popen([BIN / "dask", *arguments, *QUIET], stderr=subprocess.DEVNULL)
         for arguments in (["scheduler", f"--port={port}"], worker, worker)
     ]
     try:
@@ -94,3 +93,35 @@ def test_jobs_run_stop_and_outlive_a_worker(cluster, serve):
     with o.Client(serve().address) as local:
         here = local.train("here", TRIP, history(), method="greedy")
         assert local.get_rule("trip29").tree == here.tree
+
+
+def test_a_frozen_scheduler_defeats_neither_cancelling_nor_the_time_limit(tmp_path):
+    address = f"tcp://127.0.0.1:{(port := free_port())}"
+    command = [BIN / "dask", "scheduler", f"--port={port}", *QUIET]
+    with ExitStack() as stack:
+        scheduler = stack.enter_context(psutil.Popen(command, stderr=subprocess.DEVNULL))
+        stack.callback(scheduler.kill)
+        distributed.Client(address, timeout=120, set_as_default=False).close()
+        patient, hasty = (
+            stack.enter_context(ServerProcess(tmp_path / store, scheduler=address, **limit))
+            for store, limit in [("patient.db", {}), ("hasty.db", {"max_job_seconds": 1})]
+        )
+        client = stack.enter_context(o.Client(patient.address))
+
+        def start_and_await(stage):
+            operation = client.start_training({"town": TRIP}, history())
+            eventually(lambda: client.get_operation(operation).progress.stage == stage)
+            return operation
+
+        before = start_and_await("waiting for a Dask worker")
+        scheduler.suspend()
+        after = start_and_await("waiting for the Dask scheduler")
+        for operation in (before, after):
+            client.cancel_operation(operation)
+            with pytest.raises(o.Cancelled):
+                client.wait_operation(operation)
+        with o.Client(hasty.address) as other, pytest.raises(o.LimitExceeded) as caught:
+            other.train("town", TRIP, history())
+        assert "does not answer" in caught.value.message
+        hasty.process.terminate()
+        assert hasty.process.wait(60) == 0

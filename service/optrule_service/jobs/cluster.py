@@ -11,9 +11,11 @@ import time
 import uuid
 from collections import deque
 from collections.abc import Callable, Sequence
+from concurrent.futures import Future, wait
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cache
-from typing import Any
+from typing import Any, TypeVar
 from weakref import WeakValueDictionary
 
 import dask.config
@@ -26,7 +28,10 @@ from optrule_service.jobs.local import LocalRunner
 # Trips in one task share work, but their rules arrive together and are lost together.
 MAX_BATCH = 8
 CONNECT_SECONDS = 10
+CLOSE_SECONDS = 2
 LOOK_SECONDS = 2.0
+
+T = TypeVar("T")
 
 log = logging.getLogger("optrule")
 
@@ -59,8 +64,9 @@ class ClusterRunner:
             return client.submit(work, data, key=key, priority=-positions.start), positions
 
         try:
-            client, data = self._send(job.scenarios)
-            threads, count = max(1, sum(client.nthreads().values())), len(job.subjects)
+            client, data = self._ask(lambda: self._send(job.scenarios), watch)
+            threads = max(1, sum(self._ask(client.nthreads, watch).values()))
+            count = len(job.subjects)
             size = min(MAX_BATCH, math.ceil(count / threads))
             for start in range(0, count, size):
                 pending.append(submit(range(start, min(count, start + size))))
@@ -76,7 +82,8 @@ class ClusterRunner:
                 future.release()
 
     def close(self) -> None:
-        self._client.close()
+        with suppress(TimeoutError):
+            _in_background(self._client.close).result(CLOSE_SECONDS)
 
     def _connect(self) -> distributed.Client:
         try:
@@ -110,7 +117,7 @@ class ClusterRunner:
         self._await(future, len(positions), watch)
         pending.popleft()
         try:
-            return future.result()
+            return self._ask(future.result, watch)
         except distributed.KilledWorker:
             if len(positions) == 1:
                 return [OptruleError("given up, as every Dask worker that took this job died")]
@@ -131,7 +138,7 @@ class ClusterRunner:
             self._limits.check_time(since + allowed, hindrance)
 
     def _hindrance(self, before: str, watch: Watch) -> str:
-        if self._client.nthreads():
+        if self._ask(self._client.nthreads, watch):
             return ""
         words = f"the Dask scheduler at {self._scheduler} has no worker"
         watch.report(Progress(stage="waiting for a Dask worker", warning=words))
@@ -139,10 +146,36 @@ class ClusterRunner:
             log.warning(words)
         return words
 
+    def _ask(self, question: Callable[[], T], watch: Watch) -> T:
+        """Dask's calls wait for a frozen scheduler for ever, but a job must stay stoppable."""
+        asked = time.monotonic()
+        answer = _in_background(question)
+        while not wait([answer], TICK_SECONDS).done:
+            watch.check()
+            if time.monotonic() - asked > LOOK_SECONDS:
+                words = f"the Dask scheduler at {self._scheduler} does not answer"
+                watch.report(Progress(stage="waiting for the Dask scheduler"))
+                self._limits.check_time(asked, words)
+        return answer.result()
+
     def _on_progress(self, event: tuple[float, Any]) -> None:
         job_id, stage, fraction, warning = event[1]
         if watch := self._watches.get(job_id):
             watch.report(Progress(stage=stage, fraction=fraction, warning=warning))
+
+
+def _in_background(work: Callable[[], T]) -> Future[T]:
+    """On a daemon thread, since a pool's would keep the server from ending."""
+    outcome: Future[T] = Future()
+
+    def run() -> None:
+        try:
+            outcome.set_result(work())
+        except BaseException as error:
+            outcome.set_exception(error)
+
+    threading.Thread(target=run, daemon=True).start()
+    return outcome
 
 
 @dataclass(frozen=True)
