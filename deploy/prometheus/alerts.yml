@@ -9,12 +9,20 @@ groups:
         annotations:
           summary: "{{ $labels.instance }} does not answer."
 
+      # OptruleDown knows only the servers that have answered before.
+      - alert: OptruleAbsent
+        expr: absent(optrule_store_up)
+        for: 5m
+        labels: {severity: critical}
+        annotations:
+          summary: "No optrule server is up, or none is scraped."
+
       - alert: OptruleStoreDown
         expr: optrule_store_up == 0
         for: 2m
         labels: {severity: critical}
         annotations:
-          summary: "{{ $labels.instance }} cannot reach its store, and routes only by cached rules."
+          summary: "{{ $labels.instance }} cannot reach its store, or is too old for its schema."
 
       - alert: OptruleServerErrors
         expr: |
@@ -24,6 +32,15 @@ groups:
         labels: {severity: critical}
         annotations:
           summary: "More than 1% of calls fail through no fault of the caller."
+
+      - alert: OptruleOverloaded
+        expr: |
+          sum(rate(grpc_server_handled_total{grpc_service="optrule.v1.RuleService", grpc_method="Route", grpc_code=~"ResourceExhausted|DeadlineExceeded"}[5m]))
+            / sum(rate(grpc_server_handled_total{grpc_service="optrule.v1.RuleService", grpc_method="Route"}[5m])) > 0.01
+        for: 5m
+        labels: {severity: warning}
+        annotations:
+          summary: "More than 1% of Route calls are shed, or miss their deadlines."
 
       - alert: OptruleRouteSlow
         expr: |

@@ -47,3 +47,30 @@ tests:
           - exp_labels: {severity: warning}
             exp_annotations:
               summary: "A training in the background has failed. The log's 'operation ended' says why."
+
+  - name: a server that never comes up alerts
+    interval: 1m
+    input_series:
+      - {series: 'up{job="optrule", instance="ours"}', values: 0x35}
+    alert_rule_test:
+      - eval_time: 30m
+        alertname: OptruleAbsent
+        exp_alerts:
+          - exp_labels: {severity: critical}
+            exp_annotations: {summary: "No optrule server is up, or none is scraped."}
+
+  - name: a server that is up and sheds calls is overloaded, and not absent
+    interval: 1m
+    input_series:
+      - {series: 'optrule_store_up{job="optrule", instance="ours"}', values: 1x35}
+      - series: 'grpc_server_handled_total{grpc_service="optrule.v1.RuleService", grpc_method="Route", grpc_code="OK"}'
+        values: 0+90x35
+      - series: 'grpc_server_handled_total{grpc_service="optrule.v1.RuleService", grpc_method="Route", grpc_code="ResourceExhausted"}'
+        values: 0+10x35
+    alert_rule_test:
+      - {eval_time: 30m, alertname: OptruleAbsent, exp_alerts: []}
+      - eval_time: 30m
+        alertname: OptruleOverloaded
+        exp_alerts:
+          - exp_labels: {severity: warning}
+            exp_annotations: {summary: "More than 1% of Route calls are shed, or miss their deadlines."}
