@@ -19,6 +19,9 @@ _LOCAL = ("127.", "localhost:", "[::1]:", "ipv4:127.")
 # A server that leaves a ping unanswered is given up, and its calls are tried on another.
 PING_SECONDS = 10
 PONG_SECONDS = 5
+# On a slow link, a ping waits behind the megabytes that were written before it. So large messages
+# have a connection of their own, which is more patient.
+BULK_PONG_SECONDS = 120
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -43,8 +46,9 @@ class Tls:
             raise InvalidInput("a TLS certificate and its key go together", "tls")
 
 
-def open_channel(module: Any, address: str, tls: Tls | bool) -> Any:
-    """A channel of `grpc` or `grpc.aio`."""
+def open_channel(module: Any, address: str, tls: Tls | bool, *, bulk: bool = False) -> Any:
+    """A channel of `grpc` or `grpc.aio`. It connects when it is first used."""
+    pong_seconds = BULK_PONG_SECONDS if bulk else PONG_SECONDS
     options = [
         ("grpc.max_receive_message_length", -1),
         ("grpc.service_config", _service_config()),
@@ -53,8 +57,8 @@ def open_channel(module: Any, address: str, tls: Tls | bool) -> Any:
         ("grpc.initial_reconnect_backoff_ms", 100),
         ("grpc.max_reconnect_backoff_ms", 1000),
         ("grpc.keepalive_time_ms", PING_SECONDS * 1000),
-        ("grpc.keepalive_timeout_ms", PONG_SECONDS * 1000),
-        ("grpc.http2.ping_timeout_ms", PONG_SECONDS * 1000),
+        ("grpc.keepalive_timeout_ms", pong_seconds * 1000),
+        ("grpc.http2.ping_timeout_ms", pong_seconds * 1000),
         ("grpc.http2.max_pings_without_data", 0),  # no limit, as training is silent for long
         ("grpc.dns_min_time_between_resolutions_ms", 5000),
         ("grpc.enable_http_proxy", int(not address.startswith(_LOCAL))),
@@ -94,4 +98,11 @@ def _service_config() -> str:
         "retryableStatusCodes": ["UNAVAILABLE"],
     }
     retries = {"name": names, "retryPolicy": policy}
-    return json.dumps({"loadBalancingConfig": [{"round_robin": {}}], "methodConfig": [retries]})
+    return json.dumps(
+        {
+            "loadBalancingConfig": [{"round_robin": {}}],
+            # A replica that drains, or that cannot follow its store's schema, gets no new calls.
+            "healthCheckConfig": {"serviceName": _SERVICE.full_name},
+            "methodConfig": [retries],
+        }
+    )

@@ -7,7 +7,7 @@ import grpc
 
 from optrule.client.blocking import BlockingCalls
 from optrule.client.calls import Calls
-from optrule.client.channel import Tls, open_channel
+from optrule.client.channel import Tls
 from optrule.client.messages import RuleRef, routing_fields
 from optrule.client.stream import RouteStream
 from optrule.client.transport import AsyncTransport, BlockingTransport
@@ -48,7 +48,7 @@ class Client(BlockingCalls):
         chunk_bytes: int = 1 << 20,
         light: bool = False,
     ) -> None:
-        self._transport = BlockingTransport(open_channel(grpc, address, tls), address, token)
+        self._transport = BlockingTransport(grpc, address, tls, token)
         self._calls = Calls(self._transport, timeout, chunk_bytes, light)
 
     def __enter__(self) -> Self:
@@ -59,7 +59,8 @@ class Client(BlockingCalls):
 
     def close(self) -> None:
         """Close the connection, which cancels the calls that are under way."""
-        self._transport.channel.close()
+        for channel in self._transport.channels:
+            channel.close()
 
     @overload
     def route_stream(
@@ -153,7 +154,7 @@ class AsyncClient(Calls):
         chunk_bytes: int = 1 << 20,
         light: bool = False,
     ) -> None:
-        transport = AsyncTransport(open_channel(grpc.aio, address, tls), address, token)
+        transport = AsyncTransport(grpc.aio, address, tls, token)
         super().__init__(transport, timeout, chunk_bytes, light)
 
     async def __aenter__(self) -> Self:
@@ -164,7 +165,8 @@ class AsyncClient(Calls):
 
     async def close(self) -> None:
         """Close the connection, which cancels the calls that are under way."""
-        await self._transport.channel.close()
+        for channel in self._transport.channels:
+            await channel.close()
 
     @overload
     def route_stream(

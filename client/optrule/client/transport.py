@@ -10,12 +10,15 @@ import grpc
 from google.longrunning.operations_pb2_grpc import OperationsStub
 from google.rpc import status_pb2
 
+from optrule.client.channel import Tls, open_channel
 from optrule.errors import InvalidInput, LimitExceeded, OptruleError, Unavailable
 from optrule.proto.status import from_status
 from optrule.v1.service_pb2_grpc import RuleServiceStub
 
 POLL_SECONDS = 0.2
 STATUS_TRAILER = "grpc-status-details-bin"
+# A link of 0.5 Mbit/s takes four seconds for this, which is nearly all the time that a ping has.
+BULK_BYTES = 256 << 10
 
 Poll = Callable[[], Awaitable[None]]
 
@@ -23,20 +26,25 @@ Poll = Callable[[], Awaitable[None]]
 class Transport(ABC):
     """Calls methods by name, and raises `OptruleError`."""
 
-    def __init__(self, channel: Any, address: str, token: str | None) -> None:
+    def __init__(self, module: Any, address: str, tls: Tls | bool, token: str | None) -> None:
+        """`module` is `grpc` or `grpc.aio`."""
         if token and not (token.isascii() and token.isprintable()):
             raise InvalidInput("a token must be printable ASCII text", "token")
-        self.channel = channel
+        self.channels = [open_channel(module, address, tls, bulk=bulk) for bulk in (False, True)]
         self._address = address
         self._metadata = (("authorization", f"Bearer {token}"),) if token else ()
-        self._methods = vars(RuleServiceStub(channel)) | vars(OperationsStub(channel))
+        self._methods, self._bulk_methods = (
+            vars(RuleServiceStub(channel)) | vars(OperationsStub(channel))
+            for channel in self.channels
+        )
 
     async def call(
         self, method: str, request: Any, timeout: float, poll: Poll | None = None
     ) -> Any:
         """The response. `poll` runs now and then meanwhile. An interrupt cancels the call."""
+        methods = self._bulk_methods if _is_bulk(method, request) else self._methods
         try:
-            return await self._call(self._methods[method], request, timeout, poll)
+            return await self._call(methods[method], request, timeout, poll)
         except grpc.RpcError as error:
             raise self.translate(error) from None
 
@@ -58,6 +66,12 @@ class Transport(ABC):
 
     @abstractmethod
     async def _call(self, method: Any, request: Any, timeout: float, poll: Poll | None) -> Any: ...
+
+
+def _is_bulk(method: str, request: Any) -> bool:
+    if method in ("UploadScenarios", "GetNetwork"):
+        return True
+    return method != "Route" and request.ByteSize() > BULK_BYTES
 
 
 class BlockingTransport(Transport):
