@@ -131,12 +131,12 @@ class Postgres:
         self._user = "postgres" if os.geteuid() == 0 else None  # it refuses to run as root
         if self._user:
             shutil.chown(self._folder, self._user)
-        self._port = free_port()
+        self.port = free_port()
         self._run("initdb", "--username=optrule", "--auth=trust", "--no-sync", "--encoding=UTF8")
         self.start()
 
     def start(self):
-        options = f"-p {self._port} -h 127.0.0.1 -k '' -F"
+        options = f"-p {self.port} -h 127.0.0.1 -k '' -F"
         self._run("pg_ctl", "start", "--wait", "--log=log", f"--options={options}")
 
     def stop(self):
@@ -162,7 +162,7 @@ class Postgres:
 
     def new_database(self):
         name = f"test_{uuid.uuid4().hex}"
-        server = f"optrule@127.0.0.1:{self._port}"
+        server = f"optrule@127.0.0.1:{self.port}"
         url = f"postgresql+psycopg://{server}/postgres"
         engine = sa.create_engine(url, isolation_level="AUTOCOMMIT", poolclass=sa.NullPool)
         with engine.connect() as connection:

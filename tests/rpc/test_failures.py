@@ -76,7 +76,7 @@ def test_sigterm_drains_calls_and_leaves_no_worker(serve, tmp_path):
         next(stream)
         server.process.send_signal(signal.SIGTERM)
         eventually(lambda: health(server.health) == "NOT_SERVING")
-        time.sleep(1)  # past the notice, when no new call is taken
+        time.sleep(1)  # past the notice
         feed.put({"n1": 4})
         feed.put(None)
         assert [decision.solution for decision in stream] == [NORTH]
@@ -133,7 +133,7 @@ def test_a_broken_off_upload_leaves_nothing(serve, tmp_path):
     ended = {"name": "grpc_server_handled_total", "grpc_method": "UploadScenarios"}
     eventually(lambda: metric(server.metrics, **ended))
     with closing(sqlite3.connect(tmp_path / "store.db")) as database:
-        for table in ("scenario_sets", "scenario_chunks"):
+        for table in ("uploads", "scenario_chunks"):
             assert database.execute(f"SELECT count(*) FROM {table}").fetchone() == (0,)
 
 

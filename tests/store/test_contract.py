@@ -52,14 +52,14 @@ def row_count(store, table):
 
 def test_the_migrations_make_the_schema(store):
     with store.database.read() as connection:
-        context = MigrationContext.configure(connection)
+        context = MigrationContext.configure(connection, opts={"version_table": "optrule_version"})
         assert context.get_current_revision() == schema.REVISION
         assert compare_metadata(context, schema.metadata) == []
 
 
 def test_a_store_of_a_later_release_is_refused(store, location):
     with store.database.write("schema") as connection:
-        connection.exec_driver_sql("UPDATE alembic_version SET version_num = '9999'")
+        connection.exec_driver_sql("UPDATE optrule_version SET version_num = '9999'")
     with pytest.raises(o.FailedPrecondition, match="upgrade optrule"):
         Store(location)
 
@@ -155,7 +155,7 @@ def test_a_scenario_set_is_named_by_its_content(store):
     store.scenario_sets.delete(first.name, "me")
     with pytest.raises(o.NotFound):
         load(store, first.name)
-    assert row_count(store, "scenario_chunks") == row_count(store, "scenario_sets") == 0
+    assert row_count(store, "scenario_chunks") == row_count(store, "uploads") == 0
 
 
 def test_others_write_during_an_upload_and_do_not_see_it(store):

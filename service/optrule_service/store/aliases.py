@@ -22,7 +22,7 @@ class Aliases:
     def set(self, reference: str, alias: str, caller: str, expected: int | None = None) -> pb.Alias:
         """Point an alias to a version, if it has the `expected` one now."""
         wanted = Reference.parse(reference)
-        with change(self._database) as connection:
+        with change(self._database, wanted.name) as connection:
             pointer = _Pointer(connection, wanted.name, alias)
             version = find(connection, wanted, rules.c.version)
             pointer.expect(expected)
@@ -31,7 +31,7 @@ class Aliases:
 
     def roll_back(self, name: str, alias: str, caller: str, expected: int | None) -> pb.Alias:
         """Undo the last move that is not undone yet."""
-        with change(self._database) as connection:
+        with change(self._database, name) as connection:
             pointer = _Pointer(connection, name, alias)
             version = find(connection, Reference(name, pointer.earlier()), rules.c.version)
             pointer.expect(expected)
@@ -39,7 +39,7 @@ class Aliases:
         return _recorded("alias rolled back", caller, moved)
 
     def delete(self, name: str, alias: str, caller: str) -> None:
-        with change(self._database) as connection:
+        with change(self._database, name) as connection:
             pointer = _Pointer(connection, name, alias)
             if not pointer.version:
                 raise _unknown(name, alias)

@@ -2,10 +2,14 @@
 
 import time
 import zlib
+from contextlib import suppress
 from typing import Any
 
 import psycopg
 import sqlalchemy as sa
+from psycopg.conninfo import conninfo_to_dict
+
+from optrule import InvalidInput
 
 #: After this long, a silent database counts as down, and a silent writer loses its locks.
 SILENCE_SECONDS = 10
@@ -47,12 +51,14 @@ class _Impatient(psycopg.Connection[Any]):
 class Postgres:
     """Writers on one subject take turns, by an advisory lock."""
 
-    def __init__(self, url: sa.URL, lock_seconds: float) -> None:
-        self.label = f"{url.host or ''}/{url.database}"  # the whole URL may hold a password
+    def __init__(self, location: str, lock_seconds: float) -> None:
+        url = _url(location)
+        hosts = url.host or ",".join(url.normalized_query.get("host", ()))
+        self.label = f"{hosts}/{url.database}"  # the whole URL may hold a password
         self._lock_seconds = lock_seconds
         patience = {"connect_timeout": "3", "keepalives_idle": "10", "tcp_user_timeout": "10000"}
         self.engine = sa.create_engine(
-            url.set(query={**patience, **url.query}),
+            url.set(drivername="postgresql+psycopg", query={**patience, **url.query}),
             # At any stricter level, a writer would not see what was written while it waited.
             isolation_level="READ COMMITTED",
             pool_pre_ping=True,
@@ -86,5 +92,24 @@ class Postgres:
         """Its autovacuum does."""
 
 
+def _url(location: str) -> sa.URL:
+    """SQLAlchemy's URL, or else libpq's, which may list several hosts."""
+    with suppress(sa.exc.ArgumentError, ValueError):
+        url = sa.make_url(location)
+        if "," not in (url.host or ""):
+            return url
+    try:
+        parts = conninfo_to_dict("postgresql://" + location.partition("://")[2])
+    except psycopg.ProgrammingError:  # Its words would quote the password.
+        raise InvalidInput("the store's URL is malformed", "store") from None
+    query = {name: str(value) for name, value in parts.items()}
+    ports = query.get("port", "").split(",")
+    if not all(port.isdecimal() for port in ports if port):
+        raise InvalidInput("the store's URL is malformed: a port must be a number", "store")
+    return sa.URL.create("postgresql", database=query.pop("dbname", None), query=query)
+
+
 def _connect(_: object, __: object, arguments: Any, keywords: Any) -> _Impatient:
-    return _Impatient.connect(*arguments, **keywords)
+    # Behind a pooler such as PgBouncer, the next transaction may run on a connection that lacks a
+    # statement that we prepared, or has another of that name.
+    return _Impatient.connect(*arguments, **keywords, prepare_threshold=None)

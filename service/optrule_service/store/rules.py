@@ -1,7 +1,7 @@
 """Versions of rules."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import TypeVar
 
@@ -20,7 +20,7 @@ from optrule_service.store.names import Reference, check_name, check_request_id
 from optrule_service.store.networks import StoredNetworks, delete_unused, ensure_stored
 from optrule_service.store.packing import pack_rule, unpack_rule
 from optrule_service.store.pages import page
-from optrule_service.store.schema import aliases, changes, rule_names, rules
+from optrule_service.store.schema import aliases, rule_names, rules
 from optrule_service.store.summaries import summarize
 
 T = TypeVar("T")
@@ -36,7 +36,13 @@ class Rules:
     def change_count(self) -> int:
         """Grows with every change to a rule or an alias."""
         with self._database.read() as connection:
-            return connection.execute(sa.select(changes.c.total)).scalar_one()
+            return _change_count(connection)
+
+    def changed_since(self, count: int) -> Sequence[str]:
+        """The names whose versions or aliases have changed since `change_count` was `count`."""
+        query = sa.select(rule_names.c.name).where(rule_names.c.changed > count)
+        with self._database.read() as connection:
+            return connection.scalars(query).all()
 
     def add(self, rule: rule_pb2.Rule, request_id: str, caller: str) -> rule_pb2.Rule:
         """Number and store a rule, unless this request has stored one of its name already."""
@@ -46,7 +52,7 @@ class Rules:
         clear_leaves(rule, problem)
         if network := packed(problem.network) if isinstance(problem, OnNetwork) else None:
             detach(on_network(rule.problem), network.name)
-        with change(self._database) as connection:
+        with change(self._database, rule.name) as connection:
             if earlier := _made_by(connection, rule.name, request_id):
                 return earlier
             if network:
@@ -119,7 +125,7 @@ class Rules:
     def delete(self, reference: str, caller: str) -> None:
         """Delete one version, or all of a bare name's."""
         wanted = Reference.parse(reference)
-        with change(self._database) as connection:
+        with change(self._database, wanted.name) as connection:
             version = find(connection, wanted, rules.c.version)
             low = 0 if wanted == Reference(wanted.name) else version
             doomed = [
@@ -140,11 +146,16 @@ class Rules:
 
 
 @contextmanager
-def change(database: Database) -> Iterator[sa.Connection]:
-    """A transaction on rules or aliases, which other replicas will notice."""
+def change(database: Database, name: str) -> Iterator[sa.Connection]:
+    """A transaction on the versions or aliases of one name, which other replicas will notice."""
     with database.write("rules") as connection:
-        connection.execute(changes.update().values(total=changes.c.total + 1))
         yield connection
+        number = _change_count(connection) + 1
+        connection.execute(rule_names.update().filter_by(name=name).values(changed=number))
+
+
+def _change_count(connection: sa.Connection) -> int:
+    return connection.scalar(sa.select(sa.func.max(rule_names.c.changed))) or 0
 
 
 def find(connection: sa.Connection, wanted: Reference, column: sa.Column[T]) -> T:

@@ -6,22 +6,23 @@ message, compressed: a network with zlib, which is quick, and a rule as `packing
 
 import sqlalchemy as sa
 
-REVISION = "0003"
+REVISION = "0004"
+VERSION_TABLE = "optrule_version"
 
 # Both databases then order names by code point, so that pages are the same on either.
 Name = sa.Text().with_variant(sa.Text(collation="C"), "postgresql")
 
 metadata = sa.MetaData()
 
-# One row, which counts the changes to rules and aliases, so that replicas can poll cheaply.
-changes = sa.Table("changes", metadata, sa.Column("total", sa.BigInteger, nullable=False))
-
-# Outlives the versions, so that no number is used twice.
+# Outlives the versions, so that no number is used twice. Changes to rules and aliases are numbered,
+# and `changed` is this name's last one, so that replicas reload only what has changed.
 rule_names = sa.Table(
     "rule_names",
     metadata,
     sa.Column("name", Name, primary_key=True),
     sa.Column("last_version", sa.Integer, nullable=False),
+    sa.Column("changed", sa.BigInteger, nullable=False, server_default="0"),
+    sa.Index("names_by_change", "changed"),
 )
 
 # One goes when no rule names it and `expires` has passed.
@@ -70,7 +71,7 @@ alias_changes = sa.Table(
 
 # Callers know a set by `listed_as`, which it lacks while its chunks are written or removed.
 scenario_sets = sa.Table(
-    "scenario_sets",
+    "uploads",
     metadata,
     sa.Column("name", Name, primary_key=True),
     sa.Column("expires", sa.Double),
@@ -85,15 +86,13 @@ scenario_chunks = sa.Table(
     sa.Column("name", Name, primary_key=True),
     sa.Column("position", sa.Integer, primary_key=True),
     sa.Column("body", sa.LargeBinary, nullable=False),
-    sa.ForeignKeyConstraint(
-        ["name"], ["scenario_sets.name"], name="chunk_has_a_set", ondelete="CASCADE"
-    ),
+    sa.ForeignKeyConstraint(["name"], ["uploads.name"], name="chunk_has_a_set", ondelete="CASCADE"),
 )
 
 # `owner` is the replica that runs an operation, and `lease` the time by which it must show life
 # again. `owners_lost` counts those that fell silent since the operation's last result.
 operations = sa.Table(
-    "operations",
+    "trainings",
     metadata,
     sa.Column("name", Name, primary_key=True),
     sa.Column("done", sa.Boolean, nullable=False),
@@ -113,6 +112,6 @@ operation_requests = sa.Table(
     sa.Column("caller", sa.Text, nullable=False),
     sa.Column("body", sa.LargeBinary, nullable=False),
     sa.ForeignKeyConstraint(
-        ["name"], ["operations.name"], name="request_has_an_operation", ondelete="CASCADE"
+        ["name"], ["trainings.name"], name="request_has_an_operation", ondelete="CASCADE"
     ),
 )
