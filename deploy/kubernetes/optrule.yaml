@@ -45,14 +45,16 @@ spec:
             # Callers look the Service up anew when they reconnect, and so find new replicas.
             - {name: OPTRULE_MAX_CONNECTION_SECONDS, value: "60"}
             # Jobs may take 3/4 of the memory limit, and a thread for each core of the CPU limit.
-            # That leaves the server 1.5 GB, for itself and for twice the largest set.
+            # That leaves the server 1.5 GB, for itself, its cache and twice the largest set.
             - {name: OPTRULE_WORKERS, value: "1"}
             - {name: OPTRULE_MAX_UPLOAD_MB, value: "512"}
+            - {name: OPTRULE_MAX_CACHE_MB, value: "256"}
           resources:
             requests: {cpu: "1", memory: 2Gi}
             limits: {cpu: "3", memory: 6Gi}
+          # `liveness` is SERVING even while a replica migrates the store, and is not ready.
           startupProbe:
-            grpc: {port: 50052}
+            grpc: {port: 50052, service: liveness}
             periodSeconds: 1
             failureThreshold: 60
           readinessProbe:
@@ -60,7 +62,7 @@ spec:
             periodSeconds: 2
             failureThreshold: 2
           livenessProbe:
-            grpc: {port: 50052}
+            grpc: {port: 50052, service: liveness}
             periodSeconds: 10
             timeoutSeconds: 5
             failureThreshold: 6

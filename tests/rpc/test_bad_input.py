@@ -62,7 +62,7 @@ TRAINING_FAULTS = {
     "too deep": ({"options": {"depth": 9}}, "options.depth", ["0 to 8"]),
     "negative depth": ({"options": {"depth": -1}}, "options.depth", ["0 to 8"]),
     "bad name": ({"name": "a@b"}, "name", ["'a@b'"]),
-    "huge name": ({"name": "ü" * 30_000}, "name", ["200"]),
+    "huge name": ({"name": "ü" * 3000}, "name", ["200"]),
 }
 
 

@@ -93,7 +93,8 @@ def test_the_sdk_sends_a_network_again_that_the_server_has_let_go(serve):
 
 
 def test_rounds_in_one_operation_share_their_network(serve, tmp_path):
-    edges = o.Network([replace(edge, label="x" * 100_000, two_way=True) for edge in EDGES])
+    lanes = [o.Edge(f"lane{number}", "m", "n", default_cost=9.0) for number in range(60)]
+    edges = o.Network([replace(edge, label="x" * 9000, two_way=True) for edge in EDGES + lanes])
     rounds = {f"round{number}": o.Round(edges, "s", ["t"]) for number in range(5)}
     with o.Client(serve(max_message_mb=2).address) as client:
         results = client.wait_operation(client.start_training(rounds, history(), depth=0)).results

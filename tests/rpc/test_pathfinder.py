@@ -7,7 +7,8 @@ import numpy as np
 import psutil
 
 import optrule as o
-from optrule_service.jobs import pathfinder
+from optrule_service.jobs import side_process
+from optrule_service.rpc import pathfinder
 from tests.servers import ServerProcess, eventually, has_ended
 
 SIDE = 24
@@ -65,7 +66,7 @@ def test_a_pathfinder_that_hangs_is_ended(monkeypatch, caplog):
         rule.route({}, closed=closed)
         (process,) = set(psutil.Process().children()) - before
         process.suspend()
-        monkeypatch.setattr(pathfinder, "_PATIENCE_SECONDS", 0.2)
+        monkeypatch.setattr(side_process, "_PATIENCE_SECONDS", 0.2)
         assert_goes_round(rule.route({}, closed=closed), closed)
         assert has_ended(process)
     assert "no answer in 0.2 s" in caplog.text

@@ -2,6 +2,7 @@
 
 import logging
 import signal
+import sys
 import time
 from contextlib import closing
 from dataclasses import asdict
@@ -15,6 +16,9 @@ from optrule.model.options import MAX_DEPTH
 from optrule_service.rpc.settings import Settings
 
 _DEFAULT = Settings()
+# A thread that computes gives the interpreter to a waiting one this often. A `Route` needs it
+# several times, and by default would wait 5 ms each time.
+_SWITCH_SECONDS = 0.0001
 _MOST_MEMORY = "3/4 of the machine's or container's"
 
 
@@ -95,6 +99,9 @@ def serve(
     max_answer_mb: Annotated[
         int, _limit("max-answer-mb", "The largest answer to a batch.", max=2047)
     ] = _DEFAULT.max_answer_mb,
+    max_rule_mb: Annotated[
+        int, _limit("max-rule-mb", "The largest rule that is sent whole.", max=2047)
+    ] = _DEFAULT.max_rule_mb,
     max_upload_mb: Annotated[
         int, _limit("max-upload-mb", "The largest scenario set.")
     ] = _DEFAULT.max_upload_mb,
@@ -120,6 +127,9 @@ def serve(
     max_cached_rules: Annotated[
         int, _limit("max-cached-rules", "Versions kept in memory, and shown in metrics.")
     ] = _DEFAULT.max_cached_rules,
+    max_cache_mb: Annotated[
+        int, _limit("max-cache-mb", "The memory for rules and networks.")
+    ] = _DEFAULT.max_cache_mb,
     refresh_seconds: Annotated[
         float, _timing("refresh-seconds", "How often to look for other replicas' changes.", 0.01)
     ] = _DEFAULT.refresh_seconds,
@@ -127,7 +137,7 @@ def serve(
         float, _timing("lease-seconds", "Others take over a silent server's operations.", 2)
     ] = _DEFAULT.lease_seconds,
     notice_seconds: Annotated[
-        float, _timing("notice-seconds", "After SIGTERM, take new calls for this long.", 0)
+        float, _timing("notice-seconds", "After SIGTERM, take calls at least this long.", 0)
     ] = _DEFAULT.notice_seconds,
     drain_seconds: Annotated[
         float, _timing("drain-seconds", "After SIGTERM, end all work after this long.", 0)
@@ -146,23 +156,30 @@ def serve(
 
 
 def _serve(settings: Settings, log_level: str) -> None:
-    from optrule_service.jobs.pathfinder import searching_apart
     from optrule_service.rpc.logs import configure_logging
+    from optrule_service.rpc.pathfinder import searching_apart
     from optrule_service.rpc.runners import open_runner
     from optrule_service.rpc.server import running
+    from optrule_service.rpc.tls import TlsFiles
 
     configure_logging(log_level)
+    sys.setswitchinterval(_SWITCH_SECONDS)
     log = logging.getLogger("optrule")
-    received: list[int] = []
-    signal.signal(signal.SIGTERM, lambda number, _: received.append(number))
+    received: set[int] = set()
+    for number in (signal.SIGTERM, signal.SIGHUP):
+        signal.signal(number, lambda number, _: received.add(number))
+    tls = TlsFiles(settings)
     with (
         searching_apart(),
         closing(open_runner(settings, warm=False)) as runner,
-        running(settings, runner) as where,
+        running(settings, runner, tls=tls) as where,
     ):
         log.info("listening", extra={"fields": asdict(where)})
         # The kernel may give the signal to any thread, and then no endless wait here would wake.
-        while not received:
+        while signal.SIGTERM not in received:
             time.sleep(0.1)
+            if signal.SIGHUP in received:
+                received.remove(signal.SIGHUP)
+                tls.reload()
         log.info("draining")
     log.info("stopped")

@@ -9,7 +9,6 @@ from typing import Any
 import grpc
 
 from optrule import InvalidInput, PermissionDenied, Unauthenticated
-from optrule.client.channel import read_pem
 from optrule.util.checks import quoted
 from optrule_service.rpc.settings import Settings
 
@@ -56,19 +55,6 @@ def _named(tokens: Sequence[str], names: Sequence[str], kind: str) -> list[tuple
         )
     names = names or [f"{kind}-token-{number + 1}" for number in range(len(tokens))]
     return list(zip(map(_digest, tokens), names, strict=True))
-
-
-def server_credentials(settings: Settings) -> grpc.ServerCredentials | None:
-    key, cert, client_ca = map(
-        read_pem, (settings.tls_key, settings.tls_cert, settings.tls_client_ca)
-    )
-    if not (key or cert or client_ca):
-        return None
-    if not (key and cert):
-        raise InvalidInput("TLS needs both --tls-cert and --tls-key", "tls")
-    return grpc.ssl_server_credentials(
-        [(key, cert)], client_ca, require_client_auth=bool(client_ca)
-    )
 
 
 def check_exposure(settings: Settings) -> None:

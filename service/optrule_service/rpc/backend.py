@@ -13,10 +13,13 @@ from optrule_service.engine.compatibility import AUTO_DEPTHS, check_options
 from optrule_service.jobs.job import Runner, memory_or_default
 from optrule_service.jobs.queue import JobQueue
 from optrule_service.rpc.auth import Tokens
+from optrule_service.rpc.bulk import LARGE_BYTES, Bulk
 from optrule_service.rpc.cache import RuleCache
+from optrule_service.rpc.callers import current
 from optrule_service.rpc.drift import Drift
 from optrule_service.rpc.metrics import Metrics
 from optrule_service.rpc.settings import Settings
+from optrule_service.rpc.whole_rules import whole_rule
 from optrule_service.store import Store
 
 #: Scenarios by name, which a client in the same process hands over without a copy.
@@ -39,15 +42,21 @@ class Backend:
         self.embedded = shelf is not None
         self.settings = settings
         self.tokens = Tokens(settings)
-        self.store = Store(settings.store)
-        self.cache = RuleCache(self.store.rules, settings.max_cached_rules)
+        self.store = Store(settings.store, settings.max_cache_mb << 20)
+        self.cache = RuleCache(self.store, settings.max_cached_rules)
+        self.bulk = Bulk(embedded=self.embedded)
         memory = memory_or_default(settings.max_all_jobs_memory_mb)
         self.jobs = JobQueue(runner, settings.workers, settings.max_queued_jobs, memory)
         self.metrics = Metrics()
         self.metrics.registry.register(Drift(self.cache))
         self.metrics.jobs.labels("running").set_function(lambda: self.jobs.running)
         self.metrics.jobs.labels("queued").set_function(lambda: self.jobs.queued)
+        self.metrics.cache_bytes.set_function(self.cache.size_bytes)
         self.metrics.store_up.set(1)
+
+    def close(self) -> None:
+        self.bulk.close()
+        self.store.close()
 
     def options(self, message: options_pb2.Options) -> Options:
         options: Options = wire.decode(message, "options")
@@ -60,9 +69,24 @@ class Backend:
         """A part of a request, which may name a stored network."""
         return wire.decode(message, field, self.store.networks)
 
-    def as_asked(self, rule: rule_pb2.Rule, request: Any) -> rule_pb2.Rule:
-        """A stored rule, whole unless the request asks for it light."""
-        return rule if request.light else self.store.rules.made_whole(rule)
+    def as_asked(self, rule: rule_pb2.Rule, request: Any) -> Any:
+        """A stored rule: its message if the request asks for it light, else whole and as bytes."""
+        if request.light:
+            return rule
+        pieces = whole_rule(rule, self.decode(rule.problem, ""))
+        size = sum(map(len, pieces))
+        advice = f"the whole rule takes {size / 2**20:.1f} MB; set `light` in the request"
+        if size > self.settings.max_rule_mb << 20:
+            raise LimitExceeded(
+                f"{rule.name}@{rule.version} is stored, but {advice}, as the limit is "
+                f"{self.settings.max_rule_mb} MB, the server's --max-rule-mb",
+                "light",
+            )
+        answer = self.bulk.answer(pieces)
+        if size > LARGE_BYTES and current.context:
+            # A client that refuses the answer makes up its own error, but has had the headers.
+            current.context.send_initial_metadata((("optrule-advice", advice),))
+        return answer
 
     def check_depth(self, depth: int, field: str) -> None:
         if depth > self.settings.max_depth:

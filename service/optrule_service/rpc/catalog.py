@@ -4,15 +4,16 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from google.protobuf.empty_pb2 import Empty
+from google.protobuf.message import Message
 from grpc import ServicerContext
 
 from optrule import InvalidInput, LimitExceeded
 from optrule.proto import wire
-from optrule.proto.networks import content_of
 from optrule.v1 import catalog_pb2, networks_pb2, rule_pb2
 from optrule.v1 import scenario_sets_pb2 as sets_pb2
 from optrule_service.rpc.backend import Backend
-from optrule_service.rpc.interceptor import check_caller
+from optrule_service.rpc.callers import check_caller
+from optrule_service.rpc.network_upload import read_network
 from optrule_service.store import audit
 
 
@@ -48,22 +49,14 @@ class CatalogServicer:
         self._backend.cache.changed(request.rule.partition("@")[0])
         return Empty()
 
-    def put_network(
-        self, request: networks_pb2.PutNetworkRequest, context: ServicerContext
-    ) -> networks_pb2.PutNetworkResponse:
-        networks = self._backend.store.networks
-        try:
-            packed = networks.add(content_of(request.network))
-            if not packed.network.ids or not packed.network.nodes:  # which also checks them
-                raise InvalidInput("a network needs an edge", "edges")
-        except InvalidInput as error:
-            raise InvalidInput(error.message, f"network.{error.field}") from None
-        networks.put(packed)
-        audit.record("network stored", self._caller(context), network=packed.name)
-        return networks_pb2.PutNetworkResponse(name=packed.name)
+    def put_network(self, request: bytes, context: ServicerContext) -> Message:
+        name, compressed = self._backend.bulk.read(read_network, request)
+        self._backend.store.networks.put_compressed(name, compressed)
+        audit.record("network stored", self._caller(context), network=name)
+        return networks_pb2.PutNetworkResponse(name=name)
 
     def get_network(self, request: networks_pb2.GetNetworkRequest, _: ServicerContext) -> bytes:
-        return self._backend.store.networks.find(request.name).content
+        return self._backend.bulk.answer([self._backend.store.networks.content(request.name)])
 
     def upload_scenarios(
         self, requests: Iterator[sets_pb2.UploadScenariosRequest], context: ServicerContext

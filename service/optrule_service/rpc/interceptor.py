@@ -1,4 +1,4 @@
-"""What happens around every call: the token, parsing, errors, metrics and the log.
+"""What happens around every call: the token, limits, parsing, errors, metrics and the log.
 
 gRPC's own interceptors are consulted anew for each call, on the server's single polling thread.
 This one wraps each method once, when the server starts.
@@ -6,28 +6,36 @@ This one wraps each method once, when the server starts.
 
 import logging
 import re
-import threading
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager
+from dataclasses import dataclass
+from functools import partial
 from time import perf_counter
 from typing import Any, NoReturn
 
 import grpc
 from google.protobuf.descriptor import MethodDescriptor, ServiceDescriptor
 from google.protobuf.descriptor_pb2 import MethodOptions
-from google.protobuf.message import DecodeError
 from google.protobuf.message_factory import GetMessageClass
 from grpc_status import rpc_status
 
-from optrule import Cancelled, DeadlineExceeded, InvalidInput, LimitExceeded, OptruleError
+from optrule import LimitExceeded, OptruleError
 from optrule.proto.status import to_status
+from optrule_service.rpc import limits
+from optrule_service.rpc.admission import Slots
 from optrule_service.rpc.auth import Tokens
+from optrule_service.rpc.bulk import LARGE_BYTES, Bulk
+from optrule_service.rpc.callers import check_caller as check_caller
+from optrule_service.rpc.callers import current
+from optrule_service.rpc.draining import OpenCalls
 from optrule_service.rpc.metrics import Metrics
 
 log = logging.getLogger("optrule")
 
 # Google's protos do not mark these as free of side effects.
 _READS = {"GetOperation", "ListOperations", "WaitOperation", "ServerReflectionInfo"}
+# These get the serialized request, since the server's own process need never parse it.
+_PARSE_THEIR_OWN = {"PutNetwork"}
 _TYPES = {
     (False, False): ("unary", grpc.unary_unary_rpc_method_handler),
     (True, False): ("client_stream", grpc.stream_unary_rpc_method_handler),
@@ -35,48 +43,32 @@ _TYPES = {
 }
 
 
-class Streams:
-    """Counts the calls that hold a thread for long, so that threads are left for the quick ones."""
+@dataclass(frozen=True)
+class Shared:
+    """What all methods of a server share.
 
-    def __init__(self, limit: int) -> None:
-        self._limit = limit
-        self._free = threading.Semaphore(limit)
+    Attributes:
+        streams: For the calls that hold a thread for as long as their caller likes.
+        slow_calls: For all calls but a plain `Route`, so that threads are left for that.
+    """
 
-    @contextmanager
-    def hold(self) -> Iterator[None]:
-        if not self._free.acquire(blocking=False):
-            raise LimitExceeded(
-                f"{self._limit} streams and waits are open, the server's --max-streams"
-            )
-        try:
-            yield
-        finally:
-            self._free.release()
-
-
-def check_caller(context: grpc.ServicerContext) -> None:
-    """Raise if nobody waits for the answer any more. gRPC would let the handler run on."""
-    if not context.is_active():
-        # The caller's clock runs out a moment before ours does, and it then cancels.
-        if context.time_remaining() < 0.05:
-            raise DeadlineExceeded("the deadline passed")
-        raise Cancelled("the caller cancelled")
+    tokens: Tokens
+    metrics: Metrics
+    bulk: Bulk
+    streams: Slots
+    slow_calls: Slots
+    open_calls: OpenCalls
 
 
 def register(
-    server: grpc.Server,
-    service: ServiceDescriptor,
-    servicers: Iterable[object],
-    tokens: Tokens,
-    metrics: Metrics,
-    streams: Streams,
+    server: grpc.Server, service: ServiceDescriptor, servicers: Iterable[object], shared: Shared
 ) -> None:
     """Serve each method `GetRule` by the `get_rule` of the first servicer that has one."""
     handlers = {}
     for method in service.methods:
         name = re.sub(r"\B([A-Z])", r"_\1", method.name).lower()
         behaviour = next(getattr(one, name) for one in servicers if hasattr(one, name))
-        handlers[method.name] = _Method(method, behaviour, tokens, metrics, streams).handler
+        handlers[method.name] = _Method(method, behaviour, shared).handler
     server.add_generic_rpc_handlers(
         [grpc.method_handlers_generic_handler(service.full_name, handlers)]
     )
@@ -88,29 +80,38 @@ class _Method:
         self,
         method: MethodDescriptor,
         behaviour: Callable[[Any, grpc.ServicerContext], Any],
-        tokens: Tokens,
-        metrics: Metrics,
-        streams: Streams,
+        shared: Shared,
     ) -> None:
         kind, make_handler = _TYPES[method.client_streaming, method.server_streaming]
         level = method.GetOptions().idempotency_level
         self._name = method.name
         self._writes = level != MethodOptions.NO_SIDE_EFFECTS and method.name not in _READS
         self._behaviour = behaviour
-        self._tokens = tokens or None
-        self._streams = streams
+        self._tokens = shared.tokens or None
+        self._shared = shared
+        self._quick_calls = shared.open_calls.quick
+        self._quick_bytes = LARGE_BYTES if method.name == "Route" else -1
         self._request_type = GetMessageClass(method.input_type)
-        self._calls = metrics.calls(kind, method.containing_service.full_name, method.name)
+        self._small_bytes = limits.most_text_bytes(self._request_type)
+        self._calls = shared.metrics.calls(kind, method.containing_service.full_name, method.name)
         self.handler: Any = make_handler(getattr(self, f"_{kind}"))
 
     def _unary(self, request: bytes, context: grpc.ServicerContext) -> bytes:
         started = perf_counter()
+        current.context = context
         try:
             if self._tokens is not None:
                 self._tokens.check(context, writes=self._writes)
-            response = self._behaviour(self._parse(request), context)
+            if len(request) <= self._quick_bytes:
+                self._quick_calls[context] = started
+                response = self._behaviour(self._parse(request), context)
+            else:
+                with self._slow(context):
+                    response = self._behaviour(self._parse(request), context)
         except Exception as error:
             self._fail(error, context, started)
+        finally:
+            self._quick_calls.pop(context, None)
         self._calls.record("OK", perf_counter() - started)
         if self._writes:
             self._log(logging.INFO, "OK", started)
@@ -126,10 +127,11 @@ class _Method:
         self, behaviour: Any, requests: Iterator[bytes], context: grpc.ServicerContext
     ) -> Iterator[bytes]:
         started = perf_counter()
+        current.context = context
         try:
             if self._tokens is not None:
                 self._tokens.check(context, writes=self._writes)
-            with self._streams.hold():
+            with self._shared.streams.hold(), self._slow(context):
                 for response in behaviour(map(self._parse, requests), context):
                     yield response.SerializeToString()
         except (grpc.RpcError, GeneratorExit):
@@ -139,12 +141,21 @@ class _Method:
         else:
             self._calls.record("OK", perf_counter() - started)
 
+    def _slow(self, context: grpc.ServicerContext) -> AbstractContextManager[None]:
+        self._shared.open_calls.add_slow(context)
+        return self._shared.slow_calls.hold()
+
     def _parse(self, request: bytes) -> Any:
-        try:
-            return self._request_type.FromString(request)
-        except DecodeError:
-            expected = self._request_type.DESCRIPTOR.name
-            raise InvalidInput(f"the request is no {expected}, or is nested too deep") from None
+        if self._name in _PARSE_THEIR_OWN:
+            return request
+        if len(request) <= self._small_bytes:
+            return limits.parsed(self._request_type, request)
+        if len(request) <= LARGE_BYTES:
+            return limits.within_limits(self._request_type, request)
+        if self._request_type.DESCRIPTOR.file.package != "optrule.v1":
+            raise LimitExceeded(f"no request to {self._name} may take {len(request):,} bytes")
+        self._shared.bulk.read(partial(limits.check_limits, self._request_type), request)
+        return limits.parsed(self._request_type, request)
 
     def _fail(self, error: Exception, context: grpc.ServicerContext, started: float) -> NoReturn:
         status = rpc_status.to_status(to_status(error))

@@ -56,6 +56,9 @@ class Metrics:
         )
         for outcome in ("succeeded", "partly-failed", "failed", "cancelled"):
             self.operations.labels(outcome)  # from 0, so that an alert sees the first one
+        self.cache_bytes = Gauge(
+            "optrule_cache_bytes", "About what the rules in memory take.", registry=registry
+        )
         self.store_up = Gauge("optrule_store_up", "1 if the store answers.", registry=registry)
 
     def calls(self, kind: str, service: str, method: str) -> Calls:

@@ -15,9 +15,10 @@ from optrule.client.messages import chunks
 from optrule.proto import wire
 from optrule.proto.status import to_status
 from optrule.v1 import scenarios_pb2, training_pb2
+from optrule_service.rpc.admission import Slots
 from optrule_service.rpc.backend import Backend
 from optrule_service.rpc.background import BackgroundTraining, HandedOver
-from optrule_service.rpc.interceptor import Streams, check_caller
+from optrule_service.rpc.callers import check_caller
 from optrule_service.rpc.ledger import Ledger
 from optrule_service.rpc.targets import read_targets, store_networks
 from optrule_service.store.operations import Claim, operation_name
@@ -31,7 +32,7 @@ MARGIN_SECONDS = 0.1
 
 
 class OperationsServicer:
-    def __init__(self, backend: Backend, streams: Streams) -> None:
+    def __init__(self, backend: Backend, streams: Slots) -> None:
         self._backend = backend
         self._streams = streams
         self._store = backend.store.operations

@@ -11,7 +11,8 @@ from optrule.proto.status import to_status
 from optrule.util.checks import quoted
 from optrule.v1 import routing_pb2 as pb
 from optrule_service.rpc.cache import RuleCache
-from optrule_service.rpc.interceptor import check_caller
+from optrule_service.rpc.callers import check_caller
+from optrule_service.rpc.pathfinder import begin_decision, end_decision
 
 _ON_MISSING = {
     pb.ON_MISSING_UNSPECIFIED: "error",
@@ -26,16 +27,27 @@ class RoutingServicer:
 
     def route(self, request: pb.RouteRequest, _: ServicerContext) -> bytes:
         readings = _Readings(request.readings.fields)
-        return self._cache.get(request.rule).route(readings, _on_missing(request), request)
+        served = self._cache.get(request.rule)
+        begin_decision(served)
+        try:
+            return served.route(readings, _on_missing(request), request)
+        finally:
+            end_decision()
 
     def route_batch(
         self, request: pb.RouteBatchRequest, context: ServicerContext
     ) -> pb.RouteBatchResponse:
         served = self._cache.get(request.rule)
         scenarios = wire.decode(request.scenarios, "scenarios")
-        return served.route_batch(
-            scenarios, _on_missing(request), request, lambda: check_caller(context)
-        )
+
+        def before_row() -> None:
+            check_caller(context)
+            begin_decision(served)
+
+        try:
+            return served.route_batch(scenarios, _on_missing(request), request, before_row)
+        finally:
+            end_decision()
 
     def route_stream(
         self, requests: Iterator[pb.RouteRequest], context: ServicerContext

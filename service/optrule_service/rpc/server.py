@@ -6,31 +6,37 @@ from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass
-from typing import Any
 
 import grpc
 from google.longrunning import operations_proto_pb2
-from grpc_health.v1 import health, health_pb2, health_pb2_grpc
+from grpc_health.v1 import health
 from prometheus_client import start_http_server
 
 from optrule import FailedPrecondition
 from optrule.v1 import service_pb2
 from optrule_service.jobs.job import Runner
+from optrule_service.rpc.admission import Slots
 from optrule_service.rpc.aliases import AliasServicer
 from optrule_service.rpc.answers import AnswerLimit
-from optrule_service.rpc.auth import check_exposure, server_credentials, split_address
+from optrule_service.rpc.auth import check_exposure, split_address
 from optrule_service.rpc.backend import Backend, Shelf
+from optrule_service.rpc.cache import MOST_WAITING
 from optrule_service.rpc.catalog import CatalogServicer
-from optrule_service.rpc.interceptor import Streams, register
+from optrule_service.rpc.draining import OpenCalls, hang_up
+from optrule_service.rpc.interceptor import Shared, register
 from optrule_service.rpc.operations import OperationsServicer
+from optrule_service.rpc.pathfinder import MOST_SEARCHES
+from optrule_service.rpc.readiness import Readiness
 from optrule_service.rpc.reflection import REFLECTIONS, ReflectionServicer
 from optrule_service.rpc.routing import RoutingServicer
 from optrule_service.rpc.settings import Settings
+from optrule_service.rpc.tls import TlsFiles
 from optrule_service.rpc.training import TrainingServicer
 from optrule_service.rpc.upkeep import upkeep
 
 OFF = "off"
 QUICK_CALL_THREADS = 32
+OTHER_CALLS = 256
 
 RULES = service_pb2.DESCRIPTOR.services_by_name["RuleService"]
 OPERATIONS = operations_proto_pb2.DESCRIPTOR.services_by_name["Operations"]
@@ -46,37 +52,45 @@ class Addresses:
 
 
 @contextmanager
-def running(settings: Settings, runner: Runner, shelf: Shelf | None = None) -> Iterator[Addresses]:
+def running(
+    settings: Settings, runner: Runner, shelf: Shelf | None = None, tls: TlsFiles | None = None
+) -> Iterator[Addresses]:
     """Serve until the block ends. Then turn NOT_SERVING, and drain calls and operations."""
     check_exposure(settings)
+    credentials = (tls or TlsFiles(settings)).credentials
     with ExitStack() as stack:
-        backend = Backend(settings, runner, shelf)
-        stack.enter_context(closing(backend.store))
+        # Before the store is opened, since a migration may outlast the patience of a probe.
+        readiness = Readiness()
+        health_address = _serve_health(readiness, settings, stack)
+        backend = stack.enter_context(closing(Backend(settings, runner, shelf)))
         server = grpc_server(settings)
-        operations = _add_services(server, backend)
-        status = _add_health(server)
-        addresses = Addresses(
-            _bind(server, settings.listen, server_credentials(settings)),
-            _serve_metrics(backend, stack),
-            _serve_health(status, settings, stack),
-        )
-        stack.enter_context(upkeep(backend, operations))
+        open_calls = OpenCalls()
+        operations = _add_services(server, backend, open_calls)
+        readiness.serve_on(server)
+        address = _bind(server, settings.listen, credentials)
+        addresses = Addresses(address, _serve_metrics(backend, stack), health_address)
         server.start()
+        readiness.set(ready=True)
+        stack.enter_context(upkeep(backend, operations, readiness))
         try:
             yield addresses
         finally:
             deadline = time.monotonic() + settings.drain_seconds
-            status.enter_graceful_shutdown()
+            readiness.drain()
             operations.draining = True
-            # Callers need a moment to hear of it, and to turn to another replica.
-            time.sleep(min(settings.notice_seconds, settings.drain_seconds))
-            stopped = server.stop(max(0, deadline - time.monotonic()))
+            if settings.drain_seconds:
+                # Callers need a moment to hear of it, and to turn to another replica.
+                time.sleep(min(settings.notice_seconds, settings.drain_seconds))
+                open_calls.wait(deadline)
+                hang_up(split_address(address)[1])
+            stopped = server.stop(0)
             operations.drain(deadline)
             stopped.wait()
 
 
 def grpc_server(settings: Settings) -> grpc.Server:
-    long_calls = settings.max_streams + settings.workers + settings.max_queued_jobs
+    # Each way in which a call can wait has a bound, so some threads are always free for `Route`.
+    threads = _most_slow_calls(settings) + MOST_WAITING + MOST_SEARCHES + QUICK_CALL_THREADS
     options = [
         ("grpc.so_reuseport", 0),  # or a second server would silently share the port
         ("grpc.max_receive_message_length", min(settings.max_message_mb << 20, 2**31 - 1)),
@@ -89,12 +103,17 @@ def grpc_server(settings: Settings) -> grpc.Server:
     if seconds := settings.max_connection_seconds:
         # Calls under way go on, as the grace is endless by default.
         options.append(("grpc.max_connection_age_ms", min(int(seconds * 1000), 2**31 - 2)))
-    return grpc.server(ThreadPoolExecutor(long_calls + QUICK_CALL_THREADS), options=options)
+    return grpc.server(ThreadPoolExecutor(threads), options=options)
 
 
-def _add_services(server: grpc.Server, backend: Backend) -> OperationsServicer:
+def _add_services(
+    server: grpc.Server, backend: Backend, open_calls: OpenCalls
+) -> OperationsServicer:
     settings = backend.settings
-    streams = Streams(settings.max_streams)
+    too_many = f"{settings.max_streams} streams and waits are open, the server's --max-streams"
+    streams = Slots(settings.max_streams, too_many)
+    slow_calls = Slots(_most_slow_calls(settings), "too many calls are under way; try again later")
+    shared = Shared(backend.tokens, backend.metrics, backend.bulk, streams, slow_calls, open_calls)
     operations = OperationsServicer(backend, streams)
     services = [RULES, OPERATIONS, *REFLECTIONS]
     names = [health.SERVICE_NAME, *(service.full_name for service in services)]
@@ -109,24 +128,20 @@ def _add_services(server: grpc.Server, backend: Backend) -> OperationsServicer:
         ReflectionServicer(names),
     ]
     for service in services:
-        register(server, service, servicers, backend.tokens, backend.metrics, streams)
+        register(server, service, servicers, shared)
     return operations
 
 
-def _add_health(server: grpc.Server) -> Any:
-    status = health.HealthServicer()
-    for name in ("", RULES.full_name):
-        status.set(name, health_pb2.HealthCheckResponse.SERVING)
-    health_pb2_grpc.add_HealthServicer_to_server(status, server)
-    return status
+def _most_slow_calls(settings: Settings) -> int:
+    return settings.max_streams + settings.workers + settings.max_queued_jobs + OTHER_CALLS
 
 
-def _serve_health(status: Any, settings: Settings, stack: ExitStack) -> str:
+def _serve_health(readiness: Readiness, settings: Settings, stack: ExitStack) -> str:
     """Health alone and without TLS, for probes that speak none."""
     if settings.health_listen == OFF:
         return OFF
     server = grpc.server(ThreadPoolExecutor(2), options=[("grpc.so_reuseport", 0)])
-    health_pb2_grpc.add_HealthServicer_to_server(status, server)
+    readiness.serve_on(server)
     address = _bind(server, settings.health_listen, None)
     server.start()
     stack.callback(server.stop, 0)
@@ -162,5 +177,5 @@ def _bind(server: grpc.Server, address: str, credentials: grpc.ServerCredentials
     except OSError as error:
         raise FailedPrecondition(f"cannot listen on {address}: {error.strerror}") from None
     except RuntimeError:
-        hint = "; do --tls-cert and --tls-key belong together?" if credentials else ""
+        hint = "; does gRPC support the kind of key in --tls-key?" if credentials else ""
         raise FailedPrecondition(f"cannot listen on {address}{hint}") from None

@@ -29,6 +29,7 @@ class Settings:
 
     max_message_mb: int = 64
     max_answer_mb: int = 4  # what gRPC's clients take by default
+    max_rule_mb: int = 256
     max_upload_mb: int = 2048
     max_depth: int = MAX_DEPTH
     max_queued_jobs: int = 32
@@ -37,6 +38,7 @@ class Settings:
     max_all_jobs_memory_mb: int | None = None
     max_streams: int = 256
     max_cached_rules: int = 1000
+    max_cache_mb: int = 1024
 
     refresh_seconds: float = 0.5
     lease_seconds: float = 10.0

@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from optrule import OptruleError
 from optrule_service.rpc.backend import Backend
 from optrule_service.rpc.operations import OperationsServicer
+from optrule_service.rpc.readiness import Readiness
 
 log = logging.getLogger("optrule")
 
@@ -17,14 +18,22 @@ SWEEP_SECONDS = 60.0
 
 
 @contextmanager
-def upkeep(backend: Backend, operations: OperationsServicer) -> Iterator[None]:
+def upkeep(
+    backend: Backend, operations: OperationsServicer, readiness: Readiness
+) -> Iterator[None]:
     def follow() -> None:
         try:
+            backend.store.database.check_schema()
             backend.cache.follow()
         except OptruleError:
             backend.metrics.store_up.set(0)
+            if backend.store.database.outdated:
+                # Clients that do not watch the health service must get no stale answer either.
+                backend.cache.clear()
+                readiness.set(ready=False)
             raise
         backend.metrics.store_up.set(1)
+        readiness.set(ready=True)
 
     def sweep() -> None:
         backend.store.operations.delete_expired()

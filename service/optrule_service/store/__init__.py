@@ -11,9 +11,9 @@ from optrule_service.store.scenario_sets import ScenarioSets
 class Store:
     """An open store. `location` is a SQLite path or a database URL; None is the user's own."""
 
-    def __init__(self, location: str | None) -> None:
+    def __init__(self, location: str | None, cache_bytes: int = 1 << 30) -> None:
         self.database = Database(location)
-        self.networks = StoredNetworks(self.database)
+        self.networks = StoredNetworks(self.database, cache_bytes)
         self.rules = Rules(self.database, self.networks)
         self.aliases = Aliases(self.database)
         self.scenario_sets = ScenarioSets(self.database)

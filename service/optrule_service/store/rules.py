@@ -1,5 +1,6 @@
 """Versions of rules."""
 
+import zlib
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -10,8 +11,8 @@ import sqlalchemy as sa
 from optrule import FailedPrecondition, NotFound, Rule
 from optrule.model.problems.network import OnNetwork
 from optrule.proto import wire
-from optrule.proto.mean_costs import clear_leaves, fill_leaves
-from optrule.proto.networks import attach, detach, on_network, packed
+from optrule.proto.mean_costs import clear_leaves
+from optrule.proto.networks import detach, on_network, packed
 from optrule.util.checks import quoted
 from optrule.v1 import catalog_pb2, rule_pb2
 from optrule_service.store import audit
@@ -56,7 +57,7 @@ class Rules:
             if earlier := _made_by(connection, rule.name, request_id):
                 return earlier
             if network:
-                ensure_stored(connection, network)
+                ensure_stored(connection, network.name, lambda: zlib.compress(network.content))
             rule.version = _next_version(connection, rule.name)
             rule.create_time.GetCurrentTime()
             row = {
@@ -92,14 +93,6 @@ class Rules:
     def load(self, reference: str) -> Rule:
         """The rule itself, which shares its network with all others in memory."""
         return wire.decode(self.get(reference), "", self._networks)
-
-    def made_whole(self, rule: rule_pb2.Rule) -> rule_pb2.Rule:
-        """Give a light rule its network, and its leaves their mean costs."""
-        problem = wire.decode(rule.problem, "", self._networks)
-        fill_leaves(rule, problem)
-        if isinstance(problem, OnNetwork):
-            attach(on_network(rule.problem), packed(problem.network).content)
-        return rule
 
     def list(self, request: catalog_pb2.ListRulesRequest) -> catalog_pb2.ListRulesResponse:
         query = sa.select(rules.c.name, rules.c.version, rules.c.summary)
