@@ -24,6 +24,8 @@ _PATIENCE_SECONDS = 5.0
 _GRACE_SECONDS = 1.0
 # Python gives little memory back, so a process that has grown past this is ended after its work.
 _SPENT_BYTES = 300 << 20
+# Quick calls come first, but callers wait for this work too, so it keeps a share of a busy core.
+_NICENESS = 5
 
 
 class SideProcess:
@@ -107,6 +109,7 @@ def _outcome(work: Callable[[], Any]) -> Any:
 
 
 def main() -> None:
+    os.nice(_NICENESS)
     pipe = Pipe(socket.socket(fileno=int(sys.argv[1])))
     with suppress(ConnectionError):
         while True:
