@@ -4,7 +4,9 @@ BIN := .venv/bin
 # `make lint` holds the protos against those of this git revision: the newest release.
 AGAINST ?= $(shell tail -n 1 tests/releases/releases.txt)
 
-.PHONY: demo test lint docs protos stubs
+IMAGE ?= optrule:0.2.0
+
+.PHONY: demo test lint docs image protos stubs
 
 demo: .venv/.product
 	$(BIN)/optrule demo
@@ -26,6 +28,10 @@ lint: .venv/.dev
 
 docs: .venv/.dev
 	$(BIN)/mkdocs build
+
+# BASE names another base image, and ENGINE one of docker, podman and buildah.
+image:
+	deploy/build_image.sh --tag $(IMAGE) $(if $(BASE),--build-arg BASE=$(BASE)) $(BUILD_FLAGS)
 
 # Our protos and all that they import, for clients in other languages.
 protos: .venv/.product

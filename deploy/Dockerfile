@@ -1,5 +1,7 @@
-# Build from the repository's root: docker build --file deploy/Dockerfile --tag optrule:0.2.0 .
-FROM python:3.11.13-slim-bookworm AS build
+# Build with `make image`. The base must have Python 3.11 with venv, as `python`.
+ARG BASE=python:3.11.13-slim-bookworm
+
+FROM ${BASE} AS build
 WORKDIR /src
 COPY README.md pyproject.toml deploy/constraints.txt ./
 COPY client/optrule client/optrule
@@ -7,11 +9,16 @@ COPY service/optrule_service service/optrule_service
 RUN python -m venv /opt/optrule \
     && /opt/optrule/bin/pip wheel --no-cache-dir --no-deps --wheel-dir dist . \
     && /opt/optrule/bin/pip install --no-cache-dir --constraint constraints.txt \
-        "$(echo dist/*.whl)[dask,postgres]" \
-    && NUMBA_CACHE_DIR=/opt/optrule/compiled /opt/optrule/bin/optrule compile \
+        "$(echo dist/*.whl)[dask,postgres]"
+# Nothing that runs in the image uses pip, the libraries' own tests, C headers or Arrow's servers.
+WORKDIR /opt/optrule/lib/python3.11/site-packages
+RUN /opt/optrule/bin/pip uninstall --yes pip setuptools \
+    && find . -type d -name tests -prune -exec rm -r {} + \
+    && rm -r pyarrow/include pyarrow/*flight* pyarrow/_substrait*
+RUN NUMBA_CACHE_DIR=/opt/optrule/compiled /opt/optrule/bin/optrule compile \
     && chmod -R a+rX /opt/optrule/compiled
 
-FROM python:3.11.13-slim-bookworm
+FROM ${BASE}
 COPY --from=build /opt/optrule /opt/optrule
 RUN install --directory --owner 10001 --group 10001 /var/lib/optrule
 # The root may be read-only: the store and a copy of the compiled code are all that is written.

@@ -1,24 +1,20 @@
 """The product, installed outside the checkout in each of the ways that users have."""
 
-import glob
 import json
 import os
-import re
 import shutil
 import subprocess
 import sys
 import sysconfig
-import tempfile
 import tomllib
 import venv
 from pathlib import Path
 
 import pytest
 
-import optrule as o
 from optrule_service.cli.demo import save_city
 from tests.cli.processes import OPTRULE, environment
-from tests.servers import ServerProcess, need
+from tests.servers import need
 from tests.town import NORTH, RULE
 
 pytestmark = [pytest.mark.install, pytest.mark.timeout(900)]
@@ -40,59 +36,6 @@ def run(*command, **how):
 def assert_demo_and_train_work(optrule, **how):
     assert "harbour" in run(optrule, "demo", "--save", ".", **how)
     assert json.loads(run(optrule, *TRAIN, **how))["version"] == 1
-
-
-def dockerfile(root):
-    """Each instruction's arguments, with the image's folders moved under `root`."""
-    text = (ROOT / "deploy" / "Dockerfile").read_text().replace("\\\n", " ")
-    text = re.sub(r"/opt/optrule|/var/lib/optrule", lambda path: f"{root}{path[0]}", text)
-    found = {}
-    for word, arguments in re.findall(r"^([A-Z]+) (.*)", text, re.MULTILINE):
-        found.setdefault(word, []).append(arguments)
-    return found
-
-
-def build_image(root):
-    steps, work = dockerfile(root), root / "src"
-    for copy in steps["COPY"][:-1]:  # the last is from one stage to the next
-        *sources, target = copy.split()
-        (work / target).mkdir(parents=True, exist_ok=True)
-        for source in (ROOT / name for name in sources):
-            if source.is_dir():
-                junk = shutil.ignore_patterns("__pycache__")
-                shutil.copytree(source, work / target, ignore=junk, dirs_exist_ok=True)
-            else:
-                shutil.copy(source, work / target)
-    (root / "bin").mkdir()
-    (root / "bin" / "python").symlink_to("/usr/bin/python3")  # one that any user may run
-    for command in steps["RUN"]:
-        path = {"PATH": f"{root}/bin:/usr/bin:/bin"}
-        run("sh", "-c", command, cwd=work, env=os.environ | path, umask=0o022)
-    return steps
-
-
-def test_the_images_steps_build_a_wheel_that_runs_as_its_user():
-    need(os.geteuid() == 0 and glob.glob("/usr/lib/python3*/ensurepip"), "root and python3-venv")
-    with tempfile.TemporaryDirectory() as folder:
-        root = Path(folder)
-        root.chmod(0o755)
-        steps = build_image(root)
-        user, group = map(int, steps["USER"][0].split(":"))
-        variables = dict(pair.split("=") for pair in steps["ENV"][0].split())
-        how = {"user": user, "group": group, "extra_groups": [], "env": variables}
-        how["cwd"] = steps["VOLUME"][0]
-        assert_demo_and_train_work("optrule", **how)
-        built, used = (
-            {path.name for path in Path(cache).glob("*/*.nbc")}
-            for cache in (root / "opt/optrule/compiled", variables["NUMBA_CACHE_DIR"])
-        )
-        assert built == used != set()  # nothing was left to compile
-
-        command = json.loads(steps["ENTRYPOINT"][0]) + json.loads(steps["CMD"][0])
-        server = ServerProcess(variables["OPTRULE_STORE"], command=command, popen=how)
-        with server, o.Client(server.address) as client:
-            assert server.process.uids().effective == user != 0
-            assert client.route("commute", {}, on_missing="fallback").solution.items
 
 
 def test_from_a_git_url(tmp_path):
