@@ -7,9 +7,9 @@ import sqlalchemy as sa
 
 import optrule as o
 from optrule_service.store import Store
-from tests.servers import free_port
+from tests.servers import eventually, free_port
 from tests.store.test_contract import add, chunks, upload
-from tests.town import FERRY, TRIP, history
+from tests.town import FERRY, RULE, TRIP, history
 
 
 def restore(sample, path):
@@ -45,6 +45,35 @@ def test_a_store_of_the_schema_0003_opens(serve, tmp_path):
         assert (city.problem.network.zones, city.leaves[0].mean_costs[-1]) == ({"t"}, 12)
         (resumed,) = client.wait_operation(client.list_operations()[0]).results
         assert client.get_rule(resumed.name).training.scores.scenario_count == 4
+
+
+def test_a_store_of_the_schema_0004_opens(serve, tmp_path):
+    restore("store_0004.sql", tmp_path / "store.db")
+    with o.Client(serve().address) as client:
+        assert client.roll_back_alias("town", "live").version == 1
+        assert client.route("town@live", {"n1": 11, "time_of_day": "07:00"}).solution == FERRY
+        assert client.get_rule("city").leaves[0].mean_costs[-1] == 12
+        (uploaded,) = client.list_scenario_sets()
+        assert uploaded.scenario_count == 4
+        (resumed,) = client.wait_operation(client.list_operations()[0]).results
+        assert client.get_rule(resumed.name).training.scores.scenario_count == 4
+
+
+def test_a_replica_follows_a_restored_backup(serve, tmp_path):
+    def copy(source, target):
+        with closing(sqlite3.connect(source)) as old, closing(sqlite3.connect(target)) as new:
+            old.backup(new)
+
+    with o.Client(serve(refresh_seconds=0.02).address) as client:
+        client.put_rule(RULE)
+        copy(tmp_path / "store.db", tmp_path / "backup.db")
+        with closing(Store(str(tmp_path / "store.db"))) as other:
+            assert client.route("town", {"n1": 4}).version == 1
+            for version in (2, 3):
+                add(other)
+                eventually(lambda v=version: client.route("town", {"n1": 4}).version == v)
+        copy(tmp_path / "backup.db", tmp_path / "store.db")
+        eventually(lambda: client.route("town", {"n1": 4}).version == 1)
 
 
 def test_a_file_that_is_no_store_is_left_alone(tmp_path):

@@ -68,10 +68,10 @@ class RuleCache:
         """Catch up with what other replicas have changed."""
         rules = self._store.rules
         if (count := rules.change_count()) != self._changes_seen:
-            # The count falls if a backup is restored, and any rule may then have changed.
-            for name in rules.changed_since(
-                self._changes_seen if count > self._changes_seen else -1
-            ):
+            names = set(rules.changed_since(self._changes_seen))
+            if count < self._changes_seen:  # A backup was restored, so any rule may have changed.
+                names = {served.rule.name for served in self.versions()}
+            for name in names:
                 self._reload(name)
             self._changes_seen = count
 

@@ -30,7 +30,7 @@ class _Watcher:
     sending: threading.Lock = field(default_factory=threading.Lock)
 
 
-class Readiness:
+class Readiness(health_pb2_grpc.HealthServicer):  # type: ignore[misc]
     def __init__(self) -> None:
         self._ready = False
         self._draining = False
