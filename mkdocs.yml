@@ -12,6 +12,7 @@ validation:
 nav:
   - Overview: index.md
   - Tutorial: tutorial.md
+  - Signs and the drive: signs.md
   - Command line: cli.md
   - API and SDK: api.md
   - SDK reference: reference.md

@@ -43,23 +43,24 @@ def other_cases(count: int) -> dict[str, list[Case]]:
     return cases
 
 
-def random_trips(name: str, count: int) -> list[Case]:
-    """Trips on which the fixed route costs at least 2% more than the optimum in training."""
-    return list(islice(_worthwhile(name), count))
+def random_trips(name: str, count: int, gap: float = 0.02) -> list[Case]:
+    """Unlisted trips whose fixed route costs this share more than the optimum in training."""
+    return list(islice(_worthwhile(name, gap), count))
 
 
-def _worthwhile(name: str) -> Iterator[Case]:
+def _worthwhile(name: str, gap: float) -> Iterator[Case]:
     edges = read_edges(data_folder(name) / "edges.csv")
     graph = ShortestPath(edges, edges[0].source, edges[0].target)
     train, test = _filled(name, graph)
     edges = graph.limited_to(train).limited_to(test).edges
-    seen = {(p.source, p.target) for p, _ in listed_trips(name)} if name in CITIES else set()
+    is_listed = (data_folder(name) / "pairs.csv").exists()
+    seen = {(p.source, p.target) for p, _ in listed_trips(name)} if is_listed else set()
     nodes, rng = sorted({edge.source for edge in edges}), np.random.default_rng(2026)
     for ends in (tuple(map(str, rng.choice(nodes, 2, replace=False))) for _ in range(_TRIES)):
         with suppress(InvalidInput):  # no path between the two
             trip = ShortestPath(edges, *ends)
             scores = engine.train(trip, train, Options(depth=0)).training.scores
-            if ends not in seen and scores.fixed.total >= 1.02 * scores.optimum.total:
+            if ends not in seen and scores.fixed.total >= (1 + gap) * scores.optimum.total:
                 seen.add(ends)
                 yield Case(trip, train, test)
 

@@ -79,6 +79,18 @@ groups:
         annotations:
           summary: "{{ $labels.rule }} decides very differently than in training."
 
+      - alert: OptruleSignDrift
+        expr: |
+          abs(
+            sum by (rule, version, sign) (increase(optrule_signs_taken_total[1d]))
+              / (sum by (rule, version, sign) (increase(optrule_signs_read_total[1d])) > 100)
+            - max by (rule, version, sign) (optrule_sign_training_share)
+          ) > 0.3
+        for: 1h
+        labels: {severity: warning}
+        annotations:
+          summary: "Sign {{ $labels.sign }} of {{ $labels.rule }} is taken very differently than in training."
+
       - alert: OptruleFallbacks
         expr: |
           sum by (rule) (rate(optrule_fallbacks_total[30m]))

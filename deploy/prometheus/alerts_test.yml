@@ -74,3 +74,16 @@ tests:
         exp_alerts:
           - exp_labels: {severity: warning}
             exp_annotations: {summary: "More than 1% of Route calls are shed, or miss their deadlines."}
+
+  - name: a sign that is taken far more often than in training alerts
+    interval: 1m
+    input_series:
+      - {series: 'optrule_signs_read_total{rule="trip", version="1", sign="2"}', values: 0+10x120}
+      - {series: 'optrule_signs_taken_total{rule="trip", version="1", sign="2"}', values: 0+6x120}
+      - {series: 'optrule_sign_training_share{rule="trip", version="1", sign="2"}', values: 0.1x120}
+    alert_rule_test:
+      - eval_time: 2h
+        alertname: OptruleSignDrift
+        exp_alerts:
+          - exp_labels: {severity: warning, rule: trip, version: "1", sign: "2"}
+            exp_annotations: {summary: "Sign 2 of trip is taken very differently than in training."}

@@ -132,7 +132,8 @@ def test_the_demo_in_a_terminal(start, tmp_path):
     for part in (
         "simulated",
         "1. At ",
-        "Take the main route",
+        "Take the main route with detour 2 from depot",
+        "Earliest arrival",
         "1. Is Ring Road",
         "Fixed route",
         "Optimum",

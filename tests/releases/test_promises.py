@@ -11,6 +11,7 @@ import optrule as o
 from optrule_service.cli.demo import save_city
 from tests.cli.processes import environment
 from tests.docs import blocks
+from tests.drives import random_town
 from tests.releases import program
 from tests.releases.installed import COMMITS, Release
 from tests.servers import ServerProcess
@@ -71,6 +72,52 @@ def test_its_sdk_trains_and_routes_on_todays_server(release, server, tmp_path):
     assert answers["results"] == [["greedy", 2, "NoneType"], ["nowhere", 0, "InvalidInput"]]
     trained = [rule for rule in answers["rules"] if rule["summary"][0] == "refined"]
     assert [len(means) for means in trained[0]["means"]] == [len(program.EDGES)] * 2
+
+
+ON_SIGNS = """
+import json, sys, optrule
+with optrule.Client(sys.argv[1]) as client:
+    found = {"names": [rule.name for rule in client.list_rules()]}
+    found["items"] = client.route("trip", json.loads(sys.argv[2])).solution.items
+    try:
+        client.get_rule("trip")
+    except optrule.FailedPrecondition as error:
+        found["error"] = str(error)
+print(json.dumps(found))
+"""
+
+
+def test_its_sdk_lists_and_routes_by_signs_and_is_told_why_it_cannot_fetch_them(
+    release, server, client
+):
+    trip, feed = random_town(2)
+    rule = client.train("trip", trip, feed, shape="signs")
+    row = next(at for at, decision in enumerate(rule.route_batch(feed)) if decision.signs)
+    readings = dict(zip(feed.columns, feed.values[row].tolist(), strict=True))
+    found = json.loads(
+        run(release.python, "-P", "-c", ON_SIGNS, server.address, json.dumps(readings))
+    )
+    assert (found["names"], found["items"]) == (["trip"], list(rule.route(readings).solution.items))
+    assert "has signs, which this client would drop; upgrade it" in found["error"]
+
+
+def test_todays_sdk_is_not_answered_another_question_by_its_server(release, tmp_path):
+    """A released server drops the fields that it does not know."""
+    trip, feed = random_town(2)
+    command = [release.python, "-P", "-m", "optrule_service.cli", "serve"]
+    with (
+        ServerProcess(str(tmp_path / "store.db"), command=command) as old,
+        o.Client(old.address) as client,
+    ):
+        client.put_rule(program.BY_HAND, name="old")
+        readings = {reading.name: None for reading in program.BY_HAND.readings}
+        assert client.route("old", readings).settled > 0
+        with pytest.raises(o.FailedPrecondition, match="knows nothing of a vehicle's position"):
+            client.route("old", readings, at="somewhere")
+        with pytest.raises(o.FailedPrecondition, match="knows nothing of signs"):
+            client.train("trip", trip, feed, shape="signs", depth=0)
+        with pytest.raises(o.FailedPrecondition, match="knows nothing of the drive"):
+            client.evaluate("trip", feed, drive=True)
 
 
 def run_page(python, page, serve, folder):

@@ -12,7 +12,9 @@ from selenium.webdriver.common.by import By
 
 import optrule as o
 from optrule.wording.values import plain
+from optrule_service import engine
 from optrule_service.report.page import as_page
+from tests.drives import random_town, town_signs
 from tests.report import cards, live, rules
 from tests.servers import need
 
@@ -78,6 +80,12 @@ def test_the_page_answers_as_the_server_does(visit, client):
 def test_the_page_reads_a_live_feed_as_the_rule_does(visit, case):
     rule, rows = case()
     texts = [{name: typed(name, value) for name, value in row.items()} for row in rows]
+    # A field takes the sum of a stretch's readings. The total that is sent has its constant too.
+    constants = {stretch.name: stretch.constant for stretch in rule.stretches}
+    rows = [
+        {n: v + constants[n] if v is not None and n in constants else v for n, v in row.items()}
+        for row in rows
+    ]
     assert [found[2:] for found in visit(rule).execute_script(ANSWER_EACH, texts)] == [
         [any(s.empty for s in d.steps), any(s.estimated for s in d.steps), d.leaf]
         for d in map(rule.route, rows)
@@ -94,6 +102,28 @@ def test_a_card_has_one_field_a_stretch_and_lights_up_its_detours_on_its_own_map
     assert find(page, "output")[0].text.startswith("Take the main route with detours 1 and 2b: ")
     for selector, lines in ((".route.lit", ["main", "1", "2b"]), (".entry.lit", ["1", "2b"])):
         assert [found.get_attribute("data-line") for found in find(page, selector)] == lines
+
+
+def test_the_page_follows_signs_as_the_rule_does(visit):
+    trip, feed = random_town(5, rows=200)
+    rule = engine.train(trip, feed, o.Options(shape="signs", depth=8))
+    names = [stretch.name for stretch in rule.stretches]
+    rows = live.rows_of({name: [40, 60, 90, 120, 200] for name in names}, 300)
+    texts = [{name: typed(name, value) for name, value in row.items()} for row in rows]
+    script = ANSWER_EACH.replace("Number(", "(")
+    found = [answer[4] for answer in visit(rule).execute_script(script, texts)]
+    assert found == [",".join(str(n + 1) for n in rule.route(row).signs) or "0" for row in rows]
+    assert len(set(found)) > 4
+
+
+def test_signs_light_up_on_their_map(visit):
+    page = visit(town_signs())
+    assert [badge.text for badge in find(page, ".marker")] == ["1", "2", "3"]
+    for field, total in zip(find(page, "input"), ["300", "90", "90", "80", "40"], strict=True):
+        field.send_keys(total)
+    assert find(page, "output")[0].text == "Take detour 1, then detour 3."
+    lit = [found.get_attribute("data-line") for found in find(page, ".route.lit")]
+    assert lit == ["main", "1", "3"]
 
 
 def test_a_long_comparison_that_names_no_stretches_has_two_fields_too(visit):

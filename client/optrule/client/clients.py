@@ -9,12 +9,11 @@ from optrule.client.blocking import BlockingCalls
 from optrule.client.calls import Calls
 from optrule.client.channel import Tls
 from optrule.client.messages import RuleRef, routing_fields
-from optrule.client.stream import RouteStream
+from optrule.client.stream import Asked, RouteStream
 from optrule.client.transport import AsyncTransport, BlockingTransport
 from optrule.errors import OptruleError
 from optrule.model.decisions import Decision, OnMissing
 from optrule.model.feed import SpeedUnit
-from optrule.model.rule import Readings
 
 DEFAULT_ADDRESS = "127.0.0.1:50051"
 
@@ -66,7 +65,7 @@ class Client(BlockingCalls):
     def route_stream(
         self,
         rule: RuleRef,
-        readings: Iterable[Readings],
+        readings: Iterable[Asked],
         *,
         on_missing: OnMissing = "error",
         closed: Iterable[str] = (),
@@ -80,7 +79,7 @@ class Client(BlockingCalls):
     def route_stream(
         self,
         rule: RuleRef,
-        readings: Iterable[Readings],
+        readings: Iterable[Asked],
         *,
         on_missing: OnMissing = "error",
         closed: Iterable[str] = (),
@@ -93,7 +92,7 @@ class Client(BlockingCalls):
     def route_stream(
         self,
         rule: RuleRef,
-        readings: Iterable[Readings],
+        readings: Iterable[Asked],
         *,
         on_missing: OnMissing = "error",
         closed: Iterable[str] = (),
@@ -106,7 +105,8 @@ class Client(BlockingCalls):
 
         Args:
             rule: `NAME` for the newest version, `NAME@VERSION`, `NAME@ALIAS`, or a stored rule.
-            readings: Sets of live readings, which are sent as they come.
+            readings: Sets of live readings, which are sent as they come. To give a position, pair
+                them with the keywords of `route`, as in `(readings, {"at": "n12"})`.
             on_missing: What to do if a reading that a question needs is absent: raise an
                 error, or give the best solution for what is known.
             closed: Edges or items that an answer must not use.
@@ -172,7 +172,7 @@ class AsyncClient(Calls):
     def route_stream(
         self,
         rule: RuleRef,
-        readings: Iterable[Readings] | AsyncIterable[Readings],
+        readings: Iterable[Asked] | AsyncIterable[Asked],
         *,
         on_missing: OnMissing = "error",
         closed: Iterable[str] = (),
@@ -186,7 +186,7 @@ class AsyncClient(Calls):
     def route_stream(
         self,
         rule: RuleRef,
-        readings: Iterable[Readings] | AsyncIterable[Readings],
+        readings: Iterable[Asked] | AsyncIterable[Asked],
         *,
         on_missing: OnMissing = "error",
         closed: Iterable[str] = (),
@@ -199,7 +199,7 @@ class AsyncClient(Calls):
     async def route_stream(
         self,
         rule: RuleRef,
-        readings: Iterable[Readings] | AsyncIterable[Readings],
+        readings: Iterable[Asked] | AsyncIterable[Asked],
         *,
         on_missing: OnMissing = "error",
         closed: Iterable[str] = (),
@@ -212,7 +212,8 @@ class AsyncClient(Calls):
 
         Args:
             rule: `NAME` for the newest version, `NAME@VERSION`, `NAME@ALIAS`, or a stored rule.
-            readings: Sets of live readings, which are sent as they come.
+            readings: Sets of live readings, which are sent as they come. To give a position, pair
+                them with the keywords of `route`, as in `(readings, {"at": "n12"})`.
             on_missing: What to do if a reading that a question needs is absent: raise an
                 error, or give the best solution for what is known.
             closed: Edges or items that an answer must not use.

@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from typing import Any
 
 from optrule.errors import FailedPrecondition
+from optrule.model.problems.base import Problem
+from optrule.model.problems.network import OnNetwork
 from optrule.proto import wire
 from optrule.v1 import rule_pb2
 
@@ -34,9 +36,6 @@ _LAST_FIELDS = {
     },
 }
 
-# What a caller that does not say is taken to know, as the releases before 0.2 do not.
-_UNSTATED = 2
-
 
 def version_of(rule: rule_pb2.Rule) -> int:
     """The oldest version that holds the rule, so that as many readers as possible can open it."""
@@ -44,10 +43,10 @@ def version_of(rule: rule_pb2.Rule) -> int:
     return max(too_old, default=0) + 1
 
 
-def check_applicable(rule: rule_pb2.Rule, has_bans: bool, format_version: int) -> None:
-    """Refuse to hand a rule to a caller that would drop a part of it, and so answer differently."""
-    lost = "signs" if rule.signs else "turn bans" if has_bans else ""
-    if lost and (format_version or _UNSTATED) < 3:
+def check_applicable(rule: rule_pb2.Rule, problem: Problem) -> None:
+    """Refuse a rule of which a caller of version 2 would drop a part, and so answer differently."""
+    has_bans = isinstance(problem, OnNetwork) and problem.network.bans
+    if lost := "signs" if rule.signs else "turn bans" if has_bans else "":
         raise FailedPrecondition(
             f"the rule {rule.name}@{rule.version} has {lost}, which this client would drop; "
             "upgrade it to optrule 0.2, or set format_version to 3. Route answers it as it is",

@@ -30,9 +30,10 @@ class AnswerLimit:
 def _abridged(response: RouteBatchResponse) -> RouteBatchResponse:
     """The same solutions, with one warning in place of the details that make decisions distinct.
 
-    A batch with many empty readings was a small answer before decisions had such details.
+    A batch with many empty readings was a small answer before decisions had such details. The rows'
+    expected costs are left out for the same reason.
     """
-    shorter = RouteBatchResponse(readings=response.readings)
+    shorter = RouteBatchResponse(readings=response.readings, cost_readings=response.cost_readings)
     positions: dict[bytes, int] = {}
     moved = []
     for decision in response.decisions:

@@ -8,6 +8,7 @@ from google.protobuf.message import Message
 
 from optrule import InvalidInput, LimitExceeded, Options, Scenarios
 from optrule.proto import wire
+from optrule.proto.versions import FORMAT_VERSION, check_applicable
 from optrule.v1 import options_pb2, rule_pb2
 from optrule_service.engine.compatibility import AUTO_DEPTHS, check_options
 from optrule_service.jobs.job import Runner, memory_or_default
@@ -62,7 +63,8 @@ class Backend:
         options: Options = wire.decode(message, "options")
         check_options(options)
         depth = max(AUTO_DEPTHS) if options.depth == "auto" else options.depth
-        self.check_depth(depth, "options.depth")
+        if options.shape != "signs":  # whose work grows with their number, and not exponentially
+            self.check_depth(depth, "options.depth")
         return options
 
     def decode(self, message: Message, field: str) -> Any:
@@ -71,6 +73,8 @@ class Backend:
 
     def as_asked(self, rule: rule_pb2.Rule, request: Any) -> Any:
         """A stored rule: its message if the request asks for it light, else whole and as bytes."""
+        if request.format_version < FORMAT_VERSION:
+            check_applicable(rule, self.decode(rule.problem, ""))
         if request.light:
             return rule
         pieces = whole_rule(rule, self.decode(rule.problem, ""))

@@ -8,6 +8,7 @@ from google.protobuf.message import Message
 from grpc import ServicerContext
 
 from optrule import InvalidInput, LimitExceeded
+from optrule.model.tree import depth_of
 from optrule.proto import wire
 from optrule.v1 import catalog_pb2, networks_pb2, rule_pb2
 from optrule.v1 import scenario_sets_pb2 as sets_pb2
@@ -37,7 +38,7 @@ class CatalogServicer:
     ) -> rule_pb2.Rule:
         request.rule.ClearField("create_time")
         rule = self._backend.decode(request.rule, "rule")
-        self._backend.check_depth(rule.depth, "rule.tree")
+        self._backend.check_depth(depth_of(rule.tree), "rule.tree")
         message = wire.encode(rule, rule_pb2.Rule)
         stored = self._backend.add_rule(message, request.request_id, self._caller(context))
         return self._backend.as_asked(stored, request)

@@ -11,6 +11,7 @@ from typing import NamedTuple
 from optrule import Decision
 from optrule.proto import wire
 from optrule.v1 import routing_pb2
+from optrule_service.rpc.varint import varint
 
 MOST_BYTES = 4 << 20
 
@@ -81,9 +82,4 @@ def serialized_decision(
 
 def _framed(step: bytes, more: int) -> bytes:
     """A step after its tag and its length, which takes in so many bytes that are still to come."""
-    length = len(step) + more
-    digits = bytearray()
-    while length >= 128:
-        digits.append(length % 128 + 128)
-        length //= 128
-    return _STEP + digits + bytes([length]) + step
+    return _STEP + varint(len(step) + more) + step

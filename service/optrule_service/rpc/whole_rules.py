@@ -12,6 +12,7 @@ from optrule.model.problems.network import OnNetwork
 from optrule.proto.mean_costs import fill_leaves
 from optrule.proto.networks import on_network, packed
 from optrule.v1 import rule_pb2, tree_pb2
+from optrule_service.rpc.varint import varint
 
 _LENGTH_DELIMITED = 2
 
@@ -42,12 +43,4 @@ def _copies(node: tree_pb2.Node, leaf: bytes) -> list[bytes]:
 
 def _field(message: Any, name: Any, pieces: list[bytes]) -> list[bytes]:
     tag = message.DESCRIPTOR.fields_by_name[name].number << 3 | _LENGTH_DELIMITED
-    return [_varint(tag) + _varint(sum(map(len, pieces))), *pieces]
-
-
-def _varint(number: int) -> bytes:
-    encoded = bytearray()
-    while number > 0x7F:
-        encoded.append(number & 0x7F | 0x80)
-        number >>= 7
-    return bytes([*encoded, number])
+    return [varint(tag) + varint(sum(map(len, pieces))), *pieces]

@@ -11,7 +11,7 @@ def summarize(rule: rule_pb2.Rule, problem: Problem) -> catalog_pb2.RuleSummary:
         version=rule.version,
         create_time=rule.create_time,
         subject=problem.words.summary,
-        depth=max(depths),
+        depth=len(rule.signs) or max(depths),
         leaf_count=len(depths),
         reading_count=len(rule.readings),
         training=rule.training if rule.HasField("training") else None,

@@ -10,6 +10,7 @@ from tests.report.rules import every_question, hostile, simple
 
 VERSION_1 = Path(__file__).parent / "fixtures" / "rule-version-1.json"
 VERSION_2 = VERSION_1.with_name("rule-version-2.json")
+VERSION_3 = VERSION_1.with_name("rule-version-3.json")
 
 
 def with_infinite_bounds():
@@ -49,6 +50,15 @@ def test_a_file_of_version_2_still_loads_whole_and_routes(tmp_path):
     assert rule.route({"bridge": -1, "tunnel": 100}).solution.items == ("tunnel", "ramp")
     rule.save(tmp_path / "again.json")
     assert json.loads((tmp_path / "again.json").read_text()) == json.loads(VERSION_2.read_text())
+
+
+def test_a_file_of_version_3_still_loads_whole_and_routes(tmp_path):
+    rule = o.Rule.load(VERSION_3)
+    assert (len(rule.signs), rule.training.scores.driven, rule.unit) == (1, True, "s")
+    assert rule.route({"bridge": 100, "tunnel": 300}, at="A").solution.items == ("bridge",)
+    assert rule.route({"bridge": 300, "tunnel": 100}).solution.items == ("tunnel",)
+    rule.save(tmp_path / "again.json")
+    assert json.loads((tmp_path / "again.json").read_text()) == json.loads(VERSION_3.read_text())
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
