@@ -100,7 +100,7 @@ def test_rules_go_when_they_and_their_networks_pass_the_budget(serve):
 
     with o.Client(server.address) as client:
         for name in "abc":
-            client.put_rule(city(name, 5000))
+            client.put_rule(city(name, 4500))
             assert client.route(name, {}).solution == NORTH
         assert cached(*"abc") == ["b", "c"]
         assert 4 << 20 < metric(server.metrics, "optrule_cache_bytes") <= 5 << 20
@@ -112,7 +112,7 @@ def test_rules_go_when_they_and_their_networks_pass_the_budget(serve):
 
 def test_networks_that_nothing_uses_go_past_the_budget(tmp_path):
     store = Store(str(tmp_path / "store.db"), cache_bytes=5 << 20)
-    contents = [packed(city(name, 5000).problem.network).content for name in "abc"]
+    contents = [packed(city(name, 4500).problem.network).content for name in "abc"]
     names = [store.networks.add(content).name for content in contents[:2]]
     assert all(map(store.networks.get, names))
     store.networks.add(contents[2])

@@ -16,6 +16,8 @@ from optrule_service.store.database import Database
 from optrule_service.store.schema import networks, rules
 
 KEEP_SECONDS = 7 * 86_400
+# These fit what tracemalloc counts for a city with its roads' shapes, and for a bare graph.
+_CONTENT_GROWTH = 5
 _EDGE_BYTES = 400
 _PLACE_BYTES = 150
 _NAME = re.compile(r"[0-9a-f]{64}")
@@ -24,7 +26,8 @@ _NAME = re.compile(r"[0-9a-f]{64}")
 def memory_of(network: Packed) -> int:
     """About how many bytes a network takes, with the indexes that routing builds."""
     edges = network.network
-    return 2 * len(network.content) + _EDGE_BYTES * len(edges) + _PLACE_BYTES * len(edges.places)
+    objects = _EDGE_BYTES * len(edges) + _PLACE_BYTES * len(edges.places)
+    return objects + _CONTENT_GROWTH * len(network.content)
 
 
 class StoredNetworks(Networks):
