@@ -17,8 +17,8 @@ from optrule_service.rpc.settings import Settings
 
 _DEFAULT = Settings()
 # A thread that computes gives the interpreter to a waiting one this often. A `Route` needs it
-# several times, and by default would wait 5 ms each time.
-_SWITCH_SECONDS = 0.0001
+# several times, and by default would wait 5 ms each time. Much less would cost throughput.
+_SWITCH_SECONDS = 0.0005
 _MOST_MEMORY = "3/4 of the machine's or container's"
 
 

@@ -1,5 +1,6 @@
 """What the servicers share: the store, the cache and the jobs, and the steps that span them."""
 
+import threading
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -45,6 +46,7 @@ class Backend:
         self.tokens = Tokens(settings)
         self.store = Store(settings.store, settings.max_cache_mb << 20)
         self.cache = RuleCache(self.store, settings.max_cached_rules)
+        self._making_whole = threading.Lock()
         self.bulk = Bulk(embedded=self.embedded)
         memory = memory_or_default(settings.max_all_jobs_memory_mb)
         self.jobs = JobQueue(runner, settings.workers, settings.max_queued_jobs, memory)
@@ -77,7 +79,9 @@ class Backend:
             check_applicable(rule, self.decode(rule.problem, ""))
         if request.light:
             return rule
-        pieces = whole_rule(rule, self.decode(rule.problem, ""))
+        problem = self.decode(rule.problem, "")
+        with self._making_whole:  # Many threads at this together would crowd out `Route`.
+            pieces = whole_rule(rule, problem)
         size = sum(map(len, pieces))
         advice = f"the whole rule takes {size / 2**20:.1f} MB; set `light` in the request"
         if size > self.settings.max_rule_mb << 20:

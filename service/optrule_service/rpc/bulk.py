@@ -17,8 +17,10 @@ LARGE_BYTES = 3 << 19
 WAITING_REQUEST_BYTES = 512 << 20
 SENDING_BYTES = 128 << 20
 WAITING_ANSWER_BYTES = 2 << 30
-# gRPC copies an answer under the interpreter lock. At this pace, that takes a small share of it.
-ANSWER_BYTES_A_SECOND = 64 << 20
+# gRPC copies an answer under the interpreter lock. Past this size that holds up a `Route` for
+# milliseconds, so such answers keep a pace at which few calls meet one.
+PACED_BYTES = 8 << 20
+ANSWER_BYTES_A_SECOND = 32 << 20
 _TOO_MANY_ANSWERS = "too many large answers are waiting; try again later, or ask for a rule `light`"
 
 
@@ -53,7 +55,8 @@ class Bulk:
         """The pieces, joined. A large answer keeps its turn until gRPC has sent it."""
         size = sum(map(len, pieces))
         if size > LARGE_BYTES and self._process and current.context:
-            self._keep_pace(size)
+            if size > PACED_BYTES:
+                self._keep_pace(size)
             turn = ExitStack()
             turn.enter_context(self._answers.turn(size))
             if not current.context.add_callback(turn.close):

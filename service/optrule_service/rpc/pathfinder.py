@@ -10,6 +10,7 @@ from weakref import WeakKeyDictionary
 
 from optrule import LimitExceeded
 from optrule.model.problems import roads
+from optrule_service.jobs.job import TICK_SECONDS
 from optrule_service.jobs.side_process import SideProcess
 from optrule_service.rpc.admission import Lane
 from optrule_service.rpc.callers import check_caller, current
@@ -22,27 +23,40 @@ class _Decision(threading.local):
     """The decision that this thread is making: by which rule, and its turn if it has searched."""
 
     rule: object = None
+    preparing = False
     turn: ExitStack | None = None
 
 
 _decision = _Decision()
+# The work before a search is brief, but twenty calls at it together would crowd out a plain one.
+_preparing = threading.Lock()
 
 
-def begin_decision(rule: object) -> None:
+def begin_decision(rule: object, *, may_search: bool) -> None:
     """A round takes many searches. It keeps its turn for all of them, up to `end_decision`.
 
     If calls took turns search by search, each would be as late as the last of them.
     """
-    if _decision.turn:
+    if _decision.rule is not None:
         end_decision()
     _decision.rule = rule
+    if may_search:
+        # With a time limit, so that a call with a vast request holds up no other for long.
+        _decision.preparing = _preparing.acquire(timeout=TICK_SECONDS)
 
 
 def end_decision() -> None:
     _decision.rule = None
+    _end_preparing()
     if turn := _decision.turn:
         _decision.turn = None
         turn.close()
+
+
+def _end_preparing() -> None:
+    if _decision.preparing:
+        _decision.preparing = False
+        _preparing.release()
 
 
 class Pathfinder:
@@ -56,6 +70,7 @@ class Pathfinder:
         self._last_seconds: WeakKeyDictionary[object, float] = WeakKeyDictionary()
 
     def run(self, search: Callable[[], Any]) -> Any:
+        _end_preparing()
         if _decision.rule is not None and _decision.turn is None:
             turn = ExitStack()
             turn.enter_context(self._turn(_decision.rule))

@@ -28,7 +28,7 @@ class RoutingServicer:
     def route(self, request: pb.RouteRequest, _: ServicerContext) -> bytes:
         readings = _Readings(request.readings.fields)
         served = self._cache.get(request.rule)
-        begin_decision(served)
+        begin_decision(served, may_search=bool(request.closed))
         try:
             return served.route(readings, _on_missing(request), request)
         finally:
@@ -42,7 +42,7 @@ class RoutingServicer:
 
         def before_row() -> None:
             check_caller(context)
-            begin_decision(served)
+            begin_decision(served, may_search=False)
 
         try:
             return served.route_batch(scenarios, _on_missing(request), request, before_row)
