@@ -41,7 +41,8 @@ def cheapest_round(
 def _on_roads(network: Network, landmarks: Sequence[str], costs: _Floats) -> list[str] | None:
     """A stop is left in the state in which it was reached, so each such state is a place."""
     arcs = network.arcs
-    entered = [np.intersect1d(arcs.states_at(node), arcs.heads).tolist() for node in landmarks[1:]]
+    has_arcs_in = np.diff(arcs.first) > 0
+    entered = [own[has_arcs_in[own]].tolist() for own in map(arcs.states_at, landmarks[1:])]
     *at_stops, at_end = entered
     if not all(entered):
         return None
