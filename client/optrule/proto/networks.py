@@ -13,7 +13,8 @@ from typing import Any
 from weakref import WeakValueDictionary
 
 from optrule.errors import InvalidInput
-from optrule.model.problems import Ban, Course, Edge, Network
+from optrule.model.problems import Ban, Edge, Network
+from optrule.proto.courses import course_content, stored_course
 from optrule.v1 import networks_pb2
 
 #: The fields that a `Network` message shares with the messages of problems.
@@ -128,7 +129,9 @@ def _linked(network: Network, content: bytes, name: str) -> Packed:
 def _encoded(network: Network) -> bytes:
     message = networks_pb2.Network(zones=sorted(network.zones))
     for edge in network:
-        message.edges.add(**vars(edge) | {"course": edge.course and vars(edge.course)})
+        added = message.edges.add(**vars(edge) | {"course": None})
+        if edge.course is not None:
+            added.course.MergeFromString(course_content(edge.course))
     for ban in network.bans:
         message.bans.add(**vars(ban))
     for node, (x, y) in sorted(network.places.items()):
@@ -147,7 +150,9 @@ def _decoded(content: bytes) -> Network:
         cost = edge.default_cost if edge.HasField("default_cost") else None
         ends, label = map(once, (edge.source, edge.target)), once(edge.label)
         try:
-            course = _course(edge.course) if edge.HasField("course") else None
+            course = (
+                stored_course(edge.course.SerializeToString()) if edge.HasField("course") else None
+            )
             parts: dict[str, Any] = {
                 "two_way": edge.two_way,
                 "default_cost": cost,
@@ -162,7 +167,3 @@ def _decoded(content: bytes) -> Network:
     except InvalidInput as error:
         raise InvalidInput(error.message, "bans") from None
     return Network(edges, places=places, zones=message.zones, bans=bans)
-
-
-def _course(message: Any) -> Course:
-    return Course(**{field.name: value for field, value in message.ListFields()})

@@ -2,7 +2,9 @@
 
 import bz2
 import gzip
+import pickle
 import tempfile
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
@@ -11,6 +13,8 @@ import pytest
 
 from optrule import InvalidInput, LimitExceeded, ShortestPath
 from optrule.files import read_edges
+from optrule.proto import wire
+from optrule.v1 import problems_pb2
 from tests.sdk.files.samples import refusal
 
 #  3 ------- 5
@@ -86,6 +90,14 @@ def test_every_packing_gives_the_same_network(write, pack):
     trip = ShortestPath.from_file(write(pack(SAMPLE)), source="1", target="3")
     assert trip == sample_trip()
     assert trip.cheapest(trip.default_costs).items == ROUND_THE_BLOCK
+
+
+def test_courses_survive_the_wire_and_a_workers_pipe():
+    message = wire.encode(sample_trip(), problems_pb2.Problem)
+    received = pickle.loads(pickle.dumps(wire.decode(message)))
+    assert wire.encode(received, problems_pb2.Problem) == message
+    assert [edge.course for edge in received.edges] == [e.course for e in sample_trip().edges]
+    assert replace(received.edges[0].course, ways=["5"]).ways == ("5",)
 
 
 def test_an_edge_has_its_shape_its_name_and_the_time_at_its_limit(write):

@@ -55,6 +55,19 @@ def test_a_dir_flag_of_minus_1_reverses_the_geometry(write, caplog):
     assert not caplog.text
 
 
+def test_gmns_side_tables_never_stop_a_graph_from_being_read(write, caplog):
+    files = {
+        "link.csv": "link_id,from,to,geometry_id,dir_flag\na,1,2,g,1\nb,2,1,g,-1\n",
+        "geometry.csv": 'geometry_id,geometry\ng,"LINESTRING (1 1, 3 4, 7 8, 9 9)"\n',
+        "movement.csv": "node_id,ib_link_id,ob_link_id\n2,a,b\n2,a,gone\n",
+    }
+    edges = read_edges(write(zipped(files), "net.zip"))
+    assert [edge.course.points for edge in edges] == [[(3, 4), (7, 8)], [(7, 8), (3, 4)]]
+    assert "read 1 movement, and left out 1: 1 whose links do not meet" in caplog.text
+    read_edges(write(zipped(files | {"movement.csv": "ib_link_id,ob_link_id\n"}), "net.zip"))
+    assert "did without its turn bans" in caplog.text
+
+
 def features(kind, coordinates, ids, **properties):
     geometry = {"type": kind, "coordinates": coordinates}
     found = [{"id": id_, "properties": properties, "geometry": geometry} for id_ in ids]

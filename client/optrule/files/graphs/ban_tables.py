@@ -2,13 +2,13 @@
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterator, Sequence
 
 from optrule.files.graphs.graph import Graph
 from optrule.files.origin import Origin, counted
-from optrule.files.tables.table import Expected, Table
+from optrule.files.tables.table import Table
 from optrule.model.problems import Ban, Edge
-from optrule.model.problems.turns import ban_on, banned_runs, moves_of
+from optrule.model.problems.turns import carried_over, moves_of
 from optrule.util.checks import quoted
 
 _FROM = ("from_edge", "from_edge_id", "from_link", "from_link_id", "from")
@@ -17,7 +17,7 @@ _NODE = ("node", "node_id", "via_node", "via")
 _INBOUND, _OUTBOUND = "ib_link_id", "ob_link_id"
 _NOT_FOR_CARS = re.compile(r"(?i)\W*(?:(?:walk|bike|bus|transit|rail)\b\W*)+")
 
-EXPECTED = Expected({*_FROM, *_TO, *_NODE, _INBOUND, _OUTBOUND})
+COLUMNS = (*_FROM, *_TO, *_NODE, _INBOUND, _OUTBOUND)
 
 
 def bans_in(table: Table, graph: Graph) -> list[Ban]:
@@ -26,7 +26,14 @@ def bans_in(table: Table, graph: Graph) -> list[Ban]:
     edges = {id_: Edge(id_, *ends, two_way=True) for id_, ends in rows}
     if table.find([_INBOUND]):
         return _unlisted(table, edges, graph.zones)
-    bans = [ban for turns in _turns(table, _FROM, _TO, edges) for ban in turns]
+    bans = []
+    for row, (columns, turn) in enumerate(_turns(table, _FROM, _TO)):
+        for id_, column in zip(turn.edges, columns, strict=True):
+            if id_ not in edges:
+                raise table.error(f"the graph has no edge {quoted(id_)}", row, column)
+        if not (found := _at_nodes(turn, edges)):
+            raise table.error(f"no turn leads {turn}", row)
+        bans += found
     report_bans(table.origin, len(table), "turn ban", Counter())
     return bans
 
@@ -38,26 +45,22 @@ def report_bans(origin: Origin, count: int, noun: str, left_out: Counter[str]) -
     origin.report(f"read {counted(count, noun)}{rest}")
 
 
-def _turns(
-    table: Table, froms: Iterable[str], tos: Iterable[str], edges: dict[str, Edge]
-) -> list[list[Ban]]:
-    """For each row, its turn at each node where the two edges meet."""
-    columns = table.column(list(froms)), table.column(list(tos))
+def _turns(table: Table, *names: Sequence[str]) -> Iterator[tuple[list[str], Ban]]:
+    """The two columns of edges, with each row's turn."""
+    columns = list(map(table.column, names))
     nodes = table.cells(name) if (name := table.find(_NODE)) else [""] * len(table)
-    found = []
-    for row, (*pair, node) in enumerate(zip(*map(table.ids, columns), nodes, strict=True)):
-        for id_, column in zip(pair, columns, strict=True):
-            if id_ not in edges:
-                raise table.error(f"the graph has no edge {quoted(id_)}", row, column)
-        if not (runs := banned_runs(Ban(pair, node), lambda id_: [edges[id_]])):
-            raise table.error(f"no turn leads {Ban(pair, node)}", row)
-        found.append([ban_on(run) for run in runs])
-    return found
+    for *pair, node in zip(*map(table.ids, columns), nodes, strict=True):
+        yield columns, Ban(pair, node)
+
+
+def _at_nodes(turn: Ban, edges: dict[str, Edge]) -> list[Ban]:
+    """The turn at each node where its two edges meet."""
+    return carried_over([turn], lambda id_: [edges[id_]] if id_ in edges else [])
 
 
 def _unlisted(table: Table, edges: dict[str, Edge], zones: frozenset[str]) -> list[Ban]:
     """At a node that has movements, every other turn is banned. Zones' connectors need none."""
-    turns = _turns(table, [_INBOUND], [_OUTBOUND], edges)
+    turns = [_at_nodes(turn, edges) for _, turn in _turns(table, [_INBOUND], [_OUTBOUND])]
     uses = table.cells(name) if (name := table.find(["allowed_uses"])) else [""] * len(table)
     for_cars = [not _NOT_FOR_CARS.fullmatch(cell) for cell in uses]
     allowed = {turn for own, counts in zip(turns, for_cars, strict=True) if counts for turn in own}
@@ -68,7 +71,8 @@ def _unlisted(table: Table, edges: dict[str, Edge], zones: frozenset[str]) -> li
                 meeting[node].append(id_)
     nodes = sorted({turn.node for turn in allowed})
     every = (Ban((a, b), node) for node in nodes for a in meeting[node] for b in meeting[node])
-    left_out = +Counter({"not for cars": for_cars.count(False)})
-    report_bans(table.origin, sum(for_cars), "movement", left_out)
+    strays = sum(counts and not own for own, counts in zip(turns, for_cars, strict=True))
+    left_out = +Counter({"not for cars": for_cars.count(False), "whose links do not meet": strays})
+    report_bans(table.origin, len(turns) - left_out.total(), "movement", left_out)
     table.origin.report(f"banned all other turns at {counted(len(nodes), 'node')}")
     return [ban for ban in every if ban not in allowed]

@@ -30,11 +30,20 @@ def lines_in(table: Table) -> list[Line]:
         return [line_of(row) for row in rows]
     if column := table.find(["geometry", "wkt", "geom", "the_geom"]):
         lines = [_from_wkt(cell) if cell else () for cell in table.cells(column)]
-    # In GMNS, -1 says that the points run from the link's end to its start.
-    for row, flag in enumerate(_cells(table, ["dir_flag"])):
-        if flag in ("-1", "-1.0"):
-            lines[row] = turned(lines[row])
-    return lines
+    return _by_flags(table, lines)
+
+
+def shared_lines(links: Table, own: Sequence[Line], shapes: Table) -> list[Line]:
+    """GMNS may keep shapes in a table of their own, so that a street's two links share one."""
+    by_id = dict(zip(shapes.ids(shapes.column(["geometry_id"])), lines_in(shapes), strict=True))
+    shared = _by_flags(links, [by_id.get(id_, ()) for id_ in _cells(links, ["geometry_id"])])
+    return [line or other for line, other in zip(own, shared, strict=True)]
+
+
+def _by_flags(table: Table, lines: list[Line]) -> list[Line]:
+    """In GMNS, a `dir_flag` of -1 says that the points run from the link's end to its start."""
+    pairs = zip(lines, _cells(table, ["dir_flag"]), strict=True)
+    return [turned(line) if flag in ("-1", "-1.0") else line for line, flag in pairs]
 
 
 def line_of(values: Sequence[object]) -> Line:

@@ -1,9 +1,12 @@
 """Telling the formats of graph apart, and finding the file of nodes that goes with one."""
 
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 from optrule.errors import InvalidInput
 from optrule.files.graphs import ban_tables, geojson
+from optrule.files.graphs.courses import shared_lines
 from optrule.files.graphs.edge_list import (
     EXPECTED,
     NODE,
@@ -31,12 +34,14 @@ from optrule.files.opening import (
     only,
 )
 from optrule.files.tables.formats import is_xml, read_table
-from optrule.files.tables.table import Notation, Table
+from optrule.files.tables.table import Expected, Notation, Table
 from optrule.files.tables.xml_tags import root_of
 
 _EDGE_FILE = re.compile(
     r"(?i)(.*[_.-])?(links?|edges?|ways)\.\w+|.*_net\.tntp|.*\.(graphml|osm|pbf|net\.xml|shp)"
 )
+_LINKS = r"^link(?=\.csv$)"
+_SIDE_TABLE = Expected({*ban_tables.COLUMNS, "geometry_id"})
 _NODE_FILE = re.compile(r"(?i)(.*[_.-])?(nodes?|vertices)\.\w+")
 
 
@@ -54,22 +59,38 @@ def read_graph(
         _add_nodes(graph, _choose(files_at(nodes, notation), _NODE_FILE, nodes), notation)
     else:
         _add_nearby_nodes(graph, file, files, notation)
-    given = [] if bans is None else [one_file(bans, notation)]
-    for other in dict.fromkeys([*_beside(file, r"^link(?=\.csv$)", "movement"), *given]):
-        with other.open() as stream:
-            table = read_table(stream, other.origin, notation, ban_tables.EXPECTED)
-        graph.bans = [*graph.bans, *ban_tables.bans_in(table, graph)]
+    given = None if bans is None else one_file(bans, notation)
+    for other in _beside(file, _LINKS, "geometry"):
+        with _unasked(other, "the links' shapes"):
+            graph.lines = shared_lines(graph.table, graph.lines, _table(other, notation))
+    for other in _beside(file, _LINKS, "movement"):
+        with _unasked(other, "its turn bans, so routes may make banned turns"):
+            graph.bans = ban_tables.bans_in(_table(other, notation), graph)
+    if given:
+        graph.bans = [*graph.bans, *ban_tables.bans_in(_table(given, notation), graph)]
     return graph
+
+
+def _table(file: File, notation: Notation) -> Table:
+    with file.open() as stream:
+        return read_table(stream, file.origin, notation, _SIDE_TABLE)
+
+
+@contextmanager
+def _unasked(file: File, what: str) -> Iterator[None]:
+    """Nobody asked for a file that lies beside the graph's, so it must not be in the way."""
+    try:
+        yield
+    except InvalidInput as error:
+        file.origin.report(f"did without {what} ({error})")
 
 
 def _add_nearby_nodes(graph: Graph, file: File, files: list[File], notation: Notation) -> None:
     listed_too = [other for other in files if other != file and _NODE_FILE.fullmatch(other.name)]
     beside = _beside(file, r"^link(?=\.csv$)|(?<=_)net(?=\.tntp$)", "node")
     for companion in (listed_too or beside)[:1]:
-        try:
+        with _unasked(file, "the nodes' coordinates and zones"):
             _add_nodes(graph, companion, notation)
-        except InvalidInput as error:  # nobody asked for that file, so it must not be in the way
-            file.origin.report(f"did without the nodes' coordinates and zones ({error})")
 
 
 def read_places(path: FilePath, notation: Notation) -> dict[str, Point]:

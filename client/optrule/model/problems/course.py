@@ -2,12 +2,12 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 
 from optrule.errors import InvalidInput
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, slots=True, eq=False)
 class Course:
     """Where an edge runs, and what feeds call it. No route depends on this.
 
@@ -28,12 +28,9 @@ class Course:
     lengths: Sequence[float] = ()
 
     def __post_init__(self) -> None:
-        vars(self).update(
-            bends=tuple(self.bends),
-            ways=tuple(self.ways),
-            nodes=tuple(self.nodes),
-            lengths=tuple(self.lengths),
-        )
+        for name in ("bends", "ways", "nodes", "lengths"):
+            if type(part := getattr(self, name)) is not tuple:
+                object.__setattr__(self, name, tuple(part))
         if len(self.bends) % 2 or not math.isfinite(sum(self.bends)):
             raise InvalidInput("an edge's bends must be pairs of finite numbers", "course.bends")
         if len(self.nodes) == 1:
@@ -45,6 +42,13 @@ class Course:
         ):
             message = "an edge needs a length of 0 or more from each of its nodes to the next"
             raise InvalidInput(message, "course.lengths")
+
+    def __eq__(self, other: object) -> bool:
+        """A course that was read from a message is of a subclass, and equal all the same."""
+        return isinstance(other, Course) and astuple(self) == astuple(other)
+
+    def __hash__(self) -> int:
+        return hash(astuple(self))
 
     @property
     def points(self) -> list[tuple[float, float]]:

@@ -37,6 +37,7 @@ _CONDITIONAL = frozenset(f"{key}:conditional" for key in (*_ACCESS, *_ONE_WAY))
 _DIRECTED = {
     side: [k for key in _ACCESS for k in (f"{key}:{side}", key)] for side in ("forward", "backward")
 }
+_ANY_ACCESS = frozenset(key for keys in _DIRECTED.values() for key in keys)
 _PASSABLE = {
     *("no", "gate", "lift_gate", "swing_gate", "sliding_gate", "toll_booth", "border_control"),
     *("cattle_grid", "entrance", "arch", "sally_port", "height_restrictor", "kerb"),
@@ -66,8 +67,11 @@ def road_of(tags: Tags) -> Road | None:
     """None if no car may drive the way, whose `highway` is one of `SPEEDS`."""
     if tags.get("area") == "yes" or tags.get("service") == "emergency_access":
         return None
+    is_free = _ANY_ACCESS.isdisjoint(tags)
     forward, backward = (
-        _speed(tags, side) if is_open and _access(tags, _DIRECTED[side]) is not False else None
+        _speed(tags, side)
+        if is_open and (is_free or _access(tags, _DIRECTED[side]) is not False)
+        else None
         for side, is_open in zip(_DIRECTED, _directions(tags), strict=True)
     )
     if not (forward or backward) or tags.get("impassable") == "yes":

@@ -6,6 +6,7 @@ from itertools import chain, groupby, pairwise
 from typing import IO
 
 import numpy as np
+from numpy.typing import NDArray
 
 from optrule.files.graphs.graph import Graph, ids_from_ends
 from optrule.files.graphs.osm.car import Road
@@ -28,7 +29,11 @@ def read_osm(stream: IO[bytes], origin: Origin, limits: Limits) -> Graph:
         raise origin.error("the extract has no road that a car may drive, or lacks its nodes")
     nodes = np.array(list(chain.from_iterable(run for _, _, run in runs)))
     points = nodes[:, 1:] / 1e7
-    ids, flat, steps = list(map(str, nodes[:, 0].tolist())), points.ravel().tolist(), _steps(points)
+    ids, flat, steps = (
+        tuple(map(str, nodes[:, 0].tolist())),
+        tuple(points.ravel().tolist()),
+        _steps(points),
+    )
     courses, labels, seconds, places = [], [], [], {}
     for way, road, first, last in _sections(runs, extract):
         course = Course(
@@ -83,9 +88,8 @@ def _sections(runs: list[_Run], extract: Extract) -> Iterator[tuple[str, Road, i
         start += len(run)
 
 
-def _steps(points: np.ndarray) -> list[float]:
+def _steps(points: NDArray[np.float64]) -> tuple[float, ...]:
     """The metres from each point to the next, to the centimetre."""
     east, north = np.diff(points, axis=0).T
     east = ((east + 180) % 360 - 180) * np.cos(np.radians(points[1:, 1] - north / 2))
-    steps: list[float] = (np.hypot(east, north) * METRES_A_DEGREE).round(2).tolist()
-    return steps
+    return tuple((np.hypot(east, north) * METRES_A_DEGREE).round(2).tolist())
