@@ -38,7 +38,7 @@ def test_a_rule_reads_the_column_that_it_was_trained_on(write, keywords):
     with pytest.raises(InvalidInput, match="was trained on 'duration_in_traffic'"):
         engine.evaluate(rule, static)
     named = Scenarios.from_file(write(LIVE), rule=rule, value_column="duration")
-    assert costs(named)["bridge"] == [120]
+    assert engine.evaluate(rule, named).optimum.mean == 120
 
 
 def test_a_rule_remembers_its_columns_of_ids_and_times(write):
@@ -57,6 +57,9 @@ def test_a_rule_remembers_its_columns_of_ids_and_times(write):
         (feed("travel_time,free_flow_travel_time", "5,1", "6,2", "7,1", "6,2"), [5, 7]),
         (feed("travel_time,free_flow_travel_time", "5,1", "6,2"), [5]),
         (feed("travel_time,samples", "5,1", "6,2", "5,3", "6,4"), [5, 5]),
+        (feed("travel_time,age_seconds", "5,1", "6,2"), [5]),
+        (feed("duration,duration_in_traffic", "1,5", "2,5", "1,7", "2,7"), [5, 7]),
+        (feed("travel_time,delay_seconds", "5,1", "6,2", "5,3", "6,4"), None),
         (LIVE, None),
         (feed("duration,duration_in_traffic", "1,5", "2,6", "3,7", "2,6"), None),
         (feed("cost,eta,journey_time", "1,5,3", "2,6,4", "1,7,8", "2,6,9"), None),
@@ -79,6 +82,13 @@ def test_minutes_are_converted_for_a_rule_in_seconds(write, column, options):
     assert costs(found) == {"bridge": [540, None], "tunnel": [210, 240]}
     unaware = Scenarios.from_file(write(feed("travel_time_minutes", "9", "3.5")), problem=CROSSING)
     assert engine.evaluate(rule, unaware).optimum.mean == 210
+
+
+def test_a_rule_takes_the_unit_of_its_header_and_refuses_another(write):
+    text = feed("travel_time_minutes", "2", "3", "7", "3")
+    assert trained(write, text).unit == "min"
+    with pytest.raises(InvalidInput, match="given as s, but the files' costs are in min"):
+        trained(write, text, Options(unit="s"))
 
 
 def test_files_in_different_units_become_seconds(write):

@@ -69,6 +69,13 @@ def test_a_round_drives_the_road_on_which_a_stop_lies(tour, lon):
     assert driven(tour(RIVER, [(lon, 56)], depot="end"))[1] == 400
 
 
+def test_a_round_drives_the_whole_of_a_loop_with_a_stop_on_it(tour):
+    shape = "LINESTRING (10 56, 10.01 56, 10.01 56.01, 10 56)"
+    text = f'u,v,two_way,time,geometry\nyard,yard,yes,90,"{shape}"\n'
+    text += 'yard,x,yes,5,"LINESTRING (10 56, 9.9 56)"\n'
+    assert driven(tour(text, [(10.01, 56.005)]))[1] == 90
+
+
 def test_stops_on_one_road_are_passed_in_their_order_and_its_feed_still_matches(tour, write):
     text = RIVER.replace("edge,", "note,")  # so that the edges are named by their ends
     van = tour(text, [(10.03, 56), (10.01, 56.0001), "c"])

@@ -60,7 +60,8 @@ def _pieces(edge: Edge, cuts: list[_Cut], network: Network) -> list[Edge]:
     pieces: list[Edge] = []
     for (first, source), (last, target) in pairwise(marks):
         bends = course.bends[2 * first : 2 * last]
-        piece = replace(edge, source=source, target=target)
+        # Either way round a loop costs the same, and its two directions could not be told apart.
+        piece = replace(edge, source=source, target=target, two_way=len(moves_of(edge)) > 1)
         if pieces:
             own = Course(bends=bends, no_stopping=course.no_stopping)
             pieces.append(replace(piece, id=next(ids), default_cost=0.0, course=own))

@@ -168,7 +168,8 @@ def _scenarios(parts: list[WideTable], request: Request) -> Scenarios:
 
 def _columns_taken(parts: list[WideTable], request: Request) -> dict[str, Any]:
     """What a rule must remember, as a later file might be read in another way."""
-    chosen = next((part for part in parts if part.other_columns), None)
+    # With the rule at hand, the column is the rule's own or one that the caller insists on.
+    chosen = next((part for part in parts if part.other_columns and not request.rule), None)
     return {
         "value_column": chosen.value_column if chosen else request.value_column or "",
         "other_columns": chosen.other_columns if chosen else (),

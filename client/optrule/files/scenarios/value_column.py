@@ -3,10 +3,11 @@
 import re
 
 import numpy as np
+from numpy.typing import NDArray
 
 from optrule.files.scenarios.request import Request
 from optrule.files.scenarios.wide_table import Rows
-from optrule.files.tables.numbers import is_number
+from optrule.files.tables.numbers import EMPTY, is_number
 from optrule.files.tables.table import Table
 from optrule.util.checks import listed, quoted
 from optrule.util.names import keyword
@@ -21,6 +22,7 @@ _UNIT_WORDS = {"mph": "mph", "kmh": "km/h", "kph": "km/h"}
 
 # These are searched for in names without their separators and units.
 _LIKE_A_COST = re.compile(r"traveltime|journeytime|duration|cost|^time$|^value$|^eta$|^tt|traffic$")
+_SURELY_A_COST = re.compile(r"(?!.*delay).*(traveltime|journeytime|duration|traffic|speed)")
 _STATISTIC = re.compile(r"dev|std|bound|geometric|overlap|relative|percent|ratio$|index|p\d\d$")
 _USUAL = re.compile(r"freeflow|static|reference|typical|histor|notraffic|base|limit|max|average")
 _LIVE = re.compile(r"traffic|current|live|actual|observed|measured|realtime")
@@ -42,7 +44,8 @@ def find_value_column(
     if not (name := request.value_column or _recalled(table, request)):
         usual = table.find(_SPEEDS if request.speed_unit else _COSTS)
         name = usual or _guess(table, varying, request)
-        name = _among_rivals(table, name, _rivals(name, varying, request), item_of)
+        live = [at for at in numeric if at in varying or _LIVE.search(without_unit(at))]
+        name = _among_rivals(table, name, _rivals(name, live, request), item_of)
         _check_against_training(table, name, request)
     _check_speeds(table, name, request)
     return name, _rivals(name, numeric, request)
@@ -122,16 +125,17 @@ def _among_rivals(table: Table, name: str, rivals: list[str], item_of: Rows) -> 
     """Never a column that is constant over time if another varies. Ask where that is in doubt."""
     if not rivals:
         return name
-    cells = {at: np.array(table.cells(at), dtype=object) for at in (name, *rivals)}
-    rivals = [at for at in rivals if (cells[at] != cells[name]).any()]
-    changing = [at for at in (name, *rivals) if _changes(cells[at], item_of)]
-    if len(changing) == 1:
+    values = {at: _codes(table, at) for at in (name, *rivals)}
+    changing = [at for at in values if _changes(values[at], item_of)]
+    if changing == [name] or (
+        len(changing) == 1 and _SURELY_A_COST.match(without_unit(changing[0]))
+    ):
         return changing[0]
-    doubts = [at for at in changing or rivals if not _USUAL.search(without_unit(at))]
     if name in changing:
-        doubts = [at for at in doubts if at != name and _LIVE.search(without_unit(at))]
-    elif changing:
-        doubts = changing
+        doubts = [at for at in changing if at != name and _LIVE.search(without_unit(at))]
+    else:
+        doubts = changing or [at for at in rivals if _may_be_live(without_unit(at))]
+    doubts = [at for at in doubts if table.cells(at) != table.cells(name)]
     if doubts:
         raise table.origin.error(
             f"the columns {listed([name, *doubts])} may each hold the readings; name the right one"
@@ -141,8 +145,23 @@ def _among_rivals(table: Table, name: str, rivals: list[str], item_of: Rows) -> 
     return name
 
 
-def _changes(cells: np.ndarray, item_of: Rows) -> bool:
+def _may_be_live(word: str) -> bool:
+    """With one moment to go by, only the name can tell."""
+    return bool(_SURELY_A_COST.match(word) or _LIVE.search(word)) and not _USUAL.search(word)
+
+
+def _codes(table: Table, name: str) -> NDArray[np.float64]:
+    """Numbers that are equal where the cells are, without parsing a column that may be no cost."""
+    if name not in table.text:
+        return table.numbers(name)
+    cells = table.text[name]
+    codes = {cell: np.nan if cell in EMPTY else at for at, cell in enumerate(dict.fromkeys(cells))}
+    return np.fromiter(map(codes.__getitem__, cells), float, len(cells))
+
+
+def _changes(values: NDArray[np.float64], item_of: Rows) -> bool:
     """Whether some item has two different readings."""
-    read = cells != ""
-    items = item_of[read].tolist()
-    return len(set(zip(items, cells[read], strict=True))) > len(set(items))
+    read = ~np.isnan(values) & (item_of >= 0)
+    last = np.empty(item_of.max(initial=0) + 1)
+    last[item_of[read]] = values[read]
+    return bool((last[item_of[read]] != values[read]).any())

@@ -180,7 +180,7 @@ class Locator:
             ends.reverse()
         slack = _JUNCTION_METRES if self.on_globe else _JUNCTION_SHARE * lengths.sum()
         node, away = min(ends, key=lambda end: end[1])
-        at = node if away <= distance + slack else None
+        at = node if away <= distance + slack or not lengths.any() else None
         return Spot(edge, self._moves(edge), (x, y), bends, distance, ends, at, swapped)
 
     def _moves(self, edge: Edge) -> list[Move]:
