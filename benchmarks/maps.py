@@ -17,11 +17,14 @@ import osmium
 
 from benchmarks.common import data_folder, print_table, run_parts, timed
 from benchmarks.readers import measure, scratch
-from optrule import InvalidInput, Network
+from optrule import InvalidInput, Network, Round
 from optrule.files.graphs.places import NodeFinder
 from optrule.files.graphs.reader import read_graph
 from optrule.files.tables.table import Notation
 from optrule.model.problems.arcs import states_on
+from optrule_service.engine.solvers.tours.graph import RoundGraph
+from optrule_service.engine.solvers.tours.many_stops import Effort
+from optrule_service.engine.solvers.tours.solver import TourSolver
 from tests import monaco
 
 _BARE = """
@@ -120,6 +123,28 @@ def bans(quick: bool) -> None:
     print_table("Routes in Monaco, with and without its restrictions", ["", *columns], rows)
 
 
+def many_stops(quick: bool) -> None:
+    """Rounds of 14 stops, where the recursion is slow but can still tell the optimum."""
+    network, rng = read_graph(extract(), Notation()).network(), np.random.default_rng(0)
+    nodes, excess = monaco.core(network), []
+    for _ in range(2 if quick else 10):
+        depot, *stops = rng.choice(nodes, 15, replace=False).tolist()
+        graph = RoundGraph.of(Round(network, depot, stops), network.ids)
+        costs = network.default_costs * rng.lognormal(0, 0.5, (8, len(network)))
+        found, best = (
+            (TourSolver(graph, costs.mean(axis=0), effort).solve(costs) * costs).sum(axis=1)
+            for effort in (Effort(), Effort(recursion=14))
+        )
+        excess += (found / best - 1).tolist()
+    row = [
+        len(excess),
+        sum(at < 1e-9 for at in excess),
+        f"{np.mean(excess):.2%}",
+        f"{max(excess):.2%}",
+    ]
+    print_table("Local search under bans", ["Solves", "Optimal", "Mean excess", "Most"], [row])
+
+
 def _barriers() -> set[str]:
     nodes = osmium.FileProcessor(str(extract()), osmium.osm.NODE)
     return {str(node.id) for node in nodes.with_filter(osmium.filter.KeyFilter("barrier"))}
@@ -156,4 +181,4 @@ def _verdict(network: Network, nodes: list[str]) -> str:
 
 if __name__ == "__main__":
     logging.disable()
-    run_parts(__doc__, {"reading": reading, "placing": placing, "bans": bans, "osrm": osrm})
+    run_parts(__doc__, {part.__name__: part for part in (reading, placing, bans, many_stops, osrm)})

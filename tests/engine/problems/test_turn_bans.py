@@ -143,6 +143,24 @@ def test_two_leaves_for_two_scenarios_have_their_legal_optima(kind, method, crit
             assert [cost_if_legal(problem, *pair) for pair in pairs] == best
 
 
+@pytest.mark.parametrize("kind", ["trip", "round", "open"])
+def test_the_program_for_a_variance_has_the_routes_that_are_listed(kind):
+    """The dearest of them shows that it has no more, and the cheapest that it has no fewer."""
+    rng, compared = np.random.default_rng(6), 0
+    for _ in range(15):
+        problem = random_problem(rng, kind, edges=7, bans=5)
+        costs = (scenarios := history(rng, problem, rows=1)).values[0]
+        if least_cost(problem, costs) < np.inf:
+            instance = bind(problem, Table(scenarios))
+            if (listed := instance.listed(500)) is not None:
+                compared += 1
+                for signed in (costs, -costs):
+                    objective = [(np.arange(len(costs)), signed)]
+                    answer = instance.region(strict=True).minimize(objective, "scip")
+                    assert answer.bound == pytest.approx((listed @ signed).min(), abs=1e-6)
+    assert compared > 3
+
+
 @pytest.mark.parametrize("kind", ["trip", "round"])
 def test_a_corridor_keeps_the_bans(kind, monkeypatch):
     monkeypatch.setattr(corridor, "_LARGE", 0)

@@ -54,13 +54,7 @@ class LegalRoundInstance(RoundInstance):
         return self.problem.solution_of(items)
 
     def region(self, *, strict: bool) -> Program:
-        if strict:
-            raise InvalidInput(
-                "the variance cannot be the criterion of a round with turn bans, or with stops "
-                "between junctions, as driving in circles could lower it; use cvar or worst-case",
-                "criterion",
-            )
-        return connected_walks(self.solver.graph, len(self.items))
+        return (simple_legs if strict else connected_walks)(self.solver.graph, len(self.items))
 
     def cleaned(self, points: Floats) -> Floats:
         return points.round() + 0.0

@@ -31,13 +31,8 @@ def connected_walks(graph: RoundGraph, width: int) -> Program:
 
     A flow from the depot leaves one unit at the head of each arc that is driven.
     """
-    region, size, legs = Program(), len(graph.tails), graph.stops[-1] + 1
-    region.hard = size * graph.count > _MOST_EASY
-    region.variables(width, 0, legs * np.bincount(graph.columns, minlength=width), integer=True)
-    arcs = region.variables(size, 0, legs, integer=True)
-    signs, zeros = np.repeat([1.0, -1.0], [size, width]), np.zeros(width)
-    edges = np.arange(width)
-    region.blocks.append(Rows(np.r_[graph.columns, edges], np.r_[arcs, edges], signs, zeros, zeros))
+    region, arcs = _counts(graph, width)
+    size, legs = len(arcs), graph.stops[-1] + 1
     ends = region.switches(len(graph.ends))
     _conserve(region, graph, arcs, _unit(graph, DEPOT), (ends, graph.ends))
     stop_of = np.append(graph.stops, np.zeros(len(graph.nodes) - graph.count, dtype=int))
@@ -58,32 +53,45 @@ def connected_walks(graph: RoundGraph, width: int) -> Program:
 def simple_legs(graph: RoundGraph, width: int) -> Program:
     """Just the rounds that pass no node twice between one stop and the next."""
     region, arcs = _counts(graph, width)
-    count, size = graph.count, len(graph.nodes)
-    follows = region.variables((count, count), 0, 1 - np.eye(count), integer=True)
-    region.require((follows, 1), lower=1, upper=1)
-    region.require((follows.T, 1), lower=1, upper=1)
+    count, size, stops = graph.count, len(graph.nodes), graph.stops
+    follows = region.variables((count, count), 0, stops[:, None] != stops, integer=True)
+    # One node of each stop is left, and that is the one that is entered.
+    own = (stops == np.arange(stops[-1] + 1)[:, None]).repeat(count, axis=1)
+    region.require((follows.ravel(), own), lower=1, upper=1)
+    region.require((follows, 1), (follows.T, -1), lower=0, upper=0)
     tails, heads = np.indices((count - 1, count - 1)).reshape(2, -1)
     _rise_along(region, tails, heads, follows[1:, 1:].ravel(), count - 1)
     allowed = ~graph.barred[graph.tails] | (graph.tails == np.arange(count)[:, None])
     legs = region.variables(allowed.shape, 0, allowed, integer=True)
     region.require((legs.T, 1), (arcs[:, None], -1), lower=0, upper=0)
+    finishes, sources = (
+        region.switches((count, len(graph.ends))),
+        region.variables((count, 1), -1, 0),
+    )
+    region.require((finishes, 1), (follows[:, :1], -1), lower=0, upper=0)
     for start, leg in enumerate(legs):
-        _conserve(region, graph, leg, _unit(graph, start), (follows[start], graph.arrivals))
+        taken = np.r_[sources[start], follows[start, 1:], finishes[start]]
+        nodes = np.r_[start, np.arange(1, count), graph.ends]
+        _conserve(region, graph, leg, np.zeros(size), (taken, nodes))
         _rise_along(region, graph.tails, graph.heads, leg, size)
     return region
 
 
 def _counts(graph: RoundGraph, width: int) -> tuple[Program, Ints]:
-    """A program with a count for each edge, and each arc's count: its edge's, unless two-way."""
-    region, arcs = Program(), graph.columns.copy()
+    """A program with a count for each edge, and each arc's: its edge's, unless that has several."""
+    region, arcs, legs = Program(), graph.columns.copy(), graph.stops[-1] + 1
     region.hard = len(arcs) * graph.count > _MOST_EASY
-    most = np.where(graph.barred[graph.tails] | graph.barred[graph.heads], 1, graph.count)
+    most = np.where(graph.barred[graph.tails] | graph.barred[graph.heads], 1, legs)
     sums = np.bincount(graph.columns, most, width)
-    region.variables(width, 0, np.minimum(sums, graph.count), integer=True)
-    both = np.flatnonzero(np.bincount(graph.columns)[graph.columns] == 2)
-    arcs[both] = region.variables(len(both), 0, most[both], integer=True)
-    pairs = both[np.argsort(graph.columns[both], kind="stable")].reshape(-1, 2)
-    region.require((arcs[pairs], 1), (graph.columns[pairs[:, :1]], -1), lower=0, upper=0)
+    # Only a turn ban, which gives some junction several nodes, has one leg drive an edge twice.
+    has_bans = len(set(graph.nodes)) < len(graph.nodes)
+    region.variables(width, 0, sums if has_bans else np.minimum(sums, legs), integer=True)
+    shared = np.flatnonzero(np.bincount(graph.columns) > 1)
+    several = np.flatnonzero(np.isin(graph.columns, shared))
+    arcs[several] = region.variables(len(several), 0, most[several], integer=True)
+    rows = np.searchsorted(shared, np.append(graph.columns[several], shared))
+    signs, zeros = np.repeat([1.0, -1.0], [len(several), len(shared)]), np.zeros(len(shared))
+    region.blocks.append(Rows(rows, np.append(arcs[several], shared), signs, zeros, zeros))
     return region, arcs
 
 

@@ -104,11 +104,6 @@ class RoundGraph:
         firsts = np.flatnonzero(np.diff(self.stops, prepend=-1))
         return np.logical_or.reduceat(np.logical_or.reduceat(joined, firsts), firsts, axis=1)
 
-    @property
-    def arrivals(self) -> Ints:
-        """Where each leg may end: at the round's end, which takes the depot's place, or a stop."""
-        return np.append(self.end, np.arange(1, self.count))
-
     def hierarchy(self) -> Hierarchy:
         """The hierarchy between `count` new nodes, one beside the depot and one beside each stop.
 
