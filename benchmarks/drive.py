@@ -12,9 +12,10 @@ from benchmarks.satnav import saving_on_forecasts
 from benchmarks.trips import random_trips
 from optrule import Evaluation, Options, Rule, Scenarios, Score
 from optrule_service import engine
-from optrule_service.engine.api.driving import Clock, Drive
+from optrule_service.engine.api.driving import Drive
 from optrule_service.engine.api.fitting import fit
 from optrule_service.engine.api.held_out import NO_BLOCKS, BlockScores
+from optrule_service.engine.drive.timeline import Clock
 from optrule_service.engine.problems.binding import bind
 from optrule_service.engine.problems.corridor import part_of
 from optrule_service.engine.problems.table import Table

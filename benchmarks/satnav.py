@@ -10,9 +10,11 @@ import numba
 import numpy as np
 
 from optrule import Rule
-from optrule_service.engine.drive.departures import Departures, departures_for
+from optrule_service.engine.drive.departures import Departures
 from optrule_service.engine.drive.kernels import passing
 from optrule_service.engine.drive.outlook import HORIZONS, Outlook
+from optrule_service.engine.drive.pooled import departures_for
+from optrule_service.engine.drive.timeline import Clock
 from optrule_service.engine.drive.traffic import Traffic
 from optrule_service.engine.problems.forecast import regressors_of
 from optrule_service.engine.problems.table import Table
@@ -23,8 +25,8 @@ from optrule_service.engine.util.arrays import Floats, Ints
 
 def saving_on_forecasts(rule: Rule, train: Table, test: Table) -> float:
     """The seconds that all departures of the test rows save together, against the fixed route."""
-    departures = departures_for(rule.problem, test, rule.fixed, "", 0.0)
-    times = _driven(departures, Traffic(rule.problem, train, "", 0.0))
+    departures = departures_for(rule.problem, test, rule.fixed, Clock("", 0.0))
+    times = _driven(departures, Traffic(rule.problem, train, Clock("", 0.0)))
     return float(departures.weights @ (departures.fixed - times))
 
 

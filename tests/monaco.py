@@ -7,7 +7,8 @@ import numpy as np
 import osmium
 
 from optrule import Scenarios, ShortestPath
-from optrule.files.stops import round_on, stops_of
+from optrule.files.rounds import Rounds
+from optrule.files.stops import stops_of
 from optrule.files.tables.table import Notation
 from optrule_service.engine.problems.binding import bind
 from optrule_service.engine.problems.table import Table
@@ -82,7 +83,7 @@ def problems(network, trips=500, rounds=20):
     for _ in range(rounds):
         depot, *stops = rng.choice(nodes, 5, replace=False).tolist()
         stops += [inner[at] for at in rng.choice(len(inner), 4, replace=False)]
-        yield round_on(network, depot, stops_of(stops, Notation()), None)
+        yield Rounds().on(network, depot, stops_of(stops, Notation()), None)
 
 
 def by_engine(problem):
@@ -100,4 +101,4 @@ def without_restrictions(problem, network):
         s.node if s.node in network.nodes else problem.network.places[s.node]
         for s in problem.visits
     ]
-    return round_on(network, problem.depot, stops_of(stops, Notation()), None)
+    return Rounds().on(network, problem.depot, stops_of(stops, Notation()), None)

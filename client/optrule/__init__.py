@@ -19,7 +19,7 @@ from optrule.model import problems as _problems
 from optrule.model.card import Card, Fork, Way
 from optrule.model.comparison import Comparison
 from optrule.model.criteria import Criterion, CriterionKind
-from optrule.model.decisions import Decision, OnMissing, Position, Step
+from optrule.model.decisions import Decision, Geometry, GeometryForm, OnMissing, Position, Step
 from optrule.model.feed import Feed, SpeedUnit
 from optrule.model.options import (
     Method,
@@ -54,6 +54,7 @@ from optrule.model.resources import (
 )
 from optrule.model.results import (
     Approach,
+    EndScore,
     Estimate,
     Evaluation,
     LeafScore,
@@ -62,6 +63,7 @@ from optrule.model.results import (
     Score,
     Search,
     Stop,
+    StopScore,
     Tradeoff,
     TradeoffRow,
 )
@@ -93,12 +95,15 @@ __all__ = [
     "DateOrder",
     "DeadlineExceeded",
     "Decision",
+    "EndScore",
     "Estimate",
     "Evaluation",
     "FailedPrecondition",
     "Feed",
     "Fork",
     "Gaps",
+    "Geometry",
+    "GeometryForm",
     "InvalidInput",
     "Leaf",
     "LeafScore",
@@ -138,6 +143,7 @@ __all__ = [
     "Splits",
     "Step",
     "Stop",
+    "StopScore",
     "Stretch",
     "Term",
     "Threshold",

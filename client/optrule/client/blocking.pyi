@@ -8,7 +8,7 @@ import pandas as pd
 from optrule.client.calls import Calls
 from optrule.client.messages import RuleRef
 from optrule.model.comparison import Comparison
-from optrule.model.decisions import Decision, OnMissing, Position
+from optrule.model.decisions import Decision, GeometryForm, OnMissing, Position
 from optrule.model.feed import SpeedUnit
 from optrule.model.options import MinSumMinMethod, Options, OptionValues
 from optrule.model.problems.base import Problem
@@ -278,6 +278,8 @@ class BlockingCalls:
         at: Position | None = None,
         stops_done: int = 0,
         came_by: str | None = None,
+        to: Position | None = None,
+        geometry: GeometryForm | None = None,
     ) -> Decision:
         """Ask a rule what to do.
 
@@ -293,6 +295,9 @@ class BlockingCalls:
                 there to the end. By default it is at the start, or at the last stop that is done.
             stops_done: On a round, how many of its stops are done.
             came_by: The edge by which the vehicle came to `at`, so that it makes no banned turn.
+            to: For a rule from a place to many destinations, the one to drive to.
+            geometry: The form in which a decision is to have its line on the map, with its length
+                and the expected arrival at each stop.
 
         Returns:
             The solution, and the questions that led to it.
@@ -315,6 +320,8 @@ class BlockingCalls:
         at: Position | Sequence[Position] | None = None,
         stops_done: int | Sequence[int] = 0,
         came_by: str | Sequence[str] | None = None,
+        to: Position | Sequence[Position] | None = None,
+        geometry: GeometryForm | None = None,
     ) -> Sequence[Decision]:
         """Ask a rule what to do in each of many scenarios.
 
@@ -329,6 +336,8 @@ class BlockingCalls:
             at: Where the vehicle is, as for `route`: one position for all rows, or one for each.
             stops_done: On a round, how many stops are done: one number, or one for each row.
             came_by: The edge by which the vehicle came: one, or one for each row.
+            to: The destination, as for `route`: one for all rows, or one for each.
+            geometry: The form in which each decision is to have its line on the map.
 
         Returns:
             A decision for each row, all by one version.

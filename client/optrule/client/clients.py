@@ -12,7 +12,7 @@ from optrule.client.messages import RuleRef, routing_fields
 from optrule.client.stream import Asked, RouteStream
 from optrule.client.transport import AsyncTransport, BlockingTransport
 from optrule.errors import OptruleError
-from optrule.model.decisions import Decision, OnMissing
+from optrule.model.decisions import Decision, GeometryForm, OnMissing
 from optrule.model.feed import SpeedUnit
 
 DEFAULT_ADDRESS = "127.0.0.1:50051"
@@ -71,6 +71,7 @@ class Client(BlockingCalls):
         closed: Iterable[str] = (),
         speed_unit: SpeedUnit | None = None,
         nodes: bool = False,
+        geometry: GeometryForm | None = None,
         return_errors: Literal[False] = False,
         timeout: float | None = None,
     ) -> Iterator[Decision]: ...
@@ -85,6 +86,7 @@ class Client(BlockingCalls):
         closed: Iterable[str] = (),
         speed_unit: SpeedUnit | None = None,
         nodes: bool = False,
+        geometry: GeometryForm | None = None,
         return_errors: bool,
         timeout: float | None = None,
     ) -> Iterator[Decision | OptruleError]: ...
@@ -98,6 +100,7 @@ class Client(BlockingCalls):
         closed: Iterable[str] = (),
         speed_unit: SpeedUnit | None = None,
         nodes: bool = False,
+        geometry: GeometryForm | None = None,
         return_errors: bool = False,
         timeout: float | None = None,
     ) -> Iterator[Decision | OptruleError]:
@@ -112,6 +115,7 @@ class Client(BlockingCalls):
             closed: Edges or items that an answer must not use.
             speed_unit: Says that the edges' readings are speeds, for a rule trained on speeds.
             nodes: Whether a decision is to list its nodes.
+            geometry: The form in which a decision is to have its line on the map.
             return_errors: Yield the error of a bad set of readings, and go on.
             timeout: Seconds after which the stream ends; by default never.
 
@@ -122,7 +126,7 @@ class Client(BlockingCalls):
             OptruleError: As `route` does, unless `return_errors` is set.
         """
         stream = RouteStream(
-            routing_fields(rule, on_missing, closed, speed_unit, nodes), return_errors
+            routing_fields(rule, on_missing, closed, speed_unit, nodes, geometry), return_errors
         )
         with stream.call(self._transport, readings, timeout) as responses:
             yield from map(stream.answer, responses)
@@ -178,6 +182,7 @@ class AsyncClient(Calls):
         closed: Iterable[str] = (),
         speed_unit: SpeedUnit | None = None,
         nodes: bool = False,
+        geometry: GeometryForm | None = None,
         return_errors: Literal[False] = False,
         timeout: float | None = None,
     ) -> AsyncIterator[Decision]: ...
@@ -192,6 +197,7 @@ class AsyncClient(Calls):
         closed: Iterable[str] = (),
         speed_unit: SpeedUnit | None = None,
         nodes: bool = False,
+        geometry: GeometryForm | None = None,
         return_errors: bool,
         timeout: float | None = None,
     ) -> AsyncIterator[Decision | OptruleError]: ...
@@ -205,6 +211,7 @@ class AsyncClient(Calls):
         closed: Iterable[str] = (),
         speed_unit: SpeedUnit | None = None,
         nodes: bool = False,
+        geometry: GeometryForm | None = None,
         return_errors: bool = False,
         timeout: float | None = None,
     ) -> AsyncIterator[Decision | OptruleError]:
@@ -219,6 +226,7 @@ class AsyncClient(Calls):
             closed: Edges or items that an answer must not use.
             speed_unit: Says that the edges' readings are speeds, for a rule trained on speeds.
             nodes: Whether a decision is to list its nodes.
+            geometry: The form in which a decision is to have its line on the map.
             return_errors: Yield the error of a bad set of readings, and go on.
             timeout: Seconds after which the stream ends; by default never.
 
@@ -229,7 +237,7 @@ class AsyncClient(Calls):
             OptruleError: As `route` does, unless `return_errors` is set.
         """
         stream = RouteStream(
-            routing_fields(rule, on_missing, closed, speed_unit, nodes), return_errors
+            routing_fields(rule, on_missing, closed, speed_unit, nodes, geometry), return_errors
         )
         with stream.call(self._transport, readings, timeout) as responses:
             async for response in responses:

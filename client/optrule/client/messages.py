@@ -7,7 +7,7 @@ from functools import lru_cache
 from typing import TYPE_CHECKING, Any, TypeGuard, get_args
 
 from optrule.errors import FailedPrecondition, InvalidInput
-from optrule.model.decisions import Decision, OnMissing, with_costs
+from optrule.model.decisions import Decision, GeometryForm, OnMissing, with_costs
 from optrule.model.feed import SpeedUnit
 from optrule.model.options import Options
 from optrule.model.problems.base import Problem
@@ -43,11 +43,18 @@ def options_message(options: Options | None, values: Mapping[str, Any]) -> optio
 
 
 def routing_fields(
-    rule: RuleRef, on_missing: OnMissing, closed: Iterable[str], speed_unit: str | None, nodes: bool
+    rule: RuleRef,
+    on_missing: OnMissing,
+    closed: Iterable[str],
+    speed_unit: str | None,
+    nodes: bool,
+    geometry: str | None,
 ) -> dict[str, Any]:
     check_choice(on_missing, get_args(OnMissing), "on_missing")
     if speed_unit is not None:
         check_choice(speed_unit, get_args(SpeedUnit), "speed_unit")
+    if geometry is not None:
+        check_choice(geometry, get_args(GeometryForm), "geometry")
     choice = f"ON_MISSING_{on_missing.upper()}"
     return {
         "rule": reference(rule),
@@ -55,6 +62,7 @@ def routing_fields(
         "closed": closed_ids(closed),
         "speed_unit": speed_unit,
         "nodes": nodes,
+        "geometry": geometry,
     }
 
 
@@ -66,8 +74,14 @@ def route_request(fields: Mapping[str, Any], readings: Readings, where: Where) -
     return request
 
 
-def decision_of(message: routing_pb2.Decision, is_placed: bool = False) -> Decision:
-    """`is_placed` says that the request gave a position."""
+def decision_of(
+    message: routing_pb2.Decision, fields: Mapping[str, Any], is_placed: bool = False
+) -> Decision:
+    """The answer to a request with these fields. `is_placed` says that it gave a position."""
+    if fields["geometry"]:
+        if not message.HasField("geometry"):
+            raise too_old("geometry")
+        return wire.decode(message)
     if is_placed and not message.at:
         raise too_old("a vehicle's position")
     if not message.HasField("expected_cost"):

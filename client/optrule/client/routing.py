@@ -14,7 +14,7 @@ from optrule.client import messages
 from optrule.client.catalog import CatalogCalls
 from optrule.client.messages import RuleRef
 from optrule.errors import LimitExceeded, OptruleError
-from optrule.model.decisions import Decision, OnMissing, Position, with_costs
+from optrule.model.decisions import Decision, GeometryForm, OnMissing, Position, with_costs
 from optrule.model.feed import SpeedUnit
 from optrule.model.rule import Readings
 from optrule.model.scenarios import TIME_OF_DAY, WEEKDAY, Scenarios
@@ -57,6 +57,8 @@ class RoutingCalls(CatalogCalls):
         at: Position | None = None,
         stops_done: int = 0,
         came_by: str | None = None,
+        to: Position | None = None,
+        geometry: GeometryForm | None = None,
     ) -> Decision:
         """Ask a rule what to do.
 
@@ -72,6 +74,9 @@ class RoutingCalls(CatalogCalls):
                 there to the end. By default it is at the start, or at the last stop that is done.
             stops_done: On a round, how many of its stops are done.
             came_by: The edge by which the vehicle came to `at`, so that it makes no banned turn.
+            to: For a rule from a place to many destinations, the one to drive to.
+            geometry: The form in which a decision is to have its line on the map, with its length
+                and the expected arrival at each stop.
 
         Returns:
             The solution, and the questions that led to it.
@@ -81,10 +86,10 @@ class RoutingCalls(CatalogCalls):
             InvalidInput: A reading is absent, or of the wrong type.
             FailedPrecondition: Every solution uses something that is closed.
         """
-        fields = messages.routing_fields(rule, on_missing, closed, speed_unit, nodes)
-        where = where_of(at, stops_done, came_by)
+        fields = messages.routing_fields(rule, on_missing, closed, speed_unit, nodes, geometry)
+        where = where_of(at, stops_done, came_by, to)
         response = await self._call("Route", messages.route_request(fields, readings, where))
-        return messages.decision_of(response, where != AT_THE_START)
+        return messages.decision_of(response, fields, where != AT_THE_START)
 
     async def route_batch(
         self,
@@ -98,6 +103,8 @@ class RoutingCalls(CatalogCalls):
         at: Position | Sequence[Position] | None = None,
         stops_done: int | Sequence[int] = 0,
         came_by: str | Sequence[str] | None = None,
+        to: Position | Sequence[Position] | None = None,
+        geometry: GeometryForm | None = None,
     ) -> Sequence[Decision]:
         """Ask a rule what to do in each of many scenarios.
 
@@ -112,6 +119,8 @@ class RoutingCalls(CatalogCalls):
             at: Where the vehicle is, as for `route`: one position for all rows, or one for each.
             stops_done: On a round, how many stops are done: one number, or one for each row.
             came_by: The edge by which the vehicle came: one, or one for each row.
+            to: The destination, as for `route`: one for all rows, or one for each.
+            geometry: The form in which each decision is to have its line on the map.
 
         Returns:
             A decision for each row, all by one version.
@@ -128,8 +137,8 @@ class RoutingCalls(CatalogCalls):
             )
             speed_unit = None
         table = messages.as_scenarios(scenarios)
-        fields = messages.routing_fields(rule, on_missing, closed, speed_unit, nodes)
-        places = for_rows(len(table), at=at, stops_done=stops_done, came_by=came_by)
+        fields = messages.routing_fields(rule, on_missing, closed, speed_unit, nodes, geometry)
+        places = for_rows(len(table), at=at, stops_done=stops_done, came_by=came_by, to=to)
         rows = _Rows(table, each_row(len(table), places))
         if len(table) <= messages.rows_within(table, min(WHOLE_BATCH_BYTES, self._chunk_bytes)):
             return (await self._route_rows(fields, rows))[0]
@@ -162,7 +171,7 @@ class RoutingCalls(CatalogCalls):
         is_placed = any(where != AT_THE_START for where in rows.places)
         if is_placed and not any(decision.at for decision in response.decisions):
             raise messages.too_old("a vehicle's position")
-        distinct = list(map(messages.decision_of, response.decisions))
+        distinct = [messages.decision_of(decision, fields) for decision in response.decisions]
         if count > 1 and any(ABRIDGED in decision.warnings for decision in distinct):
             return await self._route_halves(fields, rows)
         costs = response.expected_costs or [math.nan] * count

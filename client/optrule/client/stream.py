@@ -66,7 +66,7 @@ class RouteStream:
     def answer(self, response: Any) -> Decision | OptruleError:
         is_placed = self._placed.popleft()
         if not response.HasField("error"):
-            return decision_of(response.decision, is_placed)
+            return decision_of(response.decision, self._fields, is_placed)
         if self._return_errors:
             return from_status(response.error)
         raise from_status(response.error)

@@ -75,6 +75,9 @@ class TrainingCalls(LongCalls):
         rule = await self._sparing(problem, request.problem, send)
         if request.options.signs and not rule.training.options.signs and not request_id:
             raise messages.too_old(f"signs, and has stored a tree as {rule.name}@{rule.version}")
+        if request.problem.round.keep_order > rule.problem.round.keep_order and not request_id:
+            stored = f"has stored {rule.name}@{rule.version} with an order of its own"
+            raise messages.too_old(f"keep_order, and {stored}")
         return await self._rule(rule)
 
     async def evaluate(

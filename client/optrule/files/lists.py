@@ -1,16 +1,21 @@
-"""Lists of edges, nodes, trips and item costs."""
+"""Lists of edges, nodes, trips, plans and item costs."""
 
-from typing import Unpack
+from collections.abc import Sequence
+from datetime import timedelta
+from typing import Any, Unpack
 
 import numpy as np
 
+from optrule.errors import OptruleError
 from optrule.files.graphs.edge_list import EDGE, EXPECTED, ends_in
 from optrule.files.graphs.graph import Point
 from optrule.files.graphs.reader import read_graph, read_places
 from optrule.files.opening import FilePath, one_file
+from optrule.files.plans import rounds_in_plan
 from optrule.files.tables.formats import read_table
 from optrule.files.tables.table import Expected, Notation, Table
-from optrule.model.problems.network import Edge
+from optrule.model.problems.network import Edge, as_network
+from optrule.model.problems.round import Round
 from optrule.model.read_options import NotationOptions
 
 _ITEM = ("item", "item_id", *EDGE)
@@ -40,6 +45,38 @@ def read_nodes(path: FilePath, **notation: Unpack[NotationOptions]) -> dict[str,
 def read_pairs(path: FilePath, **notation: Unpack[NotationOptions]) -> list[tuple[str, str]]:
     """Each trip's (source, target), in the file's order."""
     return ends_in(_read_table(path, Notation(**notation)))
+
+
+def read_plan(
+    path: FilePath,
+    edges: Sequence[Edge],
+    *,
+    stops: FilePath | None = None,
+    depot: str | Point | None = None,
+    end: str | Point | None = None,
+    stop_time: float | str | timedelta = 0.0,
+    **notation: Unpack[NotationOptions],
+) -> dict[str, Round | OptruleError]:
+    """Read a fleet's plan, as a round in a given order for each vehicle.
+
+    Args:
+        path: A table of `vehicle`, `sequence` and the columns of a file of stops; or VROOM's
+            solution as JSON.
+        edges: The roads, such as the `edges` of another problem.
+        stops: A file of stops whose rows the plan names, or VROOM's `location_index` counts.
+        depot: Where each vehicle starts and ends; by default at its first and its last place.
+        end: Where each ends, if not at the depot; "last" is its last stop.
+        stop_time: The time at each stop that has none of its own: seconds, or such as "5min".
+        **notation: How the file is written.
+
+    Returns:
+        By vehicle, its round or what is wrong with it, so that one bad van fails no other.
+
+    Raises:
+        InvalidInput: A file cannot be read, or the plan is empty.
+    """
+    how: dict[str, Any] = {"stops": stops, "depot": depot, "end": end, "stop_time": stop_time}
+    return rounds_in_plan(path, as_network(edges), Notation(**notation), **how)
 
 
 def read_item_costs(path: FilePath, **notation: Unpack[NotationOptions]) -> dict[str, float]:

@@ -1,29 +1,26 @@
-"""The stops of a round, from a list or a file, on a road network or on none."""
+"""The stops of a round, from a list or a file."""
 
 import os
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from itertools import combinations, permutations
+from dataclasses import dataclass
 
-from optrule.errors import InvalidInput, LimitExceeded
+from optrule.errors import InvalidInput
 from optrule.files.graphs import geojson
 from optrule.files.graphs.edge_list import X, Y, points_in
 from optrule.files.graphs.graph import Point
-from optrule.files.graphs.kerbside import node_for, with_stops
-from optrule.files.graphs.places import NodeFinder, Placed, check_joined
 from optrule.files.opening import FilePath, as_text, first_characters, one_file
 from optrule.files.origin import Origin
+from optrule.files.schedules import Moment
 from optrule.files.tables.formats import read_table
 from optrule.files.tables.table import Expected, Notation, Table
-from optrule.model.problems.network import Edge, Network
-from optrule.model.problems.round import MAX_STOPS, Round, Visit
-from optrule.util.checks import check_ids, listed, quoted
-from optrule.util.names import keyword, match_names
+from optrule.model.problems.visits import Visit
+from optrule.util.checks import listed
+from optrule.util.names import keyword
 
-_NODE = ("node", "node_id", "osmid")
+NODE = ("node", "node_id", "osmid")
 _NAME = ("name", "label", "stop_name", "stop", "customer", "address")
 _ID = ("id", "stop_id")
-_COLUMNS = (_NODE, _NAME, _ID, (*X, "stop_lon"), (*Y, "stop_lat"))
+_COLUMNS = (NODE, _NAME, _ID, (*X, "stop_lon"), (*Y, "stop_lat"))
 
 
 @dataclass(frozen=True)
@@ -31,109 +28,44 @@ class Stop:
     """A stop as the user gives it: by its node or else by its coordinates.
 
     Attributes:
-        id: What a table of travel times calls it.
-        origin: The file that lists it, if one does.
+        id: What a table of travel times, or a plan, calls it.
+        table: The table that lists it, if one does, and `row` is its row there.
+        stop_time: The seconds spent at it, if they are known. They are read from the table only
+            once the kind of round is known, and so is the window from `opens` to `closes`.
     """
 
     id: str
     node: str | None = None
     name: str = ""
     point: Point | None = None
-    origin: Origin | None = None
+    table: Table | None = None
+    row: int = 0
+    stop_time: float | None = None
+    opens: Moment | None = None
+    closes: Moment | None = None
+
+    def error(self, message: str, field: str = "stops") -> InvalidInput:
+        """An error that names the stop's row, if it has one."""
+        placed = message if self.table is None else self.table.error(message, self.row).message
+        return InvalidInput(placed, field)
+
+    def report(self, message: str) -> None:
+        (Origin("the stops") if self.table is None else self.table.origin).report(message)
 
 
 def stops_of(stops: FilePath | Sequence[Visit | str | Point], notation: Notation) -> list[Stop]:
     """The stops in a file, or in a list."""
     if isinstance(stops, str | os.PathLike):
-        found = _stops_in(_read(stops, notation))
-    else:
-        found = [_stop(stop) for stop in stops]
-    if len(found) > MAX_STOPS + 2:  # two may be its ends; refused now, before each is looked for
-        message = f"the round has {len(found):,} stops, and the limit is {MAX_STOPS}"
-        raise LimitExceeded(message, "stops")
-    return found
-
-
-def round_on(
-    network: Network, depot: str | Point, stops: list[Stop], end: str | Point | None
-) -> Round:
-    """A round on roads. The depot and the end may be given by the name of a stop in the file."""
-    finder = NodeFinder(network)
-    found = [_placed(stop, finder) for stop in stops]
-    rows = {
-        name: row
-        for row, stop in enumerate(stops)
-        for name in (stop.id, stop.name)
-        if name not in network.nodes
-    }
-
-    def end_at(place: str | Point, role: str) -> Placed:
-        if not isinstance(place, str) or place not in rows:
-            return finder.place(place, role)
-        found[rows[place]] = _placed(stops[rows[place]], finder, role)
-        return found[rows[place]]
-
-    start = end_at(depot, "depot")
-    last = start if end is None or end == depot else end_at(end, "end")
-    # A file may list the depot's own address, which is no stop even if it lies between junctions.
-    twins = {node_for(at.spot): at.node for at in (start, last) if at.spot and not at.spot.node}
-    found = [replace(at, node=twins.get(at.node, at.node)) for at in found]
-    finder.report(list({id(at.spot): at for at in (*found, start, last)}.values()))
-    inner = {at.node: at.spot for at in found if at.spot and at.node not in network.nodes}
-    network = with_stops(network, inner)
-    check_joined(network, [start, *(at for at in found if at.role == "stops"), last])
-    ends = start.node, None if end is None else last.node
-    return Round(network, start.node, _visits(stops, [at.node for at in found], ends), end=ends[1])
-
-
-def _placed(stop: Stop, finder: NodeFinder, role: str = "stops") -> Placed:
-    if stop.node:
-        return Placed(stop.name or stop.node, role, stop.node)
-    placed = finder.place(stop.point or "", role, stop.name)
-    if role == "stops" and placed.spot and not placed.spot.node:
-        return replace(placed, node=node_for(placed.spot))
-    return placed
-
-
-def direct_round(depot: str, stops: list[Stop], end: str | None, undirected: bool) -> Round:
-    """A round with an edge `A-B` from each of its places to each other one."""
-    ids = {stop.name: stop.id for stop in stops} | {stop.id: stop.id for stop in stops}
-    given = [depot, *([end] if end else [])]
-    ids |= {name: ids[known] for name, known in match_names(given, ids).items()}
-    depot, end = ids.get(depot, depot), end and ids.get(end, end)
-    visits = _visits(stops, [stop.id for stop in stops], (depot, end))
-    nodes = list(dict.fromkeys([depot, *(visit.node for visit in visits), end or depot]))
-    check_ids(nodes, "stop", "stops")
-    pairs = (combinations if undirected else permutations)(nodes, 2)
-    edges = [Edge(f"{one}-{other}", one, other, two_way=undirected) for one, other in pairs]
-    # With no other place there is no edge, and the round's own check has the better message.
-    edges = edges or [Edge(depot, depot, depot)]
-    places = {stop.id: stop.point for stop in stops if stop.point}
-    return Round(Network(edges, places=places), depot, visits, end=end, direct=True)
-
-
-def _visits(stops: list[Stop], nodes: list[str], ends: tuple[str, str | None]) -> list[Visit]:
-    """A file may list the depot too, and two addresses may lie at one node."""
-    visits: list[Visit] = []
-    placed: dict[str, int] = {}
-    for stop, node in zip(stops, nodes, strict=True):
-        origin, name = stop.origin or Origin("the stops"), stop.name or stop.id
-        if node in ends and stop.origin:
-            role = "starts" if node == ends[0] else "ends"
-            origin.report(f"took {quoted(name)} for where the round {role}, and not for a stop")
-        elif node in placed and stop.node is None and stop.id != node:
-            names = [visits[placed[node]].name or node, name]
-            visits[placed[node]] = Visit(node, " and ".join(names))
-            origin.report(f"made one stop of {listed(names)}, which lie at one node")
-        else:
-            placed[node] = len(visits)
-            visits.append(Visit(node, "" if stop.name == node else stop.name))
-    return visits
+        return stops_in(read_stops(stops, notation))
+    return [_stop(stop) for stop in stops]
 
 
 def _stop(stop: Visit | str | Point) -> Stop:
     if isinstance(stop, Visit):
-        return Stop(stop.node, stop.node, stop.name)
+        ends = stop.opens, stop.closes
+        opens, closes = (None if at is None else Moment(at, "span", "") for at in ends)
+        time = stop.stop_time or None
+        return Stop(stop.node, stop.node, stop.name, stop_time=time, opens=opens, closes=closes)
     if isinstance(stop, tuple | list):
         return Stop(",".join(map(str, stop)), point=stop)
     if not isinstance(stop, str) or not stop:
@@ -143,8 +75,9 @@ def _stop(stop: Visit | str | Point) -> Stop:
     return Stop(stop, stop)
 
 
-def _read(path: FilePath, notation: Notation) -> Table:
-    names = {name for column in _COLUMNS for name in column}
+def read_stops(path: FilePath, notation: Notation, also: Sequence[str] = ()) -> Table:
+    """A table of places. `also` has further words that its header may hold."""
+    names = {*also, *(name for column in _COLUMNS for name in column)}
 
     def bare_list(rows: list[list[str]]) -> list[str] | None:
         is_bare = all(len(row) == 1 for row in rows) and keyword(rows[0][0]) not in {
@@ -158,11 +91,11 @@ def _read(path: FilePath, notation: Notation) -> Table:
         if first_characters(stream).startswith(b"{"):
             text = as_text(stream, file.origin, notation.encoding)
             features = geojson.read_features(text, file.origin)
-            return geojson.table_of_points(features, file.origin, notation, _NODE + _NAME + _ID)
+            return geojson.table_of_points(features, file.origin, notation, NODE + _NAME + _ID)
         return read_table(stream, file.origin, notation, Expected(names, implied_header=bare_list))
 
 
-def _stops_in(table: Table) -> list[Stop]:
+def stops_in(table: Table) -> list[Stop]:
     node, name, id_, x, y = map(table.find, _COLUMNS)
     key = node or id_ or name or (table.names[0] if len(table.names) == 1 else None)
     if key is None and not (x and y):
@@ -177,10 +110,9 @@ def _stops_in(table: Table) -> list[Stop]:
     if key:
         given = table.cells(key) if x and y and not node else table.ids(key)
     ids = [cell or f"stop {row}" for row, cell in enumerate(given, start=1)]
-    table.unique(ids, "stop")
     names = table.cells(name) if name else ids
     # Beside coordinates, an id is the customer's and not the graph's.
     return [
-        Stop(at, at if node or not point else None, label or at, point, table.origin)
-        for at, label, point in zip(ids, names, points, strict=True)
+        Stop(at, at if node or not point else None, label or at, point, table, row)
+        for row, (at, label, point) in enumerate(zip(ids, names, points, strict=True))
     ]

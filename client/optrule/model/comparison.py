@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from optrule.model.criteria import Criterion
-from optrule.model.problems import Problem, Selection
+from optrule.model.problems import Hub, Problem, Selection
 from optrule.model.problems.network import OnNetwork
 from optrule.model.results import Score
 
@@ -53,6 +53,8 @@ def same_task(one: Problem, other: Problem) -> bool:
 
 
 def _task(problem: Problem) -> object:
+    if isinstance(problem, Hub):
+        return problem.place, problem.outward, set(problem.ends)
     if isinstance(problem, OnNetwork):
         first, *between, last = problem.landmarks
         return first, set(between), last

@@ -1,13 +1,14 @@
 """What a rule answers."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
-from typing import Literal
+from typing import Any, Literal
 
 from optrule.model.problems.base import Solution
 from optrule.model.questions import AnyQuestion
 
 OnMissing = Literal["error", "fallback"]
+GeometryForm = Literal["polyline", "polyline6", "geojson"]
 #: Where a vehicle is: a node, or a longitude and a latitude.
 Position = str | tuple[float, float]
 
@@ -31,6 +32,25 @@ class Step:
     _: KW_ONLY
     estimated: Sequence[str] = ()
     totals: Sequence[float] = field(default=(), compare=False)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Geometry:
+    """A route or a round on the map. It follows the roads' own shapes where the network has them.
+
+    Attributes:
+        polyline: An encoded polyline as Google and OSRM give it: latitudes first, with five
+            decimals, or with six for "polyline6".
+        geojson: Or else a GeoJSON LineString.
+        length: Its length in metres.
+        arrivals: On a round, the expected time from now until each stop that is left, in the unit
+            of the costs. It takes in the time at earlier stops. Empty if some cost is unknown.
+    """
+
+    polyline: str = ""
+    geojson: Mapping[str, Any] | None = field(default=None, hash=False)
+    length: float = 0.0
+    arrivals: Sequence[float] = ()
 
 
 @dataclass(frozen=True)
@@ -57,6 +77,7 @@ class Decision:
             decisions are compared.
         signs: The signs whose detours the solution takes, by their positions in the rule's `signs`.
         at: The node where the solution starts, if the vehicle's position was given.
+        geometry: On request, the solution on the map.
     """
 
     solution: Solution
@@ -74,6 +95,7 @@ class Decision:
     expected_cost: float | None = field(default=None, compare=False)
     signs: Sequence[int] = ()
     at: str = ""
+    geometry: Geometry | None = None
 
 
 def with_costs(

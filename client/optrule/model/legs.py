@@ -83,10 +83,8 @@ def leg_along(network: Network, start: str, edges: Sequence[str], state: int | N
 def legs_of(problem: OnNetwork, solution: Solution) -> list[Leg]:
     """A route as one leg, or a round as a leg to each stop and one to its end."""
     whole = leg_along(problem.network, problem.landmarks[0], solution.items)
-    cuts = [0]
-    for stop in solution.stops or problem.solution_of(solution.items).stops:
-        cuts.append(whole.nodes.index(stop, cuts[-1]))
-    return [whole.part(*ends) for ends in pairwise([*cuts, len(whole.edges)])]
+    cuts = [0, *problem.stop_positions(whole.nodes), len(whole.edges)]
+    return [whole.part(*ends) for ends in pairwise(cuts)]
 
 
 def joined_up(legs: Sequence[Leg]) -> Solution:

@@ -49,6 +49,7 @@ class Score:
         total: Their weighted total.
         preparation_cost: The cost that is paid once, whatever the scenario.
         infeasible_share: The share of the weight on which it breaks an uncertain constraint.
+        late_share: Under a drive with time windows, the share with at least one late stop.
     """
 
     value: float
@@ -56,6 +57,7 @@ class Score:
     total: float
     preparation_cost: float = 0.0
     infeasible_share: float = 0.0
+    late_share: float | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -75,6 +77,36 @@ class LeafScore:
     mean: float | None = None
     fixed_mean: float | None = None
     optimum_mean: float | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class StopScore:
+    """How often a vehicle comes to one stop after its closing time.
+
+    Attributes:
+        stop: The stop's position in the round's `stops`.
+        late_share: The share of the weight that is late with the rule.
+        fixed_late_share: The share that is late on the fixed roads.
+    """
+
+    stop: int
+    late_share: float
+    fixed_late_share: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class EndScore:
+    """The trips of one origin or destination of a hub.
+
+    Attributes:
+        node: Its node.
+        mean: Their mean cost with the rule.
+        fixed_mean: Their mean cost on the usual way.
+    """
+
+    node: str
+    mean: float
+    fixed_mean: float
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -126,6 +158,9 @@ class Evaluation:
             given under a drive, and also wherever the rows allow one and the trip takes longer
             than the feed's interval.
         signs: For each sign, the figures of the scenarios that take its detour.
+        stops: Under a drive, how often each stop is late that has a closing time.
+        end_count: For a hub, how many origins or destinations the scores are pooled over.
+        losers: Those of them that lose most against their usual way, the worst first; ten at most.
     """
 
     criterion: Criterion
@@ -149,6 +184,9 @@ class Evaluation:
     rerouting_gap_closed: float | None = None
     driven_saving: float | None = None
     signs: Sequence[LeafScore] = ()
+    stops: Sequence[StopScore] = ()
+    end_count: int = 0
+    losers: Sequence[EndScore] = ()
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -13,15 +13,17 @@ from typing import TYPE_CHECKING, Any
 from optrule.errors import InvalidInput
 from optrule.model.agreement import check_agreement
 from optrule.model.card import Card
-from optrule.model.decisions import Decision, OnMissing, Position
+from optrule.model.decisions import Decision, GeometryForm, OnMissing, Position
 from optrule.model.feed import Feed, SpeedUnit
 from optrule.model.legs import legs_of
 from optrule.model.options import MAX_DEPTH
 from optrule.model.problems.base import Problem, Solution
+from optrule.model.problems.hub import Hub
 from optrule.model.problems.network import OnNetwork
+from optrule.model.problems.round import Round
 from optrule.model.questions import AnyQuestion, Category
 from optrule.model.scenarios import Scenarios
-from optrule.model.signs import Sign, SignedLeg, Signposts, check_signs
+from optrule.model.signs import Sign, SignedLeg, Signposts, check_signs, sample_ways
 from optrule.model.stretches import Stretch
 from optrule.model.training import MeanCosts, Reading, Training
 from optrule.model.tree import (
@@ -32,6 +34,7 @@ from optrule.model.tree import (
     leaves_of,
     questions_of,
 )
+from optrule.model.usual_ways import UsualWays
 from optrule.util.checks import listed, set_fields
 
 if TYPE_CHECKING:
@@ -91,7 +94,7 @@ class Rule:
         self._check_solutions()
         check_agreement(self.problem, self.tree, self.stretches, self.card)
         set_fields(self, signs=tuple(self.signs))
-        if self.signs:
+        if self.signs or isinstance(self.problem, Hub):
             self._check_signs()
         given = {reading.name: reading for reading in self.readings}
         asked = dict.fromkeys(name for q in questions_in(self) for name in q.features)
@@ -129,19 +132,24 @@ class Rule:
 
         write_rule(self, path)
 
-    def describe(self, *, unit: str = "") -> str:
+    def describe(
+        self, *, unit: str = "", at: Position | None = None, to: Position | None = None
+    ) -> str:
         """Put the rule in plain words, as `print` shows it.
 
         Args:
             unit: What to print after each cost, such as "s"; by default the rule's own unit.
+            at: For a rule with many origins, the one whose way and signs are wanted.
+            to: The same for a rule with many destinations.
 
         Returns:
             The text.
         """
+        from optrule.routing.positions import end_of
         from optrule.wording.outline import Outline
         from optrule.wording.text import in_words
 
-        return in_words(Outline(self, unit))
+        return in_words(Outline(self, unit, end_of(self, at, to)))
 
     def __str__(self) -> str:
         return self.describe()
@@ -184,6 +192,8 @@ class Rule:
         at: Position | None = None,
         stops_done: int = 0,
         came_by: str | None = None,
+        to: Position | None = None,
+        geometry: GeometryForm | None = None,
     ) -> Decision:
         """Decide what to do: the server's answer, found in this process.
 
@@ -197,6 +207,9 @@ class Rule:
                 there to the end. By default it is at the start, or at the last stop that is done.
             stops_done: On a round, how many of its stops are done.
             came_by: The edge by which the vehicle came to `at`, so that it makes no banned turn.
+            to: For a rule from a place to many destinations, the one to drive to.
+            geometry: The form in which a decision is to have its line on the map, with its length
+                and the expected arrival at each stop.
 
         Returns:
             The solution, and the questions that led to it.
@@ -208,7 +221,7 @@ class Rule:
         """
         how: dict[str, Any] = {"on_missing": on_missing, "closed": closed, "nodes": nodes}
         how |= {"speed_unit": speed_unit, "at": at, "stops_done": stops_done, "came_by": came_by}
-        return self._router.route(readings, **how)
+        return self._router.route(readings, to=to, geometry=geometry, **how)
 
     def route_batch(
         self,
@@ -221,6 +234,8 @@ class Rule:
         at: Position | Sequence[Position] | None = None,
         stops_done: int | Sequence[int] = 0,
         came_by: str | Sequence[str] | None = None,
+        to: Position | Sequence[Position] | None = None,
+        geometry: GeometryForm | None = None,
     ) -> Sequence[Decision]:
         """Decide what to do in each of many scenarios, in this process.
 
@@ -233,6 +248,8 @@ class Rule:
             at: Where the vehicle is, as for `route`: one position for all rows, or one for each.
             stops_done: On a round, how many stops are done: one number, or one for each row.
             came_by: The edge by which the vehicle came: one, or one for each row.
+            to: The destination, as for `route`: one for all rows, or one for each.
+            geometry: The form in which each decision is to have its line on the map.
 
         Returns:
             A decision for each row.
@@ -243,7 +260,7 @@ class Rule:
         """
         how: dict[str, Any] = {"on_missing": on_missing, "closed": closed, "nodes": nodes}
         how |= {"speed_unit": speed_unit, "at": at, "stops_done": stops_done, "came_by": came_by}
-        return self._router.route_batch(scenarios, **how)
+        return self._router.route_batch(scenarios, to=to, geometry=geometry, **how)
 
     def __getstate__(self) -> dict[str, Any]:
         return {name: value for name, value in vars(self).items() if not name.startswith("_")}
@@ -257,7 +274,12 @@ class Rule:
     @cached_property
     def _signposts(self) -> Signposts:
         assert isinstance(self.problem, OnNetwork)
-        return Signposts(self.problem.network, self.signs, self.stretches)
+        return Signposts(self.problem, self.signs, self.stretches)
+
+    @cached_property
+    def _ways(self) -> UsualWays:
+        assert isinstance(self.problem, Hub)
+        return UsualWays(self.problem, self.leaves[0].solution)
 
     def _check_signs(self) -> None:
         if not isinstance(self.problem, OnNetwork):
@@ -265,6 +287,8 @@ class Rule:
         if not isinstance(self.tree, Leaf) or self.fixed not in (None, self.tree.solution):
             message = "the tree of a rule with signs must be one leaf, with the fixed solution"
             raise InvalidInput(message, "tree")
+        if isinstance(self.problem, Round) and not self.problem.keep_order:
+            raise InvalidInput("signs on a round need its order of stops to be kept", "signs")
         if self.card is not None:
             raise InvalidInput("a rule cannot have both a card and signs", "card")
         set_fields(self, fixed=self.tree.solution, tree=Leaf(self.tree.solution))
@@ -294,7 +318,7 @@ class Rule:
             raise InvalidInput("the persistence must be from 0 to 1", "persistence")
         if self.half_life is not None and not 0 < self.half_life < math.inf:
             raise InvalidInput("the half-life must be a positive number", "half_life")
-        if self.fixed is not None:
+        if self.fixed is not None and self.fixed != self.leaves[0].solution:
             self._check_feasible(self.fixed, "the fixed solution", "fixed")
 
     def _check_feasible(self, solution: Solution, what: str, place: str) -> None:
@@ -310,17 +334,27 @@ def questions_in(rule: Rule) -> Sequence[AnyQuestion]:
 
 
 def signed_legs(rule: Rule) -> list[SignedLeg]:
-    """The legs of the usual route of a rule of signs, each with its signs."""
+    """The legs of the usual route, each with its signs. For a hub, one way past each sign."""
     assert isinstance(rule.problem, OnNetwork)
+    if isinstance(rule.problem, Hub):
+        return list(sample_ways(rule._ways, rule._signposts)) if rule.signs else []
     legs = legs_of(rule.problem, rule.leaves[0].solution)
     return [rule._signposts.on(leg, number) for number, leg in enumerate(legs)]
 
 
+def usual_ways(rule: Rule) -> UsualWays:
+    """The ways of a rule for a hub."""
+    return rule._ways
+
+
+def signposts_of(rule: Rule) -> Signposts:
+    return rule._signposts
+
+
 def is_signposted(rule: Rule) -> bool:
     """Whether it is a rule of signs. Training may have found none that pays."""
-    return bool(rule.signs) or (
-        rule.training is not None and rule.training.options.shape == "signs"
-    )
+    shape = rule.training.options.shape if rule.training else ""
+    return bool(rule.signs) or shape == "signs" or isinstance(rule.problem, Hub)
 
 
 def is_driven(rule: Rule) -> bool:

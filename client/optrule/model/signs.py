@@ -5,17 +5,20 @@ because a sign that a detour passes by is never read. Every detour rejoins the u
 on, so following signs always ends at the destination.
 """
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
 from functools import cached_property
 from itertools import combinations, groupby
+from typing import NamedTuple
 
 from optrule.errors import InvalidInput
 from optrule.model.legs import Leg, leg_along
 from optrule.model.options import MAX_SIGNS
-from optrule.model.problems.network import Network
+from optrule.model.problems.hub import Hub
+from optrule.model.problems.network import Network, OnNetwork
 from optrule.model.questions import Linear, Sides
 from optrule.model.stretches import Stretch, difference
+from optrule.model.usual_ways import UsualWays
 from optrule.util.checks import check_finite, check_whole, quoted
 
 
@@ -91,36 +94,110 @@ class SignedLeg:
         return way + self.usual.part(start)
 
 
+class Bypass(NamedTuple):
+    """Where a sign stands and leads, without what it reads."""
+
+    leg: int
+    junction: str
+    usual: Sequence[str]
+    detour: Sequence[str]
+
+
+class Bypasses:
+    """Finds the detours that leave a given way.
+
+    Args:
+        suits: For a hub, whether a way may have a detour. One that needs a banned turn on some
+            way is then left off that way, where on a trip or a round it is an error.
+    """
+
+    def __init__(
+        self,
+        network: Network,
+        bypasses: Sequence[Bypass],
+        suits: Callable[[Leg, Leg], bool] | None = None,
+    ) -> None:
+        self._network = network
+        self._bypasses = bypasses
+        self._suits = suits
+        self._detours: dict[tuple[int, int], Leg | None] = {}
+        self._at: dict[int, dict[str, list[int]]] = {}
+        for number, bypass in enumerate(bypasses):
+            self._at.setdefault(bypass.leg, {}).setdefault(bypass.junction, []).append(number)
+
+    def on(self, way: Leg, leg: int = 0) -> Iterator[tuple[int, int, int, Leg]]:
+        """In travel order: each one's number, its two positions on the way, and its detour."""
+        at = self._at.get(leg, {})
+        for start in [start for start, node in enumerate(way.nodes) if node in at]:
+            for number in at[way.nodes[start]]:
+                usual = self._bypasses[number].usual
+                end = start + len(usual)
+                if way.edges[start:end] == usual and (detour := self._detour(number, way, start)):
+                    suits = self._suits
+                    if not suits or (way.is_rejoined_by(detour, end) and suits(way, detour)):
+                        yield number, start, end, detour
+
+    def _detour(self, number: int, way: Leg, start: int) -> Leg | None:
+        key = number, way.states[start]
+        if key not in self._detours:
+            _, junction, _, edges = self._bypasses[number]
+            try:
+                self._detours[key] = leg_along(self._network, junction, edges, way.states[start])
+            except InvalidInput:
+                if self._suits is None:
+                    raise
+                self._detours[key] = None
+        return self._detours[key]
+
+
 class Signposts:
     """A rule's signs, ready to be put on any of its legs.
 
     Attributes:
         questions: For each sign, whether it holds.
+        bypasses: For each sign, where it stands and leads.
     """
 
     def __init__(
-        self, network: Network, signs: Sequence[Sign], stretches: Iterable[Stretch]
+        self, problem: OnNetwork, signs: Sequence[Sign], stretches: Iterable[Stretch]
     ) -> None:
-        self._network = network
-        self._signs = signs
-        self._stretches = {stretch.name: stretch for stretch in stretches}
-        self.questions = [_question(sign, self._stretches) for sign in signs]
-        self._at: dict[tuple[int, str], list[int]] = {}
-        for number, sign in enumerate(signs):
-            self._at.setdefault((sign.leg, sign.junction), []).append(number)
+        named = {stretch.name: stretch for stretch in stretches}
+        self.questions = [_question(sign, named) for sign in signs]
+        self.bypasses = [
+            Bypass(sign.leg, sign.junction, named[sign.usual].items, named[sign.detour].items)
+            for sign in signs
+        ]
+        self._bypasses = Bypasses(problem.network, self.bypasses, _suits(problem))
 
     def on(self, usual: Leg, leg: int = 0) -> SignedLeg:
         """A way, with each sign whose usual stretch it drives."""
-        posts = []
-        for start, node in enumerate(usual.nodes):
-            for number in self._at.get((leg, node), ()):
-                sign = self._signs[number]
-                end = start + len(own := self._stretches[sign.usual].items)
-                if usual.edges[start:end] == own:
-                    edges = self._stretches[sign.detour].items
-                    detour = leg_along(self._network, node, edges, usual.states[start])
-                    posts.append(Post(number, start, end, detour, self.questions[number]))
-        return SignedLeg(usual, tuple(posts))
+        found = self._bypasses.on(usual, leg)
+        return SignedLeg(usual, tuple([Post(*at, self.questions[at[0]]) for at in found]))
+
+
+def _suits(problem: OnNetwork) -> Callable[[Leg, Leg], bool] | None:
+    """Which of a hub's ways a detour is for.
+
+    A vehicle on its way to the place is not asked where it came from, so a sign is for all who
+    pass it. A vehicle from the place has a known way, and skips a detour that would cross it.
+    """
+    if not isinstance(problem, Hub):
+        return None
+    return Leg.is_avoided_by if problem.outward else lambda way, detour: True
+
+
+def sample_ways(ways: UsualWays, signposts: Signposts) -> Iterator[SignedLeg]:
+    """For each sign of a hub, one way that passes it, with that sign alone."""
+    for number, bypass in enumerate(signposts.bypasses):
+        stretch = leg_along(ways.hub.network, bypass.junction, bypass.usual)
+        found = [
+            SignedLeg(way, (post,))
+            for way in ways.over(stretch)
+            for post in signposts.on(way).posts
+            if post.number == number
+        ]
+        found.sort(key=lambda leg: not leg.usual.is_avoided_by(leg.posts[0].detour))
+        yield from found[:1]
 
 
 def check_signs(network: Network, legs: Sequence[SignedLeg], count: int) -> None:

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from optrule.errors import FailedPrecondition
-from optrule.model.problems.base import Problem
+from optrule.model.problems import Hub, Problem, Round
 from optrule.model.problems.network import OnNetwork
 from optrule.proto import wire
 from optrule.v1 import rule_pb2
@@ -30,9 +30,13 @@ _LAST_FIELDS = {
         "Evaluation": 16,
         "Feed": 4,
         "Options": 19,
+        "Problem": 4,
         "Round": 8,
         "Rule": 13,
+        "Score": 5,
         "ShortestPath": 7,
+        "Solution": 3,
+        "Visit": 2,
     },
 }
 
@@ -45,13 +49,21 @@ def version_of(rule: rule_pb2.Rule) -> int:
 
 def check_applicable(rule: rule_pb2.Rule, problem: Problem) -> None:
     """Refuse a rule of which a caller of version 2 would drop a part, and so answer differently."""
-    has_bans = isinstance(problem, OnNetwork) and problem.network.bans
-    if lost := "signs" if rule.signs else "turn bans" if has_bans else "":
+    if lost := "signs" if rule.signs else newer_part(problem):
         raise FailedPrecondition(
             f"the rule {rule.name}@{rule.version} has {lost}, which this client would drop; "
             "upgrade it to optrule 0.2, or set format_version to 3. Route answers it as it is",
             "format_version",
         )
+
+
+def newer_part(problem: Problem) -> str:
+    """What a problem has that changes its solutions, and that version 2 knows nothing of."""
+    if isinstance(problem, Hub):
+        return "many origins or destinations"
+    if isinstance(problem, Round) and problem.keep_order:
+        return "a given order of stops"
+    return "turn bans" if isinstance(problem, OnNetwork) and problem.network.bans else ""
 
 
 def _fits(message: Any, last_fields: Mapping[str, int]) -> bool:

@@ -12,7 +12,9 @@ from functools import cache
 from typing import Any, TypeVar
 
 from google.protobuf.descriptor import EnumDescriptor, FieldDescriptor
+from google.protobuf.json_format import MessageToDict
 from google.protobuf.message import Message
+from google.protobuf.struct_pb2 import Struct
 
 from optrule.errors import InvalidInput, NotFound, OptruleError
 from optrule.model.options import Options
@@ -59,6 +61,8 @@ def fill(message: Any, value: Any) -> None:
     message.SetInParent()
     if message.DESCRIPTOR.full_name == "google.protobuf.Timestamp":
         message.FromDatetime(value)
+    elif isinstance(message, Struct):
+        message.update(value)
     elif isinstance(value, OptruleError):
         message.CopyFrom(to_status(value))
     elif isinstance(value, Scenarios):
@@ -160,6 +164,8 @@ class _Reader:
         descriptor = message.DESCRIPTOR
         if descriptor.full_name == "google.protobuf.Timestamp":
             return _read_time(message)
+        if isinstance(message, Struct):
+            return MessageToDict(message)
         if descriptor.full_name == "google.rpc.Status":
             return from_status(message)
         if isinstance(message, scenarios_pb2.Scenarios):

@@ -7,7 +7,8 @@ reached. An item with no reading has its usual cost.
 """
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from itertools import compress
 from typing import Any
 
@@ -16,8 +17,10 @@ from numpy.typing import NDArray
 
 from optrule.model.options import forecast_of
 from optrule.model.problems.base import Solution
+from optrule.model.problems.visits import Visit, leaving
 from optrule.model.rule import Rule
 from optrule.model.stretches import STRETCH, Stretch
+from optrule.model.times import seconds_in
 from optrule.routing.feed import LiveReadings
 from optrule.routing.usual import usual_costs
 
@@ -33,13 +36,21 @@ class Quote:
 
     Args:
         leaves: The leaves whose training scenarios give the usual costs.
+        stays: On a round, each stop that is left, after the number of edges that lead to it.
 
     Attributes:
         names: The readings and the totals that count.
     """
 
-    def __init__(self, rule: Rule, solution: Solution, leaves: Sequence[int]) -> None:
+    def __init__(
+        self,
+        rule: Rule,
+        solution: Solution,
+        leaves: Sequence[int],
+        stays: Sequence[tuple[int, Visit]] = (),
+    ) -> None:
         self._rule = rule
+        self._stays = stays
         self._leaves = leaves
         positions = rule.problem.positions
         usual = usual_costs(rule, leaves)[[positions[item] for item in solution.items]]
@@ -50,7 +61,8 @@ class Quote:
         usual = np.where(is_known, usual, 0.0)
         self._usual = math.fsum(usual * amounts) + getattr(rule.problem, "offset", 0.0)
         self._items = solution.items
-        self._trust = amounts * np.where(is_known, _trust(rule, usual), 1.0)
+        self._each = usual
+        self._trust = amounts * np.where(is_known, _trust(rule, usual, stays), 1.0)
         self._own = self._by_reading(usual)
         items = set(solution.items)
         self._totals = {
@@ -75,6 +87,38 @@ class Quote:
         except (OverflowError, ValueError):
             return None
         return cost if math.isfinite(cost) else None
+
+    def arrivals(self, live: LiveReadings, *, from_the_start: bool) -> list[float]:
+        """The expected time until each stop that is left; none if some cost is unknown.
+
+        Time windows count from the round's start, so waiting for one is known only there.
+        """
+        if not self._stays or (whole := self.cost(live)) is None:
+            return []
+        seconds = _seconds(self._rule)
+        driving = np.append(0.0, np.cumsum(self._by_item(live, whole)))
+        found = []
+        clock = 0.0
+        passed = 0
+        for count, visit in self._stays:
+            clock += float(driving[count] - driving[passed])
+            found.append(clock)
+            stay = visit if from_the_start else replace(visit, opens=None)
+            clock = float(leaving(stay, clock, seconds))
+            passed = count
+        return found
+
+    def _by_item(self, live: LiveReadings, whole: float) -> Floats:
+        """Each item's part of the whole cost. The edges of a total share what it says in excess."""
+        values = live.numbers(self.names)
+        pairs = zip(self._items, self._each.tolist(), strict=True)
+        read = np.array([values.get(reading_for(self._rule, item), usual) for item, usual in pairs])
+        costs = self._each + self._trust * (read - self._each)
+        summed = {
+            item for name in values.keys() & self._totals for item in self._totals[name].items
+        }
+        shares = np.array([item in summed for item in self._items]) * np.abs(self._each)
+        return costs + (whole - costs.sum()) * shares / (shares.sum() or 1.0)
 
     def costs(self, columns: Mapping[str, Floats], rows: NDArray[np.intp]) -> Floats:
         """The costs for some rows of a batch that has no totals; NaN where they are unknown."""
@@ -125,11 +169,26 @@ def reading_for(rule: Rule, item: str) -> str:
     return (forecasts and forecast_of(item, forecasts)) or item
 
 
-def _trust(rule: Rule, usual: Floats) -> Floats:
+def until_reached(usual: Floats, stays: Iterable[tuple[int, Visit]], seconds: float) -> Floats:
+    """For edges of these costs in travel order, the time until a vehicle is half way along each."""
+    reached = np.cumsum(usual) - usual / 2
+    for count, visit in stays:
+        reached[count:] += visit.stop_time / seconds
+    return reached
+
+
+def _seconds(rule: Rule) -> float:
+    """The seconds in the unit of the costs, which is taken to be a second unless it is known."""
+    return seconds_in(rule.unit or "s") or 1.0
+
+
+def _trust(rule: Rule, usual: Floats, stays: Sequence[tuple[int, Visit]]) -> Floats:
     trust = np.full(len(usual), 1.0 if rule.persistence is None else rule.persistence)
     if rule.half_life is None:
         return trust
-    return trust * 0.5 ** ((np.cumsum(usual) - usual / 2) / rule.half_life)
+    return trust * 0.5 ** (
+        until_reached(usual, stays, _seconds(rule) if stays else 1.0) / rule.half_life
+    )
 
 
 def _usual_readings(

@@ -3,10 +3,14 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import accumulate
 from typing import NamedTuple
 
 from optrule.model.decisions import Decision
-from optrule.model.legs import Leg
+from optrule.model.legs import Leg, legs_of
+from optrule.model.problems import Visit
+from optrule.model.problems.network import OnNetwork
+from optrule.model.problems.round import visits_of
 from optrule.model.questions import AnyQuestion
 from optrule.model.rule import Rule
 from optrule.routing.expected import Quote
@@ -32,7 +36,17 @@ class Plan:
     @cached_property
     def quote(self) -> Quote:
         leaf = self.decision.leaf
-        return Quote(self.rule, self.decision.solution, [] if leaf is None else [leaf])
+        return Quote(self.rule, self.decision.solution, [] if leaf is None else [leaf], self._stays)
+
+    @property
+    def _stays(self) -> list[tuple[int, Visit]]:
+        """Each stop that is left, after the number of edges that lead to it."""
+        problem = self.rule.problem
+        solution = self.decision.solution
+        if not (solution.stops and isinstance(problem, OnNetwork)):
+            return []
+        counts = accumulate(len(leg.edges) for leg in self.legs or legs_of(problem, solution))
+        return list(zip(counts, visits_of(problem, solution), strict=False))
 
     @cached_property
     def items(self) -> frozenset[str]:

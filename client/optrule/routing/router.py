@@ -10,8 +10,9 @@ from functools import cached_property
 from typing import Any, NamedTuple, get_args
 
 from optrule.errors import InvalidInput
-from optrule.model.decisions import Decision, OnMissing, with_costs
-from optrule.model.legs import joined_up, leg_along
+from optrule.model.decisions import Decision, Geometry, GeometryForm, OnMissing, with_costs
+from optrule.model.legs import Leg, joined_up, leg_along
+from optrule.model.problems.hub import Hub
 from optrule.model.problems.network import OnNetwork
 from optrule.model.problems.two_way import with_ways_back
 from optrule.model.questions import AnyQuestion, Linear
@@ -23,6 +24,7 @@ from optrule.routing.batch import Batch, Decided, Row
 from optrule.routing.expected import reading_for
 from optrule.routing.fallback import Fallback
 from optrule.routing.feed import FeedReader, LiveReadings
+from optrule.routing.geometry import geometry_of
 from optrule.routing.plans import Plan, Reached
 from optrule.routing.positions import AT_THE_START, Where, each_row, for_rows, located, where_of
 from optrule.routing.signs import SignReader
@@ -67,12 +69,16 @@ class Router:
         closed: Iterable[str] = (),
         speed_unit: str | None = None,
         nodes: bool = False,
+        geometry: str | None = None,
         **where: Any,
     ) -> Decision:
         """The decision for one scenario, as `Rule.route` describes it."""
         check_choice(on_missing, _CHOICES, "on_missing")
         shut = read.closed_ids(closed)
-        routed = self.decide(dict(readings), on_missing, shut, speed_unit or "", where_of(**where))
+        position = where_of(**where)
+        routed = self.decide(
+            dict(readings), on_missing, shut, speed_unit or "", position, geometry or ""
+        )
         steps = tuple(
             replace(step, totals=tuple(routed.totals[n])) if n in routed.totals else step
             for n, step in enumerate(routed.decision.steps)
@@ -88,6 +94,7 @@ class Router:
         closed: Iterable[str] = (),
         speed_unit: str | None = None,
         nodes: bool = False,
+        geometry: str | None = None,
         **where: Any,
     ) -> Sequence[Decision]:
         """A decision for each row of `Scenarios` or of a pandas frame."""
@@ -98,22 +105,28 @@ class Router:
             speed_unit = None
         batch = self.batch(scenarios, speed_unit or "")
         places = each_row(len(batch), for_rows(len(batch), **where))
-        found = self.decide_batch(batch, on_missing, read.closed_ids(closed), places)
+        found = self.decide_batch(
+            batch, on_missing, read.closed_ids(closed), places, geometry or ""
+        )
         decisions = list(map(self.with_nodes, found.decisions)) if nodes else found.decisions
         return with_costs(decisions, found.indexes.tolist(), found.costs.tolist())
 
     def with_nodes(self, decision: Decision) -> Decision:
+        return replace(decision, nodes=self._way_of(decision, "nodes").nodes)
+
+    def _way_of(self, decision: Decision, field: str) -> Leg:
         problem = self.rule.problem
         if not isinstance(problem, OnNetwork):
-            raise InvalidInput("only a route or a round has nodes; leave out nodes", "nodes")
+            raise InvalidInput(f"only a route or a round has {field}; leave out {field}", field)
         start = decision.at or problem.landmarks[0]
-        way = leg_along(problem.network, start, decision.solution.items)
-        return replace(decision, nodes=way.nodes)
+        return leg_along(problem.network, start, decision.solution.items)
 
     @cached_property
     def cost_readings(self) -> list[str]:
         """The readings beside the rule's own that can change the expected cost of its answers."""
         rule = self.rule
+        if isinstance(rule.problem, Hub):
+            return []  # They would be the whole network, and a batch with positions is sent whole.
         items = [item for leaf in rule.leaves for item in leaf.solution.items]
         items += [item for stretch in rule.stretches for item in stretch.items]
         names = {reading_for(rule, item) for item in items}
@@ -126,11 +139,12 @@ class Router:
         closed: Sequence[str],
         speed_unit: str = "",
         where: Where = AT_THE_START,
+        geometry: str = "",
     ) -> Routed:
         if speed_unit:
             check_speed_unit(self.rule, speed_unit)
         live = LiveReadings(self._reader, readings, speed_unit)
-        return self._decide(live, on_missing, closed, where)
+        return self._decide(live, on_missing, closed, where, geometry)
 
     def batch(self, scenarios: Scenarios, speed_unit: str = "") -> Batch:
         return Batch(self.rule, self._reader, scenarios, speed_unit)
@@ -141,6 +155,7 @@ class Router:
         on_missing: str,
         closed: Sequence[str],
         places: Sequence[Where] = (),
+        geometry: str = "",
         check: Callable[[], None] = lambda: None,
     ) -> Decided:
         """Decide each row, at its place if there are any.
@@ -159,13 +174,19 @@ class Router:
                 self._reader, row, None, closures, may_be_speeds=batch.may_be_speeds, utc=batch.utc
             )
             where = places[number] if places else AT_THE_START
-            routed = self._decide(live, on_missing, closed, where)
+            routed = self._decide(live, on_missing, closed, where, geometry)
             return routed.decision, routed.expected_cost
 
-        return batch.decide(self._doubts, None if places or self._signs else by_path, by_row)
+        is_plain = not (places or self._signs or geometry)
+        return batch.decide(self._doubts, by_path if is_plain else None, by_row)
 
     def _decide(
-        self, live: LiveReadings, on_missing: str, closed: Sequence[str], where: Where
+        self,
+        live: LiveReadings,
+        on_missing: str,
+        closed: Sequence[str],
+        where: Where,
+        geometry: str,
     ) -> Routed:
         where, warnings = located(self.rule, where)
         plan, sums, unanswered, absent = self._read(live, where, on_missing == "fallback")
@@ -181,8 +202,17 @@ class Router:
         warnings += self._doubts.about(live)
         if warnings or (sums and any(found.estimated for found in sums.values())):
             decision = _with_warnings(decision, sums, warnings)
+        if geometry:
+            decision = replace(decision, geometry=self._geometry(plan, live, where, geometry))
         totals = {step: found.totals for step, found in sums.items() if found.totals}
         return Routed(decision, live.known, totals, plan.quote.cost(live))
+
+    def _geometry(self, plan: Plan, live: LiveReadings, where: Where, form: str) -> Geometry:
+        check_choice(form, get_args(GeometryForm), "geometry")
+        way = self._way_of(plan.decision, "geometry")
+        assert isinstance(self.rule.problem, OnNetwork)
+        arrivals = plan.quote.arrivals(live, from_the_start=where == AT_THE_START)
+        return geometry_of(self.rule.problem.network, way, form, arrivals)
 
     def _read(self, live: LiveReadings, where: Where, lenient: bool) -> Reached:
         if self._signs is None:
@@ -202,6 +232,7 @@ class Router:
     ) -> Plan:
         leaf = plan.decision.leaf
         reachable = self._tree.reachable(live) if leaf is None else [leaf]
+        legs: Sequence[Leg] = ()
         if plan.legs:
             legs = self._fallback.mended(plan, reachable, live.costs(), closed)
             solution = joined_up(legs)
@@ -220,7 +251,7 @@ class Router:
             settled=self._signs.settled(where, legs) if self._signs else len(solution.items),
             signs=(),
         )
-        return Plan(self.rule, decision)
+        return Plan(self.rule, decision, legs)
 
     def _all_closed(self, closed: Sequence[str]) -> list[str]:
         items = self.rule.problem.positions

@@ -1,31 +1,18 @@
 """Reading signs: from a vehicle's position to the end, all by the present readings."""
 
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from functools import lru_cache
 
 from optrule.model.decisions import Decision, Step
 from optrule.model.legs import Leg, joined_up
 from optrule.model.problems.network import OnNetwork
-from optrule.model.rule import Rule, signed_legs
-from optrule.model.signs import Post
+from optrule.model.rule import Rule
+from optrule.model.signs import Post, SignedLeg
 from optrule.routing.feed import LiveReadings
+from optrule.routing.journeys import Journey, Journeys
 from optrule.routing.plans import Plan, Plans, Reached, unknown_leg
-from optrule.routing.positions import AT_THE_START, Where, place_on, places_on, state_at
+from optrule.routing.positions import AT_THE_START, Where, state_at
 from optrule.routing.sums import SumAnswer, answer_sum
-
-
-class _Entry(NamedTuple):
-    """How a vehicle comes onto its leg's usual way.
-
-    Attributes:
-        start: The position at which it is on it; None if it is off the rule's roads.
-        post: The sign whose detour it is on, if any.
-        along: Its position on that detour.
-    """
-
-    start: int | None
-    post: Post | None = None
-    along: int = 0
 
 
 class _Trail:
@@ -51,49 +38,35 @@ class SignReader:
         self._network = rule.problem.network
         self._stretches = {stretch.name: stretch for stretch in rule.stretches}
         self._plans = Plans()
-        self._legs = signed_legs(rule)
-        self._signed = [number for number, leg in enumerate(self._legs) if leg.posts]
+        self._journeys = lru_cache(maxsize=Plans.MOST)(Journeys(rule).at)
 
     def read(self, live: LiveReadings, where: Where, lenient: bool) -> list[Reached]:
-        """Where the signs lead. `lenient` is that of `answer_sum`.
+        """Where the signs lead on each `Journey`. `lenient` is that of `answer_sum`."""
+        return [self._followed(live, where, journey, lenient) for journey in self._journeys(where)]
 
-        There are several answers only for a vehicle on a road that several detours share.
-        """
-        return [self._followed(live, where, entry, lenient) for entry in self._entries(where)]
-
-    def _entries(self, where: Where) -> list[_Entry]:
-        leg = self._legs[where.stops_done]
-        if (start := place_on(self._network, leg.usual, where)) is not None:
-            return [_Entry(start)]
-        on_detours = [
-            _Entry(post.end, post, along)
-            for post in leg.posts
-            for along in places_on(self._network, post.detour, where)
-            if 0 < along < len(post.detour.edges)
-        ]
-        return on_detours or [_Entry(None)]
-
-    def _followed(self, live: LiveReadings, where: Where, entry: _Entry, lenient: bool) -> Reached:
+    def _followed(
+        self, live: LiveReadings, where: Where, journey: Journey, lenient: bool
+    ) -> Reached:
         trail = _Trail()
-        for leg in self._signed:
-            start = entry.start if leg == where.stops_done else 0
-            if leg >= where.stops_done and start is not None:
-                self._follow(leg, start, live, lenient, trail)
+        for number in range(where.stops_done, len(journey.legs)):
+            start = journey.start if number == where.stops_done else 0
+            if start is not None and (leg := journey.legs[number]).posts:
+                self._follow(number, leg, start, live, lenient, trail)
         key = (
             where,
-            entry.post and (entry.post.number, entry.along),
+            journey.post and (journey.post.number, journey.along),
             tuple([(post.number, yes, empty) for _, post, yes, empty in trail.read]),
             tuple([post.number for _, post in trail.taken]),
             tuple(trail.unread),
         )
-        plan = self._plans.get(key) or self._plans.keep(key, self._plan(where, entry, trail))
+        plan = self._plans.get(key) or self._plans.keep(key, self._plan(where, journey, trail))
         question = trail.unanswered.question if trail.unanswered else None
         return Reached(plan, trail.sums, question, tuple(dict.fromkeys(trail.absent)))
 
     def _follow(
-        self, leg: int, start: int, live: LiveReadings, lenient: bool, trail: _Trail
+        self, leg: int, way: SignedLeg, start: int, live: LiveReadings, lenient: bool, trail: _Trail
     ) -> None:
-        for junction, posts in self._legs[leg].junctions:
+        for junction, posts in way.junctions:
             if junction < start:
                 continue
             winner = None
@@ -114,8 +87,8 @@ class SignReader:
                 trail.taken.append((leg, winner))
                 start = winner.end
 
-    def _plan(self, where: Where, entry: _Entry, trail: _Trail) -> Plan:
-        legs = list(self._ways(where, entry, trail))
+    def _plan(self, where: Where, journey: Journey, trail: _Trail) -> Plan:
+        legs = list(self._ways(where, journey, trail))
         unknown = [at for at, leg in enumerate(legs) if len(leg.nodes) > len(leg.edges) + 1]
         solution = joined_up(legs)
         taken = [post.number for leg, post in trail.taken if leg not in trail.unread]
@@ -124,16 +97,16 @@ class SignReader:
             steps=tuple(Step(post.question, yes, empty) for _, post, yes, empty in trail.read),
             rule=self._rule.name,
             version=self._rule.version,
-            settled=self.settled(where, legs),
+            settled=self.settled(where, legs, journey),
             signs=tuple(taken),
             at="" if where == AT_THE_START else legs[0].nodes[0],
         )
         return Plan(self._rule, decision, legs, unknown)
 
-    def _ways(self, where: Where, entry: _Entry, trail: _Trail) -> Iterator[Leg]:
+    def _ways(self, where: Where, journey: Journey, trail: _Trail) -> Iterator[Leg]:
         """The way of each leg that is left."""
-        for number, leg in enumerate(self._legs[where.stops_done :], start=where.stops_done):
-            start, post, along = entry if number == where.stops_done else _Entry(0)
+        for number, leg in enumerate(journey.legs[where.stops_done :], start=where.stops_done):
+            _, start, post, along = journey if number == where.stops_done else Journey((), 0)
             if start is None:
                 yield unknown_leg(where.at, state_at(self._network, where), leg.usual)
                 continue
@@ -141,15 +114,18 @@ class SignReader:
             way = post.detour.part(along) + way if post else way
             yield unknown_leg(way.nodes[0], way.states[0], way) if number in trail.unread else way
 
-    def settled(self, where: Where, ways: Sequence[Leg]) -> int:
+    def settled(self, where: Where, ways: Sequence[Leg], journey: Journey | None = None) -> int:
         """How many edges of these ways lead to the next junction with a sign; all if there is none.
 
         Only a junction further along the usual way counts, so that asking again always makes
         progress, even after a fallback that had to turn back.
         """
         count = 0
+        legs = (journey or self._journeys(where)[0]).legs
         for number, way in enumerate(ways, start=where.stops_done):
-            leg = self._legs[number]
+            if not (leg := legs[number]).posts:
+                count += len(way.edges)
+                continue
             here = leg.usual.positions.get(way.nodes[0], []) if number == where.stops_done else []
             behind = next((at for at in here if leg.usual.states[at] == way.states[0]), -1)
             ahead = {leg.usual.states[at] for at, _ in leg.junctions if at > behind}

@@ -9,6 +9,7 @@ from dataclasses import replace
 from optrule.model.decisions import Decision, Step
 from optrule.model.legs import joined_up, legs_of
 from optrule.model.problems.network import OnNetwork
+from optrule.model.problems.round import Round
 from optrule.model.questions import Linear
 from optrule.model.rule import Rule
 from optrule.model.tree import Branch, Leaf, Node, answer, leaves_of
@@ -49,7 +50,9 @@ class TreeReader:
         if plan := self._plans.get((path, where)):
             return plan
         plan = Plan(self._rule, self._decision(path))
-        return self._plans.keep((path, where), plan if where == AT_THE_START else _cut(plan, where))
+        keeps_order = isinstance(problem := self._rule.problem, Round) and problem.keep_order
+        by_legs = keeps_order or where != AT_THE_START
+        return self._plans.keep((path, where), _cut(plan, where) if by_legs else plan)
 
     def reachable(self, live: LiveReadings) -> list[int]:
         """The numbers of the leaves that agree with the readings."""
@@ -105,7 +108,8 @@ def _cut(plan: Plan, where: Where) -> Plan:
         legs = [first.part(start), *later]
     solution = joined_up(legs)
     settled = len(solution.items)
-    decision = replace(plan.decision, solution=solution, settled=settled, at=legs[0].nodes[0])
+    at = "" if where == AT_THE_START else legs[0].nodes[0]
+    decision = replace(plan.decision, solution=solution, settled=settled, at=at)
     if decision.leaf is None:
         return Plan(plan.rule, decision, legs, range(len(legs)))
     return Plan(plan.rule, decision, legs, [0] if start is None else [])

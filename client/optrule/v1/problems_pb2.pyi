@@ -7,16 +7,18 @@ from typing import ClassVar as _ClassVar, Optional as _Optional, Union as _Union
 DESCRIPTOR: _descriptor.FileDescriptor
 
 class Problem(_message.Message):
-    __slots__ = ("shortest_path", "selection", "linear_model", "round")
+    __slots__ = ("shortest_path", "selection", "linear_model", "round", "hub")
     SHORTEST_PATH_FIELD_NUMBER: _ClassVar[int]
     SELECTION_FIELD_NUMBER: _ClassVar[int]
     LINEAR_MODEL_FIELD_NUMBER: _ClassVar[int]
     ROUND_FIELD_NUMBER: _ClassVar[int]
+    HUB_FIELD_NUMBER: _ClassVar[int]
     shortest_path: ShortestPath
     selection: Selection
     linear_model: LinearModel
     round: Round
-    def __init__(self, shortest_path: _Optional[_Union[ShortestPath, _Mapping]] = ..., selection: _Optional[_Union[Selection, _Mapping]] = ..., linear_model: _Optional[_Union[LinearModel, _Mapping]] = ..., round: _Optional[_Union[Round, _Mapping]] = ...) -> None: ...
+    hub: Hub
+    def __init__(self, shortest_path: _Optional[_Union[ShortestPath, _Mapping]] = ..., selection: _Optional[_Union[Selection, _Mapping]] = ..., linear_model: _Optional[_Union[LinearModel, _Mapping]] = ..., round: _Optional[_Union[Round, _Mapping]] = ..., hub: _Optional[_Union[Hub, _Mapping]] = ...) -> None: ...
 
 class ShortestPath(_message.Message):
     __slots__ = ("edges", "source", "target", "preparation_costs", "places", "zones", "network", "bans")
@@ -46,7 +48,7 @@ class ShortestPath(_message.Message):
     def __init__(self, edges: _Optional[_Iterable[_Union[Edge, _Mapping]]] = ..., source: _Optional[str] = ..., target: _Optional[str] = ..., preparation_costs: _Optional[_Mapping[str, float]] = ..., places: _Optional[_Iterable[_Union[Place, _Mapping]]] = ..., zones: _Optional[_Iterable[str]] = ..., network: _Optional[str] = ..., bans: _Optional[_Iterable[_Union[Ban, _Mapping]]] = ...) -> None: ...
 
 class Round(_message.Message):
-    __slots__ = ("edges", "depot", "stops", "end", "places", "zones", "direct", "network", "bans")
+    __slots__ = ("edges", "depot", "stops", "end", "places", "zones", "direct", "network", "keep_order", "bans")
     EDGES_FIELD_NUMBER: _ClassVar[int]
     DEPOT_FIELD_NUMBER: _ClassVar[int]
     STOPS_FIELD_NUMBER: _ClassVar[int]
@@ -55,6 +57,7 @@ class Round(_message.Message):
     ZONES_FIELD_NUMBER: _ClassVar[int]
     DIRECT_FIELD_NUMBER: _ClassVar[int]
     NETWORK_FIELD_NUMBER: _ClassVar[int]
+    KEEP_ORDER_FIELD_NUMBER: _ClassVar[int]
     BANS_FIELD_NUMBER: _ClassVar[int]
     edges: _containers.RepeatedCompositeFieldContainer[Edge]
     depot: str
@@ -64,16 +67,45 @@ class Round(_message.Message):
     zones: _containers.RepeatedScalarFieldContainer[str]
     direct: bool
     network: str
+    keep_order: bool
     bans: _containers.RepeatedCompositeFieldContainer[Ban]
-    def __init__(self, edges: _Optional[_Iterable[_Union[Edge, _Mapping]]] = ..., depot: _Optional[str] = ..., stops: _Optional[_Iterable[_Union[Visit, _Mapping]]] = ..., end: _Optional[str] = ..., places: _Optional[_Iterable[_Union[Place, _Mapping]]] = ..., zones: _Optional[_Iterable[str]] = ..., direct: _Optional[bool] = ..., network: _Optional[str] = ..., bans: _Optional[_Iterable[_Union[Ban, _Mapping]]] = ...) -> None: ...
+    def __init__(self, edges: _Optional[_Iterable[_Union[Edge, _Mapping]]] = ..., depot: _Optional[str] = ..., stops: _Optional[_Iterable[_Union[Visit, _Mapping]]] = ..., end: _Optional[str] = ..., places: _Optional[_Iterable[_Union[Place, _Mapping]]] = ..., zones: _Optional[_Iterable[str]] = ..., direct: _Optional[bool] = ..., network: _Optional[str] = ..., keep_order: _Optional[bool] = ..., bans: _Optional[_Iterable[_Union[Ban, _Mapping]]] = ...) -> None: ...
 
 class Visit(_message.Message):
-    __slots__ = ("node", "name")
+    __slots__ = ("node", "name", "stop_time", "opens", "closes")
     NODE_FIELD_NUMBER: _ClassVar[int]
     NAME_FIELD_NUMBER: _ClassVar[int]
+    STOP_TIME_FIELD_NUMBER: _ClassVar[int]
+    OPENS_FIELD_NUMBER: _ClassVar[int]
+    CLOSES_FIELD_NUMBER: _ClassVar[int]
     node: str
     name: str
-    def __init__(self, node: _Optional[str] = ..., name: _Optional[str] = ...) -> None: ...
+    stop_time: float
+    opens: float
+    closes: float
+    def __init__(self, node: _Optional[str] = ..., name: _Optional[str] = ..., stop_time: _Optional[float] = ..., opens: _Optional[float] = ..., closes: _Optional[float] = ...) -> None: ...
+
+class Hub(_message.Message):
+    __slots__ = ("edges", "place", "ends", "weights", "places", "zones", "network", "outward", "bans")
+    EDGES_FIELD_NUMBER: _ClassVar[int]
+    PLACE_FIELD_NUMBER: _ClassVar[int]
+    ENDS_FIELD_NUMBER: _ClassVar[int]
+    WEIGHTS_FIELD_NUMBER: _ClassVar[int]
+    PLACES_FIELD_NUMBER: _ClassVar[int]
+    ZONES_FIELD_NUMBER: _ClassVar[int]
+    NETWORK_FIELD_NUMBER: _ClassVar[int]
+    OUTWARD_FIELD_NUMBER: _ClassVar[int]
+    BANS_FIELD_NUMBER: _ClassVar[int]
+    edges: _containers.RepeatedCompositeFieldContainer[Edge]
+    place: str
+    ends: _containers.RepeatedScalarFieldContainer[str]
+    weights: _containers.RepeatedScalarFieldContainer[float]
+    places: _containers.RepeatedCompositeFieldContainer[Place]
+    zones: _containers.RepeatedScalarFieldContainer[str]
+    network: str
+    outward: bool
+    bans: _containers.RepeatedCompositeFieldContainer[Ban]
+    def __init__(self, edges: _Optional[_Iterable[_Union[Edge, _Mapping]]] = ..., place: _Optional[str] = ..., ends: _Optional[_Iterable[str]] = ..., weights: _Optional[_Iterable[float]] = ..., places: _Optional[_Iterable[_Union[Place, _Mapping]]] = ..., zones: _Optional[_Iterable[str]] = ..., network: _Optional[str] = ..., outward: _Optional[bool] = ..., bans: _Optional[_Iterable[_Union[Ban, _Mapping]]] = ...) -> None: ...
 
 class Place(_message.Message):
     __slots__ = ("node", "x", "y")
@@ -196,7 +228,7 @@ class Constraint(_message.Message):
     def __init__(self, name: _Optional[str] = ..., coefficients: _Optional[_Mapping[str, float]] = ..., lower: _Optional[float] = ..., upper: _Optional[float] = ..., uncertain: _Optional[bool] = ...) -> None: ...
 
 class Solution(_message.Message):
-    __slots__ = ("items", "values", "stops")
+    __slots__ = ("items", "values", "stops", "parents")
     class ValuesEntry(_message.Message):
         __slots__ = ("key", "value")
         KEY_FIELD_NUMBER: _ClassVar[int]
@@ -207,7 +239,9 @@ class Solution(_message.Message):
     ITEMS_FIELD_NUMBER: _ClassVar[int]
     VALUES_FIELD_NUMBER: _ClassVar[int]
     STOPS_FIELD_NUMBER: _ClassVar[int]
+    PARENTS_FIELD_NUMBER: _ClassVar[int]
     items: _containers.RepeatedScalarFieldContainer[str]
     values: _containers.ScalarMap[str, float]
     stops: _containers.RepeatedScalarFieldContainer[str]
-    def __init__(self, items: _Optional[_Iterable[str]] = ..., values: _Optional[_Mapping[str, float]] = ..., stops: _Optional[_Iterable[str]] = ...) -> None: ...
+    parents: _containers.RepeatedScalarFieldContainer[int]
+    def __init__(self, items: _Optional[_Iterable[str]] = ..., values: _Optional[_Mapping[str, float]] = ..., stops: _Optional[_Iterable[str]] = ..., parents: _Optional[_Iterable[int]] = ...) -> None: ...

@@ -45,7 +45,7 @@ APPROACH_SIGNS: Approach
 APPROACH_REROUTING: Approach
 
 class Evaluation(_message.Message):
-    __slots__ = ("criterion", "scenario_count", "rule", "fixed", "optimum", "gap_closed", "gap_closed_by_scenario", "scenarios_without_gap", "leaves", "min_sum_min", "lead", "unpaired_count", "live", "live_gap_closed", "optimum_unproven", "warnings", "driven", "rerouting", "rerouting_gap_closed", "driven_saving", "signs")
+    __slots__ = ("criterion", "scenario_count", "rule", "fixed", "optimum", "gap_closed", "gap_closed_by_scenario", "scenarios_without_gap", "leaves", "min_sum_min", "lead", "unpaired_count", "live", "live_gap_closed", "optimum_unproven", "warnings", "driven", "rerouting", "rerouting_gap_closed", "driven_saving", "signs", "stops", "end_count", "losers")
     CRITERION_FIELD_NUMBER: _ClassVar[int]
     SCENARIO_COUNT_FIELD_NUMBER: _ClassVar[int]
     RULE_FIELD_NUMBER: _ClassVar[int]
@@ -67,6 +67,9 @@ class Evaluation(_message.Message):
     REROUTING_GAP_CLOSED_FIELD_NUMBER: _ClassVar[int]
     DRIVEN_SAVING_FIELD_NUMBER: _ClassVar[int]
     SIGNS_FIELD_NUMBER: _ClassVar[int]
+    STOPS_FIELD_NUMBER: _ClassVar[int]
+    END_COUNT_FIELD_NUMBER: _ClassVar[int]
+    LOSERS_FIELD_NUMBER: _ClassVar[int]
     criterion: _criteria_pb2.Criterion
     scenario_count: int
     rule: Score
@@ -88,21 +91,46 @@ class Evaluation(_message.Message):
     rerouting_gap_closed: float
     driven_saving: float
     signs: _containers.RepeatedCompositeFieldContainer[LeafScore]
-    def __init__(self, criterion: _Optional[_Union[_criteria_pb2.Criterion, _Mapping]] = ..., scenario_count: _Optional[int] = ..., rule: _Optional[_Union[Score, _Mapping]] = ..., fixed: _Optional[_Union[Score, _Mapping]] = ..., optimum: _Optional[_Union[Score, _Mapping]] = ..., gap_closed: _Optional[float] = ..., gap_closed_by_scenario: _Optional[float] = ..., scenarios_without_gap: _Optional[int] = ..., leaves: _Optional[_Iterable[_Union[LeafScore, _Mapping]]] = ..., min_sum_min: _Optional[_Union[MinSumMin, _Mapping]] = ..., lead: _Optional[float] = ..., unpaired_count: _Optional[int] = ..., live: _Optional[_Union[Score, _Mapping]] = ..., live_gap_closed: _Optional[float] = ..., optimum_unproven: _Optional[bool] = ..., warnings: _Optional[_Iterable[str]] = ..., driven: _Optional[bool] = ..., rerouting: _Optional[_Union[Score, _Mapping]] = ..., rerouting_gap_closed: _Optional[float] = ..., driven_saving: _Optional[float] = ..., signs: _Optional[_Iterable[_Union[LeafScore, _Mapping]]] = ...) -> None: ...
+    stops: _containers.RepeatedCompositeFieldContainer[StopScore]
+    end_count: int
+    losers: _containers.RepeatedCompositeFieldContainer[EndScore]
+    def __init__(self, criterion: _Optional[_Union[_criteria_pb2.Criterion, _Mapping]] = ..., scenario_count: _Optional[int] = ..., rule: _Optional[_Union[Score, _Mapping]] = ..., fixed: _Optional[_Union[Score, _Mapping]] = ..., optimum: _Optional[_Union[Score, _Mapping]] = ..., gap_closed: _Optional[float] = ..., gap_closed_by_scenario: _Optional[float] = ..., scenarios_without_gap: _Optional[int] = ..., leaves: _Optional[_Iterable[_Union[LeafScore, _Mapping]]] = ..., min_sum_min: _Optional[_Union[MinSumMin, _Mapping]] = ..., lead: _Optional[float] = ..., unpaired_count: _Optional[int] = ..., live: _Optional[_Union[Score, _Mapping]] = ..., live_gap_closed: _Optional[float] = ..., optimum_unproven: _Optional[bool] = ..., warnings: _Optional[_Iterable[str]] = ..., driven: _Optional[bool] = ..., rerouting: _Optional[_Union[Score, _Mapping]] = ..., rerouting_gap_closed: _Optional[float] = ..., driven_saving: _Optional[float] = ..., signs: _Optional[_Iterable[_Union[LeafScore, _Mapping]]] = ..., stops: _Optional[_Iterable[_Union[StopScore, _Mapping]]] = ..., end_count: _Optional[int] = ..., losers: _Optional[_Iterable[_Union[EndScore, _Mapping]]] = ...) -> None: ...
+
+class StopScore(_message.Message):
+    __slots__ = ("stop", "late_share", "fixed_late_share")
+    STOP_FIELD_NUMBER: _ClassVar[int]
+    LATE_SHARE_FIELD_NUMBER: _ClassVar[int]
+    FIXED_LATE_SHARE_FIELD_NUMBER: _ClassVar[int]
+    stop: int
+    late_share: float
+    fixed_late_share: float
+    def __init__(self, stop: _Optional[int] = ..., late_share: _Optional[float] = ..., fixed_late_share: _Optional[float] = ...) -> None: ...
+
+class EndScore(_message.Message):
+    __slots__ = ("node", "mean", "fixed_mean")
+    NODE_FIELD_NUMBER: _ClassVar[int]
+    MEAN_FIELD_NUMBER: _ClassVar[int]
+    FIXED_MEAN_FIELD_NUMBER: _ClassVar[int]
+    node: str
+    mean: float
+    fixed_mean: float
+    def __init__(self, node: _Optional[str] = ..., mean: _Optional[float] = ..., fixed_mean: _Optional[float] = ...) -> None: ...
 
 class Score(_message.Message):
-    __slots__ = ("value", "mean", "total", "preparation_cost", "infeasible_share")
+    __slots__ = ("value", "mean", "total", "preparation_cost", "infeasible_share", "late_share")
     VALUE_FIELD_NUMBER: _ClassVar[int]
     MEAN_FIELD_NUMBER: _ClassVar[int]
     TOTAL_FIELD_NUMBER: _ClassVar[int]
     PREPARATION_COST_FIELD_NUMBER: _ClassVar[int]
     INFEASIBLE_SHARE_FIELD_NUMBER: _ClassVar[int]
+    LATE_SHARE_FIELD_NUMBER: _ClassVar[int]
     value: float
     mean: float
     total: float
     preparation_cost: float
     infeasible_share: float
-    def __init__(self, value: _Optional[float] = ..., mean: _Optional[float] = ..., total: _Optional[float] = ..., preparation_cost: _Optional[float] = ..., infeasible_share: _Optional[float] = ...) -> None: ...
+    late_share: float
+    def __init__(self, value: _Optional[float] = ..., mean: _Optional[float] = ..., total: _Optional[float] = ..., preparation_cost: _Optional[float] = ..., infeasible_share: _Optional[float] = ..., late_share: _Optional[float] = ...) -> None: ...
 
 class LeafScore(_message.Message):
     __slots__ = ("scenario_count", "weight", "mean", "fixed_mean", "optimum_mean")

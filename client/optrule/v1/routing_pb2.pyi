@@ -22,7 +22,7 @@ ON_MISSING_ERROR: OnMissing
 ON_MISSING_FALLBACK: OnMissing
 
 class RouteRequest(_message.Message):
-    __slots__ = ("rule", "readings", "on_missing", "closed", "speed_unit", "nodes", "at", "stops_done", "came_by")
+    __slots__ = ("rule", "readings", "on_missing", "closed", "speed_unit", "nodes", "at", "stops_done", "came_by", "to", "geometry")
     RULE_FIELD_NUMBER: _ClassVar[int]
     READINGS_FIELD_NUMBER: _ClassVar[int]
     ON_MISSING_FIELD_NUMBER: _ClassVar[int]
@@ -32,6 +32,8 @@ class RouteRequest(_message.Message):
     AT_FIELD_NUMBER: _ClassVar[int]
     STOPS_DONE_FIELD_NUMBER: _ClassVar[int]
     CAME_BY_FIELD_NUMBER: _ClassVar[int]
+    TO_FIELD_NUMBER: _ClassVar[int]
+    GEOMETRY_FIELD_NUMBER: _ClassVar[int]
     rule: str
     readings: _struct_pb2.Struct
     on_missing: OnMissing
@@ -41,10 +43,12 @@ class RouteRequest(_message.Message):
     at: str
     stops_done: int
     came_by: str
-    def __init__(self, rule: _Optional[str] = ..., readings: _Optional[_Union[_struct_pb2.Struct, _Mapping]] = ..., on_missing: _Optional[_Union[OnMissing, str]] = ..., closed: _Optional[_Iterable[str]] = ..., speed_unit: _Optional[str] = ..., nodes: _Optional[bool] = ..., at: _Optional[str] = ..., stops_done: _Optional[int] = ..., came_by: _Optional[str] = ...) -> None: ...
+    to: str
+    geometry: str
+    def __init__(self, rule: _Optional[str] = ..., readings: _Optional[_Union[_struct_pb2.Struct, _Mapping]] = ..., on_missing: _Optional[_Union[OnMissing, str]] = ..., closed: _Optional[_Iterable[str]] = ..., speed_unit: _Optional[str] = ..., nodes: _Optional[bool] = ..., at: _Optional[str] = ..., stops_done: _Optional[int] = ..., came_by: _Optional[str] = ..., to: _Optional[str] = ..., geometry: _Optional[str] = ...) -> None: ...
 
 class Decision(_message.Message):
-    __slots__ = ("solution", "steps", "rule", "version", "leaf", "fallback", "missing", "closed", "warnings", "nodes", "settled", "expected_cost", "signs", "at")
+    __slots__ = ("solution", "steps", "rule", "version", "leaf", "fallback", "missing", "closed", "warnings", "nodes", "settled", "expected_cost", "signs", "at", "geometry")
     SOLUTION_FIELD_NUMBER: _ClassVar[int]
     STEPS_FIELD_NUMBER: _ClassVar[int]
     RULE_FIELD_NUMBER: _ClassVar[int]
@@ -59,6 +63,7 @@ class Decision(_message.Message):
     EXPECTED_COST_FIELD_NUMBER: _ClassVar[int]
     SIGNS_FIELD_NUMBER: _ClassVar[int]
     AT_FIELD_NUMBER: _ClassVar[int]
+    GEOMETRY_FIELD_NUMBER: _ClassVar[int]
     solution: _problems_pb2.Solution
     steps: _containers.RepeatedCompositeFieldContainer[Step]
     rule: str
@@ -73,7 +78,20 @@ class Decision(_message.Message):
     expected_cost: float
     signs: _containers.RepeatedScalarFieldContainer[int]
     at: str
-    def __init__(self, solution: _Optional[_Union[_problems_pb2.Solution, _Mapping]] = ..., steps: _Optional[_Iterable[_Union[Step, _Mapping]]] = ..., rule: _Optional[str] = ..., version: _Optional[int] = ..., leaf: _Optional[int] = ..., fallback: _Optional[bool] = ..., missing: _Optional[_Iterable[str]] = ..., closed: _Optional[_Iterable[str]] = ..., warnings: _Optional[_Iterable[str]] = ..., nodes: _Optional[_Iterable[str]] = ..., settled: _Optional[int] = ..., expected_cost: _Optional[float] = ..., signs: _Optional[_Iterable[int]] = ..., at: _Optional[str] = ...) -> None: ...
+    geometry: Geometry
+    def __init__(self, solution: _Optional[_Union[_problems_pb2.Solution, _Mapping]] = ..., steps: _Optional[_Iterable[_Union[Step, _Mapping]]] = ..., rule: _Optional[str] = ..., version: _Optional[int] = ..., leaf: _Optional[int] = ..., fallback: _Optional[bool] = ..., missing: _Optional[_Iterable[str]] = ..., closed: _Optional[_Iterable[str]] = ..., warnings: _Optional[_Iterable[str]] = ..., nodes: _Optional[_Iterable[str]] = ..., settled: _Optional[int] = ..., expected_cost: _Optional[float] = ..., signs: _Optional[_Iterable[int]] = ..., at: _Optional[str] = ..., geometry: _Optional[_Union[Geometry, _Mapping]] = ...) -> None: ...
+
+class Geometry(_message.Message):
+    __slots__ = ("polyline", "geojson", "length", "arrivals")
+    POLYLINE_FIELD_NUMBER: _ClassVar[int]
+    GEOJSON_FIELD_NUMBER: _ClassVar[int]
+    LENGTH_FIELD_NUMBER: _ClassVar[int]
+    ARRIVALS_FIELD_NUMBER: _ClassVar[int]
+    polyline: str
+    geojson: _struct_pb2.Struct
+    length: float
+    arrivals: _containers.RepeatedScalarFieldContainer[float]
+    def __init__(self, polyline: _Optional[str] = ..., geojson: _Optional[_Union[_struct_pb2.Struct, _Mapping]] = ..., length: _Optional[float] = ..., arrivals: _Optional[_Iterable[float]] = ...) -> None: ...
 
 class Step(_message.Message):
     __slots__ = ("question", "yes", "empty", "estimated", "totals")
@@ -90,7 +108,7 @@ class Step(_message.Message):
     def __init__(self, question: _Optional[_Union[_tree_pb2.Question, _Mapping]] = ..., yes: _Optional[bool] = ..., empty: _Optional[bool] = ..., estimated: _Optional[_Iterable[str]] = ..., totals: _Optional[_Iterable[float]] = ...) -> None: ...
 
 class RouteBatchRequest(_message.Message):
-    __slots__ = ("rule", "scenarios", "on_missing", "closed", "speed_unit", "nodes", "at", "stops_done", "came_by")
+    __slots__ = ("rule", "scenarios", "on_missing", "closed", "speed_unit", "nodes", "at", "stops_done", "came_by", "to", "geometry")
     RULE_FIELD_NUMBER: _ClassVar[int]
     SCENARIOS_FIELD_NUMBER: _ClassVar[int]
     ON_MISSING_FIELD_NUMBER: _ClassVar[int]
@@ -100,6 +118,8 @@ class RouteBatchRequest(_message.Message):
     AT_FIELD_NUMBER: _ClassVar[int]
     STOPS_DONE_FIELD_NUMBER: _ClassVar[int]
     CAME_BY_FIELD_NUMBER: _ClassVar[int]
+    TO_FIELD_NUMBER: _ClassVar[int]
+    GEOMETRY_FIELD_NUMBER: _ClassVar[int]
     rule: str
     scenarios: _scenarios_pb2.Scenarios
     on_missing: OnMissing
@@ -109,7 +129,9 @@ class RouteBatchRequest(_message.Message):
     at: _containers.RepeatedScalarFieldContainer[str]
     stops_done: _containers.RepeatedScalarFieldContainer[int]
     came_by: _containers.RepeatedScalarFieldContainer[str]
-    def __init__(self, rule: _Optional[str] = ..., scenarios: _Optional[_Union[_scenarios_pb2.Scenarios, _Mapping]] = ..., on_missing: _Optional[_Union[OnMissing, str]] = ..., closed: _Optional[_Iterable[str]] = ..., speed_unit: _Optional[str] = ..., nodes: _Optional[bool] = ..., at: _Optional[_Iterable[str]] = ..., stops_done: _Optional[_Iterable[int]] = ..., came_by: _Optional[_Iterable[str]] = ...) -> None: ...
+    to: _containers.RepeatedScalarFieldContainer[str]
+    geometry: str
+    def __init__(self, rule: _Optional[str] = ..., scenarios: _Optional[_Union[_scenarios_pb2.Scenarios, _Mapping]] = ..., on_missing: _Optional[_Union[OnMissing, str]] = ..., closed: _Optional[_Iterable[str]] = ..., speed_unit: _Optional[str] = ..., nodes: _Optional[bool] = ..., at: _Optional[_Iterable[str]] = ..., stops_done: _Optional[_Iterable[int]] = ..., came_by: _Optional[_Iterable[str]] = ..., to: _Optional[_Iterable[str]] = ..., geometry: _Optional[str] = ...) -> None: ...
 
 class RouteBatchResponse(_message.Message):
     __slots__ = ("decisions", "decision_indexes", "readings", "expected_costs", "cost_readings")

@@ -8,13 +8,15 @@ from optrule.model.problems.base import Solution
 from optrule.model.stretches import threshold_of
 from optrule.wording.conditions import cleaned, instruction
 from optrule.wording.detours import Detour, ShownDetours, ShownFork
-from optrule.wording.directions import other_order, other_route, other_way, stops_on, turns
+from optrule.wording.directions import other_order, other_route, other_way, turns
 from optrule.wording.solutions import difference
 from optrule.wording.streets import Streets
 from optrule.wording.stretches import Side, way_name
 from optrule.wording.values import capital, duration, joined, plain
 from optrule.wording.vocabulary import Vocabulary
 from optrule.wording.walks import Walk, departures, where_apart
+
+_FEW_EDGES = 8
 
 
 class ShownCard(ShownDetours):
@@ -125,7 +127,7 @@ class ShownCard(ShownDetours):
         if touches and streets.are_named and walk.nodes[0] not in streets.stops:
             return f"where {number - 1} ends"
         place = streets.start_of(walk)
-        passed = stops_on(streets.routes[0].part(0, len(walk.behind)), streets)[-1:]
+        passed = streets.visits(streets.routes[0].nodes[: len(walk.behind) + 1])[-1:]
         return f"after {passed[0]}, at {place}" if passed not in ([], [place]) else f"at {place}"
 
     def _directions(self, fork: Fork, base: Side, side: Side, like: str) -> str:
@@ -161,7 +163,14 @@ class ShownCard(ShownDetours):
             rivals = (walks[:at] + walks[at + 1 :], walks[:at] or walks[1:2], walks[:1])
             found = (way_name(walk, others, streets, used) for others in rivals)
             used.add(name := next(filter(None, found), unnamed[at]))
-            yield Side(name, stretch, [walk])
+            yield Side(_called(name, walk, streets), stretch, [walk])
 
     def _amount(self, margin: float) -> str:
         return duration(margin, self._names.unit)
+
+
+def _called(name: str, walk: Walk, streets: Streets) -> str:
+    """A way on a round can be long, and a street that is a small part of it is not the way."""
+    over = streets.over(walk.edges)
+    is_a_part = name in over and len(over) > _FEW_EDGES and 2 * over.count(name) < len(over)
+    return f"the way over {name}" if streets.stops and is_a_part else name

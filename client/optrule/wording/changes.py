@@ -5,18 +5,20 @@ from collections.abc import Iterator
 from optrule.errors import InvalidInput
 from optrule.model.legs import joined_up
 from optrule.model.problems.base import Solution
+from optrule.model.problems.hub import Hub
 from optrule.model.questions import AnyQuestion, Linear
-from optrule.model.rule import Rule, questions_in, signed_legs
+from optrule.model.rule import Rule, questions_in, signed_legs, usual_ways
 from optrule.model.tree import Leaf, walk
 from optrule.wording.outline import Outline
 from optrule.wording.solutions import difference, in_full
-from optrule.wording.values import capital
+from optrule.wording.values import capital, counted
 
 
 def changes(old: Rule, new: Rule, unit: str = "") -> list[str]:
     """A sentence for each question and each solution that only one of two rules has."""
     before, after = Outline(old, unit), Outline(new, unit)
-    found = [*_questions(before, after), *_solutions(before, after)]
+    ways = _usual_ways(old, new) if isinstance(new.problem, Hub) else _solutions(before, after)
+    found = [*_questions(before, after), *ways]
     if not found and _steps(old) != _steps(new):
         noun = after.names.words.noun
         return [f"The questions and the {noun}s are the same, but they are combined differently."]
@@ -60,6 +62,14 @@ def _solutions(before: Outline, after: Outline) -> Iterator[str]:
                 yield f"{capital(word)} {noun}: {words}."
     if old_main not in after.lettered:
         yield f"The old main {noun} is no longer used."
+
+
+def _usual_ways(old: Rule, new: Rule) -> Iterator[str]:
+    before, after = usual_ways(old), usual_ways(new)
+    pairs = [(before.way(end), after.way(end)) for end in after.weights]
+    if count := sum(not (one and other) or one.edges != other.edges for one, other in pairs):
+        ends = counted(len(pairs), after.hub.end_noun)
+        yield f"The usual way has changed for {count:,} of {ends}."
 
 
 def _offered(outline: Outline) -> list[Solution]:

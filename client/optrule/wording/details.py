@@ -69,7 +69,8 @@ def _estimates(outline: Outline) -> Iterator[str]:
 
 def _solutions(outline: Outline) -> Iterator[str]:
     names, streets = outline.names, outline.names.streets
-    for lettered in list(outline.lettered.values())[: 1 if outline.detours else None]:
+    shown = () if names.is_whole_hub else list(outline.lettered.values())
+    for lettered in shown[: 1 if outline.detours else None]:
         ids = in_detail(lettered.solution)
         if streets and streets.are_named:
             ids = f"{', '.join(streets.along(names.walk(lettered.solution)))}. Edges: {ids}"

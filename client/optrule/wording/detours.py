@@ -34,13 +34,18 @@ class Detour:
 
 @dataclass(frozen=True)
 class ShownFork:
-    """A fork's line. With several detours, a list of the ways follows it, from `entry` on."""
+    """A fork's line. With several detours, a list of the ways follows it, from `entry` on.
+
+    Attributes:
+        heading: For the first sign on a leg of a round, that leg and its usual way.
+    """
 
     number: int
     text: str
     main: Side
     entry: str
     detours: Sequence[Detour]
+    heading: str = ""
 
     @property
     def sides(self) -> list[Side]:

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from optrule.wording.streets import Streets
 from optrule.wording.values import joined, plain
-from optrule.wording.walks import Walk, departures, legs
+from optrule.wording.walks import Walk, departures
 
 
 def other_route(main: Walk, other: Walk, streets: Streets) -> str:
@@ -34,20 +34,25 @@ def turns(left: Walk, taken: Walk, streets: Streets) -> list[str]:
 
 def other_round(main: Walk, other: Walk, streets: Streets) -> str:
     """The stops that are visited in another order, and the legs that go by other roads."""
-    usual, driven = ({leg.ends: leg for leg in legs(walk, streets.stops)} for walk in (main, other))
+    usual = streets.legs(main)
+    by_ends = {leg.ends: leg for leg in usual}
     changes = [other_order(main, other, streets)]
-    for ends, leg in driven.items():
-        if ends in usual and leg.edges != usual[ends].edges:
-            start, end = (streets.landmarks[node] for node in ends)
-            parts = [part for part in departures(usual[ends], leg) if part[1].edges]
+    for number, leg in enumerate(streets.legs(other)):
+        own = usual[number] if streets.keeps_order else by_ends.get(leg.ends)
+        if own is not None and leg.edges != own.edges:
+            start, end = (streets.landmarks[node] for node in leg.ends)
+            way = streets.leg_in_words(number) if streets.keeps_order else f"from {start} to {end}"
+            parts = [part for part in departures(own, leg) if part[1].edges]
             over = [street for part in parts for street in turns(*part, streets)]
-            changes.append(f"from {start} to {end} go by {joined(over or streets.along(leg))}")
+            changes.append(f"{way} go by {joined(over or streets.along(leg))}")
     return "; ".join(filter(None, changes))
 
 
 def other_order(main: Walk, other: Walk, streets: Streets) -> str:
     """Such as "visit Harbour before Market"; "" if two rounds keep the same order."""
-    usual, driven = (stops_on(walk, streets) for walk in (main, other))
+    if streets.keeps_order:
+        return ""
+    usual, driven = (streets.visits(walk.nodes) for walk in (main, other))
     forward, backward = (
         [_moved(*block) for block in _shuffled_blocks(order, driven)]
         for order in (usual, usual[::-1])
@@ -55,11 +60,6 @@ def other_order(main: Walk, other: Walk, streets: Streets) -> str:
     reverse = ", with ".join(["visit the stops in reverse order", *backward[:1]])
     ways = ["; ".join(f"visit {move}" for move in forward), "; ".join([reverse, *backward[1:]])]
     return min(ways, key=len) if len(usual) > 2 else ways[0]
-
-
-def stops_on(walk: Walk, streets: Streets) -> list[str]:
-    """The names of the stops, in the order in which a round first passes them."""
-    return [streets.landmarks[node] for node in dict.fromkeys(walk.nodes) if node in streets.stops]
 
 
 def _shuffled_blocks(

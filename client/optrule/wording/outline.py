@@ -87,15 +87,18 @@ Shown = ShownBranch | ShownLeaf
 class Outline:
     """A rule's tree with all its wording.
 
+    Args:
+        end: For a hub, the origin or destination whose own trip is to be shown.
+
     Attributes:
         detours: None unless the rule is a card or has signs.
         is_table: Whether levels share their questions. Then each is asked once, and a table of
             answers says what to do.
     """
 
-    def __init__(self, rule: Rule, unit: str = "") -> None:
+    def __init__(self, rule: Rule, unit: str = "", end: str = "") -> None:
         self.rule = rule
-        self.names = Vocabulary(rule, unit)
+        self.names = Vocabulary(rule, unit, end)
         self.card = ShownCard(rule.card, self.names) if rule.card else None
         self.signs = ShownSigns(rule, self.names) if is_signposted(rule) else None
         self.detours = self.card or self.signs
@@ -149,7 +152,11 @@ class Outline:
             streets = self.names.streets
             assert streets is not None
             is_told = all(map(streets.is_told_by_street, streets.landmarks))
-            task = "" if is_told else f": {self.names.task.partition(' ')[2]}"
+            task = (
+                ""
+                if is_told and not self.names.is_whole_hub
+                else f": {self.names.task.partition(' ')[2]}"
+            )
             return f"{name}{task}. {self.demands}".rstrip()
         return f"{name} picks {self.names.task}. {self.demands}".rstrip()
 
@@ -208,9 +215,11 @@ class Outline:
         found: dict[Solution, Lettered] = {}
         for number, leaf in enumerate(self.rule.leaves):
             if leaf.solution not in found:
-                full = in_full(leaf.solution, self.names)
+                # A hub's leaf has all of its ways, of which the main one is shown.
+                solution = self.names.solutions[0] if self.signs else leaf.solution
+                full = in_full(solution, self.names)
                 title = shown.title(self.card.taken(number) if self.card else ())
-                found[leaf.solution] = Lettered("", title, leaf.solution, full, full)
+                found[leaf.solution] = Lettered("", title, solution, full, full)
         return found
 
     def _as_read(self, node: Node) -> list[Solution]:

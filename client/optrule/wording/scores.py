@@ -1,6 +1,7 @@
 """Scores, estimates and the end of a search, in words."""
 
 from optrule.model.criteria import Criterion
+from optrule.model.problems.hub import Hub
 from optrule.model.results import Estimate, Evaluation, Score, Search
 from optrule.model.training import Training
 from optrule.wording.values import counted, exact, percent, plain, rounded
@@ -34,14 +35,22 @@ def short_record(training: Training, names: Vocabulary) -> list[str]:
         gap += " to the best found"
     if scores.driven:  # a driver reads this, so it is shorter still
         how = "search cut short" if search.stop == "time-limit" else search.stop
-        record = [f"Training: {gain}{gap.replace(':', ',', 1)} ({how})."]
+        record = [f"Training{_over_ends(scores, names)}: {gain}{gap.replace(':', ',', 1)} ({how})."]
         ending = _note(search).strip()
     else:
-        record = [f"On {_cases(scores, 'training ')} it {gain} on average{gap}."]
+        cases = _cases(scores, "training ") + _over_ends(scores, names)
+        record = [f"On {cases} it {gain} on average{gap}."]
         ending = f"Search: {_STOPS[search.stop]}.{_note(search)}"
     if training.estimate is not None:
         record.append(_held_out(training.estimate))
     return [" ".join([*record, ending]).strip(), *_warning_of_the_drive(training, names)]
+
+
+def _over_ends(scores: Evaluation, names: Vocabulary) -> str:
+    """A hub's figures are pooled, and promise nothing for any one trip."""
+    if not isinstance(names.problem, Hub):
+        return ""
+    return f" over {counted(scores.end_count, names.problem.end_noun)}"
 
 
 def _warning_of_the_drive(training: Training, names: Vocabulary) -> list[str]:
@@ -109,7 +118,7 @@ def _training_scores(scores: Evaluation, names: Vocabulary) -> str:
     why = "did not end within the rows" if scores.driven else "had no later row"
     unpaired = f" ({scores.unpaired_count} more {why})" if scores.unpaired_count else ""
     return (
-        f"Training scores, on {_cases(scores)}{unpaired}: "
+        f"Training scores, on {_cases(scores)}{_over_ends(scores, names)}{unpaired}: "
         f"{criterion_name(scores.criterion, names)} {rule}, against {fixed} for the fixed "
         f"{names.words.noun} and {optimum} for each {case}'s {best}. {gap}."
     )

@@ -1,17 +1,22 @@
 """Signs in words. One sentence says where, what to compare and what to do; the streets follow."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
-from optrule.model.rule import Rule, signed_legs
+from optrule.model.problems.hub import Hub
+from optrule.model.rule import Rule
 from optrule.model.signs import Post, Sign
 from optrule.wording.conditions import instruction
 from optrule.wording.detours import Detour, ShownDetours, ShownFork
 from optrule.wording.stretches import Side, way_name
-from optrule.wording.values import capital
+from optrule.wording.values import capital, joined
 from optrule.wording.vocabulary import Vocabulary
 from optrule.wording.walks import Walk, where_apart
 
 _RIVALS = "At one junction, the sign furthest past its number wins."
+_OUTWARD = (
+    "Heed a sign only if your way goes on to where its detour ends, and meets it nowhere else."
+)
 
 
 class ShownSigns(ShownDetours):
@@ -22,18 +27,40 @@ class ShownSigns(ShownDetours):
         self._streets = names.streets
         self._names = names
         forks = []
-        passed = 0
-        for leg in signed_legs(rule):
-            for post in leg.posts:
-                usual = self._streets.routes[0].part(passed + post.start, passed + post.end)
-                forks.append(self._fork(rule.signs[post.number], post, usual))
-            passed += len(leg.usual.edges)
-        super().__init__(rule.leaves[0].solution, forks, names)
+        for number, (leg, way) in enumerate(zip(names.legs, self._ways(), strict=False)):
+            own = [self._fork(rule.signs[p.number], p, way.part(p.start, p.end)) for p in leg.posts]
+            if own and self._streets.stops:
+                heading = f"{self._streets.leg_in_words(number)}: {self._by(way)}."
+                own[0] = replace(own[0], heading=capital(heading))
+            forks += own
+        super().__init__(names.solutions[0], forks, names)
+
+    @property
+    def opening(self) -> str:
+        problem = self._names.problem
+        if not (isinstance(problem, Hub) and self._names.is_whole_hub):
+            return super().opening
+        flag = "--to" if problem.outward else "--at"
+        return f"Go the usual way. For one {problem.end_noun}'s own way and signs, give {flag}."
 
     @property
     def notes(self) -> list[str]:
-        places = [fork.main.walk.behind for fork in self.forks if fork.main.walk]
-        return [_RIVALS] * (len(set(places)) < len(places)) + super().notes
+        walks = [fork.main.walk for fork in self.forks if fork.main.walk]
+        places = [walk.nodes[0] if self._names.is_whole_hub else walk.behind for walk in walks]
+        is_outward = self._names.is_whole_hub and self._streets.end is None and bool(walks)
+        return (
+            [_OUTWARD] * is_outward + [_RIVALS] * (len(set(places)) < len(places)) + super().notes
+        )
+
+    def _ways(self) -> Sequence[Walk]:
+        """The usual way of each of `names.legs`."""
+        streets = self._streets
+        return streets.legs(streets.routes[0]) if streets.stops else streets.routes
+
+    def _by(self, leg: Walk) -> str:
+        over = self._streets.along(leg)
+        is_straight = not self._streets.are_named and len(leg.edges) == 1
+        return "go straight there" if is_straight else f"go by {joined(over)}"
 
     def numbered(self, numbers: Sequence[int]) -> list[Detour]:
         """The detours of these signs, which are given by their positions in the rule."""

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 
 from optrule.model.problems.base import Solution
-from optrule.wording.directions import other_round, other_route, stops_on
+from optrule.wording.directions import other_round, other_route
 from optrule.wording.values import exact, joined, plain, rounded
 from optrule.wording.vocabulary import Vocabulary
 
@@ -29,8 +29,11 @@ def parts_of(solution: Solution, names: Vocabulary, start: str = "") -> list[str
     if names.streets is None:
         return list(map(plain, solution.items))
     walk = names.walk(solution, start)
-    stops = [names.streets.landmarks[stop] for stop in solution.stops]
-    return stops or ([] if start else stops_on(walk, names.streets)) or names.streets.along(walk)
+    streets = names.streets
+    if streets.keeps_order and solution.stops:
+        return streets.in_order[-len(solution.stops) :]
+    stops = [streets.landmarks[stop] for stop in solution.stops]
+    return stops or ([] if start else streets.visits(walk.nodes)) or streets.along(walk)
 
 
 def in_detail(solution: Solution) -> str:

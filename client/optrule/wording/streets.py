@@ -4,10 +4,11 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from functools import cached_property, reduce
-from itertools import groupby
+from itertools import groupby, pairwise
 from operator import or_
 
 from optrule.model.problems.network import OnNetwork
+from optrule.model.problems.round import Round
 from optrule.wording.values import plain
 from optrule.wording.walks import Walk
 
@@ -22,6 +23,7 @@ class Streets:
 
     Args:
         shuns_ids: Whether to tell a way by its nodes rather than by the ids of its edges.
+        ends: The start and the end, if they are not those of the main route. A hub has only one.
 
     Attributes:
         routes: The routes or rounds from which places are seen, the main one first.
@@ -30,20 +32,58 @@ class Streets:
         landmarks: Distinct names for the start, the stops and the end, by node.
     """
 
-    def __init__(self, problem: OnNetwork, routes: Sequence[Walk], shuns_ids: bool = False) -> None:
+    def __init__(
+        self,
+        problem: OnNetwork,
+        routes: Sequence[Walk],
+        shuns_ids: bool = False,
+        ends: tuple[str | None, str | None] | None = None,
+    ) -> None:
+        self._problem = problem
         self._shuns_ids = shuns_ids
         self.network = problem.network
         self.routes = routes
+        self.start, self.end = ends or routes[0].ends
         self.are_named = any(self.of(edge) for route in routes for edge in route.edges)
         self.stops = frozenset(problem.landmarks[1:-1])
+        self.keeps_order = isinstance(problem, Round) and problem.keep_order
         given = problem.landmark_names
-        names = {node: plain(given.get(node, "")) or self._at(node) for node in problem.landmarks}
+        marked = filter(None, [self.start, *problem.landmarks[1:-1], self.end])
+        names = {node: plain(given.get(node, "")) or self._at(node) for node in marked}
         # A stop that was given by its id keeps it, or else it would read like a street to drive.
         uses = Counter([*names.values(), *(names[stop] for stop in self.stops - given.keys())])
         self.landmarks = {
             node: f"{name} ({plain(node)})" if uses[name] > 1 and name != node else name
             for node, name in names.items()
         }
+
+    def visits(self, nodes: Sequence[str]) -> list[str]:
+        """The names of the stops that a round serves, which passes these nodes from its start."""
+        positions = self._problem.stop_positions(nodes)
+        if self.keeps_order:
+            return self.in_order[: len(positions)]
+        return [self.landmarks[nodes[at]] for at in positions]
+
+    @cached_property
+    def in_order(self) -> list[str]:
+        """The stops' names as the problem lists them. Two visits to one node may differ in name."""
+        visits = self._problem.visits if isinstance(self._problem, Round) else []
+        uses = Counter(visit.node for visit in visits)
+        return [
+            plain(visit.name) if visit.name and uses[visit.node] > 1 else self.landmarks[visit.node]
+            for visit in visits
+        ]
+
+    def legs(self, walk: Walk) -> list[Walk]:
+        """A whole round, cut where it serves each stop."""
+        cuts = [0, *self._problem.stop_positions(walk.nodes), len(walk.edges)]
+        return [walk.part(*ends) for ends in pairwise(cuts)]
+
+    def leg_in_words(self, leg: int) -> str:
+        """Such as "from Bakery to School", for a round in a given order."""
+        start, end = (self.landmarks[node] for node in self.routes[0].ends)
+        names = [start, *self.in_order, end]
+        return f"from {names[leg]} to {names[leg + 1]}"
 
     def of(self, edge_id: str) -> list[str]:
         """The streets that an edge runs over.
@@ -92,12 +132,12 @@ class Streets:
 
     def start_of(self, walk: Walk) -> str:
         """The place where one turns into a walk: the street on which one comes to it."""
-        is_first = not walk.behind and walk.nodes[0] == self.routes[0].nodes[0]
+        is_first = not walk.behind and walk.nodes[0] == self.start
         return self._place(walk.nodes[0], walk.behind[::-1], "the start" if is_first else "")
 
     def end_of(self, walk: Walk) -> str:
         """The place where a walk ends: the street on which one goes on."""
-        is_last = not walk.ahead and walk.nodes[-1] == self.routes[0].nodes[-1]
+        is_last = not walk.ahead and walk.nodes[-1] == self.end
         return self._place(walk.nodes[-1], walk.ahead, "the end" if is_last else "", onward=True)
 
     def telling(

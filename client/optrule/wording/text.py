@@ -94,6 +94,9 @@ def _card(card: ShownDetours, with_figures: bool) -> Iterator[str]:
     yield listing(card.opening, hanging="")
     yield from [""] if card.forks else []
     for fork in card.forks:
+        if fork.heading:
+            yield from [""] * (fork is not card.forks[0])
+            yield listing(fork.heading)
         yield wrapped(f"{fork.number}. {fork.text}", hanging="   ")
         only = fork.detours[0]
         if len(fork.detours) > 1:

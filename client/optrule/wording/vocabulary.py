@@ -2,10 +2,15 @@
 
 from collections.abc import Sequence
 
+from optrule.errors import InvalidInput
+from optrule.model.legs import Leg
 from optrule.model.options import forecast_of
 from optrule.model.problems.base import Solution
+from optrule.model.problems.hub import Hub, between, no_way
 from optrule.model.problems.network import OnNetwork
-from optrule.model.rule import Rule, is_signposted
+from optrule.model.rule import Rule, is_signposted, signed_legs, signposts_of, usual_ways
+from optrule.model.signs import SignedLeg
+from optrule.util.checks import quoted
 from optrule.wording.streets import Streets
 from optrule.wording.values import counted, percent, plain, rounded
 from optrule.wording.walks import Walk
@@ -14,15 +19,20 @@ from optrule.wording.walks import Walk
 class Vocabulary:
     """The names that all wording of a rule shares.
 
+    Args:
+        end: For a hub, the origin or destination whose own trip is meant; by default all of them.
+
     Attributes:
         unit: That of the costs; "" if it is not known.
         item_of: By the name of each reading that is a cost, or a cost's forecast, the item.
         solutions: The leaves' distinct solutions, the main one first. That is a card's own, or the
             fixed solution if a leaf has it, or else the one that most scenarios reach.
         streets: None unless the problem is on a road network.
+        legs: For a rule of signs, its usual ways with their signs.
+        is_whole_hub: Whether it is for all trips of a hub. `legs` then has a way past each sign.
     """
 
-    def __init__(self, rule: Rule, unit: str = "") -> None:
+    def __init__(self, rule: Rule, unit: str = "", end: str = "") -> None:
         self.problem = problem = rule.problem
         self.words = problem.words
         self.feed = rule.feed
@@ -30,20 +40,38 @@ class Vocabulary:
         self.readings = {reading.name: reading for reading in rule.readings}
         self.stretches = {stretch.name: stretch for stretch in rule.stretches}
         self.item_of = _items_by_reading(rule)
-        self.solutions = _main_first(rule)
+        self.is_whole_hub = isinstance(problem, Hub) and not end
+        self.legs = _legs(rule, end) if is_signposted(rule) else []
         self.streets: Streets | None = None
+        if isinstance(problem, Hub):
+            self._see_from(problem, [leg.usual for leg in self.legs] or [_any_way(rule)])
+            return
+        self.solutions = _main_first(rule)
         if isinstance(problem, OnNetwork):
-            self.streets = Streets(
-                problem, list(map(self.walk, self.solutions)), is_signposted(rule)
-            )
+            self._start = problem.landmarks[0]
+            routes = list(map(self.walk, self.solutions))
+            self.streets = Streets(problem, routes, is_signposted(rule))
+
+    def _see_from(self, hub: Hub, ways: Sequence[Leg]) -> None:
+        """A hub's own solution is a tree, so its first way stands for the main route."""
+        self.solutions = [Solution(ways[0].edges)]
+        self._start = ways[0].nodes[0]
+        shared = (hub.place, None) if hub.outward else (None, hub.place)
+        routes = [Walk(way.edges, way.nodes) for way in ways]
+        self.streets = Streets(hub, routes, True, shared if self.is_whole_hub else None)
 
     @property
     def task(self) -> str:
         """What the rule picks, such as "a route from Mill Lane to Quayside"."""
         if self.streets is None:
             return plain(self.words.task)
+        if isinstance(self.problem, Hub) and self.is_whole_hub:
+            return (
+                f"a route from {between(self.problem, self.streets.landmarks[self.problem.place])}"
+            )
         start, end = (self.streets.landmarks[node] for node in self.streets.routes[0].ends)
-        past = f" past {counted(len(self.streets.stops), 'stop')}" if self.streets.stops else ""
+        stops = len(self.streets.in_order)
+        past = f" past {counted(stops, 'stop')}" if stops else ""
         goal = "and back" if end == start else f"to {end}"
         return f"a {self.words.noun} from {start}{past} {goal}"
 
@@ -54,7 +82,7 @@ class Vocabulary:
     def walk(self, solution: Solution, start: str = "") -> Walk:
         """A solution from the problem's own start, or from another node."""
         assert isinstance(self.problem, OnNetwork)
-        here = Walk((), (start or self.problem.landmarks[0],))
+        here = Walk((), (start or self._start,))
         return here.by(self.problem.network, solution.items)
 
     def name(self, feature: str) -> str:
@@ -77,6 +105,21 @@ class Vocabulary:
 
     def unit_of(self, features: Sequence[str]) -> str:
         return self.unit if self.item_of.keys() >= set(features) else ""
+
+
+def _legs(rule: Rule, end: str) -> list[SignedLeg]:
+    if not end:
+        return signed_legs(rule)
+    ways = usual_ways(rule)
+    if (way := ways.way(end)) is None or not way.edges:
+        cause = no_way(ways.hub, end) if way is None else f"{quoted(end)} is the place itself"
+        raise InvalidInput(cause, "to" if ways.hub.outward else "at")
+    return [signposts_of(rule).on(way)]
+
+
+def _any_way(rule: Rule) -> Leg:
+    ways = usual_ways(rule)
+    return next(filter(None, map(ways.way, [*ways.weights, ways.hub.place])))
 
 
 def _items_by_reading(rule: Rule) -> dict[str, str]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter, defaultdict
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from difflib import SequenceMatcher
 
@@ -59,15 +59,6 @@ def where_apart(walks: Sequence[Walk]) -> list[Walk]:
         while all(len(w.edges) > 1 and w.edges[end] == walks[0].edges[end] for w in walks):
             walks = [walk.part(head, len(walk.edges) - tail) for walk in walks]
     return list(walks)
-
-
-def legs(walk: Walk, stops: Collection[str]) -> Iterator[Walk]:
-    """A walk, cut where it first passes each of the stops."""
-    start = 0
-    for at in sorted(walk.nodes.index(stop) for stop in stops):
-        yield walk.part(start, at)
-        start = at
-    yield walk.part(start, len(walk.edges))
 
 
 def _chained(network: Network, edges: Collection[str], routes: Sequence[Walk]) -> Walk | None:

@@ -5,7 +5,7 @@ from itertools import product
 
 import numpy as np
 
-from optrule import Edge, Network, Options, Problem, Round, Scenarios, Selection, ShortestPath
+from optrule import Edge, Hub, Network, Options, Problem, Round, Scenarios, Selection, ShortestPath
 from optrule_service.cli import console
 
 SIDE, ROWS = 5, 40
@@ -24,7 +24,8 @@ def compile_engine() -> None:
             rule = engine.train(problem, scenarios, options)
             engine.evaluate(rule, scenarios)
         timed = Scenarios(grid.ids, costs, timestamps=times)
-        engine.evaluate(engine.train(next(_samples(grid))[0], timed, Options(shape="signs")), timed)
+        for problem in (next(_samples(grid))[0], Hub(grid, min(grid.nodes))):
+            engine.evaluate(engine.train(problem, timed, Options(shape="signs")), timed)
         # The greedy screens in single precision only where there are many scenarios.
         many = Scenarios(grid.ids, np.tile(costs, (20, 1)))
         engine.train(next(_samples(grid))[0], many, Options(method="greedy"))
@@ -45,6 +46,7 @@ def _samples(grid: Network) -> Iterator[tuple[Problem, Options]]:
     yield trip, Options(method="exact", depth=1)
     yield trip, Options(criterion="worst-case", depth=1)
     yield Round(grid, first, others), Options(depth=0)
+    yield Round(grid, first, others[::6], keep_order=True), Options(depth=1)
 
 
 def _grid() -> Network:

@@ -24,6 +24,18 @@ Drive = Annotated[
         show_default=False,
     ),
 ]
+Origin = Annotated[
+    str | None,
+    typer.Option(
+        "--at", metavar="NODE|LON,LAT", help="Of a rule for many origins, only this trip."
+    ),
+]
+Destination = Annotated[
+    str | None,
+    typer.Option(
+        "--to", metavar="NODE|LON,LAT", help="Of a rule for many destinations, which one."
+    ),
+]
 ScenarioFile = Annotated[
     list[Path] | None,
     typer.Option(

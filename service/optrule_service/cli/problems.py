@@ -1,107 +1,33 @@
-"""The flags that say what is to be decided."""
+"""From the flags that say what is to be decided to problems and their scenarios."""
 
 import os
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
+from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Any
 
-from typer import Option
-
-from optrule import InvalidInput, LinearModel, Network, Problem, Scenarios, Selection, ShortestPath
-from optrule.model.problems.turns import UTurns
+from optrule import (
+    InvalidInput,
+    LinearModel,
+    Network,
+    OptruleError,
+    Problem,
+    Scenarios,
+    Selection,
+    ShortestPath,
+)
 from optrule.model.problems.two_way import by_direction
 from optrule.util.checks import listed, quoted
-from optrule_service.cli.flags import UsageError, names, need_one, refuse
+from optrule_service.cli.flags import UsageError, names
 from optrule_service.cli.reading import Paths, Reader
+from optrule_service.cli.subject import Subject
 
 if TYPE_CHECKING:
     from optrule.files.stops import Stop
 
 _SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".parquet", ".geojson", ".json", ".gz", ".zip")
-
-
-@dataclass(frozen=True)
-class Subject:
-    """A route, a round, a selection or a linear model."""
-
-    edges: Annotated[
-        Path | None,
-        Option(metavar="FILE", help="The roads: OpenStreetMap, an edge list or another graph."),
-    ] = None
-    edges_sheet: Annotated[
-        str | None, Option(metavar="NAME", help="The edges' sheet, if it is not that of --sheet.")
-    ] = None
-    nodes: Annotated[
-        Path | None,
-        Option(metavar="FILE", help="The nodes' coordinates, if the file of edges has none."),
-    ] = None
-    default_cost: Annotated[
-        str | None,
-        Option(metavar="NAME", help="The edges' column with the cost of those with no readings."),
-    ] = None
-    turn_bans: Annotated[
-        Path | None, Option(metavar="FILE", help="A table of banned turns: from_edge, to_edge.")
-    ] = None
-    u_turns: Annotated[UTurns | None, Option(help="Where a vehicle may turn round.")] = None
-    source: Annotated[
-        str | None, Option("--from", metavar="NODE", help="Where to start: a node, or LON,LAT.")
-    ] = None
-    target: Annotated[str | None, Option("--to", metavar="NODE", help="Where to end.")] = None
-    stops: Annotated[
-        list[str] | None,
-        Option(metavar="IDS|FILE", help="Find a round from --from past these stops."),
-    ] = None
-    undirected: Annotated[
-        bool, Option("--undirected", help="Edges work both ways, unless marked as one-way.")
-    ] = False
-    select: Annotated[
-        int | None, Option(metavar="P", help="Choose the cheapest P of the numeric columns.")
-    ] = None
-    maximize: Annotated[
-        bool, Option("--maximize", help="With --select, choose the largest values instead.")
-    ] = False
-    model: Annotated[
-        Path | None, Option(metavar="FILE", help="Solve the linear model in this MPS or LP file.")
-    ] = None
-    first_stage: Annotated[
-        list[str] | None,
-        Option(metavar="NAMES", help="A model's variables that all leaves share; * is any text."),
-    ] = None
-    preparation_costs: Annotated[
-        Path | None,
-        Option(metavar="FILE", help="A table of what each item costs once if any leaf uses it."),
-    ] = None
-
-    def check(self, *, has_pairs: bool = False) -> None:
-        """Refuse flags that do not go together."""
-        ends = {"--from": self.source, "--to": self.target}
-        others = {"--select": self.select, "--model": self.model}
-        costs = {"--preparation-costs": self.preparation_costs}
-        if self.stops is not None:
-            refuse(others | costs | {"--pairs": has_pairs}, "cannot be combined with --stops")
-            if self.source is None:
-                raise UsageError("--stops needs --from, the depot")
-        else:
-            need_one({"--edges": self.edges, **others})
-            if self.edges is None:
-                flags = {**ends, "--undirected": self.undirected, "--pairs": has_pairs}
-                refuse(flags, "needs --edges")
-            elif has_pairs:
-                refuse(ends, "cannot be combined with --pairs")
-            elif None in ends.values():
-                raise UsageError("--edges needs --from and --to, or --from and --stops")
-        if self.edges is None:
-            files = {"--edges-sheet": self.edges_sheet, "--nodes": self.nodes}
-            turns = {"--turn-bans": self.turn_bans, "--u-turns": self.u_turns}
-            refuse(files | turns | {"--default-cost": self.default_cost}, "needs --edges")
-        if self.select is None:
-            refuse({"--maximize": self.maximize}, "needs --select")
-        if self.model is None:
-            refuse({"--first-stage": self.first_stage}, "needs --model")
-        else:
-            refuse(costs, "is for routes and selections; with --model, use --first-stage")
 
 
 @dataclass
@@ -125,6 +51,8 @@ class Inputs:
         if subject.select is not None:
             costs = self._preparation_costs()
             return Selection(subject.select, preparation_costs=costs, maximize=subject.maximize)
+        if subject.origins or subject.destinations:
+            return self._hub()
         assert subject.source is not None
         if subject.stops is not None:
             return self._round(subject.source)
@@ -144,6 +72,27 @@ class Inputs:
             if named.setdefault(trip_name, ends) != ends:
                 raise InvalidInput(f"{pairs}: two trips would be named {quoted(trip_name)}")
         return dict(zip(named, self._trips(list(named.values())), strict=True))
+
+    def vehicles(self, name: str, plan: Path) -> dict[str, Problem | OptruleError]:
+        """By the name of its rule, each vehicle's round in a plan, or what is wrong with it."""
+        from optrule.files import read_plan
+
+        subject = self.subject
+        if subject.stops and not (len(subject.stops) == 1 and _is_file(subject.stops[0])):
+            raise UsageError("with --plan, --stops takes a file, whose rows the plan names")
+        read = partial(
+            read_plan,
+            edges=self._network(),
+            stops=subject.stops[0] if subject.stops else None,
+            depot=subject.source,
+            end=subject.target,
+            stop_time=subject.stop_time or 0.0,
+        )
+        rounds = self.reader.listing(read, plan)
+        named = {f"{name}/{van.replace('@', '_')}": own for van, own in rounds.items()}
+        if len(named) < len(rounds):
+            raise InvalidInput(f"{plan}: two vehicles differ only in an @, which no name may have")
+        return dict(named)
 
     def scenarios(self, path: Paths, problem: Problem) -> Scenarios:
         """Read the scenarios for a problem that this has read."""
@@ -207,12 +156,31 @@ class Inputs:
         return trips
 
     def _round(self, depot: str) -> Problem:
-        from optrule.files.stops import direct_round, round_on
+        from optrule.files.rounds import Rounds
 
-        subject, stops = self.subject, self._stops()
+        subject = self.subject
+        stops = self._stops()
+        rounds = Rounds(subject.keep_order, subject.stop_time or 0.0)
         if subject.edges is None:
-            return direct_round(depot, stops, subject.target, subject.undirected)
-        return round_on(self._network(), depot, stops, subject.target)
+            return rounds.direct(depot, stops, subject.target, subject.undirected)
+        return rounds.on(self._network(), depot, stops, subject.target)
+
+    def _hub(self) -> Problem:
+        from optrule.files.ends import ALL, hub_on
+        from optrule.files.tables.table import Notation
+
+        subject = self.subject
+        given = subject.origins or subject.destinations or []
+        network = self._network()
+
+        def read(ends: Any, **notation: Any) -> Problem:
+            if subject.origins:
+                return hub_on(network, str(subject.target), ends, None, Notation(**notation))
+            return hub_on(network, str(subject.source), None, ends, Notation(**notation))
+
+        if given != [ALL] and len(given) == 1 and _is_file(given[0]):
+            return self.reader.listing(read, Path(given[0]))
+        return read(ALL if given == [ALL] else names(given))
 
     def _stops(self) -> "list[Stop]":
         """A single value is a file if there is such a file, or if it is named like one."""

@@ -6,7 +6,9 @@ from typing import Annotated, Literal
 
 import typer
 
+from optrule import Hub
 from optrule.proto.rule_file import rule_text
+from optrule.routing.positions import end_of
 from optrule.v1 import rule_pb2
 from optrule.wording.details import details
 from optrule.wording.outline import Outline
@@ -49,6 +51,8 @@ def show(
     with_details: Annotated[
         bool, typer.Option("--details", help="Add the ids of each stretch and each solution.")
     ] = False,
+    at: flags.Origin = None,
+    to: flags.Destination = None,
     unit: flags.Unit = "",
     as_json: flags.AsJson = False,
     connection: Connection,
@@ -57,14 +61,16 @@ def show(
     flags.refuse({"--json": as_json and form != "words"}, "cannot be combined with --format")
     if as_json or form in ("mermaid", "graphviz"):
         flags.refuse({"--details": with_details}, "needs --format words, tree or table")
+    if as_json:
+        flags.refuse({"--at": at, "--to": to}, "cannot be combined with --json; use route")
     with connection.open() as client:
         rule = client.get_rule(name)
-    if rule.signs and form != "words":
+    if (rule.signs or isinstance(rule.problem, Hub)) and form != "words":
         raise flags.UsageError(f"signs are no tree, so --format {form} cannot show them")
     if as_json:
         console.say_json(console.json_fields(rule, rule_pb2.Rule))
     else:
-        outline = Outline(rule, unit)
+        outline = Outline(rule, unit, end_of(rule, at, to))
         parts = [FORMS[form](outline), *([details(outline)] if with_details else [])]
         console.deliver("\n\n".join(parts) + "\n", None)
 
@@ -79,6 +85,8 @@ def report(
     path: flags.ScenarioFile = None,
     set_name: flags.SetName = None,
     drive: flags.Drive = None,
+    at: flags.Origin = None,
+    to: flags.Destination = None,
     nodes: NodeFile = None,
     reader: Reader,
     unit: flags.Unit = "",
@@ -94,6 +102,7 @@ def report(
     reader.check(path)
     with connection.open(warm=bool(path or set_name)) as client:
         rule = client.get_rule(name)
+        end = end_of(rule, at, to)
         places = _places(nodes, reader)
         scenarios = reader.scenarios(path, rule=rule) if path else set_name
         scores = None
@@ -101,7 +110,9 @@ def report(
             with console.progress_bar("evaluating") as progress:
                 scores = client.evaluate(rule, scenarios, drive=drive, unit=unit, progress=progress)
     seen = scenarios is not None and is_training_data(rule, scenarios)
-    page = as_page(rule, unit=unit, coordinates=places, scores=scores, scored_on_training=seen)
+    page = as_page(
+        rule, unit=unit, coordinates=places, scores=scores, scored_on_training=seen, end=end
+    )
     output = output or Path(re.sub(r"[^\w-]", "_", rule.name) + ".html")
     console.deliver(page, output)
     if str(output) != "-":

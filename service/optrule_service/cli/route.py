@@ -9,7 +9,7 @@ from typing import Annotated, Any
 import typer
 
 from optrule import Decision, Rule
-from optrule.model.decisions import OnMissing
+from optrule.model.decisions import GeometryForm, OnMissing
 from optrule.util.checks import quoted
 from optrule.v1 import routing_pb2
 from optrule.wording.outline import Outline
@@ -49,6 +49,10 @@ def route(
     stops_done: Annotated[
         int, typer.Option(metavar="N", help="On a round, how many of its stops are done.")
     ] = 0,
+    to: flags.Destination = None,
+    geometry: Annotated[
+        GeometryForm | None, typer.Option(help="Also give the answer's line on the map.")
+    ] = None,
     reader: Reader,
     unit: flags.Unit = "",
     as_json: flags.AsJson = False,
@@ -62,6 +66,7 @@ def route(
         rule = client.get_rule(name)
         how: dict[str, Any] = {"on_missing": on_missing, "closed": flags.names(closed)}
         how |= {"nodes": list_nodes, "at": at, "came_by": came_by, "stops_done": stops_done}
+        how |= {"to": to, "geometry": geometry}
         if path:
             scenarios = reader.scenarios(path, rule=rule, gaps="keep")
             decisions = client.route_batch(rule, scenarios, **how)

@@ -12,14 +12,15 @@ from optrule import InvalidInput, Operation, OptruleError, Problem, Scenarios, T
 from optrule.v1 import rule_pb2
 from optrule_service.cli import console, flags, operations
 from optrule_service.cli.connection import Connection
-from optrule_service.cli.problems import Inputs, Subject
+from optrule_service.cli.problems import Inputs
 from optrule_service.cli.reading import Reader
 from optrule_service.cli.settings import Form, Settings
+from optrule_service.cli.subject import Subject
 
 if TYPE_CHECKING:
     from optrule import Client
 
-Trips = Mapping[str, Problem | InvalidInput]
+Trips = Mapping[str, Problem | OptruleError]
 
 
 def train(
@@ -30,6 +31,10 @@ def train(
     pairs: Annotated[
         Path | None,
         typer.Option(metavar="FILE", help="Train NAME/SOURCE/TARGET for each trip in this table."),
+    ] = None,
+    plan: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Train NAME/VEHICLE for each van of this table or JSON."),
     ] = None,
     detach: Annotated[
         bool, typer.Option("--detach", help="Leave the work to the server, and do not wait.")
@@ -48,17 +53,21 @@ def train(
     """Learn a rule from past scenarios, store it and print it."""
     flags.need_one({"--scenarios": path, "--scenario-set": set_name})
     reader.check(path)
-    subject.check(has_pairs=pairs is not None)
+    subject.check(has_pairs=pairs is not None, has_plan=plan is not None)
     if not connection.address:
         flags.refuse({"--detach": detach}, "needs --server, to carry on after the command ends")
     options = settings.options(**form.values(), unit=unit)
     inputs = Inputs(subject, reader)
     with connection.open(warm=True) as client:
-        trips = inputs.trips(name, pairs) if pairs else {name: inputs.problem()}
+        trips: Trips
+        if plan:
+            trips = inputs.vehicles(name, plan)
+        else:
+            trips = inputs.trips(name, pairs) if pairs else {name: inputs.problem()}
         scenarios = inputs.scenarios(path, _first(trips)) if path else str(set_name)
         trips = {name: _fitted(trip, scenarios, inputs) for name, trip in trips.items()}
         problem = _first(trips)
-        if pairs or detach:
+        if pairs or plan or detach:
             sound = {name: trip for name, trip in trips.items() if isinstance(trip, Problem)}
             started = client.start_training(sound, scenarios, options, request_id=request_id)
             operation = started if detach else _followed(client, started)
@@ -76,15 +85,15 @@ def train(
 
 def _first(trips: Trips) -> Problem:
     """The first sound trip. If there is none, the first fault stands for all."""
-    found = min(trips.values(), key=lambda trip: isinstance(trip, InvalidInput))
-    if isinstance(found, InvalidInput):
+    found = min(trips.values(), key=lambda trip: isinstance(trip, OptruleError))
+    if isinstance(found, OptruleError):
         raise found
     return found
 
 
 def _fitted(
-    trip: Problem | InvalidInput, scenarios: Scenarios | str, inputs: Inputs
-) -> Problem | InvalidInput:
+    trip: Problem | OptruleError, scenarios: Scenarios | str, inputs: Inputs
+) -> Problem | OptruleError:
     try:
         return inputs.fitted(trip, scenarios) if isinstance(trip, Problem) else trip
     except InvalidInput as error:
@@ -104,6 +113,6 @@ def _with_faults(operation: Operation, trips: Trips) -> Operation:
     """The operation, with the trips that were too faulty to send among its results."""
     results = {result.name: result for result in operation.results}
     for name, trip in trips.items():
-        if isinstance(trip, InvalidInput):
+        if isinstance(trip, OptruleError):
             results[name] = TrainingResult(name=name, error=trip)
     return replace(operation, results=[results[name] for name in trips if name in results])

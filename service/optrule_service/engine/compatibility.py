@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from itertools import chain
 from typing import TYPE_CHECKING, get_args
 
-from optrule import Criterion, InvalidInput, Options, Selection, ShortestPath
+from optrule import Criterion, Hub, InvalidInput, Options, Round, Selection
 from optrule.model.options import MAX_DEPTH, MinSumMinMethod, check_drive, check_time_limit
 from optrule.model.problems.network import OnNetwork
 from optrule.util.checks import check_choice, check_whole, quoted
@@ -17,6 +17,8 @@ if TYPE_CHECKING:  # a server checks options without loading the engine
 
 #: The depths that `auto` and the trade-off try.
 AUTO_DEPTHS = (0, 1, 2, 3, 4)
+#: The same for a hub, of whose signs each trip meets only a few.
+AUTO_DEPTHS_OF_A_HUB = (0, 4, 8, 16, 32)
 
 # The shapes that are lists of detours, as a refusal calls them.
 _LISTS = {"detours": "a card", "signs": "a rule of signs"}
@@ -93,6 +95,8 @@ def _unsupported(options: Options) -> _Refusals:
 
 
 def _unsuited(instance: Instance, options: Options) -> _Refusals:
+    if isinstance(instance.problem, Hub) and options.shape != "signs":
+        yield "shape", f"a rule for many {instance.problem.end_noun}s is signs; use the shape signs"
     yield from _unknown_forecasts(instance, options)
     feed, stated = instance.table.scenarios.feed, unit_in(options.unit)
     if feed and feed.unit and stated not in ("", feed.unit):
@@ -111,6 +115,9 @@ def _unsuited(instance: Instance, options: Options) -> _Refusals:
         yield from _validated(options, "preparation costs", "a problem without them")
     mean = Criterion.of(options.criterion).kind == "mean"
     needs_region = options.method == "mip" or (options.method == "exact" and not mean)
+    if needs_region and isinstance(instance.problem, Round) and instance.problem.keep_order:
+        instead = "use the method refined, or exact with the criterion mean"
+        yield "method", f"the method {options.method} cannot keep a round's order; {instead}"
     if needs_region and instance.region(strict=False) is None:
         yield (
             "method",
@@ -141,8 +148,11 @@ def _no_list(options: Options, shape: str) -> _Refusals:
 def _no_list_for(instance: Instance, options: Options, shape: str) -> _Refusals:
     trees = "use the shape shared or per-node, with splits compare"
     it = _LISTS[shape]
-    if shape == "signs" and not isinstance(instance.problem, ShortestPath):
+    problem = instance.problem
+    if shape == "signs" and not isinstance(problem, OnNetwork):
         yield "shape", "signs stand along a route; for this problem, use the shape detours"
+    elif shape == "signs" and isinstance(problem, Round) and not problem.keep_order:
+        yield "shape", "signs on a round need its order of stops to be kept"
     elif not isinstance(instance.problem, OnNetwork | Selection):
         yield "shape", f"a card is for routes, rounds and selections; for this problem, {trees}"
     elif instance.preparation:

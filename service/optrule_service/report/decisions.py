@@ -1,12 +1,13 @@
 """A rule's answers in words."""
 
+import json
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from optrule import Decision, Step
 from optrule.model.questions import asks_if_empty
 from optrule.wording.outline import Outline
-from optrule.wording.solutions import in_full
+from optrule.wording.solutions import in_full, parts_of
 from optrule.wording.text import listing, wrapped
 from optrule.wording.values import capital, counted, joined, plain, rounded
 
@@ -26,6 +27,7 @@ def explained(outline: Outline, decision: Decision) -> str:
     lines += _outlook(outline, decision)
     lines = [
         *map(listing, lines),
+        *_line_on_the_map(decision),
         "",
         f"By rule {outline.reference}{':' if decision.steps else '.'}",
     ]
@@ -45,6 +47,7 @@ def in_one_line(outline: Outline, decision: Decision) -> str:
         notes.append(f"ask again after {counted(decision.settled, 'edge')}")
     if decision.nodes:
         notes.append(f"nodes: {', '.join(map(plain, decision.nodes))}")
+    notes += _line_on_the_map(decision)
     return _action(outline, decision) + "".join(f" [{note}]" for note in notes)
 
 
@@ -65,9 +68,20 @@ def _outlook(outline: Outline, decision: Decision) -> Iterator[str]:
     if decision.expected_cost is not None:
         what = "gain" if names.problem.maximize else "cost"
         yield f"Expected {what}: {rounded(decision.expected_cost, names.unit)}"
+    if decision.geometry and decision.geometry.arrivals:
+        stops = parts_of(decision.solution, names, decision.at)
+        times = (rounded(arrival, names.unit) for arrival in decision.geometry.arrivals)
+        yield f"Expected arrivals: {', '.join(map('{} in {}'.format, stops, times))}"
     if names.streets and decision.settled < len(decision.solution.items):
         node = names.walk(decision.solution, decision.at).nodes[decision.settled]
         yield f"Ask again at node {plain(node)}, after {counted(decision.settled, 'edge')}."
+
+
+def _line_on_the_map(decision: Decision) -> list[str]:
+    """It is for a program to read, so it is never wrapped."""
+    if (geometry := decision.geometry) is None:
+        return []
+    return [f"Line of {geometry.length:.0f} m: {geometry.polyline or json.dumps(geometry.geojson)}"]
 
 
 def _action(outline: Outline, decision: Decision) -> str:

@@ -5,7 +5,7 @@ from dataclasses import asdict, dataclass, replace
 from typing import Any, assert_never
 
 from optrule import AnyQuestion, Category, Linear, Reading, Threshold, Window
-from optrule.model.rule import questions_in, signed_legs
+from optrule.model.rule import questions_in
 from optrule.model.stretches import Stretch
 from optrule.model.tree import categorical_features
 from optrule.routing.categories import Spellings
@@ -14,7 +14,7 @@ from optrule.wording.outline import Outline, Shown, ShownLeaf
 from optrule.wording.questions import compared, identity
 from optrule.wording.stretches import Side
 from optrule.wording.values import capital, clock, is_clock, is_weekday, rounded
-from optrule_service.report.route_map import MAIN
+from optrule_service.report.drawn import MAIN
 from optrule_service.report.totals import no_data_codes, totals_of
 
 # A longer sum is typed as two totals, even in a rule that names no stretches.
@@ -35,12 +35,16 @@ class Field:
 
 def fields_of(outline: Outline) -> list[Field]:
     """One field for each stretch, and one for each reading that a question asks for by itself."""
+    if outline.names.is_whole_hub:  # Which signs count depends on the trip.
+        return []
     sides = {side.stretch.name: (number, side) for number, side in reversed(outline.sides)}
     questions = [
         shown.branch.question for shown in sorted(outline.branches, key=lambda s: s.number)
     ]
     fields = []
-    for question in questions_in(outline.rule) if outline.signs else questions:
+    for question in [
+        post.question for leg in outline.names.legs for post in leg.posts
+    ] or questions:
         if _by_totals(question, outline):
             stretches = (side.stretch for side in outline.phrase(question).sides)
             fields += [_total_field(*sides[own.name], outline) for own in stretches if own.terms]
@@ -63,7 +67,10 @@ def _by_totals(question: AnyQuestion, outline: Outline) -> tuple[Stretch, Stretc
 def script_data(outline: Outline, fields: list[Field]) -> dict[str, Any]:
     """What page.js needs. The tree gives each question as its position in a list."""
     rule = outline.rule
-    questions = {identity(question): question for question in questions_in(rule)}
+    posts = [post.question for leg in outline.names.legs for post in leg.posts]
+    questions = {
+        identity(asked): asked for asked in (posts if outline.signs else questions_in(rule))
+    }
     positions = {key: position for position, key in enumerate(questions)}
     forks = outline.card.forks if outline.card else ()
     fork_at = [fork.number for fork in forks for _ in fork.detours]
@@ -93,7 +100,7 @@ def _signs(outline: Outline, positions: Mapping[Hashable, int]) -> list[dict[str
     """The signs in travel order, each with its two positions along the whole usual route."""
     found = []
     passed = 0
-    for leg in signed_legs(outline.rule) if outline.signs else ():
+    for leg in outline.names.legs:
         for post in leg.posts:
             ends = {"start": passed + post.start, "end": passed + post.end}
             question = positions[identity(post.question)]
@@ -137,7 +144,8 @@ def _total_field(number: int, side: Side, outline: Outline) -> Field:
         typical = None if typical is None or usual is None else typical + term.coefficient * usual
     detours = outline.detours.detours if outline.detours else ()
     mark = next((detour.label for detour in detours if detour.side is side), number)
-    label = f"{mark}. {side.name if side.is_spelt_out else capital(side.name)}"
+    label = side.name if side.is_spelt_out else capital(side.name)
+    label = label if side.name == f"detour {mark}" else f"{mark}. {label}"
     if typical is None:
         return Field(stretch.name, label)
     hint = f"usually {rounded(typical, names.unit, digits=3)}"

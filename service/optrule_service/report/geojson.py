@@ -4,15 +4,16 @@ import json
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from optrule import InvalidInput
+from optrule import InvalidInput, Network
+from optrule.model.problems.course import points_along
 from optrule.util.checks import quoted
 from optrule.wording.outline import Outline
 from optrule.wording.walks import Walk
+from optrule_service.report.drawn import check_placed, streets_of
 from optrule_service.report.geometry import Places
-from optrule_service.report.route_map import check_placed, streets_of
 
-#: A feature's properties, and its nodes: one for a point, or else those of each of its lines.
-Shape = tuple[dict[str, Any], Sequence[Sequence[str]]]
+#: A feature's properties, and its lines. A point is a walk of no edges.
+Shape = tuple[dict[str, Any], Sequence[Walk]]
 
 
 def as_geojson(outline: Outline, places: Places | None = None) -> str:
@@ -23,14 +24,17 @@ def as_geojson(outline: Outline, places: Places | None = None) -> str:
     if not places:
         raise InvalidInput("the rule has no coordinates; give them with --nodes FILE", "nodes")
     check_placed(outline, places)
-    main = streets.routes[0]
-    kinds = {main.nodes[-1]: "end", main.nodes[0]: "start"}
+    kinds = {streets.end: "end", streets.start: "start"}
     points: list[Shape] = [
-        ({"kind": kinds.get(node, "stop"), "name": name, "node": node}, [[node]])
+        ({"kind": kinds.get(node, "stop"), "name": name, "node": node}, [Walk((), (node,))])
         for node, name in streets.landmarks.items()
     ]
     features = [
-        {"type": "Feature", "properties": properties, "geometry": _geometry(lines, places)}
+        {
+            "type": "Feature",
+            "properties": properties,
+            "geometry": _geometry(lines, places, streets.network),
+        }
         for properties, lines in [*_routes(outline), *_stretches(outline), *points]
     ]
     rows = ",\n".join(json.dumps(feature, ensure_ascii=False) for feature in features)
@@ -39,7 +43,8 @@ def as_geojson(outline: Outline, places: Places | None = None) -> str:
 
 def _routes(outline: Outline) -> Iterator[Shape]:
     """Each solution. Of a card, the main one and the detours, which stand for all the others."""
-    for shown in list(outline.lettered.values())[: 1 if outline.detours else None]:
+    solutions = () if outline.names.is_whole_hub else list(outline.lettered.values())
+    for shown in solutions[: 1 if outline.detours else None]:
         yield _line("route", shown.title, outline.names.walk(shown.solution))
     for detour in outline.detours.detours if outline.detours else ():
         assert detour.side.walk is not None
@@ -47,7 +52,7 @@ def _routes(outline: Outline) -> Iterator[Shape]:
 
 
 def _line(kind: str, name: str, walk: Walk) -> Shape:
-    return {"kind": kind, "name": name, "edges": walk.edges}, [walk.nodes]
+    return {"kind": kind, "name": name, "edges": walk.edges}, [walk]
 
 
 def _stretches(outline: Outline) -> Iterator[Shape]:
@@ -59,7 +64,7 @@ def _stretches(outline: Outline) -> Iterator[Shape]:
         edges = walk.edges if walk else stretch.items
         reading = stretch.name if stretch.terms and stretch.name in names.stretches else None
         facts = {"kind": "stretch", "name": side.name, "question": number, "reading": reading}
-        yield facts | {"edges": edges}, [walk.nodes] if walk else [_ends(outline, e) for e in edges]
+        yield facts | {"edges": edges}, [walk] if walk else [_ends(outline, e) for e in edges]
     asked = {shown.number: shown for shown in (() if outline.detours else outline.branches)}
     for number, shown in sorted(asked.items()):
         for reading in () if shown.phrase.sides else shown.branch.question.features:
@@ -68,14 +73,20 @@ def _stretches(outline: Outline) -> Iterator[Shape]:
                 yield facts | {"reading": reading, "edges": [edge]}, [_ends(outline, edge)]
 
 
-def _ends(outline: Outline, edge_id: str) -> tuple[str, str]:
+def _ends(outline: Outline, edge_id: str) -> Walk:
     edge = streets_of(outline).network.by_id[edge_id]
-    return edge.source, edge.target
+    return Walk((edge_id,), (edge.source, edge.target))
 
 
-def _geometry(lines: Sequence[Sequence[str]], places: Places) -> dict[str, Any]:
-    coordinates = [[places[node] for node in line] for line in lines]
-    for node in (node for line in lines for node in line):
+def _geometry(lines: Sequence[Walk], places: Places, network: Network) -> dict[str, Any]:
+    """The roads' own shapes go only with the network's own coordinates."""
+    coordinates = [
+        points_along(map(network.by_id.__getitem__, line.edges), line.nodes, places)
+        if places is network.places
+        else [places[node] for node in line.nodes]
+        for line in lines
+    ]
+    for node in (node for line in lines for node in line.nodes):
         if abs(places[node][0]) > 180 or abs(places[node][1]) > 90:
             raise InvalidInput(
                 f"GeoJSON needs longitudes and latitudes, but node {quoted(node)} lies at "
@@ -84,6 +95,6 @@ def _geometry(lines: Sequence[Sequence[str]], places: Places) -> dict[str, Any]:
             )
     if len(lines) > 1:
         return {"type": "MultiLineString", "coordinates": coordinates}
-    if len(lines[0]) > 1:
+    if lines[0].edges:
         return {"type": "LineString", "coordinates": coordinates[0]}
     return {"type": "Point", "coordinates": coordinates[0][0]}

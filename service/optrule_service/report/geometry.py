@@ -14,10 +14,15 @@ LARGEST, SMALLEST, MARGIN = complex(660, 560), complex(380, 220), complex(90, 44
 
 
 class View:
-    """A view box with north up, in which the `shown` nodes are in full view."""
+    """A view box with north up, in which the `shown` nodes are in full view.
 
-    def __init__(self, places: Places, shown: Collection[str]) -> None:
+    Args:
+        follows_bends: Whether the edges' own shapes are in the same coordinates as the places.
+    """
+
+    def __init__(self, places: Places, shown: Collection[str], follows_bends: bool = False) -> None:
         self._places = places
+        self._follows_bends = follows_bends
         xs, ys = zip(*(places[node] for node in shown), strict=True)
         is_globe = max(map(abs, xs)) <= 180 and max(map(abs, ys)) <= 90
         self._squeeze = math.cos(math.radians(sum(ys) / len(ys))) if is_globe else 1.0
@@ -29,18 +34,27 @@ class View:
         self._middle = complex(min(xs) * self._squeeze + wide / 2, -min(ys) - high / 2)
 
     def at(self, node: str) -> Point:
-        x, y = self._places[node]
-        return self.size / 2 + (complex(x * self._squeeze, -y) - self._middle) / self._step
+        return self._point(self._places[node])
+
+    def along(self, edge: Edge, start: str) -> list[Point]:
+        """The points of an edge, from one of its ends."""
+        bends = edge.course.points if self._follows_bends and edge.course else []
+        points = [self.at(edge.source), *map(self._point, bends), self.at(edge.target)]
+        return points if edge.source == start else points[::-1]
 
     def segments(self, edges: Iterable[Edge]) -> list[tuple[Point, Point]]:
         """The edges that may cross the view, in whole units. Those that look alike come once."""
-        points = {node: _whole(self.at(node)) for node in self._places}
         found: dict[frozenset[Point], tuple[Point, Point]] = {}
         for edge in edges:
-            a, b = points.get(edge.source), points.get(edge.target)
-            if a is not None and b is not None and a != b and self._may_cross(a, b):
-                found.setdefault(frozenset((a, b)), (a, b))
+            if edge.source in self._places and edge.target in self._places:
+                for a, b in pairwise(map(_whole, self.along(edge, edge.source))):
+                    if a != b and self._may_cross(a, b):
+                        found.setdefault(frozenset((a, b)), (a, b))
         return list(found.values())
+
+    def _point(self, place: tuple[float, float]) -> Point:
+        x, y = place
+        return self.size / 2 + (complex(x * self._squeeze, -y) - self._middle) / self._step
 
     def _may_cross(self, a: Point, b: Point) -> bool:
         return (

@@ -16,10 +16,17 @@ from optrule.wording.scores import training_record
 from optrule.wording.solutions import parts_of
 from optrule.wording.text import in_words
 from optrule.wording.values import DAYS, capital, counted
+from optrule_service.report.drawn import MAIN, shown_nodes
 from optrule_service.report.form import fields_of, script_data
 from optrule_service.report.geometry import Places
-from optrule_service.report.route_map import MAIN, RouteMap, shown_nodes
-from optrule_service.report.scores import case_noun, leaf_table, score_notes, score_table
+from optrule_service.report.route_map import RouteMap
+from optrule_service.report.scores import (
+    case_noun,
+    further_tables,
+    leaf_table,
+    score_notes,
+    score_table,
+)
 
 # Told apart with any colour vision. Every line has its badge too, for a printer without colour.
 COLOURS = ("#0b62a4", "#c2500a", "#00795a", "#a83c82", "#6b5b00", "#4a3fb5", "#00778c", "#5c5c5c")
@@ -36,9 +43,13 @@ def as_page(
     coordinates: Places | None = None,
     scores: Evaluation | None = None,
     scored_on_training: bool = False,
+    end: str = "",
 ) -> str:
-    """The page. It has a map if `coordinates`, or else the rule's own, place the nodes."""
-    outline, script = Outline(rule, unit), _asset("page.js")
+    """The page. It has a map if `coordinates`, or else the rule's own, place the nodes.
+
+    For a hub, `end` is the origin or destination whose own trip it shows.
+    """
+    outline, script = Outline(rule, unit, end), _asset("page.js")
     names, card, fields = outline.names, outline.detours, fields_of(outline)
     environment = jinja2.Environment(
         loader=jinja2.FunctionLoader(_asset),
@@ -66,6 +77,7 @@ def as_page(
         case=scores and case_noun(scores),
         scored_on_training=scored_on_training,
         tables=scores and (score_table(outline, scores), leaf_table(outline, scores)),
+        further_tables=scores and further_tables(outline, scores),
         score_notes=scores and score_notes(outline, scores),
         record=training_record(rule.training, names) if rule.training else [],
         days=DAYS,

@@ -5,13 +5,18 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import groupby, pairwise
+from itertools import groupby, pairwise, product
 
-from optrule import InvalidInput
-from optrule.util.checks import listed
 from optrule.wording.outline import Outline
-from optrule.wording.streets import Streets
-from optrule.wording.walks import Walk, departures
+from optrule.wording.walks import Walk
+from optrule_service.report.drawn import (
+    MAIN,
+    asked_edges,
+    check_placed,
+    lines_of,
+    shown_nodes,
+    streets_of,
+)
 from optrule_service.report.geometry import (
     Places,
     Point,
@@ -22,11 +27,12 @@ from optrule_service.report.geometry import (
     shifted,
 )
 
-#: The key of a card's main route among the lines.
-MAIN = "main"
-
 LANE_WIDTH, MOST_LANES_WIDTH = 5.0, 20.0
 BADGE_ROOM = 26
+STOP_ROOM = 22
+ARROW_SPACING = 120
+# Where a stop's number may go if another is in its way: rings around it, and twelfths of a turn.
+_AROUND = [(0, 0), *product(range(1, 4), range(12))]
 LETTER_WIDTH = 6.2
 # With more segments in view than this, the streets in the background are drawn thin.
 MOST_BOLD_SEGMENTS = 1000
@@ -49,52 +55,65 @@ class Line:
     badge: Label | None
 
 
-def streets_of(outline: Outline) -> Streets:
-    if outline.names.streets is None:
-        raise InvalidInput("only a rule for routes has a map; leave out the nodes", "nodes")
-    return outline.names.streets
-
-
-def check_placed(outline: Outline, places: Places) -> None:
-    if unknown := sorted(shown_nodes(outline) - places.keys()):
-        raise InvalidInput(f"the node file lacks the node {listed(unknown)}", "nodes")
-
-
-def shown_nodes(outline: Outline) -> set[str]:
-    """The nodes that a map needs: those of every route, and of every edge that is asked about."""
-    streets = streets_of(outline)
-    compared = [edge for _, side in outline.sides for edge in side.stretch.items]
-    asked = [streets.network.by_id[edge] for edge in [*_asked_edges(outline), *compared]]
-    nodes = {node for route in streets.routes for node in route.nodes}
-    return nodes | {node for edge in asked for node in (edge.source, edge.target)}
-
-
 class RouteMap:
     """The part of the road network that a rule uses, in the units of an SVG view box."""
 
     def __init__(self, outline: Outline, places: Places) -> None:
         check_placed(outline, places)
         self._streets = streets = streets_of(outline)
-        self._view = view = View(places, shown_nodes(outline))
+        self._view = view = View(places, shown_nodes(outline), places is streets.network.places)
         self.size = view.size
-        main = streets.routes[0]
-        ends = list(dict.fromkeys(main.ends))
-        stops = [node for node in dict.fromkeys(main.nodes) if node in streets.stops]
+        ends = list(dict.fromkeys(filter(None, [streets.start, streets.end])))
+        stops = [leg.nodes[-1] for leg in streets.legs(streets.routes[0])[:-1]]
         self.ends = list(map(view.at, ends))
-        self.stops = [Label(str(number), view.at(node)) for number, node in enumerate(stops, 1)]
-        self._taken = [*self.ends, *(stop.at for stop in self.stops)]
+        self._taken = list(self.ends)
+        self.stops, self.leaders = self._numbered(list(map(view.at, stops)))
         background = view.segments(streets.network)
         self.network, self.is_dense = compact_path(background), len(background) > MOST_BOLD_SEGMENTS
-        self.asked = self._questions(_asked_edges(outline))
-        drawn = _drawn(outline, streets)
+        tree = outline.rule.leaves[0].solution.items if outline.names.is_whole_hub else ()
+        self.usual = compact_path(view.segments(streets.network.by_id[edge] for edge in tree))
+        self.asked = self._questions(asked_edges(outline))
+        drawn = lines_of(outline, streets)
+        self.arrows: list[tuple[str, Label]] = []
+        self._has_arrows = bool(stops) or outline.names.is_whole_hub
         self.routes = self._routes(drawn, in_lanes=not (outline.detours or stops))
         walks = [walk for pieces in drawn.values() for walk in pieces]
         self._taken += [at for walk in walks for at in _spots(*pairwise(self._points(walk)))]
         self.end_names = list(map(self._end_name, ends))
         self.street_names = self._street_names(walks)
 
+    def _numbered(self, stops: Sequence[Point]) -> tuple[list[Label], str]:
+        """The stops' numbers, and a path that ties each to its stop where it had to step aside."""
+        labels = []
+        for number, stop in enumerate(stops, start=1):
+            around = (stop + ring * STOP_ROOM * 1j ** (turn / 3) for ring, turn in _AROUND)
+            free = (at for at in around if self._room(at) >= STOP_ROOM - 1)
+            self._taken.append(at := next(free, stop))
+            labels.append(Label(str(number), at))
+        moved = [(stop, own.at) for stop, own in zip(stops, labels, strict=True) if own.at != stop]
+        return labels, "".join(map(polyline, moved))
+
+    def _steps(self, walk: Walk) -> list[tuple[str, Segment]]:
+        """A walk's straight segments, each with its edge."""
+        edges = self._streets.network.by_id
+        ways = zip(walk.edges, walk.nodes, strict=False)
+        return [
+            (e, step) for e, start in ways for step in pairwise(self._view.along(edges[e], start))
+        ]
+
     def _points(self, walk: Walk) -> list[Point]:
-        return list(map(self._view.at, walk.nodes))
+        return [self._view.at(walk.nodes[0]), *(end for _, (_, end) in self._steps(walk))]
+
+    def _add_arrows(self, key: str, points: Sequence[Point]) -> None:
+        """Arrows along a line, where no number is in the way."""
+        due = ARROW_SPACING / 4
+        for a, b in pairwise(points):
+            for at in _spots((a, b)):
+                if due <= abs(at - a) and self._room(at) > STOP_ROOM * 0.8:
+                    self.arrows.append((key, Label("", at, math.degrees(cmath.phase(b - a)))))
+                    self._taken.append(at)
+                    due = abs(at - a) + ARROW_SPACING
+            due -= abs(b - a)
 
     def _questions(self, asked: Mapping[str, list[int]]) -> list[Line]:
         groups = defaultdict(list)
@@ -111,24 +130,28 @@ class RouteMap:
         """Lines on one road lie side by side. With `in_lanes`, each has a lane all the way."""
         edges = {key: {e for walk in walks for e in walk.edges} for key, walks in drawn.items()}
         uses = Counter(edge for own in edges.values() for edge in own)
-        width = min(LANE_WIDTH, MOST_LANES_WIDTH / len(drawn)) * (max(uses.values()) > 1)
+        width = min(LANE_WIDTH, MOST_LANES_WIDTH / len(drawn)) * (max(uses.values(), default=0) > 1)
         lines: dict[str, Line] = {}
+        drawn_pieces: list[tuple[str, list[Point]]] = []
         for place, (key, walks) in enumerate(drawn.items()):
             if in_lanes:
                 shift = (place - (len(drawn) - 1) / 2) * width
             else:  # a round keeps to the right, so that both directions of a street show
                 beside = sum(not edges[key].isdisjoint(edges[earlier]) for earlier in lines)
                 shift = beside * width + LANE_WIDTH / 2 * bool(self.stops)
-            pieces = [shifted(self._points(walk), shift) for walk in walks]
+            pieces = [shifted(self._points(walk), shift) for walk in walks if walk.edges]
             parts = [
                 (uses[edge], segment)
-                for walk, points in zip(walks, pieces, strict=True)
-                for edge, segment in zip(walk.edges, pairwise(points), strict=True)
+                for walk, points in zip((w for w in walks if w.edges), pieces, strict=True)
+                for (edge, _), segment in zip(self._steps(walk), pairwise(points), strict=True)
             ]
             fewest = min((users for users, _ in parts), default=0)
             own = [segment for users, segment in parts if users == fewest]
             badge = self._badge(key, own) if own and key != MAIN else None
             lines[key] = Line("".join(map(polyline, pieces)), badge)
+            drawn_pieces += [(key, points) for points in pieces]
+        for key, points in drawn_pieces if self._has_arrows else ():
+            self._add_arrows(key, points)
         return lines
 
     def _badge(self, text: str, segments: Sequence[Segment]) -> Label:
@@ -171,8 +194,7 @@ class RouteMap:
 
     def _runs(self, walk: Walk) -> Iterator[tuple[str, list[Point]]]:
         """The points of each run of edges on one street."""
-        steps = zip(walk.edges, pairwise(self._points(walk)), strict=True)
-        for over, run in groupby(steps, key=lambda step: self._streets.of(step[0])):
+        for over, run in groupby(self._steps(walk), key=lambda step: self._streets.of(step[0])):
             segments = [segment for _, segment in run]
             if len(over) == 1:
                 yield over[0], [segments[0][0], *(end for _, end in segments)]
@@ -188,35 +210,6 @@ class RouteMap:
                 self._taken += spots
                 return {text: Label(text, middle, math.degrees(cmath.phase(along)))}
         return {}
-
-
-def _drawn(outline: Outline, streets: Streets) -> Mapping[str, Sequence[Walk]]:
-    """The walks of each line. Detours and other rounds show only where they leave the main one."""
-    main = streets.routes[0]
-    if outline.detours:
-        return {MAIN: [main]} | {detour.label: detour.beyond for detour in outline.detours.detours}
-    whole = {
-        shown.letter: outline.names.walk(shown.solution) for shown in outline.lettered.values()
-    }
-    return {
-        letter: _beyond(main, walk) if streets.stops and walk != main else [walk]
-        for letter, walk in whole.items()
-    }
-
-
-def _beyond(main: Walk, other: Walk) -> list[Walk]:
-    return [taken for _, taken in departures(main, other) if taken.edges]
-
-
-def _asked_edges(outline: Outline) -> dict[str, list[int]]:
-    """The numbers of the questions on each edge. A card asks about the very ways that it draws."""
-    asked: dict[str, list[int]] = defaultdict(list)
-    for shown in () if outline.detours else outline.branches:
-        for name in shown.branch.question.features:
-            edge = outline.names.item_of.get(name, name.removeprefix("closed:"))
-            if edge in streets_of(outline).network.by_id and shown.number not in asked[edge]:
-                asked[edge].append(shown.number)
-    return asked
 
 
 def _straights(points: Sequence[Point], length: float) -> list[Segment]:

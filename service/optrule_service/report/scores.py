@@ -1,18 +1,27 @@
-"""Evaluations and trade-offs as tables."""
+"""Evaluations as tables."""
 
 from collections.abc import Iterator
 
-from optrule import Comparison, Evaluation, LeafScore, Rule, Scenarios, Score, Tradeoff, TradeoffRow
+from optrule import (
+    Comparison,
+    Evaluation,
+    Hub,
+    LeafScore,
+    Round,
+    Rule,
+    Scenarios,
+    Score,
+)
 from optrule.model.times import span_in_words
 from optrule.wording.card import ShownCard
 from optrule.wording.outline import Outline
-from optrule.wording.scores import criterion_name, interval, search_end, value_unit
+from optrule.wording.scores import criterion_name, search_end, value_unit
 from optrule.wording.text import wrapped
-from optrule.wording.values import capital, counted, percent, rounded
+from optrule.wording.values import capital, counted, percent, plain, rounded
 from optrule_service.report.tables import Table
 
-_ONCE = "Routing once, at departure"
-_AGAIN = "Rerouting at every new row"
+ONCE = "Routing once, at departure"
+AGAIN = "Rerouting at every new row"
 
 
 def as_text(outline: Outline, scores: Evaluation, on_training: bool) -> str:
@@ -21,6 +30,7 @@ def as_text(outline: Outline, scores: Evaluation, on_training: bool) -> str:
     notes = "\n".join(map(wrapped, score_notes(outline, scores)))
     blocks = [score_table(outline, scores), notes]
     blocks += [table] if (table := leaf_table(outline, scores)).rows else []
+    blocks += further_tables(outline, scores)
     return "\n\n".join([f"Rule {outline.reference} on {count}.{label}", *map(str, blocks)])
 
 
@@ -50,6 +60,9 @@ def score_table(outline: Outline, scores: Evaluation) -> Table:
         columns[title] = [rounded(way.value, value_unit(criterion, names)) for way in ways]
     if any(way.infeasible_share for way in ways):
         columns["Infeasible"] = [percent(way.infeasible_share) for way in ways]
+    if scores.rule.late_share is not None:
+        late = (way.late_share for way in ways)
+        columns["Some stop late"] = ["" if share is None else percent(share) for share in late]
     columns["Gap closed"] = [percent(None if scores.gap_closed is None else gap) for gap in gaps]
     rows = [list(row) for row in zip(titles, *columns.values(), strict=True)]
     if best := scores.min_sum_min:
@@ -65,8 +78,8 @@ def _ways(outline: Outline, scores: Evaluation) -> list[tuple[str, Score, float 
     ways = [
         (f"Fixed {outline.names.words.noun}", scores.fixed, 0),
         ("This rule", scores.rule, scores.gap_closed),
-        (_ONCE if scores.driven else _live(outline), scores.live, scores.live_gap_closed),
-        (_AGAIN, scores.rerouting, scores.rerouting_gap_closed),
+        (ONCE if scores.driven else _live(outline), scores.live, scores.live_gap_closed),
+        (AGAIN, scores.rerouting, scores.rerouting_gap_closed),
         (f"{'Best found' if scores.optimum_unproven else best}, in hindsight", scores.optimum, 1),
     ]
     return [(title, score, gap) for title, score, gap in ways if score]
@@ -83,7 +96,10 @@ def _notes_on_the_drive(outline: Outline, scores: Evaluation) -> Iterator[str]:
         yield f"The feed is taken to be {span_in_words(scores.lead)} late."
     if not names.unit:
         yield "The costs are taken to be seconds; --unit says if they are min or h."
-    if names.streets and names.streets.stops:
+    visits = names.problem.visits if isinstance(names.problem, Round) else ()
+    if any(visit.stop_time or visit.opens is not None for visit in visits):
+        yield "The times leave out the time at the stops, and take in any waiting for a window."
+    if names.streets and names.streets.stops and not names.streets.keeps_order:
         yield (
             "The fixed round's order of stops is the baseline: routing and the earliest arrival "
             "keep it, and choose only the roads."
@@ -119,6 +135,10 @@ def score_notes(outline: Outline, scores: Evaluation) -> list[str]:
         f"{names.words.noun} is optimal.",
         *(_notes_on_the_drive if scores.driven else _notes_as_read)(outline, scores),
     ]
+    if isinstance(names.problem, Hub):
+        notes.append(
+            f"The figures are pooled over {counted(scores.end_count, names.problem.end_noun)}."
+        )
     if scores.optimum_unproven:
         notes.append(
             f"The best {names.words.noun}s in hindsight are not proven optimal, so the gap closed "
@@ -147,6 +167,42 @@ def leaf_table(outline: Outline, scores: Evaluation) -> Table:
         counts = [str(leaf.scenario_count), percent(leaf.weight)]
         rows.append([str(shown.number), shown.lettered.title, *counts, *figures])
     return Table(["Leaf", "Answer", _cases(scores), "Share", "Rule", "Fixed", "Optimum"], rows, 2)
+
+
+def further_tables(outline: Outline, scores: Evaluation) -> list[Table]:
+    """How often each stop of a round is late, and which trips of a hub lose most."""
+    names = outline.names
+    found = []
+    if scores.stops and names.streets:
+        rows = [
+            [
+                f"{own.stop + 1}. {names.streets.in_order[own.stop]}",
+                percent(own.late_share),
+                percent(own.fixed_late_share),
+            ]
+            for own in scores.stops
+        ]
+        found.append(Table(["Stop", "Late with this rule", "On the fixed roads"], rows))
+    if scores.losers and isinstance(names.problem, Hub):
+        rows = [
+            [
+                plain(own.node),
+                rounded(own.fixed_mean, names.unit),
+                rounded(own.mean - own.fixed_mean, names.unit, 3),
+            ]
+            for own in scores.losers
+        ]
+        found.append(
+            Table(
+                [
+                    f"{capital(names.problem.end_noun)}s that lose most",
+                    "Usual way",
+                    "The signs add",
+                ],
+                rows,
+            )
+        )
+    return found
 
 
 def _cases(scores: Evaluation) -> str:
@@ -178,37 +234,6 @@ def _detour_table(card: ShownCard, scores: Evaluation) -> Table:
         for label, leaves in groups.items()
     ]
     return Table([capital(card.detour_noun), _cases(scores), "Share"], rows)
-
-
-def tradeoff_table(tradeoff: Tradeoff) -> Table:
-    rules = [row for row in tradeoff.rows if row.approach in ("fixed", "single", "compare")]
-    yardsticks = [row for row in tradeoff.rows if row not in rules]
-    rows = [
-        [
-            _approach(row, tradeoff.driven),
-            "" if row.depth is None else str(row.depth),
-            str(row.reading_count),
-            percent(row.held_out.gap_closed),
-            interval(row.held_out),
-        ]
-        for row in (*rules, *tradeoff.detours, *tradeoff.signs, *yardsticks)
-    ]
-    gap = "Held-out gap closed" + ", driven" * tradeoff.driven
-    return Table(["", "Depth", "Readings", gap, "90% interval"], rows)
-
-
-def _approach(row: TradeoffRow, driven: bool) -> str:
-    return {
-        "fixed": "Fixed solution",
-        "single": "Single splits",
-        "compare": "Comparison splits",
-        "detours": "Detour card",
-        "signs": "Signs",
-        "live": _ONCE if driven else "Live routing",
-        "rerouting": _AGAIN,
-        "min-sum-min": f"Best of {2 ** (row.depth or 0)} (min-sum-min)",
-        "optimum": f"{'Earliest arrival' if driven else 'Optimum'}, in hindsight",
-    }[row.approach]
 
 
 def _live(outline: Outline) -> str:

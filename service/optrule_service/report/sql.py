@@ -5,7 +5,7 @@ import re
 from collections.abc import Callable, Iterable, Iterator
 from typing import Literal, assert_never
 
-from optrule import Branch, Category, InvalidInput, Linear, Rule, Solution, Threshold, Window
+from optrule import Branch, Category, Hub, InvalidInput, Linear, Rule, Solution, Threshold, Window
 from optrule.model.questions import asks_if_empty
 from optrule.model.tree import Node, leaves_of
 from optrule.routing.categories import Spellings
@@ -27,7 +27,7 @@ def as_sql(
 
     With `totals`, a comparison reads one column for each stretch, in place of its readings.
     """
-    if rule.signs:
+    if rule.signs or isinstance(rule.problem, Hub):
         raise InvalidInput(
             "signs are read on the way, and one SQL expression would read them all at departure; "
             "export the rule as JSON, or train a card with --shape detours",

@@ -2,7 +2,7 @@
 
 import threading
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from google.protobuf.message import Message
@@ -61,9 +61,10 @@ class Backend:
         self.bulk.close()
         self.store.close()
 
-    def options(self, message: options_pb2.Options) -> Options:
+    def options(self, message: options_pb2.Options, *, for_tradeoff: bool = False) -> Options:
         options: Options = wire.decode(message, "options")
-        check_options(options)
+        # A trade-off drives every shape, though only signs are trained for the drive.
+        check_options(replace(options, drive=None) if for_tradeoff else options)
         depth = max(AUTO_DEPTHS) if options.depth == "auto" else options.depth
         if options.shape != "signs":  # whose work grows with their number, and not exponentially
             self.check_depth(depth, "options.depth")

@@ -55,7 +55,7 @@ class _Recent:
             return kept[1]
         parts = _Parts.of(decision)
         # A router gives the very same object again only for its rule's plain decisions.
-        if not (decision.fallback or decision.warnings or decision.nodes):
+        if not (decision.fallback or decision.warnings or decision.nodes or decision.geometry):
             if self._size > MOST_BYTES:
                 self._kept = {}
                 self._size = 0

@@ -43,9 +43,9 @@ class ServedRule:
 
     def route(self, readings: Mapping[str, Any], on_missing: str, request: RouteRequest) -> bytes:
         """The serialized `Decision`."""
-        where = Where(request.at, request.stops_done, request.came_by)
+        where = Where(request.at, request.stops_done, request.came_by, request.to)
         decision, known, totals, cost = self._router.decide(
-            readings, on_missing, request.closed, request.speed_unit, where
+            readings, on_missing, request.closed, request.speed_unit, where, request.geometry
         )
         with self._lock:
             self._count(decision, 1)
@@ -65,7 +65,9 @@ class ServedRule:
     ) -> routing_pb2.RouteBatchResponse:
         batch = self._router.batch(scenarios, request.speed_unit)
         places = each_row(len(batch), {name: getattr(request, name) for name in Where._fields})
-        found = self._router.decide_batch(batch, on_missing, request.closed, places, check)
+        found = self._router.decide_batch(
+            batch, on_missing, request.closed, places, request.geometry, check
+        )
         decisions, indexes, costs = found
         response = routing_pb2.RouteBatchResponse(
             decision_indexes=indexes.tolist(),

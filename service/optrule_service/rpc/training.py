@@ -60,7 +60,7 @@ class TrainingServicer:
         self, request: training_pb2.ComputeTradeoffRequest, context: ServicerContext
     ) -> bytes:
         self._backend.check_depth(max(AUTO_DEPTHS), "options.depth")
-        options = self._backend.options(request.options)
+        options = self._backend.options(request.options, for_tradeoff=True)
         problem = self._backend.decode(request.problem, "problem")
         given = request.WhichOneof("test_data")
         test = self._backend.data(request, "test_data") if given else None

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from optrule.model.scenarios import Scenarios
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Solution:
     """A complete decision.
 
@@ -26,17 +26,29 @@ class Solution:
         items: A route's or a round's edges in travel order, the chosen items, or the variables
             that are not 0.
         values: For a linear model, the values of those variables.
-        stops: For a round, the nodes of its stops in the order in which it first passes them.
+        stops: For a round, the nodes of its stops in the order in which it serves them.
+        parents: For a hub, whose solution is a tree of ways: for each item, the position of the
+            next item towards the place, which is an earlier one; or -1 if it touches the place.
     """
 
     items: Sequence[str]
     values: Mapping[str, float] = field(default_factory=dict, hash=False)
     stops: Sequence[str] = field(default=(), kw_only=True)
+    parents: Sequence[int] = field(default=(), kw_only=True)
 
     def __post_init__(self) -> None:
         set_fields(
-            self, items=tuple(self.items), values=FrozenDict(self.values), stops=tuple(self.stops)
+            self,
+            items=tuple(self.items),
+            values=FrozenDict(self.values),
+            stops=tuple(self.stops),
+            parents=tuple(self.parents),
         )
+
+    def __repr__(self) -> str:
+        parents = f", parents={self.parents!r}" if self.parents else ""
+        shown = f"items={self.items!r}, values={self.values!r}, stops={self.stops!r}"
+        return f"Solution({shown}{parents})"
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -1,10 +1,18 @@
 """What a map says of an edge beyond its two ends."""
 
+from __future__ import annotations
+
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import astuple, dataclass
+from typing import TYPE_CHECKING
 
 from optrule.errors import InvalidInput
+
+if TYPE_CHECKING:
+    from optrule.model.problems.network import Edge
+
+_Point = tuple[float, float]
 
 
 @dataclass(frozen=True, kw_only=True, slots=True, eq=False)
@@ -55,7 +63,7 @@ class Course:
         """The bends as pairs of x and y."""
         return list(zip(self.bends[::2], self.bends[1::2], strict=True))
 
-    def turned(self) -> "Course":
+    def turned(self) -> Course:
         """Reverse the course.
 
         Returns:
@@ -71,3 +79,15 @@ class Course:
             nodes=self.nodes[::-1],
             lengths=self.lengths[::-1],
         )
+
+
+def points_along(
+    edges: Iterable[Edge], nodes: Sequence[str], places: Mapping[str, _Point]
+) -> list[_Point]:
+    """The line of a way over these edges and nodes, with the edges' bends."""
+    points = [places[nodes[0]]]
+    for edge, start, end in zip(edges, nodes, nodes[1:], strict=False):
+        if edge.course is not None:
+            points += edge.course.points[:: 1 if edge.source == start else -1]
+        points.append(places[end])
+    return points

@@ -199,6 +199,17 @@ class OnNetwork(Problem):
         """What to call the landmarks that have a name of their own."""
         return {}
 
+    def stop_positions(self, nodes: Sequence[str]) -> list[int]:
+        """Find where a way serves the stops.
+
+        Args:
+            nodes: The nodes that it passes from the start on. It may end early.
+
+        Returns:
+            The position in `nodes` of each stop that it serves, in the order of service.
+        """
+        return []
+
     def usable_edges(self) -> set[str]:
         """Find the edges that may need a cost.
 

@@ -11,7 +11,7 @@ from optrule.errors import InvalidInput
 from optrule.model.problems import roads
 from optrule.model.problems.network import Network
 from optrule.model.problems.roads import cheapest_leg, state_distances
-from optrule.model.problems.stop_order import short_order
+from optrule.model.problems.stop_order import best_places, short_order
 from optrule.util.checks import listed
 
 _Floats = NDArray[np.float64]
@@ -19,7 +19,12 @@ _MANY_STOPS = 8  # Ordering more than this takes long enough to hold up a server
 
 
 def cheapest_round(
-    network: Network, landmarks: Sequence[str], costs: _Floats, *, direct: bool
+    network: Network,
+    landmarks: Sequence[str],
+    costs: _Floats,
+    *,
+    direct: bool,
+    keep_order: bool = False,
 ) -> list[str] | None:
     """The edges of a short round, if one was found. An edge of infinite cost is closed.
 
@@ -28,20 +33,24 @@ def cheapest_round(
     if negative := [network.ids[place] for place in np.flatnonzero(costs < 0).tolist()]:
         raise InvalidInput(f"the cost of {listed(negative)} is negative, in a round", "readings")
     if not direct:
-        return _on_roads(network, landmarks, costs)
+        return _on_roads(network, landmarks, costs, keep_order)
     # Place 0 is left from the depot, and entered at the end.
     starts, ends = landmarks[:-1], [landmarks[-1], *landmarks[1:-1]]
     wanted = [network.arcs.numbers[end] for end in ends]
     matrix = np.array([_one_edge_away(network, start, costs)[wanted] for start in starts])
-    if (order := _order(matrix, np.arange(len(matrix)))) is None:
+    if (order := _order(matrix, np.arange(len(matrix)), keep_order)) is None:
         return None
-    return [_cheapest_edge(network, starts[a], ends[b], costs) for a, b in pairwise([*order, 0])]
+    legs = ((starts[a], ends[b]) for a, b in pairwise([*order, 0]))
+    return [_cheapest_edge(network, start, end, costs) for start, end in legs if start != end]
 
 
-def _on_roads(network: Network, landmarks: Sequence[str], costs: _Floats) -> list[str] | None:
+def _on_roads(
+    network: Network, landmarks: Sequence[str], costs: _Floats, keep_order: bool
+) -> list[str] | None:
     """A stop is left in the state in which it was reached, so each such state is a place."""
     arcs = network.arcs
-    has_arcs_in = np.diff(arcs.first) > 0
+    # In a given order, a stop may be where the vehicle is already, and so need no arc into it.
+    has_arcs_in = (np.diff(arcs.first) > 0) | keep_order
     entered = [own[has_arcs_in[own]].tolist() for own in map(arcs.states_at, landmarks[1:])]
     *at_stops, at_end = entered
     if not all(entered):
@@ -50,14 +59,17 @@ def _on_roads(network: Network, landmarks: Sequence[str], costs: _Floats) -> lis
     stops = np.repeat(np.arange(len(entered)), [1, *map(len, at_stops)])
     rows = (state_distances(network, start, costs) for start in starts)
     matrix = np.array([[row[at_end].min(), *row[starts[1:]]] for row in rows])
-    if (order := _order(matrix, stops)) is None:
+    if (order := _order(matrix, stops, keep_order)) is None:
         return None
     ends = [at_end, *([state] for state in starts[1:])]
     legs = (cheapest_leg(network, starts[a], ends[b], costs) for a, b in pairwise([*order, 0]))
     return [edge for edges in legs for edge in edges or ()]
 
 
-def _order(matrix: _Floats, stops: NDArray[np.intp]) -> list[int] | None:
+def _order(matrix: _Floats, stops: NDArray[np.intp], keep_order: bool) -> list[int] | None:
+    if keep_order:
+        places = best_places(matrix, stops, np.arange(stops[-1] + 1))
+        return places.tolist() if np.isfinite(matrix[places, np.roll(places, -1)]).all() else None
     run = roads.run_large if stops[-1] >= _MANY_STOPS else roads.run_here
     order: list[int] | None = run(partial(short_order, matrix, stops))
     return order

@@ -4,15 +4,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from optrule import Comparison, Criterion, InvalidInput, Rule, Scenarios, Score
+from optrule import Comparison, Criterion, Hub, InvalidInput, Rule, Scenarios, Score, Solution
 from optrule.model.comparison import same_task
 from optrule.model.options import check_drive
 from optrule.model.rule import is_driven
-from optrule_service.engine.api.driving import Clock, Drive, unit_for
+from optrule_service.engine.api.driving import Drive, unit_for
 from optrule_service.engine.api.evaluation import criterion_of, drive_for, instance_for
 from optrule_service.engine.api.held_out import BLOCKS, FEWEST_ROWS, STUDENT_T_95
 from optrule_service.engine.api.scores import score_of
 from optrule_service.engine.drive.following import Followed, as_read
+from optrule_service.engine.drive.timeline import STILL, Clock
 from optrule_service.engine.objective.criteria import measure_for
 from optrule_service.engine.objective.goal import Goal
 from optrule_service.engine.problems.coverage import coverage_warnings
@@ -52,14 +53,20 @@ def compare(
     rules = baseline, candidate
     drive = any(map(is_driven, rules)) if drive is None else drive
     if drive:
-        old, new = _driven(baseline, candidate, scenarios, unit)
+        clock = Clock(unit_for(baseline, unit_for(candidate, unit)), candidate.lead)
+        old, new = _driven(baseline, candidate, scenarios, clock)
+    elif isinstance(candidate.problem, Hub):
+        old, new = _driven(baseline, candidate, scenarios, STILL)
     else:
         old, new = (_as_read(rule, scenarios, criterion) for rule in rules)
     improvement = old.value(slice(None)) - new.value(slice(None))
     reach = _reach(old, new)
     is_beyond_doubt = reach is not None and improvement - reach > old.tolerance
-    before, after = old.followed, new.followed
-    differs = np.array([[a != b for b in after.solutions] for a in before.solutions])
+    numbers: dict[Solution, int] = {}
+    before, after = (
+        np.array([numbers.setdefault(way, len(numbers)) for way in own.solutions])[own.reached]
+        for own in (old.followed, new.followed)
+    )
     warnings = [warning for rule in rules for warning in coverage_warnings(rule, scenarios)]
     return Comparison(
         baseline=f"{baseline.name}@{baseline.version}",
@@ -74,7 +81,7 @@ def compare(
         reliably_better=bool(
             is_beyond_doubt and new.score.infeasible_share <= old.score.infeasible_share + SUM_ERROR
         ),
-        changed_share=min(1.0, float(new.weights @ differs[before.reached, after.reached])),
+        changed_share=min(1.0, float(new.weights @ (before != after))),
         warnings=tuple(dict.fromkeys(warnings)),
         driven=drive,
     )
@@ -98,9 +105,8 @@ def _as_read(rule: Rule, scenarios: Scenarios, criterion: Criterion) -> _Applied
     return _Applied(criterion, score, followed, instance.weights[order], outcomes[order], tolerance)
 
 
-def _driven(baseline: Rule, candidate: Rule, scenarios: Scenarios, unit: str) -> list[_Applied]:
+def _driven(baseline: Rule, candidate: Rule, scenarios: Scenarios, clock: Clock) -> list[_Applied]:
     """Both rules on the departures that count for the fixed routes of both."""
-    clock = Clock(unit_for(baseline, unit_for(candidate, unit)), candidate.lead)
     criterion = criterion_of(candidate)
     drives: list[Drive] = [drive_for(rule, scenarios, clock) for rule in (baseline, candidate)]
     rows = np.intersect1d(drives[0].departures.rows, drives[1].departures.rows)

@@ -5,11 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from optrule import Options, Rule
+from optrule import Hub, Options, Rule
 from optrule_service.engine.api.driving import clock_for
 from optrule_service.engine.api.fitting import fit
 from optrule_service.engine.api.held_out import BLOCKS, FEWEST_ROWS, NO_BLOCKS, BlockScores, folds
-from optrule_service.engine.compatibility import AUTO_DEPTHS, check_problem
+from optrule_service.engine.compatibility import AUTO_DEPTHS, AUTO_DEPTHS_OF_A_HUB, check_problem
 from optrule_service.engine.objective.goal import Goal
 from optrule_service.engine.problems.instance import Instance
 from optrule_service.engine.util.budget import Budget
@@ -32,7 +32,8 @@ def fit_validated(instance: Instance, options: Options, budget: Budget) -> Rule:
     """Train on all scenarios, after trials that each leave out one block of them."""
     check_problem(instance, options)
     if options.depth == "auto":
-        trials = _Trials(instance, options, AUTO_DEPTHS, budget)
+        depths = AUTO_DEPTHS_OF_A_HUB if isinstance(instance.problem, Hub) else AUTO_DEPTHS
+        trials = _Trials(instance, options, depths, budget)
         depth = _best_depth(trials.against_final)
     elif needs_pruning(instance, options):
         trials = _Trials(instance, options, range(options.depth + 1), budget)
@@ -70,7 +71,13 @@ class _Trials:
     def __init__(
         self, instance: Instance, options: Options, depths: Sequence[int], budget: Budget
     ) -> None:
-        final = instance.best_on_average([np.arange(len(instance))])[0]
+        is_hub = isinstance(instance.problem, Hub)
+        # The signs of a hub are scored only against the usual ways that they stand on.
+        final = (
+            None
+            if is_hub
+            else instance.solution(instance.best_on_average([np.arange(len(instance))])[0])
+        )
         clock = clock_for(options, instance.table.scenarios)
         self.unseen = dict.fromkeys(depths, NO_BLOCKS)
         self.against_final = dict(self.unseen)

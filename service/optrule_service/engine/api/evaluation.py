@@ -7,6 +7,7 @@ from datetime import timedelta
 from optrule import (
     Criterion,
     Evaluation,
+    Hub,
     InvalidInput,
     MinSumMin,
     Options,
@@ -19,7 +20,7 @@ from optrule.model.rule import is_driven
 from optrule.model.times import seconds_of
 from optrule.routing.feed import FeedReader
 from optrule.routing.speeds import looks_like_speeds
-from optrule_service.engine.api.driving import Clock, Drive, unit_for, with_driven_saving
+from optrule_service.engine.api.driving import Drive, unit_for, with_driven_saving
 from optrule_service.engine.api.scores import (
     decisions,
     gap_closed,
@@ -28,6 +29,7 @@ from optrule_service.engine.api.scores import (
     with_live_routing,
 )
 from optrule_service.engine.compatibility import check_evaluation
+from optrule_service.engine.drive.timeline import STILL, Clock
 from optrule_service.engine.problems.binding import bind
 from optrule_service.engine.problems.corridor import bind_corridor
 from optrule_service.engine.problems.coverage import coverage_warnings
@@ -81,6 +83,10 @@ def evaluate(
     check_evaluation(min_sum_min, solution_count, time_limit, drive)
     if drive:
         return _driven(rule, scenarios, lead, speed_unit, unit)
+    if isinstance(rule.problem, Hub):
+        if min_sum_min is not None:
+            raise InvalidInput("min_sum_min is for one trip, and not for a hub", "min_sum_min")
+        return _hub_as_read(rule, scenarios, lead, speed_unit, unit)
     budget = Budget(time_limit, progress)
     instance = instance_for(rule, scenarios, lead, speed_unit, whole=min_sum_min is not None)
     fixed = _fixed(rule, instance, budget)
@@ -110,8 +116,21 @@ def _driven(
     drive = drive_for(
         rule, scenarios, Clock(unit_for(rule, unit), _seconds(rule, lead)), speed_unit
     )
-    scored = drive.with_satnavs(drive.evaluation(criterion_of(rule)))
+    scored = drive.in_full(drive.evaluation(criterion_of(rule)))
     return replace(scored, warnings=(*coverage_warnings(rule, scenarios), *scored.warnings))
+
+
+def _hub_as_read(
+    rule: Rule, scenarios: Scenarios, lead: Lead, speed_unit: str | None, unit: str
+) -> Evaluation:
+    # The lead of a rule that was trained for the drive is its feed's delay, which pairs no rows.
+    seconds = 0.0 if lead is None else seconds_of(lead, "lead")
+    table = _table_for(rule, scenarios, seconds, speed_unit)
+    usual = rule.leaves[0].solution
+    still = Drive(rule, table, usual, STILL)
+    scored = still.in_full(still.evaluation(criterion_of(rule)))
+    scored = replace(scored, warnings=(*coverage_warnings(rule, scenarios), *scored.warnings))
+    return with_driven_saving(scored, rule, table, usual, rule.unit or unit)
 
 
 def drive_for(

@@ -12,10 +12,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from optrule import Estimate, InvalidInput, Rule
-from optrule_service.engine.api.driving import Clock, Drive
+from optrule import Estimate, Hub, InvalidInput, Rule, Solution
+from optrule_service.engine.api.driving import Drive
 from optrule_service.engine.api.scores import decisions
 from optrule_service.engine.drive.departures import Departures
+from optrule_service.engine.drive.timeline import STILL, Clock
 from optrule_service.engine.problems.corridor import part_of
 from optrule_service.engine.problems.instance import Instance
 from optrule_service.engine.problems.table import Table
@@ -58,17 +59,15 @@ class BlockScores:
 
     @classmethod
     def of_rule(
-        cls, block: Instance, rule: Rule, clock: Clock | None, fixed: Floats | None = None
+        cls, block: Instance, rule: Rule, clock: Clock | None = None, fixed: Solution | None = None
     ) -> BlockScores:
         """Against the rule's own fixed solution, unless another is given; driven if timed."""
-        assert rule.fixed is not None
-        if clock:
-            drive = Drive(
-                rule, block.table, rule.fixed if fixed is None else block.solution(fixed), clock
-            )
+        fixed = fixed or rule.fixed
+        assert fixed is not None
+        if clock or isinstance(rule.problem, Hub):
+            drive = Drive(rule, block.table, fixed, clock or STILL)
             return cls.of_drive(drive.departures, drive.times)
-        fixed = block.vector(rule.fixed) if fixed is None else fixed
-        return cls.of(block, fixed, *decisions(block, rule))
+        return cls.of(block, block.vector(fixed), *decisions(block, rule))
 
     def __add__(self, later: BlockScores) -> BlockScores:
         return BlockScores(np.append(self.saved, later.saved), np.append(self.gap, later.gap))

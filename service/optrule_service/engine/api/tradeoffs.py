@@ -6,12 +6,12 @@ from itertools import chain, product
 
 import numpy as np
 
-from optrule import InvalidInput, Options, Problem, Scenarios, Solution, Tradeoff, TradeoffRow
+from optrule import Hub, InvalidInput, Options, Problem, Scenarios, Solution, Tradeoff, TradeoffRow
 from optrule.model.feed import Feed
 from optrule.model.problems.network import OnNetwork
 from optrule.model.results import Approach
 from optrule.routing.feed import like_training
-from optrule_service.engine.api.driving import Clock, Drive, clock_for
+from optrule_service.engine.api.driving import Drive, clock_for
 from optrule_service.engine.api.fitting import fit
 from optrule_service.engine.api.held_out import BLOCKS, NO_BLOCKS, BlockScores, blocks, folds
 from optrule_service.engine.api.training import DEFAULTS, instance_to_train, table_for
@@ -21,7 +21,8 @@ from optrule_service.engine.compatibility import (
     check_options,
     check_problem,
 )
-from optrule_service.engine.drive.departures import departures_for
+from optrule_service.engine.drive.pooled import departures_for
+from optrule_service.engine.drive.timeline import Clock
 from optrule_service.engine.problems.corridor import bind_corridor
 from optrule_service.engine.problems.instance import Instance
 from optrule_service.engine.search.min_sum_min import best_few
@@ -57,6 +58,9 @@ def tradeoff(
         InvalidInput: The scenarios are too few or do not fit, or the options do not go together.
     """
     _check(options)
+    if isinstance(problem, Hub):
+        instead = "train it with depth auto, or with estimate at each number of signs"
+        raise InvalidInput(f"a hub has only signs, so it has no trade-off; {instead}", "problem")
     clock = clock_for(options, scenarios)
     budget = Budget(progress=progress)
     # Trees and cards learn from rows that are paired by the lead, under a drive too.
@@ -161,7 +165,7 @@ def _learn(
 def _yardstick(block: Instance, fixed: Solution, clock: Clock, approach: Approach) -> BlockScores:
     """The scores of a satnav on the drive, or those of the earliest arrival."""
     assert isinstance(block.problem, OnNetwork)
-    departures = departures_for(block.problem, block.table, fixed, clock.unit, clock.delay)
+    departures = departures_for(block.problem, block.table, fixed, clock)
     if not len(departures):
         return BlockScores.of_drive(departures, departures.fixed)
     if approach == "optimum":

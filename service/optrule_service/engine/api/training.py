@@ -3,7 +3,8 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
-from optrule import Criterion, Options, OptruleError, Problem, Rule, Scenarios
+from optrule import Criterion, Options, OptruleError, Problem, Round, Rule, Scenarios
+from optrule.model.problems.round import in_order_of
 from optrule.model.problems.two_way import by_direction
 from optrule.model.times import seconds_of
 from optrule_service.engine.api.cross_validation import fit_validated, needs_pruning
@@ -89,6 +90,8 @@ def instance_to_train(problem: Problem, table: Table, options: Options, budget: 
     """The searches that promise nothing exact may keep to a large network's corridor."""
     problem = by_direction(problem, table.scenarios.features)
     check_coverage(problem, table.scenarios, options)
+    if options.shape == "signs" and isinstance(problem, Round) and not problem.keep_order:
+        problem = _in_best_order(problem, table, budget)
     heuristic = options.method == "refined" or options.shape in ("detours", "signs")
     if heuristic and Criterion.of(options.criterion).kind == "mean":
         instance = bind_corridor(problem, table, budget=budget)
@@ -96,6 +99,15 @@ def instance_to_train(problem: Problem, table: Table, options: Options, budget: 
         instance = bind(problem, table)
     instance.solver.budget = budget
     return instance
+
+
+def _in_best_order(problem: Round, table: Table, budget: Budget) -> Round:
+    """Signs need a fixed order of stops, so they take the one that is best on the mean costs."""
+    names = [name for name in table.names if name in problem.positions]
+    means = table.weights @ table.costs(names, "edge")
+    instance = bind(problem, Table(Scenarios(names, means[None])) if names else table)
+    instance.solver.budget = budget
+    return in_order_of(problem, instance.solution(instance.solve(instance.costs[:1])[0]))
 
 
 @one_blas_thread()

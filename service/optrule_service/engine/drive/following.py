@@ -9,12 +9,13 @@ from optrule import InvalidInput, Rule, Scenarios, Solution
 from optrule.model.legs import joined_up, legs_of
 from optrule.model.problems.network import OnNetwork
 from optrule.model.questions import weighted_sum
-from optrule.model.rule import questions_in, signed_legs
+from optrule.model.rule import questions_in, signed_legs, signposts_of
 from optrule.model.scenarios import numeric_column
 from optrule.model.signs import SignedLeg
 from optrule.model.tree import leaf_numbers
 from optrule.util.checks import listed
 from optrule_service.engine.drive.departures import Departures
+from optrule_service.engine.drive.pooled import Pooled
 from optrule_service.engine.util.arrays import Floats, Ints, Mask, distinct_rows
 
 
@@ -55,22 +56,46 @@ def as_read(rule: Rule, scenarios: Scenarios, rows: Ints) -> Followed:
 
 
 def driven(rule: Rule, scenarios: Scenarios, departures: Departures) -> tuple[Followed, Floats]:
-    """What each departure is told, and how long it drives. A tree is asked once, at departure."""
+    """What each departure is told, and its `arrivals`. A tree is asked once, at departure."""
+    traffic = departures.traffic
+    if isinstance(departures, Pooled):
+        return _pooled(rule, excess_of(rule, scenarios), departures)
+    if rule.signs:
+        return by_signs(signed_legs(rule), excess_of(rule, scenarios), departures)
+    rows = traffic.timeline.rows[traffic.timeline.seen(departures.starts)]
+    followed = as_read(rule, scenarios, rows)
+    return followed, _arrivals_of(followed, traffic.problem, departures)
+
+
+def by_signs(
+    legs: Sequence[SignedLeg], excess: Floats, departures: Departures
+) -> tuple[Followed, Floats]:
     traffic = departures.traffic
 
     def seen(clock: Floats) -> Ints:
         return traffic.timeline.rows[traffic.timeline.seen(clock)]
 
-    if not rule.signs:
-        followed = as_read(rule, scenarios, seen(departures.starts))
-        return followed, _times_of(followed, traffic.problem, departures)
-    excess = excess_of(rule, scenarios)
-    legs = signed_legs(rule)
-    taken = np.zeros((len(rule.signs), len(departures)), dtype=bool)
-    times = departures.driven_by(
+    taken = np.zeros((len(excess), len(departures)), dtype=bool)
+    arrivals = departures.arrivals(
         lambda leg, clock: follow(legs[leg], excess, clock, traffic.after, seen, taken)
     )
-    return _by_ways(legs, taken), times
+    return _by_ways(legs, taken), arrivals
+
+
+def _pooled(rule: Rule, excess: Floats, pooled: Pooled) -> tuple[Followed, Floats]:
+    solutions: list[Solution] = []
+    reached = []
+    taken = []
+    arrivals = []
+    for part in pooled.parts.values():
+        followed, own = by_signs([signposts_of(rule).on(part.legs[0])], excess, part)
+        reached.append(followed.reached + len(solutions))
+        solutions += followed.solutions
+        taken.append(followed.taken)
+        arrivals.append(own)
+    return Followed(solutions, pooled.joined(reached), pooled.joined(taken)), pooled.joined(
+        arrivals
+    )
 
 
 def excess_of(rule: Rule, scenarios: Scenarios) -> Floats:
@@ -81,7 +106,7 @@ def excess_of(rule: Rule, scenarios: Scenarios) -> Floats:
     columns = {name: numeric_column(scenarios, name) for name in names}
     excess = [weighted_sum(q.terms, columns) - q.threshold for q in questions_in(rule)]  # type: ignore[union-attr]
     # A sign of which too little is known does not hold.
-    return np.nan_to_num(np.array(excess), nan=0.0)
+    return np.nan_to_num(np.reshape(excess, (len(excess), len(scenarios))), nan=0.0)
 
 
 def follow(
@@ -120,7 +145,8 @@ def follow(
 def _by_ways(legs: Sequence[SignedLeg], taken: Mask) -> Followed:
     if not taken.shape[1]:
         return Followed((), np.empty(0, dtype=int), taken)
-    patterns, reached = distinct_rows(taken.T.astype(float))
+    # The further column of zeros stands for the signs if there are none.
+    patterns, reached = distinct_rows(np.column_stack([taken.T, np.zeros(taken.shape[1])]))
     solutions = [
         joined_up([leg.driven(post for post in leg.posts if pattern[post.number]) for leg in legs])
         for pattern in patterns
@@ -128,9 +154,9 @@ def _by_ways(legs: Sequence[SignedLeg], taken: Mask) -> Followed:
     return Followed(solutions, reached, taken)
 
 
-def _times_of(followed: Followed, problem: OnNetwork, departures: Departures) -> Floats:
-    times = np.empty(len(departures))
+def _arrivals_of(followed: Followed, problem: OnNetwork, departures: Departures) -> Floats:
+    arrivals = np.empty(departures.fixed_arrivals.shape)
     for number in np.unique(followed.reached).tolist():
         who = followed.reached == number
-        times[who] = departures.along(legs_of(problem, followed.solutions[number]), who)
-    return times
+        arrivals[:, who] = departures.along(legs_of(problem, followed.solutions[number]), who)
+    return arrivals

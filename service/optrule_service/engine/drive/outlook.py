@@ -5,10 +5,13 @@ for the time at which a vehicle usually reaches it.
 """
 
 from collections.abc import Sequence
+from itertools import accumulate
 
 import numpy as np
 
+from optrule.routing.expected import until_reached
 from optrule_service.engine.drive.departures import Departures
+from optrule_service.engine.drive.pooled import Pooled
 from optrule_service.engine.drive.traffic import Traffic
 from optrule_service.engine.problems.forecast import regressors_of, slopes_of
 from optrule_service.engine.util.arrays import Floats, Ints
@@ -16,6 +19,10 @@ from optrule_service.engine.util.arrays import Floats, Ints
 #: In intervals of the feed. Between two of these, the slopes are interpolated.
 HORIZONS = (1, 2, 3, 4, 6, 9, 13, 20, 30)
 _FEWEST_PAIRS = 10
+# What `fading` chooses from, with the half-lives in intervals, and how many trips it looks at.
+_TRUSTS = np.arange(20, -1, -1) / 20
+_HALF_LIVES = 2.0 ** np.arange(7, -1.5, -0.5)
+_MOST_TRIPS = 100
 
 
 class Outlook:
@@ -74,17 +81,24 @@ def fading(departures: Departures) -> tuple[float, float | None]:
     The pair is the one whose expected times have the least mean absolute error, against what the
     departures drove on the fixed route. A half-life of None means that the trust does not fade.
     """
+    parts = list(departures.parts.values()) if isinstance(departures, Pooled) else [departures]
+    half_lives = np.append(np.inf, departures.traffic.timeline.interval * _HALF_LIVES)
+    errors = sum(_errors(part, half_lives) for part in parts[:: 1 + len(parts) // _MOST_TRIPS])
+    trust, best = np.unravel_index(np.argmin(errors), (len(_TRUSTS), len(half_lives)))
+    return float(_TRUSTS[trust]), float(f"{half_lives[best]:.3g}") if best else None
+
+
+def _errors(departures: Departures, half_lives: Floats) -> Floats:
+    """Trusts by half-lives: the total absolute error of one trip's expected times."""
     traffic = departures.traffic
     way = traffic.places_of([edge for leg in departures.legs for edge in leg.edges])
     usual = traffic.means[way]
     has_reading = traffic.edges.columns[way] >= 0
     rows = traffic.timeline.seen(departures.starts)
     read = traffic.edges.measured[np.ix_(rows, traffic.edges.columns[way][has_reading])]
-    half_lives = np.append(np.inf, traffic.timeline.interval * 2.0 ** np.arange(7, -1.5, -0.5))
-    shares = 0.5 ** ((np.cumsum(usual) - usual / 2)[has_reading, None] / half_lives)
-    expected = (read - usual[has_reading]) @ shares
-    driven = departures.fixed - usual.sum()
-    trusts = np.arange(20, -1, -1) / 20
-    errors = [departures.weights @ np.abs(driven[:, None] - trust * expected) for trust in trusts]
-    trust, best = np.unravel_index(np.argmin(errors), (len(trusts), len(half_lives)))
-    return float(trusts[trust]), float(f"{half_lives[best]:.3g}") if best else None
+    counts = accumulate(len(leg.edges) for leg in departures.legs)
+    stays = zip(counts, departures.visits, strict=False)
+    reached = until_reached(usual, stays, traffic.timeline.seconds)
+    expected = (read - usual[has_reading]) @ 0.5 ** (reached[has_reading, None] / half_lives)
+    driven = departures.driving - usual.sum()
+    return np.array([departures.weights @ np.abs(driven[:, None] - t * expected) for t in _TRUSTS])

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from optrule import Round
 from optrule.model.legs import Leg
 from optrule.model.problems.round import barred_nodes
 from optrule_service.engine.drive import kernels
@@ -23,25 +22,37 @@ class Roads:
         problem = traffic.problem
         self._states = problem.network.arcs
         self._arcs = state_arcs(problem.network, traffic.edges.items)
-        barred = barred_nodes(problem) if isinstance(problem, Round) else problem.network.zones
+        barred = barred_nodes(problem)
         numbers = [self._states.numbers[node] for node in barred & problem.network.nodes]
         self._from_barred = np.isin(self._states.nodes[self._arcs.tails], numbers)
         self._least_costs = traffic.paid.measured.min(axis=0, initial=np.inf)
         self._graphs: dict[int, tuple[Graph, Graph, Ints]] = {}
+        self._bounds: dict[object, Floats] = {}
+
+    @classmethod
+    def of(cls, traffic: Traffic) -> "Roads":
+        """All trips in one traffic share them."""
+        if "_roads" not in vars(traffic):
+            vars(traffic)["_roads"] = cls(traffic)
+        return vars(traffic)["_roads"]
 
     def earliest(self, leg: Leg, clock: Floats, *, is_last: bool) -> Floats:
         """The earliest arrivals at a leg's end, in hindsight."""
         traffic = self._traffic
         ahead, behind, _ = self._graphs_from(leg.states[0])
         ends = self._ends(leg, is_last)
-        least_left = kernels.ways_to(self._least_costs, behind, ends, ends[:0])[0]
+        # The trips of a hub have the same end, so the last bounds are kept.
+        if (key := (*self._graphs, ends.tobytes())) not in self._bounds:
+            self._bounds = {key: kernels.ways_to(self._least_costs, behind, ends, ends[:0])[0]}
+        least_left = self._bounds[key]
 
         def search(part: slice) -> Floats:
             costs = traffic.paid.measured
             trip = leg.states[0], ends
             return kernels.earliest(traffic.times, costs, ahead, least_left, trip, clock[part])
 
-        return np.concatenate(in_parallel(search, spans(len(clock), ROWS_A_TASK)))
+        size = min(ROWS_A_TASK, len(clock) // 2 + 1)
+        return np.concatenate([clock[:0], *in_parallel(search, spans(len(clock), size))])
 
     def navigated(self, leg: Leg, clock: Floats, rows: Ints | None, *, is_last: bool) -> Floats:
         """The arrivals of vehicles that take the shortest way by the readings.

@@ -4,6 +4,8 @@ A row describes the time from the row before it until its own timestamp. Times a
 first row, in the unit of the costs, so that a cost can be added to a time.
 """
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from optrule import InvalidInput, Scenarios
@@ -20,6 +22,24 @@ def no_drive(cause: str, field: str = "scenarios") -> InvalidInput:
     """The error for scenarios that cannot be driven."""
     instead = "to use the costs as they are read, give --no-drive (drive=False)"
     return InvalidInput(f"{cause}; {instead}", field)
+
+
+@dataclass(frozen=True)
+class Clock:
+    """How a drive is timed.
+
+    Attributes:
+        unit: The unit of the costs; seconds if it is "".
+        delay: The seconds by which the feed is late.
+        is_still: Whether the traffic stands still instead, so that a trip pays the costs it reads.
+    """
+
+    unit: str
+    delay: float
+    is_still: bool = False
+
+
+STILL = Clock("", 0.0, is_still=True)
 
 
 class Timeline:
@@ -80,15 +100,16 @@ class Timeline:
         """
         return 1 + (ahead + self.delay) / self.interval
 
-    def counts(self, arrivals: Floats) -> Mask:
-        """Which departures count, given when each arrives on the fixed route.
+    def counts(self, rows: Ints, arrivals: Floats) -> Mask:
+        """Which of the departures after these rows count, given their arrivals on the fixed route.
 
         A departure needs weight, a reading from its own run of rows, and an arrival within it.
         """
-        last = np.searchsorted(self.runs, self.runs, side="right") - 1
-        seen = self.seen(self.departures)
-        has_reading = (seen >= 0) & (self.runs[seen] == self.runs)
-        return (arrivals <= self.times[last]) & has_reading & (self.weights > 0)
+        runs = self.runs[rows]
+        last = np.searchsorted(self.runs, runs, side="right") - 1
+        seen = self.seen(self.departures[rows])
+        has_reading = (seen >= 0) & (self.runs[seen] == runs)
+        return (arrivals <= self.times[last]) & has_reading & (self.weights[rows] > 0)
 
     def pairs(self, intervals: int) -> tuple[Ints, Ints]:
         """The rows that have another so many intervals later in their run, and those others."""
@@ -97,6 +118,35 @@ class Timeline:
         on_time = np.abs(self.times[later] - due) <= self.interval / 2
         found = np.flatnonzero(on_time & (self.runs[later] == self.runs) & (self.weights > 0))
         return found, later[found]
+
+
+class StillTimeline(Timeline):
+    """A table's rows, each of which lasts for longer than any trip. Its vehicle reads that row.
+
+    So the code that drives also gives the scores on the costs as they are read.
+    """
+
+    def __init__(self, table: Table, longest_trip: float) -> None:
+        if table.lead:
+            message = "a rule for many origins or destinations takes a lead only under a drive"
+            raise InvalidInput(f"{message}; leave out the lead, or --no-drive", "lead")
+        self.seconds = 1.0
+        self.delay = 0.0
+        self.interval = 2.0 ** np.ceil(np.log2(longest_trip + 1) + 1)
+        self.rows = table.rows
+        self.times = self.interval * np.arange(1, len(table) + 1)
+        self.weights = table.weights * table.total_weight
+        self.runs = np.arange(len(table))
+
+    @property
+    def departures(self) -> Floats:
+        return self.times - self.interval
+
+    def seen(self, clock: Floats) -> Ints:
+        return np.searchsorted(self.times, clock, side="right")
+
+    def counts(self, rows: Ints, arrivals: Floats) -> Mask:
+        return np.ones(len(rows), dtype=bool)
 
 
 def has_times(scenarios: Scenarios) -> bool:

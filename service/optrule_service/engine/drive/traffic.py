@@ -9,7 +9,7 @@ from optrule import InvalidInput
 from optrule.model.problems.network import OnNetwork
 from optrule.model.problems.two_way import with_ways_back
 from optrule_service.engine.drive import kernels
-from optrule_service.engine.drive.timeline import Timeline, no_drive
+from optrule_service.engine.drive.timeline import Clock, StillTimeline, Timeline, no_drive
 from optrule_service.engine.problems.on_network import EdgeCosts
 from optrule_service.engine.problems.table import Table
 from optrule_service.engine.problems.uncertain import CLOSED, check_columns
@@ -26,23 +26,31 @@ class Traffic:
         places: Each edge's place in `edges`.
         means: Each edge's mean cost.
         times: The times of the rows of `paid`.
-        paid: The costs that vehicles meet, which take in the closures.
+        paid: The costs that vehicles meet, which take in the closures unless the traffic is still.
+        closed: By an edge's place, the rows in which it is closed, if there are any.
     """
 
-    def __init__(self, problem: OnNetwork, table: Table, unit: str, delay: float) -> None:
+    def __init__(self, problem: OnNetwork, table: Table, clock: Clock) -> None:
         self.problem = problem
-        self.timeline = Timeline(table, unit, delay)
-        timed = table.of_rows(self.timeline.rows)
-        self.edges = EdgeCosts.of(problem, timed)
-        try:
-            self.edges.check_signs(timed, "and a drive needs costs that are times")
-        except InvalidInput as error:
-            raise no_drive(error.message, error.field) from None
+        self.timeline: Timeline
+        if clock.is_still:
+            timed = table
+            self.edges = EdgeCosts.of(problem, table)
+            self.edges.check_signs(table, "which no cost of a hub may be")
+            worst = self.edges.measured.max(axis=0, initial=0).sum() + self.edges.defaults.sum()
+            self.timeline = StillTimeline(table, 4 * worst)
+        else:
+            self.timeline = Timeline(table, clock.unit, clock.delay)
+            timed = table.of_rows(self.timeline.rows)
+            self.edges = EdgeCosts.of(problem, timed)
+            _check_times(self.edges, timed)
         self.places = {item: place for place, item in enumerate(self.edges.items)}
         self.means = self.edges.means(self.timeline.weights / self.timeline.weights.sum())
         self.times = self.timeline.times
         self.paid = self.edges
-        self._add_closures(timed)
+        self.closed = self._closures(timed)
+        if self.closed and not clock.is_still:
+            self._add_closures()
 
     def places_of(self, edges: Sequence[str]) -> Ints:
         return np.array([self.places[edge] for edge in edges], dtype=np.intp)
@@ -63,8 +71,7 @@ class Traffic:
             self.times, paid.measured, paid.columns[at], paid.defaults[at], starts, every
         )
 
-    def _add_closures(self, timed: Table) -> None:
-        """Give each edge that is ever closed a column of its own, with infinity where it is."""
+    def _closures(self, timed: Table) -> dict[int, Mask]:
         closed: dict[int, Mask] = {}
         check_columns(timed, {CLOSED + edge for edge in self.problem.item_ids})
         for name in (name for name in timed.scenarios.features if name.startswith(CLOSED)):
@@ -72,8 +79,11 @@ class Traffic:
             for edge in with_ways_back([name.removeprefix(CLOSED)], self.places):
                 if edge in self.places and marks.any():
                     closed[self.places[edge]] = closed.get(self.places[edge], False) | marks
-        if not closed:
-            return
+        return closed
+
+    def _add_closures(self) -> None:
+        """Give each edge that is ever closed a column of its own, with infinity where it is."""
+        closed = self.closed
         edges = self.edges
         at = np.array(list(closed))
         measured = np.hstack([edges.measured, edges.matrix(at)])
@@ -84,3 +94,19 @@ class Traffic:
         columns[at] = edges.measured.shape[1] + np.arange(len(at))
         self.paid = replace(edges, measured=measured, columns=columns)
         self.times = np.append(self.times, self.times[-1] + self.timeline.interval)
+
+
+def traffic_for(problem: OnNetwork, table: Table, clock: Clock) -> Traffic:
+    """The last one of a table is kept, as training and its scores both need it."""
+    known, traffic = table.shared.get("traffic", (None, None))
+    if known != clock or traffic.problem is not problem:
+        traffic = Traffic(problem, table, clock)
+        table.shared["traffic"] = clock, traffic
+    return traffic
+
+
+def _check_times(edges: EdgeCosts, timed: Table) -> None:
+    try:
+        edges.check_signs(timed, "and a drive needs costs that are times")
+    except InvalidInput as error:
+        raise no_drive(error.message, error.field) from None

@@ -2,8 +2,17 @@
 
 from typing import assert_never
 
-from optrule import AnyProblem, InvalidInput, LinearModel, Problem, Round, Selection, ShortestPath
-from optrule_service.engine.problems import custom, linear_model, selection, shortest_path
+from optrule import (
+    AnyProblem,
+    Hub,
+    InvalidInput,
+    LinearModel,
+    Problem,
+    Round,
+    Selection,
+    ShortestPath,
+)
+from optrule_service.engine.problems import custom, hub, linear_model, selection, shortest_path
 from optrule_service.engine.problems.custom import CustomProblem
 from optrule_service.engine.problems.instance import Instance
 from optrule_service.engine.problems.round import bind as bind_round
@@ -31,6 +40,8 @@ def _instance(problem: AnyProblem | CustomProblem, table: Table) -> Instance:
             return linear_model.bind(problem, table)
         case Round():
             return bind_round(problem, table)
+        case Hub():
+            return hub.bind(problem, table)
         case CustomProblem():
             return custom.bind(problem, table)
         case _:

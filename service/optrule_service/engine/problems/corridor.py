@@ -11,7 +11,7 @@ from functools import partial
 
 import numpy as np
 
-from optrule import Network, Problem, Scenarios
+from optrule import Network, Problem, Round, Scenarios, ShortestPath
 from optrule.model.problems.network import OnNetwork, bans_on
 from optrule_service.engine.problems.binding import bind
 from optrule_service.engine.problems.instance import Instance
@@ -30,7 +30,7 @@ def bind_corridor(
     problem: Problem, table: Table, also: Collection[str] = (), budget: Budget | None = None
 ) -> Instance:
     """As `bind`, but a large network keeps only its corridor, and these edges too."""
-    if not isinstance(problem, OnNetwork) or not _suits(problem, table):
+    if not isinstance(problem, ShortestPath | Round) or not _suits(problem, table):
         return bind(problem, table)
     edges = EdgeCosts.of(problem, table)
     names = [item for item, column in zip(edges.items, edges.columns, strict=True) if column >= 0]

@@ -47,6 +47,9 @@ class Tuning:
             the rest what the readings led one to expect.
         jam_weight: How many times their real chance the network's one-off jams are given, when they
             are imagined on each edge of the usual way.
+        hub_trips: On how many of a hub's trips its signs are valued.
+        hub_departures: How many of those trips leave after each row.
+        hub_detours: How many detours from the best ways of single rows are a hub's candidates.
     """
 
     pool_size: int = 16
@@ -77,6 +80,9 @@ class Tuning:
     sign_price: float = 0.0005
     driven_share: float = 0.15
     jam_weight: float = 8.0
+    hub_trips: int = 256
+    hub_departures: int = 24
+    hub_detours: int = 800
 
 
 TUNED = Tuning()

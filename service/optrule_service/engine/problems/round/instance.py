@@ -16,6 +16,7 @@ from optrule_service.engine.problems.round.walk import Step, walk
 from optrule_service.engine.problems.table import Table
 from optrule_service.engine.solvers.milp.program import Program
 from optrule_service.engine.solvers.tours.graph import RoundGraph
+from optrule_service.engine.solvers.tours.in_order import OrderedSolver
 from optrule_service.engine.solvers.tours.solver import TourSolver
 from optrule_service.engine.util.arrays import Floats
 
@@ -64,13 +65,34 @@ class LegalRoundInstance(RoundInstance):
         return legal_order(self.problem, self.counts(self.solver.usual))
 
 
+class OrderedRoundInstance(NetworkInstance):
+    """A round whose stops come in a given order."""
+
+    problem: Round
+    solver: OrderedSolver
+    least_cost = 0.0
+
+    def solution(self, vector: Floats) -> Solution:
+        # A corridor, or a part of the rows, takes over the scenarios' optima from another solver.
+        known = vars(self).get("own_solutions", np.empty((0, len(vector))))
+        rows = np.flatnonzero(known @ vector == vector @ vector)
+        row = next((row for row in rows.tolist() if np.array_equal(known[row], vector)), 0)
+        walk = self.solver.walk_of(vector, self.costs[row])
+        return self.problem.solution_of([self.items[column] for column in walk.tolist()])
+
+
 def bind(problem: Round, table: Table) -> Instance:
     edges = EdgeCosts.of(problem, table)
     edges.check_signs(table, "which no cost of a round may be")
-    solver = TourSolver(RoundGraph.of(problem, edges.items), edges.means(table.weights))
-    _check_feasible(problem, solver)
-    kind = LegalRoundInstance if problem.network.bans else RoundInstance
-    instance = kind(problem, table, edges.items, edges.matrix(), solver)
+    instance: NetworkInstance
+    if problem.keep_order:
+        in_order = OrderedSolver(problem, edges.items)
+        instance = OrderedRoundInstance(problem, table, edges.items, edges.matrix(), in_order)
+    else:
+        solver = TourSolver(RoundGraph.of(problem, edges.items), edges.means(table.weights))
+        _check_feasible(problem, solver)
+        kind = LegalRoundInstance if problem.network.bans else RoundInstance
+        instance = kind(problem, table, edges.items, edges.matrix(), solver)
     instance.add_closures()
     return instance
 

@@ -16,6 +16,8 @@ from optrule_service.engine.util.arrays import Floats
 
 # A solution that leaves the main one in several places also offers this many of them as one detour.
 _MOST_JOINED = 4
+#: A way as its edges, and the nodes or the states that they pass.
+_Marked = tuple[Sequence[str], Sequence[Any]]
 
 
 @dataclass(frozen=True, order=True)
@@ -70,15 +72,21 @@ def detours_to(instance: Instance, main: Solution, others: Iterable[Solution]) -
         return [Detour(at, at + 1, (item,)) for item in spare for at in range(len(main.items))]
     # Ways are spliced where their states are equal, so that no splice makes a banned turn.
     marks: Any = problem.states_on if problem.network.bans else problem.nodes_on
-    matcher = SequenceMatcher(None, b=marks(main), autojunk=False)
+    return detours_between((main.items, marks(main)), ((o.items, marks(o)) for o in others))
+
+
+def detours_between(main: _Marked, others: Iterable[_Marked]) -> list[Detour]:
+    """The parts in which some ways leave the main one, the commonest first."""
+    edges, marks = main
+    matcher = SequenceMatcher(None, b=marks, autojunk=False)
     found: Counter[Detour] = Counter()
-    for other in others:
-        matcher.set_seq1(marks(other))
-        parts = list(_differences(matcher, main.items, other.items))
+    for other, own_marks in others:
+        matcher.set_seq1(own_marks)
+        parts = list(_differences(matcher, edges, other)) if other != edges else []
         found.update(parts)
         for first, last in combinations(range(len(parts)), 2):
             if last - first < _MOST_JOINED or last - first == len(parts) - 1:
-                found[joined(main.items, parts[first : last + 1])] += 1
+                found[joined(edges, parts[first : last + 1])] += 1
     return [
         detour for detour, _ in found.most_common() if detour.items and detour.start < detour.end
     ]

@@ -1,17 +1,19 @@
 """The detours that may get a sign, and which of them may stand in one rule."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence, Set
 from dataclasses import dataclass
-from itertools import accumulate, combinations, islice
+from itertools import combinations, islice
 
 import numpy as np
 
-from optrule import Options
-from optrule.model.legs import Leg, joined_up, leg_along
+from optrule import InvalidInput, Network, Options
+from optrule.model.legs import Leg, leg_along, legs_of
+from optrule.model.signs import Bypass, Bypasses
 from optrule_service.engine.leaves.good_solutions import proposed_solutions
 from optrule_service.engine.problems.instance import Instance
 from optrule_service.engine.problems.on_network import NetworkInstance
-from optrule_service.engine.search.detours.candidates import always_open, detours_to
+from optrule_service.engine.problems.table import Table
+from optrule_service.engine.search.detours.candidates import always_open, detours_between
 from optrule_service.engine.splits.candidates import allowed_readings
 from optrule_service.engine.util.arrays import Floats, distinct_rows
 
@@ -32,6 +34,14 @@ class Candidate:
     detour: Leg
     readings: frozenset[str]
 
+    def is_sound(self, allowed: Set[str], closed: Set[str]) -> bool:
+        """Whether it has something to read, reads only what it may, and was never closed."""
+        return (
+            bool(self.readings)
+            and self.readings <= allowed
+            and closed.isdisjoint(self.detour.edges)
+        )
+
 
 @dataclass(frozen=True)
 class Placed:
@@ -51,18 +61,13 @@ def candidates_on(
     closed = set(instance.closures(np.arange(len(instance))))
     open_roads = always_open(instance)
     solutions = np.concatenate([proposed_solutions(open_roads), _around_each(open_roads, legs)])
-    others = map(instance.solution, distinct_rows(solutions)[0])
-    detours = detours_to(instance, joined_up(legs), others)
+    distinct = map(instance.solution, distinct_rows(solutions)[0])
+    others = [legs_of(instance.problem, solution) for solution in distinct]
     found: list[Candidate] = []
-    firsts = accumulate((len(leg.edges) for leg in legs), initial=0)
-    for number, (leg, first) in enumerate(zip(legs, firsts, strict=False)):
-        within = (d for d in detours if first <= d.start and d.end <= first + len(leg.edges))
-        ways = ((d.start - first, d.end - first, d.items) for d in within)
-        sound = (
-            candidate
-            for candidate in _beside(instance, number, leg, ways)
-            if candidate.readings <= allowed and closed.isdisjoint(candidate.detour.edges)
-        )
+    for number, leg in enumerate(legs):
+        rivals = ((other[number].edges, other[number].states) for other in others)
+        ways = ((d.start, d.end, d.items) for d in detours_between((leg.edges, leg.states), rivals))
+        sound = (c for c in _beside(instance, number, leg, ways) if c.is_sound(allowed, closed))
         found += islice(sound, most)
     return found
 
@@ -83,25 +88,31 @@ def _around_each(instance: Instance, legs: Sequence[Leg]) -> Floats:
 def _beside(
     instance: NetworkInstance, number: int, leg: Leg, ways: Iterable[tuple[int, int, Sequence[str]]]
 ) -> Iterator[Candidate]:
-    """Those of the ways that meet the leg only at their ends, and differ from it in a reading."""
+    """Those of the ways that meet the leg only at their ends."""
     for start, end, edges in ways:
-        detour = leg_along(instance.problem.network, leg.nodes[start], edges, leg.states[start])
-        usual = leg.part(start, end)
-        readings = instance.table.readings_of(set(usual.edges) ^ set(detour.edges))
-        if readings and leg.is_rejoined_by(detour, end) and leg.is_avoided_by(detour):
-            yield Candidate(number, usual, detour, frozenset(readings.values()))
+        try:
+            detour = leg_along(instance.problem.network, leg.nodes[start], edges, leg.states[start])
+        except InvalidInput:  # Another round left the stop in another state, which bans less.
+            continue
+        if leg.is_rejoined_by(detour, end) and leg.is_avoided_by(detour):
+            yield candidate_of(instance.table, number, leg.part(start, end), detour)
 
 
-def placed_on(candidates: Sequence[Candidate], way: Leg, leg: int) -> list[Placed]:
-    """The candidates whose usual stretch a way drives."""
-    positions = {state: position for position, state in enumerate(way.states)}
-    found = []
-    for number, candidate in enumerate(candidates):
-        start = positions.get(candidate.usual.states[0], -1)
-        end = start + len(candidate.usual.edges)
-        if candidate.leg == leg and start >= 0 and way.edges[start:end] == candidate.usual.edges:
-            found.append(Placed(number, start, end))
-    return found
+def candidate_of(table: Table, leg: int, usual: Leg, detour: Leg) -> Candidate:
+    readings = table.readings_of(set(usual.edges) ^ set(detour.edges))
+    return Candidate(leg, usual, detour, frozenset(readings.values()))
+
+
+def placed_on(
+    network: Network, candidates: Sequence[Candidate], ways: Iterable[tuple[int, Leg]]
+) -> list[list[Placed]]:
+    """For each way, given with the number of its leg, the candidates that bypass part of it."""
+    listed = [Bypass(c.leg, c.usual.nodes[0], c.usual.edges, c.detour.edges) for c in candidates]
+    bypasses = Bypasses(network, listed, Leg.is_avoided_by)
+    return [
+        sorted((Placed(*found[:3]) for found in bypasses.on(way, leg)), key=lambda p: p.number)
+        for leg, way in ways
+    ]
 
 
 class Company:

@@ -1,13 +1,14 @@
 """From a usual route to its signs."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
 from optrule import Options
 from optrule.model.legs import Leg
 from optrule_service.engine.drive.departures import Departures
-from optrule_service.engine.problems.instance import Instance
+from optrule_service.engine.problems.on_network import NetworkInstance
 from optrule_service.engine.search.detours.margins import decimals_up_to, folded
 from optrule_service.engine.search.dispatch import target_of
 from optrule_service.engine.search.signs.candidates import (
@@ -28,7 +29,7 @@ _SECONDS = (0, 5, 10, 15, 20, 30, 45, 60, 90, 120, 180, 240, 300, 420, 600, 900,
 
 
 def search_signs(
-    instance: Instance,
+    instance: NetworkInstance,
     options: Options,
     size: int,
     legs: Sequence[Leg],
@@ -41,7 +42,7 @@ def search_signs(
     candidates = candidates_on(instance, options, legs, tuning.detours_kept) if size else []
     if not candidates:
         return []
-    placed = [placed_on(candidates, leg, number) for number, leg in enumerate(legs)]
+    placed = placed_on(instance.problem.network, candidates, enumerate(legs))
     values: AsRead | Driven
     if departures is None:
         values = AsRead(instance, target_of(instance, options, tuning), candidates, tuning)
@@ -49,14 +50,36 @@ def search_signs(
     else:
         values = Driven(departures.traffic, candidates, tuning)
         offers = _along_the_legs(values, departures, placed)
-    margins = _margins(values, departures is not None and departures.traffic.timeline.seconds == 1)
-    fits = Company(candidates, placed, options).fits
-    search = ListSearch(offers, margins, fits, options.min_leaf)
-    signs = search.greedy(size, budget)
-    # On a drive, what an exchange gains in training is chance: held-out blocks show no gain.
-    if options.method == "refined" and departures is None:
-        signs = search.exchanged(signs, size, budget)
-    return [(candidates[number], margin) for number, margin in signs]
+    in_seconds = departures is not None and departures.traffic.timeline.seconds == 1
+    choice = Choice(candidates, placed, offers, margins_for(values, in_seconds))
+    return choice.best(options, size, budget, is_driven=departures is not None)
+
+
+@dataclass(frozen=True)
+class Choice:
+    """What a list of signs is chosen from.
+
+    Attributes:
+        placed: For each way that vehicles drive, the candidates on it.
+        offers: For each such way that has any, what they read and save.
+        margins: Candidates by the margins that each may have.
+    """
+
+    candidates: Sequence[Candidate]
+    placed: Sequence[Sequence[Placed]]
+    offers: Sequence[Offers]
+    margins: Floats
+
+    def best(
+        self, options: Options, size: int, budget: Budget, *, is_driven: bool
+    ) -> list[tuple[Candidate, float]]:
+        fits = Company(self.candidates, self.placed, options).fits
+        search = ListSearch(self.offers, self.margins, fits, options.min_leaf)
+        signs = search.greedy(size, budget)
+        # On a drive, what an exchange gains in training is chance: held-out blocks show no gain.
+        if options.method == "refined" and not is_driven:
+            signs = search.exchanged(signs, size, budget)
+        return [(self.candidates[number], margin) for number, margin in signs]
 
 
 def _along_the_legs(
@@ -70,11 +93,11 @@ def _along_the_legs(
             offers.append(values.offers(placed[number], leg, clock, departures.weights))
         return departures.traffic.after(leg.edges, clock)
 
-    departures.driven_by(drive)
+    departures.arrivals(drive)
     return offers
 
 
-def _margins(values: AsRead | Driven, on_the_clock: bool) -> Floats:
+def margins_for(values: AsRead | Driven, on_the_clock: bool) -> Floats:
     """Candidates by the margins that each may have, with its constant folded into them."""
     largest = float((values.read + values.constants[:, None]).max())
     if on_the_clock:

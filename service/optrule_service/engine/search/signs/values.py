@@ -64,7 +64,8 @@ class Driven:
         edges = traffic.edges
         self.read = _differences(pairs, lambda at: edges.matrix(at) * (edges.columns[at] >= 0))
         self.constants = _differences(pairs, lambda at: edges.defaults[None, at])[:, 0]
-        self._expected = Outlook(traffic, _used(pairs)).savings(pairs)
+        is_blended = tuning.driven_share < 1
+        self._expected = Outlook(traffic, _used(pairs)).savings(pairs) if is_blended else self.read
         self._jams = jams_of(traffic) if tuning.jam_weight else []
 
     def offers(self, placed: Sequence[Placed], way: Leg, clock: Floats, weights: Floats) -> Offers:

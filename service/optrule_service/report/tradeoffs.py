@@ -1,0 +1,38 @@
+"""A trade-off as a table."""
+
+from optrule import Tradeoff, TradeoffRow
+from optrule.wording.scores import interval
+from optrule.wording.values import percent
+from optrule_service.report.scores import AGAIN, ONCE
+from optrule_service.report.tables import Table
+
+
+def tradeoff_table(tradeoff: Tradeoff) -> Table:
+    rules = [row for row in tradeoff.rows if row.approach in ("fixed", "single", "compare")]
+    yardsticks = [row for row in tradeoff.rows if row not in rules]
+    rows = [
+        [
+            _approach(row, tradeoff.driven),
+            "" if row.depth is None else str(row.depth),
+            str(row.reading_count),
+            percent(row.held_out.gap_closed),
+            interval(row.held_out),
+        ]
+        for row in (*rules, *tradeoff.detours, *tradeoff.signs, *yardsticks)
+    ]
+    gap = "Held-out gap closed" + ", driven" * tradeoff.driven
+    return Table(["", "Depth", "Readings", gap, "90% interval"], rows)
+
+
+def _approach(row: TradeoffRow, driven: bool) -> str:
+    return {
+        "fixed": "Fixed solution",
+        "single": "Single splits",
+        "compare": "Comparison splits",
+        "detours": "Detour card",
+        "signs": "Signs",
+        "live": ONCE if driven else "Live routing",
+        "rerouting": AGAIN,
+        "min-sum-min": f"Best of {2 ** (row.depth or 0)} (min-sum-min)",
+        "optimum": f"{'Earliest arrival' if driven else 'Optimum'}, in hindsight",
+    }[row.approach]
