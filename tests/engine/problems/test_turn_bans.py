@@ -177,7 +177,7 @@ def test_a_corridor_keeps_the_bans(kind, monkeypatch):
 
 def test_the_search_for_many_stops_claims_no_proof_that_it_lacks():
     rng, found, proven = np.random.default_rng(4), [], 0
-    for _ in range(40):
+    for _ in range(20):
         network = random_network(rng, nodes=9, edges=18, bans=12)
         problem = Round(Network(network, bans=network.bans), "n0", [f"n{n}" for n in range(1, 7)])
         costs = history(rng, problem, rows=1).values

@@ -14,6 +14,8 @@ from optrule_service.engine.util.compiled import compiled
 
 _PRECISION = 1e-12  # tours that differ by less, as a share of their length, count as equal
 _SHAKES = 300  # of the usual round, from which every other search starts
+# Any other round gets this many, divided by the square of its stops, which is what a shake costs.
+_SHAKES_A_ROW = 4000
 
 
 class ManyStates:
@@ -27,7 +29,7 @@ class ManyStates:
         order = self._settled(typical, self._relaxed.usual)
         bound = length(least, self._relaxed.usual) * (1 + _PRECISION)
         self.proven = self._relaxed.proven and length(typical, order) <= bound
-        self.usual = order if self.proven else self._shaken(typical, order, budget)
+        self.usual = order if self.proven else self._shaken(typical, order, _SHAKES, budget)
 
     def orders(self, matrices: Floats, budget: Budget) -> Ints:
         """An order for each matrix. Once one has missed its bound, no more bounds are sought."""
@@ -39,6 +41,10 @@ class ManyStates:
                 found[row] = _shorter(matrix, found[row], self._settled(matrix, relaxed))
                 bound = length(least[row], relaxed) * (1 + _PRECISION)
                 self.proven &= self._relaxed.proven and length(matrix, found[row]) <= bound
+        if not self.proven:
+            shakes = _SHAKES_A_ROW // len(self.usual) ** 2
+            pairs = zip(matrices, found, strict=True)
+            found = [self._shaken(matrix, order, shakes, budget) for matrix, order in pairs]
         return np.array(found)
 
     def _least(self, matrices: Floats) -> Floats:
@@ -59,10 +65,10 @@ class ManyStates:
             if length(matrix, order) >= before * (1 - _PRECISION):
                 return order
 
-    def _shaken(self, matrix: Floats, order: Ints, budget: Budget) -> Ints:
+    def _shaken(self, matrix: Floats, order: Ints, shakes: int, budget: Budget) -> Ints:
         """Swap or reverse two runs of stops, settle, and keep the result if it is shorter."""
         rng = np.random.default_rng(0)
-        for shake in range(_SHAKES if len(order) > 3 else 0):
+        for shake in range(shakes if len(order) > 3 else 0):
             if budget.spent():
                 break
             cuts = np.sort(rng.choice(np.arange(1, len(order)), 3, replace=False))
