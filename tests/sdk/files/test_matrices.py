@@ -87,6 +87,7 @@ def test_a_leg_may_be_missing_at_one_moment_only(write):
         (SQUARE.replace("110", "soon"), "line 3, column 'Quay': 'soon' is not a number"),
         (SQUARE.replace("110", ""), "line 3, column 'Quay': for 'Mill-Quay', the cost is empty"),
         (LONG.replace("110", ""), "line 5, column 'duration': for 'Mill-Quay', the cost is empty"),
+        (SQUARE.replace("\nMill", "\nMil"), "there is no column for edge 'Mill-Yard', 'Mill-Quay'"),
         (osrm_table(TIMES[:2]), "'durations' must be square"),
         (osrm_table([[0, 1], [1, 0]]), "the table has 2 places and the round has 3"),
     ],

@@ -23,11 +23,10 @@ def from_square(table: Table, request: Request) -> Table:
     stops = {fold(node) for node in request.direct_stops}
     heads = [name for name in table.names if fold(name) in stops]
     others = [name for name in table.names if name not in heads]
-    labels = next((at for at in others if stops <= set(map(fold, table.cells(at)))), None)
-    if len(heads) < len(stops):
-        labels = next((at for at in others[:2] if _lists_header(table, at)), None)
-    if labels is None or not heads:
+    counts = {name: len(stops & set(map(fold, table.cells(name)))) for name in others if heads}
+    if not any(counts.values()):
         return table
+    labels = max(counts, key=counts.__getitem__)
     listed_too = set(map(fold, table.cells(labels)))
     others = [name for name in others if name != labels and fold(name) not in listed_too]
     origins = table.ids(labels)
@@ -48,12 +47,6 @@ def from_square(table: Table, request: Request) -> Table:
 
     long.cell_error = cell_error
     return long
-
-
-def _lists_header(table: Table, name: str) -> bool:
-    """Whether a column's cells are all names of other columns."""
-    cells = set(map(fold, table.cells(name)))
-    return len(cells) > 1 and cells <= set(map(fold, table.names))
 
 
 def read_osrm_table(file: IO[str], origin: Origin, request: Request) -> Table:

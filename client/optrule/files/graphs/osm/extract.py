@@ -51,6 +51,12 @@ def is_placed(node: Node) -> bool:
     return abs(node[1]) <= 180e7 and abs(node[2]) <= 90e7
 
 
+def are_placed(nodes: list[Node]) -> bool:
+    """The same for a whole way, without a call for each node."""
+    _, xs, ys = zip((0, 0, 0), *nodes, strict=True)
+    return is_placed((0, min(xs), min(ys))) and is_placed((0, max(xs), max(ys)))
+
+
 def read_extract(stream: IO[bytes], origin: Origin, limits: Limits) -> Extract:
     import osmium
 

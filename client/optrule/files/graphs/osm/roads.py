@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from optrule.files.graphs.graph import Graph, ids_from_ends
 from optrule.files.graphs.osm.car import Road
-from optrule.files.graphs.osm.extract import Extract, Node, is_placed, read_extract
+from optrule.files.graphs.osm.extract import Extract, Node, are_placed, is_placed, read_extract
 from optrule.files.graphs.osm.restrictions import bans_of
 from optrule.files.limits import Limits
 from optrule.files.origin import Origin, counted
@@ -27,7 +27,7 @@ def read_osm(stream: IO[bytes], origin: Origin, limits: Limits) -> Graph:
     runs = list(_runs(extract, origin))
     if not runs:
         raise origin.error("the extract has no road that a car may drive, or lacks its nodes")
-    nodes = np.array(list(chain.from_iterable(run for _, _, run in runs)))
+    nodes = np.fromiter(chain.from_iterable(n for *_, run in runs for n in run), int).reshape(-1, 3)
     points = nodes[:, 1:] / 1e7
     ids, flat, steps = (
         tuple(map(str, nodes[:, 0].tolist())),
@@ -64,7 +64,7 @@ def _runs(extract: Extract, origin: Origin) -> Iterator[_Run]:
     """The ways in the order of their ids. One that leaves the extract is cut where it does."""
     cut = set()
     for way, (road, nodes) in sorted(extract.ways.items()):
-        for placed, part in groupby(nodes, is_placed):
+        for placed, part in [(True, nodes)] if are_placed(nodes) else groupby(nodes, is_placed):
             run = [node for node, _ in groupby(part)]
             if not placed:
                 cut.add(way)
