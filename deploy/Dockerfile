@@ -19,6 +19,11 @@ RUN NUMBA_CACHE_DIR=/opt/optrule/compiled /opt/optrule/bin/optrule compile \
     && chmod -R a+rX /opt/optrule/compiled
 
 FROM ${BASE}
+# The reader of OpenStreetMap files links to this library, which a slim base may lack.
+# hadolint ignore=DL3008
+RUN apt-get update \
+    && apt-get install --yes --no-install-recommends libexpat1 \
+    && rm -r /var/lib/apt/lists/*
 COPY --from=build /opt/optrule /opt/optrule
 RUN install --directory --owner 10001 --group 10001 /var/lib/optrule
 # The root may be read-only: the store and a copy of the compiled code are all that is written.

@@ -121,7 +121,7 @@ def test_the_image_trains_without_compiling_and_keeps_its_rules(image):
     trained = image.call(*inside, "optrule", "train", "trip", "--scenarios=train.parquet", *trip)
     assert json.loads(trained)["version"] == 1
     extras = "import optrule_service.jobs.cluster, optrule_service.store.postgres"
-    image.call(*inside, "python", "-c", f"{extras}, scipy.sparse.csgraph")
+    image.call(*inside, "python", "-c", f"{extras}, osmium, scipy.sparse.csgraph")
 
     built = image.call(*inside, "find", "/opt/optrule/compiled", "-name", "*.nbc").split()
     used = {path.name for path in image.volume.glob("compiled/*/*.nbc")}
