@@ -25,7 +25,6 @@ from optrule_service.rpc import limits
 from optrule_service.rpc.admission import Slots
 from optrule_service.rpc.auth import Tokens
 from optrule_service.rpc.bulk import LARGE_BYTES, Bulk
-from optrule_service.rpc.callers import check_caller as check_caller
 from optrule_service.rpc.callers import current
 from optrule_service.rpc.draining import OpenCalls
 from optrule_service.rpc.metrics import Metrics

@@ -12,7 +12,7 @@ from optrule_service.engine.compatibility import AUTO_DEPTHS, check_evaluation
 from optrule_service.jobs import tasks
 from optrule_service.jobs.job import Job, Task, Watch
 from optrule_service.rpc.backend import Backend, Data
-from optrule_service.rpc.interceptor import check_caller
+from optrule_service.rpc.callers import check_caller
 from optrule_service.store.names import check_request_id
 
 _MIN_SUM_MIN = {
