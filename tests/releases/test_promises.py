@@ -118,6 +118,11 @@ def test_todays_sdk_is_not_answered_another_question_by_its_server(release, tmp_
             client.train("trip", trip, feed, shape="signs", depth=0)
         with pytest.raises(o.FailedPrecondition, match="knows nothing of the drive"):
             client.evaluate("trip", feed, drive=True)
+        with pytest.raises(o.FailedPrecondition, match="knows nothing of geometry"):
+            client.route("old", readings, geometry="polyline")
+        van = o.Round(trip.edges, "n00", ["n31", "n02"], keep_order=True)
+        with pytest.raises(o.OptruleError, match=r"knows nothing of keep_order|must be one of"):
+            client.train("van", van, feed, depth=0)
 
 
 def run_page(python, page, serve, folder):

@@ -75,6 +75,10 @@ def _places(steps: Any, origin: Origin, known: Sequence[Stop]) -> list[Stop]:
                 found[-1] = replace(found[-1], stop_time=(found[-1].stop_time or 0.0) + pause)
         except InvalidInput as error:
             raise table.error(error.message, row) from None
+    # A vehicle with no end of its own is given one where its last job is.
+    if len(found) > 2 and steps[-1].get("type") == "end":
+        last, end = ((stop.node, stop.point) for stop in found[-2:])
+        found = found[:-1] if last == end else found
     # A vehicle with no start of its own starts at its first job, which is then a stop as well.
     if not found or steps[0].get("type") == "start":
         return found

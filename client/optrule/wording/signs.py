@@ -26,6 +26,7 @@ class ShownSigns(ShownDetours):
         assert names.streets is not None
         self._streets = names.streets
         self._names = names
+        self._called: dict[object, str] = {}
         forks = []
         for number, (leg, way) in enumerate(zip(names.legs, self._ways(), strict=False)):
             own = [self._fork(rule.signs[p.number], p, way.part(p.start, p.end)) for p in leg.posts]
@@ -74,8 +75,7 @@ class ShownSigns(ShownDetours):
         side = Side(self._name(taken, usual, "the detour"), stretches[sign.detour], [taken])
         text = instruction(main, side, sign.margin, self._names, "take {}", "over")
         place, crossing = self._junction(usual, taken)
-        # A sign that names its detour by the crossing street need not say that street twice.
-        junction = place if crossing in ("", side.name) else f"{place}/{crossing}"
+        junction = self._junction_name(usual, place, crossing, side.name)
         detour = Detour(
             label=str(post.number + 1),
             side=side,
@@ -86,6 +86,22 @@ class ShownSigns(ShownDetours):
         )
         sentence = capital(f"at {junction}: {text}.")
         return ShownFork(post.number + 1, sentence, main, "", [detour])
+
+    def _junction_name(self, usual: Walk, place: str, crossing: str, detour: str) -> str:
+        """All signs of one junction call it the same."""
+        streets = self._streets
+        node = usual.nodes[0]
+        if self._names.is_whole_hub and streets.is_told_by_street(node):
+            # Vehicles come by any of the junction's streets, so one street does not tell it.
+            there = streets.over(edge.id for edge, _ in streets.network.exits[node])
+            others = [street for street in there if street != place]
+            crossing = crossing if crossing in others or not others else others[0]
+        elif crossing == detour:
+            crossing = ""  # The sign names that street anyway.
+        name = f"{place}/{crossing}" if crossing else place
+        return self._called.setdefault(
+            (node, () if self._names.is_whole_hub else usual.behind), name
+        )
 
     def _name(self, walk: Walk, rival: Walk, otherwise: str) -> str:
         """A street that the rival drives too would leave the driver in doubt."""

@@ -104,6 +104,11 @@ class Departures:
             leaving(visit, at, seconds) - at for visit, at in stops
         )
 
+    def waits(self, leg: int) -> Mask:
+        """Which vehicles come to the end of this leg before it opens, on the fixed roads."""
+        opens = self.visits[leg].opens if leg < len(self.visits) else None
+        return self.fixed_arrivals[leg] * self.traffic.timeline.seconds < (opens or 0.0)
+
     def late(self, arrivals: Floats) -> dict[int, Mask]:
         """For each stop that has a closing time, by its position, which vehicles come later."""
         seconds = self.traffic.timeline.seconds

@@ -73,6 +73,8 @@ class Choice:
     def best(
         self, options: Options, size: int, budget: Budget, *, is_driven: bool
     ) -> list[tuple[Candidate, float]]:
+        if not self.offers:
+            return []
         fits = Company(self.candidates, self.placed, options).fits
         search = ListSearch(self.offers, self.margins, fits, options.min_leaf)
         signs = search.greedy(size, budget)
@@ -85,12 +87,14 @@ class Choice:
 def _along_the_legs(
     values: Driven, departures: Departures, placed: Sequence[Sequence[Placed]]
 ) -> list[Offers]:
+    """A vehicle that must wait for a window at the end of a leg gains nothing on that leg."""
     offers = []
 
     def drive(number: int, clock: Floats) -> Floats:
         leg = departures.legs[number]
-        if placed[number]:
-            offers.append(values.offers(placed[number], leg, clock, departures.weights))
+        weights = departures.weights * ~departures.waits(number)
+        if placed[number] and weights.any():
+            offers.append(values.offers(placed[number], leg, clock, weights))
         return departures.traffic.after(leg.edges, clock)
 
     departures.arrivals(drive)

@@ -1,0 +1,152 @@
+"""Signs for a dispatcher: all trips of a place, rounds in a given order, and a plan's vans."""
+
+import csv
+import sys
+from collections import defaultdict
+
+import grpc
+import numpy as np
+
+from benchmarks import city
+from benchmarks.command import run_command
+from benchmarks.common import data_folder, listed_trips, print_table, run_parts, train_and_test
+from benchmarks.drive import NETWORKS, SECONDS, Pool
+from benchmarks.serving import CALLS_A_ROUND, LOOPBACK, ROUTE, latencies, server
+from examples.plan_and_signs import plan_vans
+from optrule import Client, Hub, Options, Round, Rule, Scenarios, Visit
+from optrule.model.problems.roads import distances
+from optrule.model.rule import signposts_of, usual_ways
+from optrule.v1 import routing_pb2
+from optrule_service import engine
+from optrule_service.engine.api.driving import Drive
+from optrule_service.engine.problems.table import Table
+
+SIX_SIGNS = Options(shape="signs", depth=6)
+
+
+def hubs(quick: bool) -> None:
+    """All origins of the targets of the first five listed trips, and the same outwards."""
+    pools: dict[str, dict[str, Pool]] = defaultdict(lambda: defaultdict(Pool))
+    for name in NETWORKS:
+        train, test = train_and_test(name)
+        table = Table(test)
+        for trip, _ in listed_trips(name)[: 1 if quick else 5]:
+            for outward, way in ((False, "inwards"), (True, "outwards")):
+                hub = Hub(trip.edges, trip.target, outward=outward)
+                for count in (16,) if quick else (8, 16, 32):
+                    rule = engine.train(hub, train, Options(shape="signs", depth=count))
+                    drive = Drive(rule, table, rule.fixed, SECONDS)
+                    scores = drive.evaluation(rule.training.scores.criterion)
+                    assert not scores.warnings, "the scores must rest on all trips and rows"
+                    pools[f"{count} signs, {way}"][name].add_score(scores, scores.rule)
+        print(name, *(own[name] for own in pools.values()), file=sys.stderr, flush=True)
+    rows = [[title, *own.values()] for title, own in pools.items()]
+    print_table("Gap closed, seconds saved a drive, and (places that lose)", ["", *NETWORKS], rows)
+
+
+def rounds(quick: bool) -> None:
+    """The listed rounds in Los Angeles, with five minutes at each stop."""
+    train, test = train_and_test("la-freeways")
+    edges = listed_trips("la-freeways")[0][0].edges
+    pools: dict[str, Pool] = defaultdict(Pool)
+    errors = []
+    with (data_folder("la-freeways") / "ordered-rounds.csv").open() as file:
+        listed = list(csv.DictReader(file))[: 2 if quick else None]
+    for row in listed:
+        stops = [Visit(node, stop_time=300) for node in row["stops"].split()]
+        rule = engine.train(Round(edges, row["depot"], stops, keep_order=True), train, SIX_SIGNS)
+        scores = engine.evaluate(rule, test)
+        pools["Routing once, at departure"].add_score(scores, scores.live)
+        pools["Rerouting at every new row"].add_score(scores, scores.rerouting)
+        pools["Six signs"].add_score(scores, scores.rule)
+        errors += [scores.fixed.mean - float(row["fixed_mean"])]
+        errors += [scores.optimum.mean - float(row["optimum_mean"])]
+    title = f"Rounds. The means differ from the reference by {np.abs(errors).max():.3f} s at most"
+    print_table(title, ["", "Gap closed, saving and (rounds over 0.5% longer)"], pools.items())
+
+
+def vans(quick: bool) -> None:
+    """Three vans in Los Angeles. The stops and their windows are made up, from a seed."""
+    train, test = train_and_test("la-freeways")
+    network = listed_trips("la-freeways")[0][0].network
+    means = np.array([train.features[edge].mean() for edge in network.ids])
+    nodes = sorted(network.nodes)
+    between = np.array([distances(network, node, means) for node in nodes])
+    joined = np.isfinite(between) & np.isfinite(between.T)
+    rows = []
+    for seed in range(1 if quick else 5):
+        rng = np.random.default_rng(seed)
+        places = rng.choice(np.flatnonzero(joined[joined.sum(axis=1).argmax()]), 25, replace=False)
+        opens = 900 * rng.integers(0, 5, len(places))
+        windows = [(0, 6 * 3600), *((start, start + 1800) for start in opens[1:].tolist())]
+        for van, order in enumerate(plan_vans(between[np.ix_(places, places)], windows, 300)):
+            stops = [
+                Visit(nodes[places[at]], stop_time=300, opens=windows[at][0], closes=windows[at][1])
+                for at in order
+            ]
+            problem = Round(network, nodes[places[0]], stops, keep_order=True)
+            scores = engine.evaluate(engine.train(problem, train, SIX_SIGNS), test)
+            late = [(stop.fixed_late_share, stop.late_share) for stop in scores.stops]
+            shares = [scores.fixed.late_share, scores.rule.late_share, *np.mean(late, axis=0)]
+            saved = f"{scores.driven_saving:.0f} s"
+            rows.append([f"{seed + 1}.{van + 1}", *(f"{share:.1%}" for share in shares), saved])
+    header = [
+        "Plan and van",
+        "Some stop late: fixed",
+        "Signs",
+        "Late stops: fixed",
+        "Signs",
+        "Saves",
+    ]
+    print_table("Lateness on the test rows", header, rows)
+
+
+def requests_from_anywhere(rule: Rule, test: Scenarios, seed: int) -> list[bytes]:
+    """Each is from a random origin, with the readings of the signs that its trip can meet."""
+    ways = usual_ways(rule)
+    rng = np.random.default_rng(seed)
+    requests = []
+    for row, origin in enumerate(rng.choice(list(ways.weights), CALLS_A_ROUND).tolist()):
+        posts = signposts_of(rule).on(ways.way(origin)).posts
+        names = {name for post in posts for name in post.question.features}
+        readings = {name: float(test.features[name][row % len(test)]) for name in names}
+        request = routing_pb2.RouteRequest(rule=rule.name, at=origin, readings=readings)
+        requests.append(request.SerializeToString())
+    return requests
+
+
+def whole_city(quick: bool) -> None:
+    """Sixteen signs for all origins of one place in Porto Alegre, with a simulated feed."""
+    source, place = city.FIRST_TRIP
+    flags = [f"--edges={city.graph_file()}", "--default-cost=travel_time", f"--to={place}"]
+    flags += ["--origins=all", "--shape=signs", "--depth=16", "--scenarios=train.parquet"]
+    with city.feed(200 if quick else 2000) as folder:
+        run_command(folder, "compile")
+        base = city.baseline(folder, source)
+        seconds, memory, _ = run_command(folder, "train", "place", *flags)
+        test = Scenarios.from_file(folder / "test.parquet")
+        with (
+            server("optrule_service.cli", "serve", f"--store={folder}/store.db", *LOOPBACK) as real,
+            server("benchmarks.empty_server") as empty,
+            Client(real, light=True) as client,
+        ):
+            rule = client.get_rule("place")
+            calls = [grpc.insecure_channel(at).unary_unary(ROUTE) for at in (real, empty)]
+            # Each round has new origins, so that few answers have been worked out before.
+            batches = (requests_from_anywhere(rule, test, n) for n in range(3 if quick else 12))
+            turns = [[sum(latencies(call, batch)) for call in calls] for batch in batches]
+    rate, empty_rate = CALLS_A_ROUND / np.median(turns, axis=0)
+    rows = [
+        [
+            "`train`, beside a Dijkstra for each scenario",
+            f"{seconds:.1f} s",
+            f"{seconds / base:.1f}",
+        ],
+        ["Its memory", f"{memory:.0f} MB", ""],
+        ["`Route`, beside an empty handler", f"{rate:.0f} a second", f"{rate / empty_rate:.2f}"],
+    ]
+    print_table(f"{len(rule.signs)} signs for all origins", ["", "", "Ratio"], rows)
+
+
+if __name__ == "__main__":
+    run_parts(__doc__, {"hubs": hubs, "rounds": rounds, "vans": vans, "city": whole_city})
