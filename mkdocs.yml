@@ -13,6 +13,7 @@ nav:
   - Overview: index.md
   - Tutorial: tutorial.md
   - Signs and the drive: signs.md
+  - Signs for a dispatcher: dispatch.md
   - Command line: cli.md
   - API and SDK: api.md
   - SDK reference: reference.md

@@ -19,7 +19,10 @@ from optrule.model.rule import signposts_of, usual_ways
 from optrule.v1 import routing_pb2
 from optrule_service import engine
 from optrule_service.engine.api.driving import Drive
+from optrule_service.engine.api.fitting import fit
+from optrule_service.engine.problems.binding import bind
 from optrule_service.engine.problems.table import Table
+from optrule_service.engine.util.budget import Budget
 
 SIX_SIGNS = Options(shape="signs", depth=6)
 
@@ -28,13 +31,13 @@ def hubs(quick: bool) -> None:
     """All origins of the targets of the first five listed trips, and the same outwards."""
     pools: dict[str, dict[str, Pool]] = defaultdict(lambda: defaultdict(Pool))
     for name in NETWORKS:
-        train, test = train_and_test(name)
-        table = Table(test)
+        past, table = map(Table, train_and_test(name))
         for trip, _ in listed_trips(name)[: 1 if quick else 5]:
             for outward, way in ((False, "inwards"), (True, "outwards")):
-                hub = Hub(trip.edges, trip.target, outward=outward)
+                # One instance for all counts, so that the earliest arrivals are found only once.
+                hub = bind(Hub(trip.edges, trip.target, outward=outward), past)
                 for count in (16,) if quick else (8, 16, 32):
-                    rule = engine.train(hub, train, Options(shape="signs", depth=count))
+                    rule = fit(hub, Options(shape="signs"), count, Budget())
                     drive = Drive(rule, table, rule.fixed, SECONDS)
                     scores = drive.evaluation(rule.training.scores.criterion)
                     assert not scores.warnings, "the scores must rest on all trips and rows"

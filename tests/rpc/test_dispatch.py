@@ -36,7 +36,7 @@ def test_a_hub_answers_every_trip_as_its_file_does(client, tmp_path, field):
     rule.save(tmp_path / "place.json")
     offline = o.Rule.load(tmp_path / "place.json")
     assert offline == client.get_rule("place")
-    assert (len(offline.leaves), offline.depth > 8) == (1, True)
+    assert (len(offline.leaves), len(offline.signs) > 2) == (1, True)
     ends = [*sorted(hub.network.nodes), (0.0301, 0.0199)] * 5
     rows = [dict(zip(feed.columns, row, strict=True)) for row in feed.values.tolist()]
     asked = [(row, {field: end}) for row, end in zip(rows, ends, strict=False)]

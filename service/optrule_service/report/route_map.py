@@ -147,6 +147,8 @@ class RouteMap:
             ]
             fewest = min((users for users, _ in parts), default=0)
             own = [segment for users, segment in parts if users == fewest]
+            if own and max(map(self._room, _spots(*own))) < BADGE_ROOM:
+                own = [segment for _, segment in parts]  # Its own part has no room for a badge.
             badge = self._badge(key, own) if own and key != MAIN else None
             lines[key] = Line("".join(map(polyline, pieces)), badge)
             drawn_pieces += [(key, points) for points in pieces]
