@@ -5,6 +5,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections import defaultdict
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from functools import cache, partial
@@ -26,6 +27,7 @@ RULES = {
     "The default": [],
     "Comparisons": ["--splits=compare"],
     "Four detours": ["--shape=detours", "--depth=4"],
+    "Four signs": ["--shape=signs", "--depth=4"],
     "`greedy`": ["--method=greedy"],
 }
 FIRST_TRIP = ("2027082753", "3712620656")
@@ -106,7 +108,7 @@ def commands(quick: bool) -> None:
             base = baseline(folder, ends[0])
             for name, flags in RULES.items():
                 seconds, memory = train(folder, ends, *flags)
-                scoring, _, out = run_command(
+                scoring, scoring_memory, out = run_command(
                     folder, "evaluate", "trip", "--scenarios=test.parquet", "--json"
                 )
                 times = [
@@ -114,6 +116,7 @@ def commands(quick: bool) -> None:
                     f"{seconds / base:.1f}",
                     f"{memory:.0f} MB",
                     f"{scoring / base:.1f}",
+                    f"{scoring_memory:.0f} MB",
                 ]
                 rows.append(["→".join(ends), name, *times, f"{json.loads(out)['gapClosed']:.1%}"])
                 print(*rows[-1], file=sys.stderr, flush=True)
@@ -124,6 +127,7 @@ def commands(quick: bool) -> None:
         "`train` / baseline",
         "Memory",
         "`evaluate` / baseline",
+        "Memory",
         "Gap closed",
     ]
     print_table("Whole commands", header, rows)
@@ -153,16 +157,26 @@ def cities_in_a_row(folder: Path, count: int) -> tuple[str, str]:
 
 
 def growth(quick: bool) -> None:
-    rows, found = 100 if quick else 2000, {}
+    rows = 100 if quick else 2000
+    found: dict[str, dict[str, tuple[float, float]]] = defaultdict(dict)
     for name, more_rows, cities in (("As it is", 1, 1), ("Scenarios", 10, 1), ("Edges", 1, 10)):
         with feed(rows * more_rows) as folder:
             ends = cities_in_a_row(folder, cities)
-            found[name] = train(folder, ends, edges=folder / "edges.csv")
-        print(name, *found[name], file=sys.stderr, flush=True)
-    seconds, memory = found.pop("As it is")
-    table = [[name, f"{s / seconds:.1f}", f"{m / memory:.1f}"] for name, (s, m) in found.items()]
-    title = f"The default `train`, which takes {seconds:.1f} s and {memory:.0f} MB"
-    print_table(title, ["Ten times the", "Time ratio", "Memory ratio"], table)
+            edges = folder / "edges.csv"
+            found["The default `train`"][name] = train(folder, ends, edges=edges)
+            if cities == 1:
+                found["`train`, signs"][name] = train(
+                    folder, ends, *RULES["Four signs"], edges=edges
+                )
+                scoring = run_command(folder, "evaluate", "trip", "--scenarios=train.parquet")
+                found["`evaluate`, signs"][name] = scoring[:2]
+        print(name, *(own.get(name) for own in found.values()), file=sys.stderr, flush=True)
+    table = []
+    for command, own in found.items():
+        seconds, memory = own.pop("As it is")
+        for name, (time_taken, peak) in own.items():
+            table.append([command, name, f"{time_taken / seconds:.1f}", f"{peak / memory:.1f}"])
+    print_table("Growth", ["", "Ten times the", "Time ratio", "Memory ratio"], table)
 
 
 @contextmanager

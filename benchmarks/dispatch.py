@@ -119,14 +119,23 @@ def requests_from_anywhere(rule: Rule, test: Scenarios, seed: int) -> list[bytes
 
 
 def whole_city(quick: bool) -> None:
-    """Sixteen signs for all origins of one place in Porto Alegre, with a simulated feed."""
+    """Sixteen signs for all origins of one place in Porto Alegre, with a simulated feed.
+
+    That feed's rows are independent, so no sign pays on the drive. `Route` is therefore timed on
+    the rule for the costs as read.
+    """
     source, place = city.FIRST_TRIP
     flags = [f"--edges={city.graph_file()}", "--default-cost=travel_time", f"--to={place}"]
     flags += ["--origins=all", "--shape=signs", "--depth=16", "--scenarios=train.parquet"]
     with city.feed(200 if quick else 2000) as folder:
         run_command(folder, "compile")
         base = city.baseline(folder, source)
-        seconds, memory, _ = run_command(folder, "train", "place", *flags)
+        rows = []
+        for way in ("--drive", "--no-drive"):
+            seconds, memory, _ = run_command(folder, "train", "place", *flags, way)
+            rows.append(
+                [f"`train {way}`", f"{seconds:.1f} s, {memory:.0f} MB", f"{seconds / base:.1f}"]
+            )
         test = Scenarios.from_file(folder / "test.parquet")
         with (
             server("optrule_service.cli", "serve", f"--store={folder}/store.db", *LOOPBACK) as real,
@@ -139,16 +148,14 @@ def whole_city(quick: bool) -> None:
             batches = (requests_from_anywhere(rule, test, n) for n in range(3 if quick else 12))
             turns = [[sum(latencies(call, batch)) for call in calls] for batch in batches]
     rate, empty_rate = CALLS_A_ROUND / np.median(turns, axis=0)
-    rows = [
-        [
-            "`train`, beside a Dijkstra for each scenario",
-            f"{seconds:.1f} s",
-            f"{seconds / base:.1f}",
-        ],
-        ["Its memory", f"{memory:.0f} MB", ""],
-        ["`Route`, beside an empty handler", f"{rate:.0f} a second", f"{rate / empty_rate:.2f}"],
-    ]
-    print_table(f"{len(rule.signs)} signs for all origins", ["", "", "Ratio"], rows)
+    rows.append(
+        [f"`Route`, {len(rule.signs)} signs", f"{rate:.0f} a second", f"{rate / empty_rate:.2f}"]
+    )
+    print_table(
+        f"All origins, beside a baseline of {base:.1f} s or an empty handler",
+        ["", "", "Ratio"],
+        rows,
+    )
 
 
 if __name__ == "__main__":

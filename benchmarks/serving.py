@@ -53,6 +53,19 @@ def route_requests(rule: optrule.Rule, table: optrule.Scenarios) -> list[bytes]:
     ]
 
 
+def totals_requests(rule: optrule.Rule, table: optrule.Scenarios) -> list[bytes]:
+    totals = {
+        stretch.name: sum(table.features[term.feature] for term in stretch.terms)
+        for stretch in rule.stretches
+    }
+    return [
+        routing_pb2.RouteRequest(
+            rule=rule.name, readings={name: float(cells[row]) for name, cells in totals.items()}
+        ).SerializeToString()
+        for row in range(CALLS_A_ROUND)
+    ]
+
+
 @contextmanager
 def training(
     client: optrule.Client, trip: optrule.ShortestPath, data: optrule.ScenarioSet
@@ -82,21 +95,41 @@ def measure(folder: Path, address: str, empty_address: str, rounds: int) -> list
         data = client.upload_scenarios(train)
         requests = route_requests(client.train("trip", trip, data, method="greedy"), test)
         route, empty = channel.unary_unary(ROUTE), empty_channel.unary_unary(ROUTE)
-        # In turns, so that a slow spell of the machine hits both sides of a ratio.
-        turns = [[sum(latencies(c, requests)) for c in (route, empty)] for _ in range(rounds)]
+        signs = client.train("signs", trip, data, shape="signs", depth=4, drive=False)
+        kinds = {
+            "Route": requests,
+            "Route, four signs by their totals": totals_requests(signs, test),
+            f"Route, four signs by {len(signs.readings)} readings": route_requests(signs, test),
+        }
+        rates = {name: _rates([route, empty], own, rounds) for name, own in kinds.items()}
         batch = np.median([timed(lambda: client.route_batch("trip", test))[1] for _ in range(20)])
         idle, busy = [], []
         for _ in range(2):
             idle += latencies(route, requests * rounds)
             with training(client, trip, data):
                 busy += latencies(route, requests * rounds)
-    rate, empty_rate = CALLS_A_ROUND / np.median(turns, axis=0)
     p99, idle_p99 = (1000 * np.percentile(times, 99) for times in (busy, idle))
-    return [
-        _row("Route, calls a second", rate, "empty handler", empty_rate, "at least 0.8"),
-        _row("Route while training, p99 in ms", p99, "idle", idle_p99, "at most 3"),
-        _row("RouteBatch, decisions a second", len(test) / batch, "Route", rate, "at least 50"),
+    rows = [
+        _row(f"{name}, calls a second", own, "empty handler", other, "at least 0.8")
+        for name, (own, other) in rates.items()
     ]
+    return [
+        *rows,
+        _row("Route while training, p99 in ms", p99, "idle", idle_p99, "at most 3"),
+        _row(
+            "RouteBatch, decisions a second",
+            len(test) / batch,
+            "Route",
+            rates["Route"][0],
+            "at least 50",
+        ),
+    ]
+
+
+def _rates(calls: Sequence[Call], requests: Sequence[bytes], rounds: int) -> np.ndarray:
+    """The calls take turns, so that a slow spell of the machine hits both sides of a ratio."""
+    turns = [[sum(latencies(call, requests)) for call in calls] for _ in range(rounds)]
+    return len(requests) / np.median(turns, axis=0)
 
 
 def _row(measure: str, value: float, other: str, baseline: float, target: str) -> list[str]:

@@ -28,12 +28,15 @@ _MOST_TRIPS = 100
 class Outlook:
     """Forecasts for some edges, from each row of the timeline.
 
+    Args:
+        furthest: How much driving lies before the furthest edge that will be forecast.
+
     Attributes:
         regressors: Two by rows by those of the edges that have readings.
         slopes: Horizons by those edges by two.
     """
 
-    def __init__(self, traffic: Traffic, edges: Ints) -> None:
+    def __init__(self, traffic: Traffic, edges: Ints, furthest: float = np.inf) -> None:
         self._traffic = traffic
         read = np.unique(edges[traffic.edges.columns[edges] >= 0])
         self._columns = np.full(len(traffic.means), -1)
@@ -41,7 +44,10 @@ class Outlook:
         costs = traffic.edges.matrix(read)
         weights = traffic.timeline.weights
         self.regressors = regressors_of(costs, weights / weights.sum())
-        self.slopes = np.array([self._slopes(costs - traffic.means[read], h) for h in HORIZONS])
+        deviations = costs - traffic.means[read]
+        needed = np.searchsorted(HORIZONS, traffic.timeline.intervals_to(np.array(furthest))) + 1
+        self.slopes = np.zeros((len(HORIZONS), len(read), 2))
+        self.slopes[:needed] = [self._slopes(deviations, horizon) for horizon in HORIZONS[:needed]]
 
     def _slopes(self, deviations: Floats, horizon: int) -> Floats:
         """With too few pairs of rows to learn from, the readings are taken to say nothing."""

@@ -48,6 +48,7 @@ class Traffic:
         self.means = self.edges.means(self.timeline.weights / self.timeline.weights.sum())
         self.times = self.timeline.times
         self.paid = self.edges
+        self._steps: dict[tuple[str, ...], tuple[Ints, Floats]] = {}
         self.closed = self._closures(timed)
         if self.closed and not clock.is_still:
             self._add_closures()
@@ -57,19 +58,18 @@ class Traffic:
 
     def after(self, edges: Sequence[str], clock: Floats) -> Floats:
         """When vehicles that enter a way at these times leave it."""
-        return self._driven(edges, clock, False)[0]
+        if (steps := self._steps.get(key := tuple(edges))) is None:
+            steps = self._steps[key] = _merged(self.paid, self.places_of(edges))
+        return self._driven(*steps, clock, False)[0]
 
     def passing(self, edges: Sequence[str], clock: Floats) -> Floats:
         """Nodes by vehicles: when vehicles that enter a way at these times pass its nodes."""
-        return self._driven(edges, clock, True)
-
-    def _driven(self, edges: Sequence[str], clock: Floats, every: bool) -> Floats:
-        paid = self.paid
         at = self.places_of(edges)
+        return self._driven(self.paid.columns[at], self.paid.defaults[at], clock, True)
+
+    def _driven(self, columns: Ints, defaults: Floats, clock: Floats, every: bool) -> Floats:
         starts = np.ascontiguousarray(clock)
-        return kernels.passing(
-            self.times, paid.measured, paid.columns[at], paid.defaults[at], starts, every
-        )
+        return kernels.passing(self.times, self.paid.measured, columns, defaults, starts, every)
 
     def _closures(self, timed: Table) -> dict[int, Mask]:
         closed: dict[int, Mask] = {}
@@ -103,6 +103,14 @@ def traffic_for(problem: OnNetwork, table: Table, clock: Clock) -> Traffic:
         traffic = Traffic(problem, table, clock)
         table.shared["traffic"] = clock, traffic
     return traffic
+
+
+def _merged(costs: EdgeCosts, way: Ints) -> tuple[Ints, Floats]:
+    """A way's columns and default costs, with each run of edges that have no readings as one."""
+    columns = costs.columns[way]
+    firsts = np.flatnonzero((columns >= 0) | (np.append(0, columns[:-1])[: len(way)] >= 0))
+    defaults = costs.defaults[way]
+    return columns[firsts], np.add.reduceat(defaults, firsts) if len(way) else defaults
 
 
 def _check_times(edges: EdgeCosts, timed: Table) -> None:

@@ -64,8 +64,10 @@ class Driven:
         edges = traffic.edges
         self.read = _differences(pairs, lambda at: edges.matrix(at) * (edges.columns[at] >= 0))
         self.constants = _differences(pairs, lambda at: edges.defaults[None, at])[:, 0]
-        is_blended = tuning.driven_share < 1
-        self._expected = Outlook(traffic, _used(pairs)).savings(pairs) if is_blended else self.read
+        self._expected = self.read  # which counts for nothing if the driven share is 1
+        if tuning.driven_share < 1:
+            longest = max(traffic.means[way].sum() for pair in pairs for way in pair)
+            self._expected = Outlook(traffic, _used(pairs), longest).savings(pairs)
         self._jams = jams_of(traffic) if tuning.jam_weight else []
 
     def offers(self, placed: Sequence[Placed], way: Leg, clock: Floats, weights: Floats) -> Offers:
