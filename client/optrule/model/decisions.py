@@ -6,6 +6,7 @@ from typing import Any, Literal
 
 from optrule.model.problems.base import Solution
 from optrule.model.questions import AnyQuestion
+from optrule.util.frozen import changed
 
 OnMissing = Literal["error", "fallback"]
 GeometryForm = Literal["polyline", "polyline6", "geojson"]
@@ -102,11 +103,7 @@ def with_costs(
     decisions: Sequence[Decision], indexes: Iterable[int], costs: Iterable[float]
 ) -> list[Decision]:
     """For each row of a batch, its decision with its expected cost, which is NaN if unknown."""
-    fields = [vars(decision) for decision in decisions]
-    found = []
-    for index, cost in zip(indexes, costs, strict=True):
-        # `dataclasses.replace` would take ten times as long as all the rest of a batch.
-        decision = object.__new__(Decision)
-        vars(decision).update(fields[index], expected_cost=cost if cost == cost else None)
-        found.append(decision)
-    return found
+    return [
+        changed(decisions[index], expected_cost=cost if cost == cost else None)
+        for index, cost in zip(indexes, costs, strict=True)
+    ]

@@ -1,6 +1,6 @@
 """A hub's tree of usual ways, from which any trip's own way is read without a search."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterator, Sequence
 from contextlib import suppress
 from functools import cached_property
 
@@ -46,6 +46,25 @@ class UsualWays:
             with suppress(InvalidInput):  # The vehicle may not turn into this way.
                 return self._leg(item, state)
         return None
+
+    def approach(self, origin: str, junctions: Container[str]) -> tuple[list[str], int]:
+        """An origin's edges up to the first of these junctions, and the item that goes on from it.
+
+        That item is -1 at the place. An origin that has no way gets no edges.
+        """
+        names = self._tree.items
+        parents = self._tree.parents
+        nodes = self._nodes
+        edges = []
+        item = self._items.get(origin, [-1])[0]
+        while item >= 0 and nodes[item] not in junctions:
+            edges.append(names[item])
+            item = parents[item]
+        return edges, item
+
+    def way_from(self, item: int, state: int | None) -> Leg:
+        """The rest of a way towards the place, from one of its items on."""
+        return self._at_place if item < 0 else self._leg(item, state)
 
     def has_move(self, edge: str, start: str, end: str) -> bool:
         """Whether some way drives this edge from the one node to the other."""

@@ -9,7 +9,7 @@ reached. An item with no reading has its usual cost.
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
-from itertools import compress
+from itertools import accumulate, compress
 from typing import Any
 
 import numpy as np
@@ -22,7 +22,7 @@ from optrule.model.rule import Rule
 from optrule.model.stretches import STRETCH, Stretch
 from optrule.model.times import seconds_in
 from optrule.routing.feed import LiveReadings
-from optrule.routing.usual import usual_costs
+from optrule.routing.usual import usual_by_item, usual_costs
 
 Floats = NDArray[np.float64]
 #: By the name of a reading or a total: how much its deviation counts, and its usual value.
@@ -86,6 +86,20 @@ class Quote:
             cost = self._usual + math.fsum(parts)
         except (OverflowError, ValueError):
             return None
+        return cost if math.isfinite(cost) else None
+
+    def cost_after(self, edges: Sequence[str], live: LiveReadings) -> float | None:
+        """The same with some edges before the solution, which make its readings count for less."""
+        usual = usual_by_item(self._rule)
+        reached = list(accumulate(map(usual.__getitem__, edges)))
+        if (own := self.cost(live)) is None:
+            return None
+        trust = 1.0 if self._rule.persistence is None else self._rule.persistence
+        rate = 0.5 ** (1 / self._rule.half_life) if self._rule.half_life else 1.0
+        cost = reached[-1] + self._usual + rate ** reached[-1] * (own - self._usual)
+        ends = dict(zip(edges, reached, strict=True))
+        for edge, value in sorted(live.numbers(ends.keys()).items()):
+            cost += trust * rate ** (ends[edge] - usual[edge] / 2) * (value - usual[edge])
         return cost if math.isfinite(cost) else None
 
     def arrivals(self, live: LiveReadings, *, from_the_start: bool) -> list[float]:

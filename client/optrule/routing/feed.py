@@ -41,6 +41,7 @@ class FeedReader:
         self._forecasts = forecast_items(rule)
         self._spellings = Spellings(rule)
         self.categorical = categorical_features(rule.tree)
+        self._special = {*self.categorical, WEEKDAY, TIME_OF_DAY}
         self.clocks = {r.name for r in rule.readings if is_clock(r) or is_weekday(r)}
         self.asks_closures = any(read.is_closure(reading.name) for reading in rule.readings)
 
@@ -55,6 +56,9 @@ class FeedReader:
         except KeyError:
             if (value := read.from_timestamp(name, readings, self._feed.time_zone)) is None:
                 return None
+        is_plain = type(value) is float and not speed_unit and name not in self._special
+        if is_plain and math.isfinite(value) and value not in self._feed.no_data:
+            return value
         if name in self.categorical:
             return self._spellings.of(name, read.category(name, value))
         if name in (WEEKDAY, TIME_OF_DAY):

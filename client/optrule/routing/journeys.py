@@ -1,15 +1,19 @@
 """The usual way that lies before a vehicle, with its signs, and how the vehicle comes onto it."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 from optrule.errors import FailedPrecondition
 from optrule.model.legs import Leg
+from optrule.model.problems.arcs import states_on
 from optrule.model.problems.hub import Hub, no_way
 from optrule.model.problems.network import Network, OnNetwork
 from optrule.model.rule import Rule, signed_legs, signposts_of, usual_ways
 from optrule.model.signs import Post, SignedLeg
 from optrule.routing.positions import Where, place_on, places_on, state_at
+
+_MOST_KEPT = 512
 
 
 class Journey(NamedTuple):
@@ -21,24 +25,53 @@ class Journey(NamedTuple):
             is None if the vehicle is off the rule's roads.
         post: The sign whose detour the vehicle is on, if any.
         along: Its position on that detour.
+        key: What tells it from other journeys that start at the same position.
     """
 
     legs: Sequence[SignedLeg]
     start: int | None
     post: Post | None = None
     along: int = 0
+    key: object = None
 
 
 class Journeys:
-    """Finds them for one rule of signs."""
+    """Finds them for one rule of signs.
+
+    Attributes:
+        at: Gives the journeys from a position.
+    """
 
     def __init__(self, rule: Rule) -> None:
         assert isinstance(rule.problem, OnNetwork)
         self._rule = rule
         self._problem = rule.problem
         self._legs = signed_legs(rule)
+        self._junctions = frozenset(sign.junction for sign in rule.signs)
+        self._is_inward = isinstance(rule.problem, Hub) and not rule.problem.outward
+        self._onward = lru_cache(maxsize=_MOST_KEPT)(self._onward_from)
+        self.at = lru_cache(maxsize=_MOST_KEPT)(self._at)
 
-    def at(self, where: Where) -> list[Journey]:
+    def after_approach(self, where: Where) -> tuple[list[str], Journey] | None:
+        """Towards a place: the edges up to the first sign, and the journey from there.
+
+        There are thousands of origins but few signs, so their answers share all but those edges.
+        It is None wherever the vehicle's position needs a closer look.
+        """
+        network = self._problem.network
+        if not self._is_inward or (where.came_by and (network.bans or self._on_detours(where))):
+            return None
+        edges, item = usual_ways(self._rule).approach(where.at, self._junctions)
+        if not edges:
+            return None
+        state = states_on(network, where.at, edges)[-1] if network.bans else None
+        return edges, self._onward(item, state)
+
+    def _onward_from(self, item: int, state: int | None) -> Journey:
+        way = usual_ways(self._rule).way_from(item, state)
+        return Journey([signposts_of(self._rule).on(way)], 0, key=(item, state))
+
+    def _at(self, where: Where) -> list[Journey]:
         """There are several only for a vehicle on a road that several detours share."""
         network = self._problem.network
         if not isinstance(self._problem, Hub):

@@ -7,17 +7,20 @@ from itertools import accumulate
 from typing import NamedTuple
 
 from optrule.model.decisions import Decision
-from optrule.model.legs import Leg, legs_of
+from optrule.model.legs import Leg, leg_along, legs_of
 from optrule.model.problems import Visit
 from optrule.model.problems.network import OnNetwork
 from optrule.model.problems.round import visits_of
 from optrule.model.questions import AnyQuestion
 from optrule.model.rule import Rule
 from optrule.routing.expected import Quote
+from optrule.routing.feed import LiveReadings
+from optrule.routing.positions import Where
 from optrule.routing.sums import SumAnswer
+from optrule.util.frozen import changed
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)
 class Plan:
     """The rule's own answer. A rule has few of them, so each is made once and kept.
 
@@ -32,6 +35,10 @@ class Plan:
     decision: Decision
     legs: Sequence[Leg] = ()
     unknown: Sequence[int] = ()
+
+    def cost(self, live: LiveReadings) -> float | None:
+        """The expected cost for these readings."""
+        return self.quote.cost(live)
 
     @cached_property
     def quote(self) -> Quote:
@@ -51,6 +58,34 @@ class Plan:
     @cached_property
     def items(self) -> frozenset[str]:
         return frozenset(self.decision.solution.items)
+
+
+class Approach(Plan):
+    """Some edges that lead from a vehicle's position to where another plan starts.
+
+    It is made anew for each call, so it works out only what that call asks for.
+    """
+
+    def __init__(self, where: Where, edges: list[str], onward: Plan, ends_at_a_sign: bool) -> None:
+        self.rule = onward.rule
+        self._where = where
+        self._edges = edges
+        self._onward = onward
+        rest = onward.decision
+        self.decision = changed(
+            rest,
+            solution=changed(rest.solution, items=(*edges, *rest.solution.items)),
+            settled=len(edges) + (0 if ends_at_a_sign else rest.settled),
+            at=where.at,
+        )
+
+    @property
+    def legs(self) -> Sequence[Leg]:  # type: ignore[override]
+        assert isinstance(self.rule.problem, OnNetwork)
+        return [leg_along(self.rule.problem.network, self._where.at, self.decision.solution.items)]
+
+    def cost(self, live: LiveReadings) -> float | None:
+        return self._onward.quote.cost_after(self._edges, live)
 
 
 def unknown_leg(start: str, state: int, usual: Leg) -> Leg:

@@ -205,7 +205,7 @@ class Router:
         if geometry:
             decision = replace(decision, geometry=self._geometry(plan, live, where, geometry))
         totals = {step: found.totals for step, found in sums.items() if found.totals}
-        return Routed(decision, live.known, totals, plan.quote.cost(live))
+        return Routed(decision, live.known, totals, plan.cost(live))
 
     def _geometry(self, plan: Plan, live: LiveReadings, where: Where, form: str) -> Geometry:
         check_choice(form, get_args(GeometryForm), "geometry")
@@ -220,7 +220,7 @@ class Router:
         choices = self._signs.read(live, where, lenient)
         if len(choices) == 1:
             return choices[0]
-        return min(choices, key=lambda way: (bool(way.absent), way.plan.quote.cost(live) or 0.0))
+        return min(choices, key=lambda way: (bool(way.absent), way.plan.cost(live) or 0.0))
 
     def _fall_back(
         self,

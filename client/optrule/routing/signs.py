@@ -1,7 +1,6 @@
 """Reading signs: from a vehicle's position to the end, all by the present readings."""
 
 from collections.abc import Iterator, Sequence
-from functools import lru_cache
 
 from optrule.model.decisions import Decision, Step
 from optrule.model.legs import Leg, joined_up
@@ -10,7 +9,7 @@ from optrule.model.rule import Rule
 from optrule.model.signs import Post, SignedLeg
 from optrule.routing.feed import LiveReadings
 from optrule.routing.journeys import Journey, Journeys
-from optrule.routing.plans import Plan, Plans, Reached, unknown_leg
+from optrule.routing.plans import Approach, Plan, Plans, Reached, unknown_leg
 from optrule.routing.positions import AT_THE_START, Where, state_at
 from optrule.routing.sums import SumAnswer, answer_sum
 
@@ -38,11 +37,18 @@ class SignReader:
         self._network = rule.problem.network
         self._stretches = {stretch.name: stretch for stretch in rule.stretches}
         self._plans = Plans()
-        self._journeys = lru_cache(maxsize=Plans.MOST)(Journeys(rule).at)
+        self._journeys = Journeys(rule)
 
     def read(self, live: LiveReadings, where: Where, lenient: bool) -> list[Reached]:
         """Where the signs lead on each `Journey`. `lenient` is that of `answer_sum`."""
-        return [self._followed(live, where, journey, lenient) for journey in self._journeys(where)]
+        if approach := self._journeys.after_approach(where):
+            edges, journey = approach
+            onward = self._followed(live, AT_THE_START, journey, lenient)
+            if not onward.plan.unknown:
+                is_at_a_sign = any(post.start == 0 for post in journey.legs[0].posts)
+                plan = Approach(where, edges, onward.plan, is_at_a_sign)
+                return [Reached(plan, onward.sums)]
+        return [self._followed(live, where, own, lenient) for own in self._journeys.at(where)]
 
     def _followed(
         self, live: LiveReadings, where: Where, journey: Journey, lenient: bool
@@ -54,6 +60,7 @@ class SignReader:
                 self._follow(number, leg, start, live, lenient, trail)
         key = (
             where,
+            journey.key,
             journey.post and (journey.post.number, journey.along),
             tuple([(post.number, yes, empty) for _, post, yes, empty in trail.read]),
             tuple([post.number for _, post in trail.taken]),
@@ -106,7 +113,7 @@ class SignReader:
     def _ways(self, where: Where, journey: Journey, trail: _Trail) -> Iterator[Leg]:
         """The way of each leg that is left."""
         for number, leg in enumerate(journey.legs[where.stops_done :], start=where.stops_done):
-            _, start, post, along = journey if number == where.stops_done else Journey((), 0)
+            _, start, post, along, _ = journey if number == where.stops_done else Journey((), 0)
             if start is None:
                 yield unknown_leg(where.at, state_at(self._network, where), leg.usual)
                 continue
@@ -121,7 +128,7 @@ class SignReader:
         progress, even after a fallback that had to turn back.
         """
         count = 0
-        legs = (journey or self._journeys(where)[0]).legs
+        legs = (journey or self._journeys.at(where)[0]).legs
         for number, way in enumerate(ways, start=where.stops_done):
             if not (leg := legs[number]).posts:
                 count += len(way.edges)

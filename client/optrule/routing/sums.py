@@ -37,6 +37,8 @@ def answer_sum(
     # Most calls send both totals, and are spared all the rest.
     if sides and None not in sent and (value := sent[0] - sent[1]) == value:
         return SumAnswer(value > sides.margin, False, (), (), sent, value - sides.margin)
+    if sides and sent == [None, None] and (found := _from_all_terms(question, both, read)):
+        return found
     terms = question.terms
     if by_totals := any(total is not None for total in sent):
         terms = [t for side, total in zip(both, sent, strict=True) for t in _needed(side, total)]
@@ -59,6 +61,26 @@ def answer_sum(
     if value != value:
         return SumAnswer(empty=True, absent=absent)
     return SumAnswer(value > limit, estimated=unknown, totals=totals, excess=value - limit)
+
+
+def _from_all_terms(
+    question: Linear, both: Sequence[Stretch], read: Callable[[str], Any]
+) -> SumAnswer | None:
+    """The answer to a comparison of which every reading is known; None if any is not."""
+    try:
+        totals = [_sum(side.constant, side.terms, read) for side in both]
+    except TypeError:  # An absent reading is None.
+        return None
+    if math.isnan(totals[0] + totals[1]):
+        return None
+    value = _sum(0.0, question.terms, read)
+    return SumAnswer(value > question.threshold, False, (), (), totals, value - question.threshold)
+
+
+def _sum(total: float, terms: Sequence[Term], read: Callable[[str], Any]) -> float:
+    for term in terms:
+        total += term.coefficient * read(term.feature)
+    return total
 
 
 def _has_own_name(stretch: Stretch) -> bool:

@@ -22,3 +22,11 @@ def usual_costs(rule: Rule, leaves: Sequence[int]) -> NDArray[np.float64]:
             shares = weights / weights.sum() if weights.any() else 1 / len(seen) + weights
             return shares @ np.array([leaf.mean_costs for leaf in seen])
     return rule.problem.default_costs.copy()
+
+
+def usual_by_item(rule: Rule) -> dict[str, float]:
+    """The same over all leaves, by id. It is large on a city, so only a hub's rule asks for it."""
+    if "_usual" not in vars(rule):
+        costs = usual_costs(rule, ()).tolist()
+        vars(rule)["_usual"] = dict(zip(rule.problem.item_ids, costs, strict=True))
+    return vars(rule)["_usual"]

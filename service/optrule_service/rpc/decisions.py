@@ -6,14 +6,17 @@ every call are packed by hand, between parts that were encoded before.
 
 import struct
 from collections.abc import Mapping, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from optrule import Decision
+from optrule import Decision, Step
 from optrule.proto import wire
 from optrule.v1 import routing_pb2
 from optrule_service.rpc.varint import varint
 
 MOST_BYTES = 4 << 20
+# About what a kept decision takes in memory, with its bytes.
+_BYTES_AN_ENTRY = 500
+_BYTES_AN_ITEM = 30
 
 # A tag is a field's number times 8, plus 1 for a double or 2 for a field with a length.
 _STEP = bytes([routing_pb2.Decision.STEPS_FIELD_NUMBER * 8 + 2])
@@ -34,34 +37,55 @@ class _Parts(NamedTuple):
     rest: bytes
     steps: list[tuple[bytes, bytes]]
 
-    @classmethod
-    def of(cls, decision: Decision) -> "_Parts":
-        message = wire.encode(decision, routing_pb2.Decision)
-        steps = [step.SerializeToString() for step in message.steps]
-        message.ClearField("steps")
-        framed = [(_framed(step, 0), _framed(step + _TOTALS, 16)) for step in steps]
-        return cls(message.SerializeToString(), framed)
-
 
 class _Recent:
-    """Keeps parts under a decision's `id`. It holds the decision too, so that id is not reused."""
+    """Keeps the bytes of decisions and questions under their `id`.
+
+    It holds those objects too, so that no other object gets the same id meanwhile.
+    """
 
     def __init__(self) -> None:
-        self._kept: dict[int, tuple[Decision, _Parts]] = {}
+        self._kept: dict[object, tuple[object, Any]] = {}
         self._size = 0
 
     def parts(self, decision: Decision) -> _Parts:
         if kept := self._kept.get(id(decision)):
             return kept[1]
-        parts = _Parts.of(decision)
-        # A router gives the very same object again only for its rule's plain decisions.
-        if not (decision.fallback or decision.warnings or decision.nodes or decision.geometry):
-            if self._size > MOST_BYTES:
-                self._kept = {}
-                self._size = 0
-            self._kept[id(decision)] = decision, parts
-            self._size += len(parts.rest) + 2 * sum(len(step) for step, _ in parts.steps)
+        parts = _Parts(_without_steps(decision), list(map(self._step, decision.steps)))
+        # A router gives the very same object again only for its rule's plain decisions. Those from
+        # a position are left out too, as a hub has more of them than could be kept.
+        is_rare = decision.at or decision.fallback or decision.warnings
+        if not (is_rare or decision.nodes or decision.geometry):
+            self._keep(id(decision), decision, parts, _BYTES_AN_ITEM * len(decision.solution.items))
         return parts
+
+    def _step(self, step: Step) -> tuple[bytes, bytes]:
+        """A comparison can have hundreds of terms, which are slow to encode."""
+        key = id(step.question), step.yes, step.empty, *step.estimated
+        if kept := self._kept.get(key):
+            return kept[1]
+        fields = wire.encode(step, routing_pb2.Step).SerializeToString()
+        framed = _framed(fields, 0), _framed(fields + _TOTALS, 16)
+        self._keep(key, step.question, framed, 2 * len(fields))
+        return framed
+
+    def _keep(self, key: object, owner: object, encoded: Any, size: int) -> None:
+        if self._size > MOST_BYTES:
+            self._kept = {}
+            self._size = 0
+        self._kept[key] = owner, encoded
+        self._size += size + _BYTES_AN_ENTRY
+
+
+def _without_steps(decision: Decision) -> bytes:
+    """As `wire.encode` gives it, but quickly, as a hub has a new decision for nearly every call."""
+    fields = vars(decision) | {"steps": None, "geometry": None}
+    solution = decision.solution
+    fields["solution"] = vars(solution) | {"values": dict(solution.values)}
+    message = routing_pb2.Decision(**fields)
+    if decision.geometry:
+        wire.fill(message.geometry, decision.geometry)
+    return message.SerializeToString()
 
 
 _parts_of = _Recent().parts

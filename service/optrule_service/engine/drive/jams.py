@@ -4,7 +4,7 @@ A few days of training see most roads without their worst day. Signs that were f
 alone would guard against the jams that happened to be there, and against no others.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
@@ -17,6 +17,8 @@ from optrule_service.engine.util.arrays import Floats, Mask
 _RARITY = (0.01, 0.003, 0.001)
 # A jam is one-off if it is this many times its edge's worst delay in the other thirds of the rows.
 _UNHEARD_OF = 4
+# Even where all jams recur, a few look one-off. So this share of the worst readings is not counted.
+_BY_CHANCE = 0.01
 _FEWEST_READINGS = 5
 _MOST_EDGES = 1000
 
@@ -59,7 +61,9 @@ def jams_of(traffic: Traffic) -> list[Jam]:
             left = (delays[later[rows], edges] - usual[edges])[later[rows] >= 0]
             lasting.append(left.mean() if len(left) else 0.0)
         found.append(Jam(len(rows) / delays.size, delays[rows, edges].mean(), np.array(lasting)))
-    return found
+    whole = sum(jam.chance for jam in found)
+    excess = 1 - _BY_CHANCE * _RARITY[0] / whole if whole else 0.0
+    return [replace(jam, chance=jam.chance * excess) for jam in found if excess > 0]
 
 
 def _one_off(delays: Floats) -> Mask:

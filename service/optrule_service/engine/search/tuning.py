@@ -79,7 +79,7 @@ class Tuning:
     detours_kept: int = 400
     sign_price: float = 0.0005
     driven_share: float = 0.15
-    jam_weight: float = 8.0
+    jam_weight: float = 10.0
     hub_trips: int = 256
     hub_departures: int = 24
     hub_detours: int = 800
