@@ -238,15 +238,15 @@ class LiveReadings:
     def numbers(self, names: Set[str]) -> dict[str, float]:
         """Those of these readings that were sent as numbers. No question has to have seen them."""
         sent = self._readings
-        found = {}
-        # A caller may send a few readings or a whole city's, so the shorter list is gone through.
-        for name in sent if len(sent) <= len(names) else names:
-            if (value := self.known.get(name)) is None and name in names:
+        known = self.known
+        found = {name: known[name] for name in names & known.keys()}
+        if len(sent) > len(known) or WEEKDAY in known:
+            # A caller may send a few readings or a city's, so the shorter list is gone through.
+            shorter, longer = (sent, names) if len(sent) <= len(names) else (names, sent)
+            for name in [name for name in shorter if name not in known and name in longer]:
                 with suppress(InvalidInput):
-                    value = self._reader.value(name, sent, self._speed_unit)
-            if type(value) is float and value == value and name in names:
-                found[name] = value
-        return found
+                    found[name] = self._reader.value(name, sent, self._speed_unit)
+        return {name: at for name, at in found.items() if type(at) is float and at == at}
 
     def has_utc_clock(self) -> bool:
         """Whether a question took the weekday or the time of day from a timestamp in UTC."""

@@ -92,6 +92,9 @@ class _Readings(Mapping[str, Any]):
             )
         return None if kind == "null_value" else getattr(value, kind)
 
+    def __contains__(self, name: object) -> bool:
+        return name in self._fields
+
     def __iter__(self) -> Iterator[str]:
         return iter(self._fields)
 
