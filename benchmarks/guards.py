@@ -1,12 +1,13 @@
 """What each of `refined`'s guards is worth, on blocks held out of the training files."""
 
-from collections.abc import Callable, Sequence
+import time
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from math import inf
 
 import numpy as np
 
-from benchmarks.common import CITIES, print_table, run_parts, timed
+from benchmarks.common import CITIES, print_table, run_parts
 from benchmarks.grids import grid_instance
 from benchmarks.trips import random_trips
 from optrule import Options, Rule
@@ -24,39 +25,54 @@ from optrule_service.engine.search.tuning import TUNED, Tuning
 from optrule_service.engine.util.budget import Budget
 
 Fold = tuple[Instance, Instance]
+Learner = Callable[[Instance], Rule]
 
+NETWORKS = (*CITIES, "aarhus-gaps", "england-2013", "england-motorways", "overlay-latency")
+HEADER = ["Gap closed, points", "Readings", "Time ratio"]
 WITHOUT = {
-    "Margins": replace(TUNED, margins=False),
     "The shortlist": replace(TUNED, shortlist=inf),
-    "The penalty for indirect questions": replace(TUNED, indirect_penalty=0),
     "The penalty for each reading": replace(TUNED, reading_penalty=0),
+    "The penalty for indirect questions": replace(TUNED, indirect_penalty=0),
     "Augmentation": replace(TUNED, augment_from=inf),
+    "Both of these": replace(TUNED, augment_from=inf, indirect_penalty=0),
     "The limit on what augmentation may cost": replace(TUNED, augmented_allowance=1e9),
 }
 
 
-def held_out(quick: bool) -> list[list[Fold]]:
-    """For each trip, its training data without each block of time, and that block."""
-    names = (*CITIES, "aarhus-gaps", "overlay-latency")
-    cases = [case for name in names for case in random_trips(name, 1 if quick else 5)]
-    return [list(folds(bind(case.problem, Table(case.train)))) for case in cases]
+def held_out(network: str, count: int) -> Iterator[list[Fold]]:
+    """For each trip, every other block of its training data, each with the rows to train on."""
+    for number, case in enumerate(random_trips(network, count)):
+        yield list(folds(bind(case.problem, Table(case.train))))[number % 2 :: 2]
 
 
-def score(trip: Sequence[Fold], learn: Callable[[Instance], Rule]) -> tuple[float, float, float]:
-    """The gap closed over all blocks, and the mean readings and seconds of a rule."""
-    scores, readings, seconds = NO_BLOCKS, [], []
+def score(trip: Sequence[Fold], learn: Learner) -> list[float]:
+    """The saving and the gap over a trip's blocks, and its rules' mean readings and CPU time."""
+    scores = NO_BLOCKS
+    readings = []
+    start = time.process_time()
     for known, block in trip:
-        rule, taken = timed(lambda known=known: learn(known))
-        scores += BlockScores.of_rule(block, rule)
+        rule = learn(known)
+        scores += BlockScores.of_rule(block, rule, None)
         readings.append(len(rule.readings))
-        seconds.append(taken)
-    return scores.closed, float(np.mean(readings)), float(np.mean(seconds))
+    seconds = time.process_time() - start
+    return [scores.saved.sum(), scores.gap.sum(), float(np.mean(readings)), seconds]
 
 
-def scores_of(trips: Sequence[Sequence[Fold]], options: Options, tuning: Tuning) -> np.ndarray:
-    return np.array(
-        [score(t, lambda known: fit(known, options, 2, Budget(), tuning)) for t in trips]
-    )
+def scores_of(trips: Iterable[Sequence[Fold]], learners: Sequence[Learner]) -> np.ndarray:
+    """By learner and trip: the saving as a share of these trips' mean gap, readings and time.
+
+    The mean of those shares is the pooled gap closed, which a trip with a tiny gap cannot swamp.
+    """
+    found = []
+    for trip in trips:
+        learners[0](trip[0][0])  # The first search fills caches, and would seem slower for it.
+        found.append([score(trip, learn) for learn in learners])
+    saved, gap, readings, seconds = np.array(found).T
+    return np.stack([saved / gap.mean(), readings, seconds], axis=-1)
+
+
+def refined(splits: str, tuning: Tuning) -> Learner:
+    return lambda known: fit(known, Options(splits=splits), 2, Budget(), tuning)
 
 
 def change(rival: np.ndarray, ours: np.ndarray) -> list[str]:
@@ -64,30 +80,36 @@ def change(rival: np.ndarray, ours: np.ndarray) -> list[str]:
     points = 100 * (rival - ours)[:, 0]
     error = points.std(ddof=1) / np.sqrt(len(points))
     ratio = rival[:, 2].sum() / ours[:, 2].sum()
-    return [f"{points.mean():+.1f} ± {error:.1f}", f"{rival[:, 1].mean():.1f}", f"{ratio:.1f}"]
+    return [f"{points.mean():+.2f} ± {error:.2f}", f"{rival[:, 1].mean():.1f}", f"{ratio:.2f}"]
+
+
+def print_changes(title: str, names: Iterable[str], scores: np.ndarray) -> None:
+    """The first learner's scores, and how those of each named one differ from them."""
+    ours, *rivals = scores
+    closed, readings, _ = ours.mean(axis=0)
+    rows = [[name, *change(rival, ours)] for name, rival in zip(names, rivals, strict=True)]
+    title = f"{title}, {len(ours)} trips: {closed:.1%} with {readings:.1f} readings"
+    print_table(title, ["Without", *HEADER], rows)
 
 
 def guards(quick: bool) -> None:
-    trips, header = held_out(quick), ["Without", "Gap closed, points", "Readings", "Time ratio"]
     for splits in ("single", "compare"):
-        options = Options(splits=splits)
-        ours = scores_of(trips, options, TUNED)
-        rows = [[name, *change(scores_of(trips, options, t), ours)] for name, t in WITHOUT.items()]
-        closed, readings, _ = ours.mean(axis=0)
-        title = (
-            f"{splits}, {len(trips)} trips: {closed:.1%} with all guards, {readings:.1f} readings"
-        )
-        print_table(title, header, rows)
+        # A single split has one reading, so the penalty for each reading cannot act on it.
+        without = {n: t for n, t in WITHOUT.items() if t.reading_penalty or splits == "compare"}
+        learners = [refined(splits, tuning) for tuning in (TUNED, *without.values())]
+        scores = []
+        for network in NETWORKS[:1] if quick else NETWORKS:
+            scores.append(scores_of(held_out(network, 2 if quick else 17), learners))
+            print_changes(f"{splits}, {network}", without, scores[-1])
+        print_changes(f"{splits}, all networks", without, np.concatenate(scores, axis=1))
 
 
 def few_rows(quick: bool) -> None:
     """Only the margins act on so few scenarios."""
     grids = [grid_instance(10, 10, seed, 200) for seed in range(1000, 1005 if quick else 1100)]
     trips = [[(bind(p, Table(train)), bind(p, Table(test)))] for p, train, test in grids]
-    ours, rival = (scores_of(trips, Options(), t) for t in (TUNED, WITHOUT["Margins"]))
-    title = f"{len(grids)} simulated 10×10 grids with 10 scenarios: {ours[:, 0].mean():.1%}"
-    header = ["Without", "Gap closed, points", "Readings", "Time ratio"]
-    print_table(title, header, [["Margins", *change(rival, ours)]])
+    learners = [refined("single", tuning) for tuning in (TUNED, replace(TUNED, margins=False))]
+    print_changes("Simulated 10×10 grids, 10 scenarios", ["Margins"], scores_of(trips, learners))
 
 
 def by_general_search(known: Instance) -> Rule:
@@ -102,15 +124,9 @@ def by_general_search(known: Instance) -> Rule:
 
 def one_search(quick: bool) -> None:
     """Whether the local search for other criteria could serve the mean too."""
-    trips = held_out(quick)[::2]
-    unguarded = replace(TUNED, many_rows=10**9, margins=False)
-    ours = scores_of(trips, Options(), TUNED)
-    rows = [
-        ["Its own, with no guards", *change(scores_of(trips, Options(), unguarded), ours)],
-        ["The general one", *change(np.array([score(t, by_general_search) for t in trips]), ours)],
-    ]
-    header = ["Local search", "Gap closed, points", "Readings", "Time ratio"]
-    print_table(f"Beside `refined` for the mean, on {len(trips)} trips", header, rows)
+    learners = [refined("single", TUNED), by_general_search]
+    scores = [scores_of(held_out(network, 1 if quick else 3), learners) for network in NETWORKS]
+    print_changes("The mean's own search", ["Its own search"], np.concatenate(scores, axis=1))
 
 
 if __name__ == "__main__":
