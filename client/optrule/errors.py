@@ -1,5 +1,15 @@
 """The errors that optrule raises, on the server and in the SDK alike."""
 
+from collections.abc import Mapping
+from typing import Any
+
+#: The reason of an answer that is too large to send. Fewer rows at a time would fit.
+ANSWER_TOO_LARGE = "ANSWER_TOO_LARGE"
+#: The reason of an error that default costs for the edges would mend.
+NEEDS_DEFAULT_COST = "NEEDS_DEFAULT_COST"
+#: The reason of an error in one row of a batch. Its `metadata` has the "row", counted from 1.
+BAD_ROW = "BAD_ROW"
+
 
 class OptruleError(Exception):
     """The base of all errors.
@@ -7,16 +17,26 @@ class OptruleError(Exception):
     Args:
         message: The cause, and the place.
         field: The path of the request field at fault, if there is one.
+        reason: A constant by which a program can tell this cause from others, if it has one.
+        metadata: The facts that go with that reason.
     """
 
-    def __init__(self, message: str, field: str = "") -> None:
+    def __init__(
+        self,
+        message: str,
+        field: str = "",
+        reason: str = "",
+        metadata: Mapping[str, str] | None = None,
+    ) -> None:
         super().__init__(message)
         self.message = message
         self.field = field
+        self.reason = reason
+        self.metadata = dict(metadata or {})
 
-    def __reduce__(self) -> tuple[type["OptruleError"], tuple[str, str]]:
-        # Errors cross process borders, and the default would drop `field`.
-        return type(self), (self.message, self.field)
+    def __reduce__(self) -> tuple[type["OptruleError"], tuple[Any, ...]]:
+        # Errors cross process borders, and the default would keep only the message.
+        return type(self), (self.message, self.field, self.reason, self.metadata)
 
 
 class InvalidInput(OptruleError, ValueError):
@@ -53,3 +73,11 @@ class DeadlineExceeded(OptruleError):
 
 class Cancelled(OptruleError):
     """The work was cancelled."""
+
+
+def in_row(error: OptruleError, row: int) -> OptruleError:
+    """The error as that of one row of a batch. If it has a row already, this one replaces it."""
+    cause = error.message
+    if error.reason == BAD_ROW:
+        cause = cause.removeprefix(f"row {error.metadata['row']}: ")
+    return type(error)(f"row {row}: {cause}", "scenarios", BAD_ROW, {"row": str(row)})

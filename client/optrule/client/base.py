@@ -1,6 +1,6 @@
 """What all calls share: the transport, paging, and networks that travel only once."""
 
-from collections.abc import Awaitable, Callable
+from collections.abc import Awaitable, Callable, MutableMapping
 from typing import Any
 
 from optrule.client.transport import Transport
@@ -8,6 +8,7 @@ from optrule.errors import NotFound
 from optrule.model.problems.base import Problem
 from optrule.model.problems.network import OnNetwork
 from optrule.model.rule import Rule
+from optrule.model.scenarios import Scenarios
 from optrule.proto import wire
 from optrule.proto.mean_costs import fill_leaves
 from optrule.proto.networks import Networks, attach, detach, on_network, packed
@@ -15,7 +16,17 @@ from optrule.v1 import networks_pb2, rule_pb2
 
 
 class BaseCalls:
-    def __init__(self, transport: Transport, timeout: float, chunk_bytes: int, light: bool) -> None:
+    """A server in this process finds scenarios by name on `shelf`, which saves sending them."""
+
+    def __init__(
+        self,
+        transport: Transport,
+        timeout: float,
+        chunk_bytes: int,
+        light: bool,
+        shelf: MutableMapping[str, Scenarios] | None = None,
+    ) -> None:
+        self._shelf = shelf
         self._transport = transport
         self._timeout = timeout
         self._chunk_bytes = chunk_bytes

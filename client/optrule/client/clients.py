@@ -16,6 +16,8 @@ from optrule.model.decisions import Decision, GeometryForm, OnMissing
 from optrule.model.feed import SpeedUnit
 
 DEFAULT_ADDRESS = "127.0.0.1:50051"
+TIMEOUT = 30.0
+CHUNK_BYTES = 1 << 20
 
 
 class Client(BlockingCalls):
@@ -43,8 +45,8 @@ class Client(BlockingCalls):
         *,
         token: str | None = None,
         tls: Tls | bool = False,
-        timeout: float = 30.0,
-        chunk_bytes: int = 1 << 20,
+        timeout: float = TIMEOUT,
+        chunk_bytes: int = CHUNK_BYTES,
         light: bool = False,
     ) -> None:
         self._transport = BlockingTransport(grpc, address, tls, token)
@@ -154,8 +156,8 @@ class AsyncClient(Calls):
         *,
         token: str | None = None,
         tls: Tls | bool = False,
-        timeout: float = 30.0,
-        chunk_bytes: int = 1 << 20,
+        timeout: float = TIMEOUT,
+        chunk_bytes: int = CHUNK_BYTES,
         light: bool = False,
     ) -> None:
         transport = AsyncTransport(grpc.aio, address, tls, token)

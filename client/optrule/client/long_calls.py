@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, MutableMapping
+from collections.abc import Callable, Mapping
 from contextlib import AsyncExitStack, suppress
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from optrule.client import messages
 from optrule.client.catalog import CatalogCalls, name_of, new_request_id
@@ -15,18 +15,12 @@ from optrule.model.scenarios import Scenarios
 from optrule.proto import wire
 from optrule.v1 import scenario_sets_pb2, training_pb2
 
-if TYPE_CHECKING:
-    pass
-
 # The deadline of long work, unless the caller sets one. The server's own limit ends it sooner.
 LONG_SECONDS = 86_400.0
 ASIDE_SECONDS = 1.0
 
 
 class LongCalls(CatalogCalls):
-    #: Where a server in this same process finds scenarios by name, which saves sending them.
-    _shelf: MutableMapping[str, Scenarios] | None = None
-
     async def _run(
         self,
         method: str,

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -13,7 +12,7 @@ import numpy as np
 from optrule.client import messages
 from optrule.client.catalog import CatalogCalls
 from optrule.client.messages import RuleRef
-from optrule.errors import LimitExceeded, OptruleError
+from optrule.errors import ANSWER_TOO_LARGE, BAD_ROW, LimitExceeded, OptruleError, in_row
 from optrule.model.decisions import Decision, GeometryForm, OnMissing, Position, with_costs
 from optrule.model.feed import SpeedUnit
 from optrule.model.rule import Readings
@@ -149,12 +148,20 @@ class RoutingCalls(CatalogCalls):
             rows = _Rows(_narrowed(table, [*response.readings, *response.cost_readings]), [])
         step = messages.rows_within(rows.table, self._chunk_bytes)
         for first in range(1, len(table), step):
-            try:
-                chunk = rows.take(slice(first, first + step))
-                decisions += (await self._route_rows(fields, chunk))[0]
-            except OptruleError as error:
-                raise _renumbered(error, len(decisions)) from None
+            chunk = rows.take(slice(first, first + step))
+            decisions += (await self._route_later_rows(fields, chunk, first))[0]
         return decisions
+
+    async def _route_later_rows(
+        self, fields: Mapping[str, Any], rows: _Rows, earlier_rows: int
+    ) -> _Answers:
+        """Route a part of a batch. An error counts its row from the start of the whole batch."""
+        try:
+            return await self._route_rows(fields, rows)
+        except OptruleError as error:
+            if error.reason != BAD_ROW:
+                raise
+            raise in_row(error, earlier_rows + int(error.metadata["row"])) from None
 
     async def _route_rows(self, fields: Mapping[str, Any], rows: _Rows) -> _Answers:
         columns = zip(*rows.places, strict=True)
@@ -165,7 +172,7 @@ class RoutingCalls(CatalogCalls):
         try:
             response = await self._call("RouteBatch", request)
         except LimitExceeded as error:
-            if "--max-answer-mb" not in error.message or count == 1:
+            if error.reason != ANSWER_TOO_LARGE or count == 1:
                 raise
             return await self._route_halves(fields, rows)
         is_placed = any(where != AT_THE_START for where in rows.places)
@@ -181,7 +188,8 @@ class RoutingCalls(CatalogCalls):
         middle = len(rows.table) // 2
         first, response = await self._route_rows(fields, rows.take(slice(middle)))
         pinned = {**fields, "rule": f"{first[0].rule}@{first[0].version}"}
-        return first + (await self._route_rows(pinned, rows.take(slice(middle, None))))[0], response
+        second, _ = await self._route_later_rows(pinned, rows.take(slice(middle, None)), middle)
+        return first + second, response
 
 
 def _may_fall_back(table: Scenarios, readings: Sequence[str], closed: Sequence[str]) -> bool:
@@ -210,8 +218,3 @@ def _narrowed(table: Scenarios, readings: Sequence[str]) -> Scenarios:
         weights=None if kept else np.ones(len(table)),  # which then carry the number of rows
         meta=(),
     )
-
-
-def _renumbered(error: OptruleError, earlier_rows: int) -> OptruleError:
-    text = re.sub(r"^row (\d+)", lambda row: f"row {int(row[1]) + earlier_rows}", error.message)
-    return type(error)(text, error.field)

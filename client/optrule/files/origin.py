@@ -23,7 +23,13 @@ class Origin:
     unit: str = "line"
 
     def error(
-        self, message: str, line: int | None = None, column: str = "", *, field: str = ""
+        self,
+        message: str,
+        line: int | None = None,
+        column: str = "",
+        *,
+        field: str = "",
+        reason: str = "",
     ) -> InvalidInput:
         """An error that names the place. `field` is the keyword that would mend it."""
         place = [self.name]
@@ -31,7 +37,7 @@ class Origin:
             place.append(f"{self.unit} {line}")
         if column:
             place.append(f"column {quoted(column)}")
-        return InvalidInput(f"{', '.join(place)}: {message}", field)
+        return InvalidInput(f"{', '.join(place)}: {message}", field, reason)
 
     def report(self, message: str) -> None:
         """Tell the user what was assumed or changed."""

@@ -1,11 +1,14 @@
 """Errors as `google.rpc.Status`, and back: the one place that knows their codes."""
 
+import re
+
 from google.rpc import code_pb2, error_details_pb2, status_pb2
 
 from optrule import errors
 
 # gRPC drops trailers past 8 kB, and these hold the text three times, once percent-encoded.
 MAX_TEXT_BYTES = 1000
+DOMAIN = "optrule"
 
 _CODES = {
     errors.InvalidInput: code_pb2.INVALID_ARGUMENT,
@@ -33,6 +36,11 @@ def to_status(error: Exception) -> status_pb2.Status:
         request = error_details_pb2.BadRequest()
         request.field_violations.add(field=_clipped(error.field), description=status.message)
         status.details.add().Pack(request)
+    if error.reason:
+        info = error_details_pb2.ErrorInfo(
+            reason=error.reason, domain=DOMAIN, metadata=error.metadata
+        )
+        status.details.add().Pack(info)
     return status
 
 
@@ -40,7 +48,27 @@ def from_status(status: status_pb2.Status) -> errors.OptruleError:
     request = error_details_pb2.BadRequest()
     found = any(detail.Unpack(request) for detail in status.details) and request.field_violations
     field = request.field_violations[0].field if found else ""
-    return _CLASSES.get(status.code, errors.OptruleError)(status.message, field)
+    info = error_details_pb2.ErrorInfo()
+    if any(detail.Unpack(info) and info.domain == DOMAIN for detail in status.details):
+        reason, metadata = info.reason, dict(info.metadata)
+    else:
+        reason, metadata = _reason_from_a_released_server(status.message)
+    return _CLASSES.get(status.code, errors.OptruleError)(status.message, field, reason, metadata)
+
+
+def _reason_from_a_released_server(text: str) -> tuple[str, dict[str, str]]:
+    """Servers of version 0.1.0 send no `ErrorInfo`, so their reasons are found by their words.
+
+    This is the only place that reads the text of one of our errors. These words are those that
+    were released, and must stay as they are when today's messages change.
+    """
+    if text.endswith("the server's --max-answer-mb; send fewer rows at a time"):
+        return errors.ANSWER_TOO_LARGE, {}
+    if text.endswith("give such edges a default cost (--default-cost)"):
+        return errors.NEEDS_DEFAULT_COST, {}
+    if row := re.match(r"row (\d+): ", text):
+        return errors.BAD_ROW, {"row": row[1]}
+    return "", {}
 
 
 def _clipped(text: str) -> str:

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from optrule.errors import OptruleError
+from optrule.errors import OptruleError, in_row
 from optrule.model.decisions import Decision
 from optrule.model.questions import Linear
 from optrule.model.rule import Rule
@@ -95,7 +95,7 @@ class Batch:
             try:
                 decision, cost = by_row(number, row, {name: row[name] for name in self._closures})
             except OptruleError as error:
-                raise type(error)(f"row {number + 1}: {error}", "scenarios") from None
+                raise in_row(error, number + 1) from None
             indexes[number] = positions.setdefault(decision, len(positions))
             costs[number] = np.nan if cost is None else cost
         return Decided(list(positions), indexes, costs)

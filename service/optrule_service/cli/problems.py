@@ -18,6 +18,7 @@ from optrule import (
     Selection,
     ShortestPath,
 )
+from optrule.errors import NEEDS_DEFAULT_COST
 from optrule.model.problems.two_way import by_direction
 from optrule.util.checks import listed, quoted
 from optrule_service.cli.flags import UsageError, names
@@ -116,7 +117,7 @@ class Inputs:
         try:
             yield
         except InvalidInput as error:
-            if "--default-cost" not in error.message or not self._likely_costs:
+            if error.reason != NEEDS_DEFAULT_COST or not self._likely_costs:
                 raise
             hint = f"{self.subject.edges} has {listed(self._likely_costs)}"
             raise InvalidInput(f"{error.message} ({hint})", error.field) from None

@@ -101,19 +101,14 @@ class Reader:
     def listing(self, read: Callable[..., T], path: Path, **keywords: Any) -> T:
         """Read a list of edges, nodes, stops, trips or costs.
 
-        It need not be saved like the scenarios, so it takes a flag only if it asks for that flag.
+        It need not be saved like the scenarios, so it takes a flag only if its error names that
+        flag as its `field`.
         """
         always = {name: getattr(self, name) for name in _FOR_ANY_TABLE if name not in _IF_ASKED}
         try:
             return read(path, **always, **keywords)
         except InvalidInput as error:
-            asked = {
-                name: value
-                for name in _IF_ASKED
-                if (value := getattr(self, name))
-                and not keywords.get(name)
-                and f"--{name}" in str(error)
-            }
-            if not asked:
+            name = error.field
+            if name not in _IF_ASKED or keywords.get(name) or not getattr(self, name):
                 raise
-        return self.listing(read, path, **(keywords | asked))
+        return self.listing(read, path, **(keywords | {name: getattr(self, name)}))

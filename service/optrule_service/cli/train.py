@@ -97,7 +97,9 @@ def _fitted(
     try:
         return inputs.fitted(trip, scenarios) if isinstance(trip, Problem) else trip
     except InvalidInput as error:
-        return InvalidInput(f"without the items that --gaps left out, {error}", error.field)
+        return InvalidInput(
+            f"without the items that --gaps left out, {error}", error.field, error.reason
+        )
 
 
 def _followed(client: "Client", operation: Operation) -> Operation:

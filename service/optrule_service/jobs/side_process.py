@@ -11,6 +11,7 @@ import threading
 import time
 from collections.abc import Callable
 from contextlib import suppress
+from copy import copy
 from typing import Any
 
 import psutil
@@ -54,7 +55,7 @@ class SideProcess:
                 raise
         if isinstance(result, OptruleError):
             # A copy, or this frame and the error would keep each other and the work in memory.
-            raise type(result)(result.message, result.field)
+            raise copy(result)
         return result
 
     def close(self) -> None:

@@ -3,6 +3,7 @@
 from grpc import ServicerContext
 
 from optrule import LimitExceeded
+from optrule.errors import ANSWER_TOO_LARGE
 from optrule.routing.doubts import ABRIDGED
 from optrule.v1.routing_pb2 import RouteBatchRequest, RouteBatchResponse
 from optrule_service.rpc.routing import RoutingServicer
@@ -23,6 +24,7 @@ class AnswerLimit:
                 f"the answer would take {len(answer) / 2**20:.1f} MB, and the limit is "
                 f"{self._megabytes} MB, the server's --max-answer-mb; send fewer rows at a time",
                 "scenarios",
+                ANSWER_TOO_LARGE,
             )
         return answer
 

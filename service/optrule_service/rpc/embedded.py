@@ -1,19 +1,21 @@
-"""The service inside a command's own process."""
+"""The service inside the process of a command, a script or a notebook."""
 
+import atexit
 import getpass
 import math
 import secrets
-from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import ExitStack, closing
 
 import optrule
 from optrule_service.rpc.runners import open_runner
 from optrule_service.rpc.settings import Settings
 
 
-@contextmanager
-def embedded(store: str | None, *, warm: bool = False) -> Iterator["optrule.Client"]:
-    """A client of a private server. With `warm`, a worker loads the engine meanwhile."""
+def embedded(store: str | None, *, warm: bool = False, light: bool = True) -> "optrule.Client":
+    """A client of a private server, which stops when the client is closed or the process ends.
+
+    With `warm`, a worker loads the engine meanwhile.
+    """
     token = secrets.token_urlsafe()  # other users of this machine can reach loopback too
     settings = Settings(
         store=store,
@@ -28,15 +30,17 @@ def embedded(store: str | None, *, warm: bool = False) -> Iterator["optrule.Clie
         drain_seconds=0,
     )
     shelf: dict[str, optrule.Scenarios] = {}
-    with closing(open_runner(settings, warm=warm)) as runner:
-        from optrule_service.rpc.server import running  # slow, so the worker goes first
+    with ExitStack() as starting:
+        runner = starting.enter_context(closing(open_runner(settings, warm=warm)))
+        # These are slow to import, so the worker is started first.
+        from optrule.client.local import LocalClient
+        from optrule_service.rpc.server import running
 
-        with (
-            running(settings, runner, shelf) as server,
-            optrule.Client(server.address, token=token, light=True) as client,
-        ):
-            client._calls._shelf = shelf
-            yield client
+        server = starting.enter_context(running(settings, runner, shelf))
+        service = starting.pop_all()
+    atexit.register(service.close)
+    service.callback(atexit.unregister, service.close)
+    return LocalClient(server.address, token=token, light=light, shelf=shelf, stop=service.close)
 
 
 def _user() -> str:

@@ -83,9 +83,9 @@ class NodeFinder:
                 role,
             )
         try:
-            spot = locate(self._network, point)
+            spot = locate(self._network, point, name=quoted(name))
         except InvalidInput as error:
-            raise InvalidInput(error.message.replace("the place", quoted(name)), role) from None
+            raise InvalidInput(error.message, role) from None
         return Placed(name, role, self._end_for(spot, arriving=role in ("target", "end")), spot)
 
     def _end_for(self, spot: Spot, *, arriving: bool) -> str:

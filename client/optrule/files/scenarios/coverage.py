@@ -4,6 +4,7 @@ from collections.abc import Collection
 
 import numpy as np
 
+from optrule.errors import NEEDS_DEFAULT_COST
 from optrule.files.origin import Origin, counted
 from optrule.files.scenarios.columns import CLOSED
 from optrule.files.scenarios.request import Request
@@ -53,7 +54,8 @@ def check_items(origin: Origin, columns: Collection[str], request: Request) -> N
     else:
         message += f"; to leave such {what}s out, use --gaps drop"
         message += f", or {DEFAULT_COST_ADVICE}" if has_graph_file(request) else ""
-    raise origin.error(message)
+    needs_default = has_graph_file(request) and not matches_nothing
+    raise origin.error(message, reason=NEEDS_DEFAULT_COST if needs_default else "")
 
 
 def has_graph_file(request: Request) -> bool:

@@ -5,6 +5,7 @@ from collections.abc import Collection
 import numpy as np
 from numpy.typing import NDArray
 
+from optrule.errors import NEEDS_DEFAULT_COST
 from optrule.files.origin import counted
 from optrule.files.scenarios.coverage import DEFAULT_COST_ADVICE, has_graph_file, items_without_cost
 from optrule.files.scenarios.request import Request
@@ -87,7 +88,8 @@ def _never_read(
             f"; for such edges, {DEFAULT_COST_ADVICE}" if absent and has_graph_file(request) else ""
         )
         raise table.origin.error(
-            f"{needs} {listed(names)}, which has no reading in any row{advice}"
+            f"{needs} {listed(names)}, which has no reading in any row{advice}",
+            reason=NEEDS_DEFAULT_COST if advice else "",
         )
     return names
 

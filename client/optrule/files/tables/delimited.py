@@ -77,6 +77,7 @@ def _records(file: IO[str], delimiter: str, origin: Origin) -> Iterator[Record]:
             raise origin.error(
                 "a quotation mark is not closed, or text follows it (is --delimiter needed?)",
                 number,
+                field="delimiter",
             ) from None
         # `""` is how a table of one column writes an empty cell; a NUL keeps it from being blank.
         yield number, record_of(cells) or "\0"

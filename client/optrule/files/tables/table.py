@@ -145,9 +145,10 @@ class Table:
         """As `find`, for a column that must be there."""
         if found := self.find(keywords):
             return found
-        hint = " (is --delimiter needed?)" if len(self.slots) == 1 else ""
+        field = "delimiter" if len(self.slots) == 1 else ""
+        hint = " (is --delimiter needed?)" if field else ""
         others = f"only {listed(self.names)}" if self.slots else "nor any other"
-        raise self.origin.error(f"there is no column {keywords[0]!r}, {others}{hint}")
+        raise self.origin.error(f"there is no column {keywords[0]!r}, {others}{hint}", field=field)
 
     def ids(self, name: str) -> list[str]:
         """A column as text, which must have some in every row."""
@@ -224,7 +225,9 @@ class Table:
         for cell, value in parsed.items():
             unsure = mark is None and ("." in cell or "," in cell)
             if value is None or unsure:
-                raise self.error(_fault(cell, mark, advice), cells.index(cell), name)
+                error = self.error(_fault(cell, mark, advice), cells.index(cell), name)
+                error.field = "decimal" if is_number(cell) else error.field
+                raise error
         return [parsed[cell] for cell in cells]
 
     @cached_property

@@ -69,12 +69,16 @@ def _choose_sheet(sheets: list[Any], wanted: str | None, origin: Origin) -> Any:
             if fold(sheet.title) == fold(wanted):
                 return sheet
         titles = listed(sheet.title for sheet in sheets)
-        raise origin.error(f"--sheet: there is no sheet {quoted(wanted)}, only {titles}")
+        raise origin.error(
+            f"--sheet: there is no sheet {quoted(wanted)}, only {titles}", field="sheet"
+        )
     used = [sheet for sheet in sheets if sheet.sheet_state == "visible" and _width(sheet)]
     tables = [sheet for sheet in used if _width(sheet) > 1] or used  # not a page of notes
     if len(tables) > 1:
         titles = listed(sheet.title for sheet in tables)
-        raise origin.error(f"the workbook has the sheets {titles}; choose one with --sheet")
+        raise origin.error(
+            f"the workbook has the sheets {titles}; choose one with --sheet", field="sheet"
+        )
     if len(used) > 1:
         origin.report(f"read sheet {quoted(tables[0].title)}; for another, use --sheet")
     return (tables or sheets)[0]

@@ -70,12 +70,15 @@ class Spot:
         return self.node or next(node for node, _ in self.ends if node in nodes)
 
 
-def locate(network: Network, point: Point, *, stopping: bool = True) -> Spot:
+def locate(
+    network: Network, point: Point, *, stopping: bool = True, name: str = "the place"
+) -> Spot:
     """The spot for a longitude and latitude, or for an x and y.
 
-    With `stopping`, motorways and tunnels are passed over while an ordinary road is near.
+    With `stopping`, motorways and tunnels are passed over while an ordinary road is near. An error
+    calls the point by `name`.
     """
-    return locator_of(network).spot(point, stopping)
+    return locator_of(network).spot(point, stopping, name)
 
 
 def state_at(network: Network, spot: Spot) -> int:
@@ -127,7 +130,7 @@ class Locator:
         low, high = ends.min(axis=0), ends.max(axis=0)
         self._span = math.hypot(*(high - low) * self._scale((low + high) / 2))
 
-    def spot(self, point: Point, stopping: bool) -> Spot:
+    def spot(self, point: Point, stopping: bool, name: str) -> Spot:
         furthest = max(self._span, _NEAR_METRES) if self.on_globe else self._span
         spot = self._nearest(point, stopping, swapped=False)
         # Maps for people put the latitude first. If only that order is on the graph, it is meant.
@@ -138,7 +141,7 @@ class Locator:
             order = "longitude,latitude" if self.on_globe else "x,y in the units of its nodes"
             away = self.in_words(spot.distance)
             raise InvalidInput(
-                f"the place lies {away} from the nearest road, off the graph; give {order}"
+                f"{name} lies {away} from the nearest road, off the graph; give {order}"
             )
         return spot
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from optrule import InvalidInput, Solution
+from optrule.errors import NEEDS_DEFAULT_COST
 from optrule.model.problems.network import OnNetwork
 from optrule.model.problems.two_way import with_ways_back
 from optrule.util.checks import listed, natural_order
@@ -41,6 +42,7 @@ class EdgeCosts:
                 f"the scenarios have no column for edge {listed(sorted(needed, key=natural_order))}"
                 "; give such edges a default cost (--default-cost)",
                 "scenarios",
+                NEEDS_DEFAULT_COST,
             )
         items = [item for item in problem.network.sorted_ids if item not in bare]
         has_column = np.array([item in features for item in items], dtype=bool)
