@@ -8,11 +8,11 @@ import pytest
 
 import optrule as o
 from optrule.wording.outline import Outline
+from optrule.wording.score_tables import as_text
+from optrule.wording.tradeoffs import tradeoff_table
+from optrule.wording.tree_forms import as_table, as_tree
 from optrule.wording.values import plain
 from optrule_service.report.diagrams import as_dot, as_mermaid
-from optrule_service.report.scores import as_text
-from optrule_service.report.text import as_table, as_tree
-from optrule_service.report.tradeoffs import tradeoff_table
 from tests.report.cards import town_card
 from tests.report.rules import NASTY, every_question, hostile, leaf, simple, trip
 from tests.servers import need

@@ -13,7 +13,7 @@ from optrule.files.graphs.reader import read_graph, read_places
 from optrule.files.opening import FilePath, one_file
 from optrule.files.plans import rounds_in_plan
 from optrule.files.tables.formats import read_table
-from optrule.files.tables.table import Expected, Notation, Table
+from optrule.files.tables.table import Expected, Notation, RawTable
 from optrule.model.problems.network import Edge, as_network
 from optrule.model.problems.round import Round
 from optrule.model.read_options import NotationOptions
@@ -89,7 +89,7 @@ def read_item_costs(path: FilePath, **notation: Unpack[NotationOptions]) -> dict
     return dict(zip(items, costs.tolist(), strict=True))
 
 
-def _read_table(path: FilePath, notation: Notation) -> Table:
+def _read_table(path: FilePath, notation: Notation) -> RawTable:
     file = one_file(path, notation)
     with file.open() as stream:
         return read_table(stream, file.origin, notation, _EXPECTED)

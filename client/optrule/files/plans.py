@@ -12,7 +12,7 @@ from optrule.files.opening import FilePath, as_text, first_characters, one_file
 from optrule.files.rounds import LAST, Rounds, with_times
 from optrule.files.schedules import SEQUENCE, VEHICLE, Schedule, column_of, in_sequence
 from optrule.files.stops import Stop, read_stops, stops_in, stops_of
-from optrule.files.tables.table import Notation, Table
+from optrule.files.tables.table import Notation, RawTable
 from optrule.model.problems.network import Network
 from optrule.model.problems.round import Round, check_stop_count
 from optrule.util.checks import listed, quoted
@@ -61,7 +61,7 @@ def _vehicles(path: FilePath, notation: Notation, known: Sequence[Stop]) -> Vehi
     return _vehicles_in(read_stops(path, notation, [*VEHICLE, *SEQUENCE]), known)
 
 
-def _vehicles_in(table: Table, known: Sequence[Stop]) -> Vehicles:
+def _vehicles_in(table: RawTable, known: Sequence[Stop]) -> Vehicles:
     if (column := column_of(table, VEHICLE)) is None:
         raise table.origin.error(f"a plan needs a column 'vehicle', not only {listed(table.names)}")
     rows: dict[str, list[int]] = {}

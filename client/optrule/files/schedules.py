@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from datetime import UTC, datetime
 
 from optrule.errors import InvalidInput
-from optrule.files.tables.table import Table
+from optrule.files.tables.table import RawTable
 from optrule.model.feed import SECONDS
 from optrule.model.times import seconds_of
 from optrule.util.checks import listed, quoted
@@ -41,13 +41,13 @@ class Moment:
     text: str
 
 
-def column_of(table: Table, words: Sequence[str]) -> str | None:
+def column_of(table: RawTable, words: Sequence[str]) -> str | None:
     """The column that is called by the first of these words, whatever its unit."""
     called = {without_unit(name): name for name in reversed(table.names)}
     return next((called[word] for word in words if word in called), None)
 
 
-def limits_in(table: Table) -> list[str]:
+def limits_in(table: RawTable) -> list[str]:
     """The columns that only a solver for fleets obeys."""
     words = {*OPENS, *CLOSES, *WINDOW, *VEHICLE, *_LOAD}
     return [name for name in table.names if without_unit(name) in words and any(table.cells(name))]
@@ -56,7 +56,7 @@ def limits_in(table: Table) -> list[str]:
 class Schedule:
     """Reads the times in a table's rows. Each is None where the table has none."""
 
-    def __init__(self, table: Table) -> None:
+    def __init__(self, table: RawTable) -> None:
         self._table = table
         found = (column_of(table, words) for words in (STOP_TIME, OPENS, CLOSES, WINDOW))
         self._stop_time, self._opens, self._closes, self._window = found
@@ -120,7 +120,7 @@ class Schedule:
         raise self._table.error(message, row, column)
 
 
-def in_sequence(table: Table, rows: Sequence[int]) -> list[int]:
+def in_sequence(table: RawTable, rows: Sequence[int]) -> list[int]:
     """Some rows by their sequence numbers, or as they are if the table has none."""
     if (column := column_of(table, SEQUENCE)) is None:
         return list(rows)

@@ -12,7 +12,7 @@ from optrule.files.opening import FilePath, as_text, first_characters, one_file
 from optrule.files.origin import Origin
 from optrule.files.schedules import Moment
 from optrule.files.tables.formats import read_table
-from optrule.files.tables.table import Expected, Notation, Table
+from optrule.files.tables.table import Expected, Notation, RawTable
 from optrule.model.problems.visits import Visit
 from optrule.util.checks import listed
 from optrule.util.names import keyword
@@ -38,7 +38,7 @@ class Stop:
     node: str | None = None
     name: str = ""
     point: Point | None = None
-    table: Table | None = None
+    table: RawTable | None = None
     row: int = 0
     stop_time: float | None = None
     opens: Moment | None = None
@@ -75,7 +75,7 @@ def _stop(stop: Visit | str | Point) -> Stop:
     return Stop(stop, stop)
 
 
-def read_stops(path: FilePath, notation: Notation, also: Sequence[str] = ()) -> Table:
+def read_stops(path: FilePath, notation: Notation, also: Sequence[str] = ()) -> RawTable:
     """A table of places. `also` has further words that its header may hold."""
     names = {*also, *(name for column in _COLUMNS for name in column)}
 
@@ -95,7 +95,7 @@ def read_stops(path: FilePath, notation: Notation, also: Sequence[str] = ()) -> 
         return read_table(stream, file.origin, notation, Expected(names, implied_header=bare_list))
 
 
-def stops_in(table: Table) -> list[Stop]:
+def stops_in(table: RawTable) -> list[Stop]:
     node, name, id_, x, y = map(table.find, _COLUMNS)
     key = node or id_ or name or (table.names[0] if len(table.names) == 1 else None)
     if key is None and not (x and y):

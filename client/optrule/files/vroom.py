@@ -14,7 +14,7 @@ from optrule.files.graphs.edge_list import point_of
 from optrule.files.origin import Origin, counted
 from optrule.files.schedules import Moment
 from optrule.files.stops import Stop
-from optrule.files.tables.table import Table
+from optrule.files.tables.table import RawTable
 from optrule.util.checks import quoted
 
 
@@ -62,7 +62,7 @@ def _routes_of(solution: dict[str, Any], origin: Origin) -> list[dict[str, Any]]
 def _places(steps: Any, origin: Origin, known: Sequence[Stop]) -> list[Stop]:
     if not isinstance(steps, list) or not all(isinstance(step, dict) for step in steps):
         raise origin.error("its route has no list of 'steps'")
-    table = Table.of_text(replace(origin, unit="step"), {}, range(1, len(steps) + 1))
+    table = RawTable.of_text(replace(origin, unit="step"), {}, range(1, len(steps) + 1))
     kind = next((at.kind for stop in known for at in (stop.opens, stop.closes) if at), "span")
     found: list[Stop] = []
     for row, step in enumerate(steps):

@@ -7,11 +7,11 @@ import typer
 
 from optrule import Rule, RuleSummary
 from optrule.v1 import catalog_pb2, rule_pb2, scenario_sets_pb2
+from optrule.wording.tables import TextTable
 from optrule.wording.values import percent, plain
 from optrule_service.cli import console, flags
 from optrule_service.cli.connection import Connection
 from optrule_service.cli.reading import Reader
-from optrule_service.report.tables import Table
 
 
 def list_rules(
@@ -31,7 +31,7 @@ def list_rules(
         console.say_json({"rules": fields})
         return
     header = ["Rule", "Aliases", "Problem", "Stored", "Depth", "Readings", "Training gap closed"]
-    console.say(Table(header, list(map(_rule_row, rules)), 4) if rules else "No rules.")
+    console.say(TextTable(header, list(map(_rule_row, rules)), 4) if rules else "No rules.")
 
 
 def import_rule(
@@ -96,7 +96,7 @@ def list_sets(*, as_json: flags.AsJson = False, connection: Connection) -> None:
         for one in sets
     ]
     header = ["Set", "Stored", "Rows", "Columns", "Bytes"]
-    console.say(Table(header, rows, 2) if rows else "No scenario sets.")
+    console.say(TextTable(header, rows, 2) if rows else "No scenario sets.")
 
 
 def delete_set(

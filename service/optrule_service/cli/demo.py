@@ -9,12 +9,12 @@ import typer
 
 from optrule import Decision, Evaluation, FailedPrecondition, Options, Rule, Scenarios, ShortestPath
 from optrule.v1 import results_pb2, routing_pb2, rule_pb2
+from optrule.wording.decisions import explained
 from optrule.wording.outline import Outline
+from optrule.wording.score_tables import score_table
 from optrule.wording.values import plain
 from optrule_service.cli import city, console, flags
 from optrule_service.cli.connection import Connection
-from optrule_service.report.decisions import explained
-from optrule_service.report.scores import score_table
 
 if TYPE_CHECKING:
     from optrule import Client

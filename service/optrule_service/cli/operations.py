@@ -6,10 +6,10 @@ import typer
 
 from optrule import Operation
 from optrule.v1 import results_pb2, training_pb2
+from optrule.wording.tables import TextTable
 from optrule.wording.values import percent, plain
 from optrule_service.cli import console, flags
 from optrule_service.cli.connection import Connection
-from optrule_service.report.tables import Table
 
 if TYPE_CHECKING:
     from optrule import Client
@@ -30,7 +30,7 @@ def list_operations(*, as_json: flags.AsJson = False, connection: Connection) ->
         [o.name, console.when(o.create_time), _state(o), f"{len(o.results)} of {o.rule_count}"]
         for o in found
     ]
-    console.say(Table(["Operation", "Started", "State", "Rules"], rows, 3))
+    console.say(TextTable(["Operation", "Started", "State", "Rules"], rows, 3))
 
 
 def wait(
@@ -70,7 +70,7 @@ def print_outcome(operation: Operation, as_json: bool) -> None:
             for result in operation.results
             if not result.error
         ]
-        console.say(Table(["Rule", "Gap closed in training"], rows))
+        console.say(TextTable(["Rule", "Gap closed in training"], rows))
     else:
         console.say(operation.name)
     for result in failed:

@@ -7,13 +7,13 @@ import typer
 
 from optrule import Alias, AliasChange, Comparison, NotFound, Rule
 from optrule.v1 import catalog_pb2, comparison_pb2
+from optrule.wording.comparison import comparison_text
+from optrule.wording.score_tables import is_training_data
+from optrule.wording.tables import TextTable
 from optrule.wording.values import plain
 from optrule_service.cli import console, flags
 from optrule_service.cli.connection import Connection
 from optrule_service.cli.reading import Reader
-from optrule_service.report.comparison import comparison_text
-from optrule_service.report.scores import is_training_data
-from optrule_service.report.tables import Table
 
 if TYPE_CHECKING:
     from optrule import Client
@@ -177,4 +177,4 @@ def _print_history(changes: list[AliasChange], as_json: bool) -> None:
         ]
         for change in changes
     ]
-    console.say(Table(["When", "Who", "What"], rows, 3))
+    console.say(TextTable(["When", "Who", "What"], rows, 3))

@@ -7,22 +7,22 @@ from typing import Annotated, Literal
 import typer
 
 from optrule import Hub
+from optrule.display.geometry import Places
 from optrule.proto.rule_file import rule_text
 from optrule.routing.positions import end_of
 from optrule.v1 import rule_pb2
 from optrule.wording.details import details
 from optrule.wording.outline import Outline
+from optrule.wording.score_tables import is_training_data
 from optrule.wording.text import in_words
+from optrule.wording.tree_forms import as_table, as_tree
 from optrule.wording.values import plain
 from optrule_service.cli import console, flags
 from optrule_service.cli.connection import Connection
 from optrule_service.cli.reading import Reader
 from optrule_service.report.diagrams import as_dot, as_mermaid
 from optrule_service.report.geojson import as_geojson
-from optrule_service.report.geometry import Places
-from optrule_service.report.scores import is_training_data
 from optrule_service.report.sql import Returns, as_sql
-from optrule_service.report.text import as_table, as_tree
 
 FORMS = {
     "words": in_words,

@@ -12,12 +12,12 @@ from optrule import Decision, Rule
 from optrule.model.decisions import GeometryForm, OnMissing
 from optrule.util.checks import quoted
 from optrule.v1 import routing_pb2
+from optrule.wording.decisions import explained, in_one_line, summed_up
 from optrule.wording.outline import Outline
 from optrule.wording.values import rounded
 from optrule_service.cli import console, flags
 from optrule_service.cli.connection import Connection
 from optrule_service.cli.reading import Reader
-from optrule_service.report.decisions import explained, in_one_line, summed_up
 
 
 def route(

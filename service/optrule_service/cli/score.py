@@ -8,14 +8,14 @@ import typer
 from optrule.model.options import MinSumMinMethod
 from optrule.v1 import results_pb2
 from optrule.wording.outline import Outline
+from optrule.wording.score_tables import as_text, is_training_data
+from optrule.wording.tradeoffs import tradeoff_table
 from optrule_service.cli import console, flags
 from optrule_service.cli.connection import Connection
 from optrule_service.cli.problems import Inputs
 from optrule_service.cli.reading import Reader
 from optrule_service.cli.settings import Settings
 from optrule_service.cli.subject import Subject
-from optrule_service.report.scores import as_text, is_training_data
-from optrule_service.report.tradeoffs import tradeoff_table
 
 
 def evaluate(

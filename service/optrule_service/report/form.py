@@ -5,6 +5,7 @@ from dataclasses import asdict, dataclass, replace
 from typing import Any, assert_never
 
 from optrule import AnyQuestion, Category, Linear, Reading, Threshold, Window
+from optrule.display.drawn import MAIN
 from optrule.model.rule import questions_in
 from optrule.model.stretches import Stretch
 from optrule.model.tree import categorical_features
@@ -14,7 +15,6 @@ from optrule.wording.outline import Outline, Shown, ShownLeaf
 from optrule.wording.questions import compared, identity
 from optrule.wording.stretches import Side
 from optrule.wording.values import capital, clock, is_clock, is_weekday, rounded
-from optrule_service.report.drawn import MAIN
 from optrule_service.report.totals import no_data_codes, totals_of
 
 # A longer sum is typed as two totals, even in a rule that names no stretches.

@@ -5,12 +5,12 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from optrule import InvalidInput, Network
+from optrule.display.drawn import check_placed, streets_of
+from optrule.display.geometry import Places
 from optrule.model.problems.course import points_along
 from optrule.util.checks import quoted
 from optrule.wording.outline import Outline
 from optrule.wording.walks import Walk
-from optrule_service.report.drawn import check_placed, streets_of
-from optrule_service.report.geometry import Places
 
 #: A feature's properties, and its lines. A point is a walk of no edges.
 Shape = tuple[dict[str, Any], Sequence[Walk]]

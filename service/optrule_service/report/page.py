@@ -9,24 +9,24 @@ from itertools import cycle
 import jinja2
 
 from optrule import Evaluation, Rule
+from optrule.display.drawn import MAIN, shown_nodes
+from optrule.display.geometry import Places
+from optrule.display.route_map import RouteMap
 from optrule.model.tree import leaves_of
 from optrule.util.checks import listed
 from optrule.wording.outline import Outline, ShownBranch
-from optrule.wording.scores import training_record
-from optrule.wording.solutions import parts_of
-from optrule.wording.text import in_words
-from optrule.wording.values import DAYS, capital, counted
-from optrule_service.report.drawn import MAIN, shown_nodes
-from optrule_service.report.form import fields_of, script_data
-from optrule_service.report.geometry import Places
-from optrule_service.report.route_map import RouteMap
-from optrule_service.report.scores import (
+from optrule.wording.score_tables import (
     case_noun,
     further_tables,
     leaf_table,
     score_notes,
     score_table,
 )
+from optrule.wording.scores import training_record
+from optrule.wording.solutions import parts_of
+from optrule.wording.text import in_words
+from optrule.wording.values import DAYS, capital, counted
+from optrule_service.report.form import fields_of, script_data
 
 # Told apart with any colour vision. Every line has its badge too, for a printer without colour.
 COLOURS = ("#0b62a4", "#c2500a", "#00795a", "#a83c82", "#6b5b00", "#4a3fb5", "#00778c", "#5c5c5c")

@@ -16,23 +16,23 @@ from optrule.files.graphs.edge_list import X, Y, point_of
 from optrule.files.graphs.graph import Graph, Point, ids_from_ends
 from optrule.files.limits import Limits
 from optrule.files.origin import Origin
-from optrule.files.tables.table import Table, text_of
+from optrule.files.tables.table import RawTable, text_of
 from optrule.util.checks import listed, natural_order
 
 if TYPE_CHECKING:
     import networkx as nx
 
 
-def table_of_rows(rows: Sequence[Mapping[str, str]], origin: Origin, limits: Limits) -> Table:
+def table_of_rows(rows: Sequence[Mapping[str, str]], origin: Origin, limits: Limits) -> RawTable:
     """A table of rows that need not all have the same attributes."""
     names = dict.fromkeys(chain.from_iterable(rows))
     limits.check_cells(len(rows) * len(names), origin)
     columns = {name: [row.get(name, "") for row in rows] for name in names}
-    return Table.of_text(origin, columns, range(1, len(rows) + 1))
+    return RawTable.of_text(origin, columns, range(1, len(rows) + 1))
 
 
 def graph_of(
-    table: Table,
+    table: RawTable,
     ends: list[tuple[str, str]],
     keys: Sequence[str | int],
     undirected: list[bool],
@@ -52,7 +52,7 @@ def graph_of(
     )
 
 
-def _own_ids(table: Table, keys: Sequence[str | int]) -> list[str] | None:
+def _own_ids(table: RawTable, keys: Sequence[str | int]) -> list[str] | None:
     if all(table.text.get("edge", [""])):
         return table.text["edge"]
     given = table.text.get("id", [""] * len(table))

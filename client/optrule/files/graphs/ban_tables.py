@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 
 from optrule.files.graphs.graph import Graph
 from optrule.files.origin import Origin, counted
-from optrule.files.tables.table import Table
+from optrule.files.tables.table import RawTable
 from optrule.model.problems import Ban, Edge
 from optrule.model.problems.turns import carried_over, moves_of
 from optrule.util.checks import quoted
@@ -20,7 +20,7 @@ _NOT_FOR_CARS = re.compile(r"(?i)\W*(?:(?:walk|bike|bus|transit|rail)\b\W*)+")
 COLUMNS = (*_FROM, *_TO, *_NODE, _INBOUND, _OUTBOUND)
 
 
-def bans_in(table: Table, graph: Graph) -> list[Ban]:
+def bans_in(table: RawTable, graph: Graph) -> list[Ban]:
     """The bans of either kind of table. The edges' directions are not yet known, so each counts."""
     rows = zip(graph.ids, graph.ends, strict=True)
     edges = {id_: Edge(id_, *ends, two_way=True) for id_, ends in rows}
@@ -45,7 +45,7 @@ def report_bans(origin: Origin, count: int, noun: str, left_out: Counter[str]) -
     origin.report(f"read {counted(count, noun)}{rest}")
 
 
-def _turns(table: Table, *names: Sequence[str]) -> Iterator[tuple[list[str], Ban]]:
+def _turns(table: RawTable, *names: Sequence[str]) -> Iterator[tuple[list[str], Ban]]:
     """The two columns of edges, with each row's turn."""
     columns = list(map(table.column, names))
     nodes = table.cells(name) if (name := table.find(_NODE)) else [""] * len(table)
@@ -58,7 +58,7 @@ def _at_nodes(turn: Ban, edges: dict[str, Edge]) -> list[Ban]:
     return carried_over([turn], lambda id_: [edges[id_]] if id_ in edges else [])
 
 
-def _unlisted(table: Table, edges: dict[str, Edge], zones: frozenset[str]) -> list[Ban]:
+def _unlisted(table: RawTable, edges: dict[str, Edge], zones: frozenset[str]) -> list[Ban]:
     """At a node that has movements, every other turn is banned. Zones' connectors need none."""
     turns = [_at_nodes(turn, edges) for _, turn in _turns(table, [_INBOUND], [_OUTBOUND])]
     uses = table.cells(name) if (name := table.find(["allowed_uses"])) else [""] * len(table)

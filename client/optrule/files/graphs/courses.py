@@ -5,7 +5,7 @@ import re
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 
-from optrule.files.tables.table import Table
+from optrule.files.tables.table import RawTable
 from optrule.model.problems.course import Course
 
 #: The points of a shape, with both of its ends: the first x, the first y, and so on.
@@ -22,7 +22,7 @@ _WAY = re.compile(r"(?<![.\d])-?\d+")
 _BACKWARD = {"true": True, "false": False, "1": True, "0": False}
 
 
-def lines_in(table: Table) -> list[Line]:
+def lines_in(table: RawTable) -> list[Line]:
     """Each edge's shape, from `x1` to `y2` or from a line in WKT. Empty where it has none."""
     lines: list[Line] = [()] * len(table)
     if all(corners := [table.find([name]) for name in ("x1", "y1", "x2", "y2")]):
@@ -33,14 +33,14 @@ def lines_in(table: Table) -> list[Line]:
     return _by_flags(table, lines)
 
 
-def shared_lines(links: Table, own: Sequence[Line], shapes: Table) -> list[Line]:
+def shared_lines(links: RawTable, own: Sequence[Line], shapes: RawTable) -> list[Line]:
     """GMNS may keep shapes in a table of their own, so that a street's two links share one."""
     by_id = dict(zip(shapes.ids(shapes.column(["geometry_id"])), lines_in(shapes), strict=True))
     shared = _by_flags(links, [by_id.get(id_, ()) for id_ in _cells(links, ["geometry_id"])])
     return [line or other for line, other in zip(own, shared, strict=True)]
 
 
-def _by_flags(table: Table, lines: list[Line]) -> list[Line]:
+def _by_flags(table: RawTable, lines: list[Line]) -> list[Line]:
     """In GMNS, a `dir_flag` of -1 says that the points run from the link's end to its start."""
     pairs = zip(lines, _cells(table, ["dir_flag"]), strict=True)
     return [turned(line) if flag in ("-1", "-1.0") else line for line, flag in pairs]
@@ -62,7 +62,7 @@ def turned(line: Line) -> Line:
 
 
 def courses_in(
-    table: Table,
+    table: RawTable,
     ends: Sequence[tuple[str, str]],
     lines: Sequence[Line],
     places: Mapping[str, tuple[float, float]],
@@ -90,7 +90,7 @@ def courses_in(
     return courses
 
 
-def _cells(table: Table, names: Sequence[str]) -> list[str]:
+def _cells(table: RawTable, names: Sequence[str]) -> list[str]:
     name = table.find(names)
     return table.cells(name) if name else [""] * len(table)
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from optrule.errors import InvalidInput
 from optrule.files.origin import counted
-from optrule.files.tables.table import Table
+from optrule.files.tables.table import RawTable
 from optrule.util.checks import quoted
 from optrule.util.names import keyword
 
@@ -51,7 +51,7 @@ COLUMNS = ("reverse_cost", "two_way", "twoway", *_ONE_WAY_COLUMNS, "directed")
 
 
 def directions_of(
-    table: Table, ends: Ends, undirected_edges: Sequence[bool] | None, undirected: bool
+    table: RawTable, ends: Ends, undirected_edges: Sequence[bool] | None, undirected: bool
 ) -> list[Direction]:
     """Each edge's direction.
 
@@ -90,7 +90,7 @@ def directions_of(
     return directions
 
 
-def _cost_columns(table: Table) -> tuple[str | None, str] | None:
+def _cost_columns(table: RawTable) -> tuple[str | None, str] | None:
     """pgRouting's costs there and back, which may have a unit in their names, as in `cost_s`."""
     backs = [word for word in map(keyword, table.names) if _REVERSE_COST.fullmatch(word)]
     pairs = [
@@ -99,7 +99,7 @@ def _cost_columns(table: Table) -> tuple[str | None, str] | None:
     return next((pair for pair in pairs if pair[0]), pairs[0] if pairs else None)
 
 
-def _within_one_ways(table: Table, directions: list[Direction]) -> list[Direction]:
+def _within_one_ways(table: RawTable, directions: list[Direction]) -> list[Direction]:
     """The directions, with those of a further column `oneway` where both ways are open."""
     if not (column := table.find(_ONE_WAY_COLUMNS)):
         return directions
@@ -112,7 +112,7 @@ def _within_one_ways(table: Table, directions: list[Direction]) -> list[Directio
     return [narrower if at is Direction.BOTH else at for at, narrower in pairs]
 
 
-def _by_costs(table: Table, cost: str | None, reverse_cost: str) -> list[Direction]:
+def _by_costs(table: RawTable, cost: str | None, reverse_cost: str) -> list[Direction]:
     """pgRouting's convention: a direction exists unless its cost is negative."""
     back = table.numbers(reverse_cost)
     # A query may take any column for the cost, such as the length, and that bars no direction.
@@ -125,7 +125,7 @@ def _by_costs(table: Table, cost: str | None, reverse_cost: str) -> list[Directi
     return [*map(Direction, codes.tolist())]
 
 
-def _by_words(table: Table, column: str, meanings: Mapping[str, Direction]) -> list[Direction]:
+def _by_words(table: RawTable, column: str, meanings: Mapping[str, Direction]) -> list[Direction]:
     cells = table.cells(column)
     found = {cell: meanings.get(cell.lower()) for cell in dict.fromkeys(cells)}
     for cell in (cell for cell, direction in found.items() if direction is None):
@@ -134,7 +134,7 @@ def _by_words(table: Table, column: str, meanings: Mapping[str, Direction]) -> l
     return [meanings[cell.lower()] for cell in cells]
 
 
-def _by_one_way(table: Table, column: str) -> list[Direction]:
+def _by_one_way(table: RawTable, column: str) -> list[Direction]:
     if column == table.find(["directed"]):
         return _by_words(table, column, _DIRECTED)
     cells = table.cells(column)
@@ -161,7 +161,7 @@ def _lists_both_ways(ends: Ends, directions: list[Direction]) -> bool:
 
 
 def _oriented(
-    table: Table, column: str, ends: Ends, directions: list[Direction]
+    table: RawTable, column: str, ends: Ends, directions: list[Direction]
 ) -> list[Direction]:
     """An undirected graph has its ends in any order, so OSMnx notes the true start in `from`."""
     starts = table.cells("from") if "from" in table.slots else [""] * len(table)
@@ -180,7 +180,7 @@ def _oriented(
     return turned
 
 
-def _report_unclear_flag(table: Table) -> None:
+def _report_unclear_flag(table: RawTable) -> None:
     # In GMNS it orders the geometry's points, but some of its tools mean the traffic by it.
     clear = {"1", "", *(["-1"] if table.find(["geometry", "geometry_id"]) else [])}
     if (column := table.find(["dir_flag"])) and set(table.cells(column)) - clear:

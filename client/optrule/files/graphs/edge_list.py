@@ -9,7 +9,7 @@ from optrule.files.graphs import directions
 from optrule.files.graphs.courses import Line, lines_in
 from optrule.files.graphs.graph import LENGTH_UNITS, Graph, Point, ids_from_ends
 from optrule.files.origin import counted
-from optrule.files.tables.table import Expected, Table
+from optrule.files.tables.table import Expected, RawTable
 from optrule.util.checks import listed
 from optrule.util.names import lookalikes
 
@@ -59,7 +59,7 @@ EXPECTED = Expected(
 )
 
 
-def graph_in(table: Table) -> Graph:
+def graph_in(table: RawTable) -> Graph:
     """The graph of a table with an edge a row."""
     ends = ends_in(table)
     label = table.find(LABEL)
@@ -69,7 +69,7 @@ def graph_in(table: Table) -> Graph:
     return Graph(table, edge_ids(table, ends), ends, labels, places=places, lines=lines)
 
 
-def ends_in(table: Table) -> list[tuple[str, str]]:
+def ends_in(table: RawTable) -> list[tuple[str, str]]:
     """Each row's source and target."""
     sources, targets = (table.ids(table.column(names)) for names in (SOURCE, TARGET))
     if twins := lookalikes([*sources, *targets]):
@@ -77,7 +77,7 @@ def ends_in(table: Table) -> list[tuple[str, str]]:
     return list(zip(sources, targets, strict=True))
 
 
-def edge_ids(table: Table, ends: list[tuple[str, str]] | None = None) -> list[str]:
+def edge_ids(table: RawTable, ends: list[tuple[str, str]] | None = None) -> list[str]:
     """Each row's own id, or else one made of its ends."""
     if column := table.find(EDGE):
         return table.unique(table.ids(column), "edge")
@@ -86,18 +86,18 @@ def edge_ids(table: Table, ends: list[tuple[str, str]] | None = None) -> list[st
     return table.unique(ids, "edge")
 
 
-def places_in(table: Table) -> dict[str, Point]:
+def places_in(table: RawTable) -> dict[str, Point]:
     """The coordinates in a table with a node a row."""
     nodes = table.unique(table.ids(table.column(NODE)), "node")
     return dict(zip(nodes, points_in(table), strict=True))
 
 
-def points_in(table: Table) -> list[Point]:
+def points_in(table: RawTable) -> list[Point]:
     x, y = (table.finite_numbers(table.column(names)).tolist() for names in (X, Y))
     return list(zip(x, y, strict=True))
 
 
-def centroids_in(table: Table) -> frozenset[str]:
+def centroids_in(table: RawTable) -> frozenset[str]:
     """In a GMNS table of nodes, those that stand for a whole zone."""
     nodes = table.ids(table.column(NODE))
     found: set[str] = set()

@@ -10,7 +10,7 @@ from optrule.files.graphs.edge_list import EDGE, SOURCE, TARGET, graph_in, place
 from optrule.files.graphs.graph import Graph, ids_from_ends
 from optrule.files.limits import Limits
 from optrule.files.origin import Origin, counted
-from optrule.files.tables.table import Table, text_of
+from optrule.files.tables.table import RawTable, text_of
 from optrule.util.checks import listed
 
 Feature = dict[str, Any]
@@ -64,7 +64,7 @@ def graph_of_lines(features: list[Feature], origin: Origin, limits: Limits) -> G
 
 def table_of_points(
     features: list[Feature], origin: Origin, limits: Limits, names: Sequence[str]
-) -> Table:
+) -> RawTable:
     """The points' properties, with their coordinates as the columns `lon` and `lat`.
 
     The features' own ids become the column `id`, unless a property has one of these names.
@@ -91,7 +91,7 @@ def _points(features: list[Feature]) -> list[Feature]:
     return [at for at in features if at["geometry"].get("type") == "Point"]
 
 
-def _properties(features: list[Feature], origin: Origin, limits: Limits) -> Table:
+def _properties(features: list[Feature], origin: Origin, limits: Limits) -> RawTable:
     rows = [{name: text_of(at) for name, at in one["properties"].items()} for one in features]
     table = table_of_rows(rows, Origin(origin.name, "feature"), limits)
     table.lines[:] = [feature["number"] for feature in features]

@@ -15,7 +15,7 @@ from optrule.files.graphs.courses import Line, courses_in
 from optrule.files.graphs.directions import Direction, directions_of
 from optrule.files.graphs.u_turns import u_turn_bans
 from optrule.files.tables.numbers import EMPTY, is_number
-from optrule.files.tables.table import Table
+from optrule.files.tables.table import RawTable
 from optrule.model.problems import Ban, Course, Edge, Network, UTurns
 from optrule.model.problems.turns import carried_over
 from optrule.model.problems.two_way import both_ways
@@ -66,7 +66,7 @@ class Graph:
         usual_u_turns: Where the format lets a vehicle turn round.
     """
 
-    table: Table
+    table: RawTable
     ids: list[str]
     ends: list[tuple[str, str]]
     labels: Sequence[str]
@@ -170,7 +170,7 @@ class Graph:
         )
 
 
-def _costs(table: Table, column: str, is_open: list[bool]) -> list[float | None]:
+def _costs(table: RawTable, column: str, is_open: list[bool]) -> list[float | None]:
     costs = np.where(is_open, table.numbers(column), np.nan)
     for row in np.flatnonzero((costs < 0) | np.isinf(costs)):
         raise table.error("a default cost must be a finite number of 0 or more", row, column)
@@ -178,7 +178,7 @@ def _costs(table: Table, column: str, is_open: list[bool]) -> list[float | None]
 
 
 def lengths_in(
-    table: Table, ids: Sequence[str], unit: str | None, usual_unit: str | None = None
+    table: RawTable, ids: Sequence[str], unit: str | None, usual_unit: str | None = None
 ) -> dict[str, float]:
     """Lengths in metres, by id. An empty cell leaves its edge without one."""
     column = table.column(list(LENGTH_UNITS))

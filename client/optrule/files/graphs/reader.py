@@ -34,7 +34,7 @@ from optrule.files.opening import (
     only,
 )
 from optrule.files.tables.formats import is_xml, read_table
-from optrule.files.tables.table import Expected, Notation, Table
+from optrule.files.tables.table import Expected, Notation, RawTable
 from optrule.files.tables.xml_tags import root_of
 
 _EDGE_FILE = re.compile(
@@ -53,7 +53,7 @@ def read_graph(
     files = files_at(path, notation)
     file = _choose(files, _EDGE_FILE, path)
     found = _read(file, notation)
-    graph = graph_in(found) if isinstance(found, Table) else found
+    graph = graph_in(found) if isinstance(found, RawTable) else found
     report_mixed_uses(graph.table)
     if nodes is not None:
         _add_nodes(graph, _choose(files_at(nodes, notation), _NODE_FILE, nodes), notation)
@@ -71,7 +71,7 @@ def read_graph(
     return graph
 
 
-def _table(file: File, notation: Notation) -> Table:
+def _table(file: File, notation: Notation) -> RawTable:
     with file.open() as stream:
         return read_table(stream, file.origin, notation, _SIDE_TABLE)
 
@@ -103,7 +103,7 @@ def read_lengths(path: FilePath, unit: str | None, notation: Notation) -> dict[s
     found = _read(_choose(files_at(path, notation), _EDGE_FILE, path), notation)
     return (
         lengths_in(found, edge_ids(found), unit)
-        if isinstance(found, Table)
+        if isinstance(found, RawTable)
         else found.lengths(unit)
     )
 
@@ -119,7 +119,7 @@ def _beside(file: File, part: str, other: str) -> list[File]:
     return [at for at in files_beside(file) if at.name.lower() == wanted] if wanted != name else []
 
 
-def _read(file: File, notation: Notation) -> Graph | Table:
+def _read(file: File, notation: Notation) -> Graph | RawTable:
     origin = file.origin
     with file.open() as stream:
         start = first_characters(stream)
@@ -144,12 +144,12 @@ def _read(file: File, notation: Notation) -> Graph | Table:
 
 def _add_nodes(graph: Graph, file: File, notation: Notation) -> None:
     found = _read(file, notation)
-    graph.zones |= centroids_in(found) if isinstance(found, Table) else found.zones
+    graph.zones |= centroids_in(found) if isinstance(found, RawTable) else found.zones
     graph.places |= _places(found)
 
 
-def _places(found: Graph | Table) -> dict[str, Point]:
-    if isinstance(found, Table):
+def _places(found: Graph | RawTable) -> dict[str, Point]:
+    if isinstance(found, RawTable):
         return places_in(found)
     if not found.places:
         raise found.table.origin.error("the nodes have no coordinates, such as 'x' and 'y'")

@@ -9,7 +9,7 @@ from optrule.files.graphs.edge_list import point_of
 from optrule.files.graphs.graph import Graph, Point
 from optrule.files.limits import Limits
 from optrule.files.origin import Origin, counted
-from optrule.files.tables.table import Table
+from optrule.files.tables.table import RawTable
 from optrule.files.tables.xml_tags import Tag, tags_in
 from optrule.model.problems import Ban, Course
 
@@ -54,7 +54,7 @@ def _graph(roads: list[tuple[Tag, _Lanes]], places: dict[str, Point], origin: Or
     fastest = [max(lanes.values(), key=lambda lane: lane.number("speed")) for _, lanes in roads]
     metres = [lane.number("length") for lane in fastest]
     seconds = [lane.number("length") / lane.number("speed", above_0=True) for lane in fastest]
-    table = Table.of_numbers(origin, length_m=metres, travel_time=seconds)
+    table = RawTable.of_numbers(origin, length_m=metres, travel_time=seconds)
     table.lines[:] = [tag.line for tag in tags]
     ids = table.unique([tag.text("id") for tag in tags], "edge")
     ends = [(tag.text("from"), tag.text("to")) for tag in tags]

@@ -8,7 +8,7 @@ from optrule.files.graphs.edge_list import graph_in
 from optrule.files.graphs.graph import Graph
 from optrule.files.limits import Limits
 from optrule.files.origin import Origin, counted
-from optrule.files.tables.table import Table
+from optrule.files.tables.table import RawTable
 
 # The format fixes the order of the columns. Their names are a comment, and vary.
 _LINK_COLUMNS = (
@@ -43,7 +43,7 @@ def read_tntp(file: IO[str], origin: Origin, limits: Limits) -> Graph:
     return graph
 
 
-def read_tntp_nodes(file: IO[str], origin: Origin, limits: Limits) -> Table:
+def read_tntp_nodes(file: IO[str], origin: Origin, limits: Limits) -> RawTable:
     rows = list(_rows(file, origin, limits, {}))
     has_header = rows and not rows[0][1][0].isdecimal()
     return _table(rows[1:] if has_header else rows, ("node", "x", "y"), 3, origin)
@@ -59,7 +59,7 @@ def _rows(file: IO[str], origin: Origin, limits: Limits, metadata: dict[str, int
             yield line, cells
 
 
-def _table(rows: list[Row], names: tuple[str, ...], fewest: int, origin: Origin) -> Table:
+def _table(rows: list[Row], names: tuple[str, ...], fewest: int, origin: Origin) -> RawTable:
     for line, cells in rows:
         if len(cells) < fewest:
             raise origin.error(f"expected {', '.join(names[:fewest])}", line)
@@ -67,4 +67,4 @@ def _table(rows: list[Row], names: tuple[str, ...], fewest: int, origin: Origin)
         name: [cells[slot] if slot < len(cells) else "" for _, cells in rows]
         for slot, name in enumerate(names)
     }
-    return Table.of_text(origin, columns, [line for line, _ in rows])
+    return RawTable.of_text(origin, columns, [line for line, _ in rows])

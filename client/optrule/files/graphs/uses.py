@@ -3,7 +3,7 @@
 import re
 
 from optrule.files.origin import counted
-from optrule.files.tables.table import Table
+from optrule.files.tables.table import RawTable
 from optrule.util.checks import listed, quoted
 
 _PATHS = "footway|pedestrian|steps|path|cycleway|bridleway|walk|bike"
@@ -11,7 +11,7 @@ _PATHS_ONLY = re.compile(rf"(?i)\W*(?:(?:{_PATHS})\b\W*)+")
 _COLUMNS = ("highway", "allowed_uses")  # of OpenStreetMap and of GMNS
 
 
-def report_mixed_uses(table: Table) -> None:
+def report_mixed_uses(table: RawTable) -> None:
     for column in (name for name in _COLUMNS if name in table.text):
         cells = table.text[column]
         paths = {cell for cell in set(cells) if _PATHS_ONLY.fullmatch(cell)}

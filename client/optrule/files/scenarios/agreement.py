@@ -4,13 +4,13 @@ import numpy as np
 
 from optrule.files.scenarios.request import Request
 from optrule.files.scenarios.wide_table import WideTable
-from optrule.files.tables.table import Table
+from optrule.files.tables.table import RawTable
 from optrule.model.feed import SECONDS
 from optrule.util.checks import quoted
 from optrule.util.units import unit_in, without_unit
 
 
-def in_known_unit(table: Table, column: str, request: Request) -> str:
+def in_known_unit(table: RawTable, column: str, request: Request) -> str:
     """Convert a long table's readings to the unit of the rule or the graph. Returns their unit."""
     unit = "" if request.speed_unit else unit_in(column)
     if unit and request.cost_unit:
@@ -55,7 +55,7 @@ def _check_one_column(parts: list[WideTable]) -> None:
 
 
 def _convert(
-    table: Table, columns: list[str], unit: str, wanted: str, why: str, request: Request
+    table: RawTable, columns: list[str], unit: str, wanted: str, why: str, request: Request
 ) -> None:
     if unit == wanted:
         return

@@ -4,14 +4,14 @@ from collections import Counter
 
 from optrule.files.scenarios.request import Request
 from optrule.files.tables.numbers import is_number
-from optrule.files.tables.table import Table
+from optrule.files.tables.table import RawTable
 from optrule.model.tree import categorical_features
 from optrule.routing.categories import Spellings
 from optrule.util.checks import listed, quoted
 from optrule.util.names import category_key, lookalikes
 
 
-def unify_categories(table: Table, request: Request) -> None:
+def unify_categories(table: RawTable, request: Request) -> None:
     """Spell each category as the rule does, or else as the file mostly does."""
     asked = categorical_features(request.rule.tree) if request.rule else set()
     spellings = Spellings(request.rule) if request.rule else None

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from optrule.files.origin import counted
 from optrule.files.scenarios.columns import CLOSED
 from optrule.files.scenarios.request import Request
-from optrule.files.tables.table import Table
+from optrule.files.tables.table import RawTable
 from optrule.model.problems.two_way import reverse_id
 from optrule.util.checks import quoted
 from optrule.util.units import words_of
@@ -28,7 +28,7 @@ _MARKS = {
 _NO_WAY = {"null", "none", "inf", "+inf", "infinity", "+infinity", "∞"}
 
 
-def take_closures(table: Table, request: Request) -> Mask | None:
+def take_closures(table: RawTable, request: Request) -> Mask | None:
     """Remove the columns that mark closures. Returns the rows that they close, if there are any."""
     names = [name for name in table.names if "".join(words_of(name)) in _NAMES]
     names = [name for name in names if name not in request.stated]
@@ -46,7 +46,7 @@ def take_closures(table: Table, request: Request) -> Mask | None:
     return closed
 
 
-def take_missing_legs(table: Table, column: str) -> Mask:
+def take_missing_legs(table: RawTable, column: str) -> Mask:
     """Empty the travel times that say that there is no way. Returns their rows."""
     if column not in table.text:
         values = table.numbers(column)
@@ -77,7 +77,7 @@ def closure_columns(
     return columns
 
 
-def price_closed_edges(table: Table, costs: list[str], request: Request) -> None:
+def price_closed_edges(table: RawTable, costs: list[str], request: Request) -> None:
     """Fill the empty costs of closed edges, which no route pays.
 
     Each gets its edge's highest reading. An edge with none gets more than any route could cost

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from optrule.files.origin import counted
 from optrule.files.scenarios.request import Request
-from optrule.files.tables.table import Table, spelled
+from optrule.files.tables.table import RawTable, spelled
 from optrule.util.checks import quoted
 
 # Rows of nines, and the ends of integer types.
@@ -17,7 +17,7 @@ _APART = 2  # a code is more than this many times any real value of its column
 _ADVICE = "if that stands for no reading, use --no-data"
 
 
-def empty_codes(table: Table, costs: list[str], request: Request) -> None:
+def empty_codes(table: RawTable, costs: list[str], request: Request) -> None:
     """Empty the cost cells that hold a declared code. Meta data may really be 0 or -1."""
     if not request.codes:
         return
@@ -31,7 +31,7 @@ def empty_codes(table: Table, costs: list[str], request: Request) -> None:
         table.origin.report(f"took {counted(count, 'cell')} of {codes} as empty")
 
 
-def check_signs(table: Table, costs: list[str], request: Request) -> None:
+def check_signs(table: RawTable, costs: list[str], request: Request) -> None:
     """Refuse negative costs where no shortest path can be found with them."""
     if request.rule or request.network is None:
         return
@@ -44,7 +44,7 @@ def check_signs(table: Table, costs: list[str], request: Request) -> None:
         raise table.error(message, row, names[0])
 
 
-def report_likely_codes(table: Table, costs: list[str], request: Request) -> None:
+def report_likely_codes(table: RawTable, costs: list[str], request: Request) -> None:
     """Warn of travel times of 0 or less, and of other values that look like codes."""
     if request.network is not None and not request.speed_unit:
         _report(table, (table.values <= 0) & table.slot_mask(costs), "travel time", " of 0 or less")
@@ -57,7 +57,7 @@ def report_likely_codes(table: Table, costs: list[str], request: Request) -> Non
         _report(table, marked, "value", f" of {spelled(code)}, far from all others")
 
 
-def _outlying_codes(table: Table, costs: list[str]) -> Iterator[tuple[str, float]]:
+def _outlying_codes(table: RawTable, costs: list[str]) -> Iterator[tuple[str, float]]:
     for extreme in (np.fmax, np.fmin):
         ends = extreme.reduce(table.values, axis=0)
         is_usual = np.isin(np.abs(ends), _USUAL)
@@ -69,7 +69,7 @@ def _outlying_codes(table: Table, costs: list[str]) -> Iterator[tuple[str, float
                 yield name, code
 
 
-def _report(table: Table, marked: NDArray[np.bool_], noun: str, rest: str) -> None:
+def _report(table: RawTable, marked: NDArray[np.bool_], noun: str, rest: str) -> None:
     if count := int(np.count_nonzero(marked)):
         name = table.columns_with(marked)[0]
         row = int(marked[:, table.slots[name]].argmax())

@@ -11,7 +11,7 @@ from optrule.files.origin import counted
 from optrule.files.scenarios.request import Request
 from optrule.files.tables.dates import parse_clock, parse_weekday
 from optrule.files.tables.numbers import EMPTY, LEADING_ZERO, is_number
-from optrule.files.tables.table import Table, spelled
+from optrule.files.tables.table import RawTable, spelled
 from optrule.model.scenarios import SECONDS_A_DAY, TIME_OF_DAY, WEEKDAY
 from optrule.routing.readings import off_the_clock
 from optrule.util.checks import listed, quoted
@@ -33,7 +33,7 @@ _TRUTH = {"true": "1", "yes": "1", "y": "1", "false": "0", "no": "0", "n": "0"}
 _WITH_UNIT = re.compile(r"[$€£¥] ?-?\d[\d., ]*|-?\d[\d.,]*(?: ?[%$€£]| [^\d ]{1,4}|m?s|min)")
 
 
-def remove_row_ids(table: Table, request: Request) -> None:
+def remove_row_ids(table: RawTable, request: Request) -> None:
     """Remove the columns that only tell the rows apart, which a rule must not ask about."""
     free = [n for n in table.names if n not in request.wanted and n not in table.categorical]
     free = [name for name in free if not name.startswith(CONSTRAINT_PREFIXES) and name != WEIGHT]
@@ -52,7 +52,7 @@ def remove_row_ids(table: Table, request: Request) -> None:
     table.remove(ids)
 
 
-def _is_row_id(table: Table, name: str) -> bool:
+def _is_row_id(table: RawTable, name: str) -> bool:
     word = keyword(name)
     if _UNNAMED.fullmatch(word):
         return True
@@ -72,7 +72,7 @@ def _is_row_id(table: Table, name: str) -> bool:
     return distinct and not all(map(is_number, cells))
 
 
-def _counts_rows(table: Table, name: str) -> bool:
+def _counts_rows(table: RawTable, name: str) -> bool:
     if len(table) < _FEW_ROWS:
         return False
     first = table.text[name][0] if name in table.text else spelled(float(table.numbers(name)[0]))
@@ -85,7 +85,7 @@ def _is_quantity(cell: str) -> bool:
     return is_number(cell) or parse_clock(cell) is not None or bool(_WITH_UNIT.fullmatch(cell))
 
 
-def take_weights(table: Table, request: Request) -> NDArray[np.float64] | None:
+def take_weights(table: RawTable, request: Request) -> NDArray[np.float64] | None:
     """Remove the column of weights, and return it."""
     if WEIGHT not in table.slots or WEIGHT in request.wanted:
         return None
@@ -98,7 +98,7 @@ def take_weights(table: Table, request: Request) -> NDArray[np.float64] | None:
     return weights
 
 
-def resolve_types(table: Table, request: Request) -> None:
+def resolve_types(table: RawTable, request: Request) -> None:
     """Parse the columns that hold numbers, and leave only the categories as text."""
     were_clocks = any(":" in cell for cell in table.text.get(TIME_OF_DAY, ()))
     for name in table.names:
@@ -119,7 +119,7 @@ def _is_needed(name: str, request: Request) -> bool:
     return is_scored or name.startswith(CONSTRAINT_PREFIXES)
 
 
-def _resolve_type(table: Table, name: str, request: Request) -> None:
+def _resolve_type(table: RawTable, name: str, request: Request) -> None:
     if name in request.as_text and name not in request.items:
         table.text[name] = table.cells(name)
     elif name in request.items:
@@ -140,7 +140,7 @@ def _resolve_type(table: Table, name: str, request: Request) -> None:
         resolve_unknown(table, name, request)
 
 
-def _resolve_constraint(table: Table, name: str, request: Request) -> None:
+def _resolve_constraint(table: RawTable, name: str, request: Request) -> None:
     if not name.startswith(CLOSED):
         (table.numbers if request.gaps == "keep" else table.finite_numbers)(name)
         return
@@ -151,12 +151,12 @@ def _resolve_constraint(table: Table, name: str, request: Request) -> None:
         values[np.isnan(values)] = 0
 
 
-def _truth_as_numbers(table: Table, name: str) -> None:
+def _truth_as_numbers(table: RawTable, name: str) -> None:
     if name in table.text:
         table.text[name] = [_TRUTH.get(cell.lower(), cell) for cell in table.text[name]]
 
 
-def _resolve_clock(table: Table, name: str, request: Request) -> None:
+def _resolve_clock(table: RawTable, name: str, request: Request) -> None:
     if name in table.text:
         parse = parse_weekday if name == WEEKDAY else parse_clock
         known = {cell: str(at) for cell in set(table.text[name]) if (at := parse(cell)) is not None}
@@ -174,7 +174,7 @@ def _resolve_clock(table: Table, name: str, request: Request) -> None:
             )
 
 
-def _roll_over_midnight(table: Table, were_clocks: bool) -> None:
+def _roll_over_midnight(table: RawTable, were_clocks: bool) -> None:
     """In a timetable, 24:30 on Monday is 00:30 on Tuesday."""
     if not were_clocks or TIME_OF_DAY in table.text or TIME_OF_DAY not in table.slots:
         return
@@ -193,7 +193,7 @@ def _has_own_unit(request: Request) -> bool:
     return any(at.name == TIME_OF_DAY and not is_clock(at) for at in readings)
 
 
-def resolve_unknown(table: Table, name: str, request: Request) -> None:
+def resolve_unknown(table: RawTable, name: str, request: Request) -> None:
     """Decide by its cells whether a column of text holds numbers or categories."""
     if name in table.categorical:
         return

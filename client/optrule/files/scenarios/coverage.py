@@ -8,7 +8,7 @@ from optrule.errors import NEEDS_DEFAULT_COST
 from optrule.files.origin import Origin, counted
 from optrule.files.scenarios.columns import CLOSED
 from optrule.files.scenarios.request import Request
-from optrule.files.tables.table import Table
+from optrule.files.tables.table import RawTable
 from optrule.model.problems import LinearModel, Round
 from optrule.model.problems.network import OnNetwork
 from optrule.model.problems.two_way import reverse_id
@@ -73,7 +73,7 @@ def _check_stops(origin: Origin, columns: Collection[str], problem: Round) -> No
         raise origin.error(f"there is no travel time from or to the stop {listed(unknown)}")
 
 
-def share_lone_directions(tables: list[Table], origin: Origin, request: Request) -> None:
+def share_lone_directions(tables: list[RawTable], origin: Origin, request: Request) -> None:
     """Where a two-way edge has a column for its way back alone, that column serves both ways."""
     if request.network is None:
         return
@@ -90,7 +90,7 @@ def share_lone_directions(tables: list[Table], origin: Origin, request: Request)
         )
 
 
-def report_default_costs(table: Table, request: Request) -> None:
+def report_default_costs(table: RawTable, request: Request) -> None:
     """Say how much of the graph the feed covers, if default costs are used for the rest."""
     if request.network is None or request.gaps == "keep":
         return
@@ -112,7 +112,7 @@ def report_default_costs(table: Table, request: Request) -> None:
     _check_unit(table, [name for name in read if defaults.get(name)], request)
 
 
-def _check_unit(table: Table, edges: list[str], request: Request) -> None:
+def _check_unit(table: RawTable, edges: list[str], request: Request) -> None:
     """Edges with both a column and a default cost show whether the two are in one unit."""
     defaults, sample = request.default_costs, edges[:: len(edges) // _SAMPLE + 1]
     ratios = {name: np.fmin.reduce(table.numbers(name)) / defaults[name] for name in sample}

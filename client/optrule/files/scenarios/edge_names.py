@@ -7,7 +7,7 @@ from optrule.files.graphs.edge_list import ENDS
 from optrule.files.origin import counted
 from optrule.files.scenarios.columns import CLOSED
 from optrule.files.scenarios.request import Request
-from optrule.files.tables.table import Table
+from optrule.files.tables.table import RawTable
 from optrule.model.problems.two_way import REVERSE
 from optrule.util.checks import listed
 from optrule.util.names import fold
@@ -36,21 +36,21 @@ def _meant(name: str, columns: Collection[str], request: Request) -> str | None:
     return name.removesuffix(edge) + id_
 
 
-def node_columns(table: Table, request: Request) -> list[list[str]]:
+def node_columns(table: RawTable, request: Request) -> list[list[str]]:
     """Each pair of columns that has the usual names of an edge's ends."""
     found = ([table.find([name]) for name in names] for names in ENDS)
     pairs = ([name for name in pair if name and name not in request.wanted] for pair in found)
     return [pair for pair in pairs if len(pair) == 2]
 
 
-def count_edges(table: Table, columns: list[str], request: Request) -> int:
+def count_edges(table: RawTable, columns: list[str], request: Request) -> int:
     """How many rows name an edge of the graph in these two columns."""
     pairs = Counter(zip(*map(table.cells, columns), strict=True))
     known = (at for at in pairs if at in request.edge_by_ends or request.map.between(*at))
     return sum(pairs[pair] for pair in known)
 
 
-def edges_at(table: Table, columns: list[str], request: Request) -> list[str | None]:
+def edges_at(table: RawTable, columns: list[str], request: Request) -> list[str | None]:
     """Each row's edge, by its ends and its `key` if it has one. None if the graph has no such."""
     key = table.find(["key"])
     keys = table.cells(key) if key else ["0"] * len(table)
@@ -85,7 +85,7 @@ def _edge(start: str, end: str, key: str, request: Request) -> str | None:
 
 
 def _report(
-    table: Table,
+    table: RawTable,
     columns: list[str],
     edges: dict[tuple[str, str, str], str | None],
     has_keys: bool,

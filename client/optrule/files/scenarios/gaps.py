@@ -10,7 +10,7 @@ from optrule.files.origin import counted
 from optrule.files.scenarios.coverage import DEFAULT_COST_ADVICE, has_graph_file, items_without_cost
 from optrule.files.scenarios.request import Request
 from optrule.files.scenarios.times import Times
-from optrule.files.tables.table import Table
+from optrule.files.tables.table import RawTable
 from optrule.model.problems.linear_model import LinearModel
 from optrule.model.problems.network import Network, OnNetwork
 from optrule.util.checks import listed, natural_order, quoted
@@ -21,7 +21,7 @@ _FRESH = np.timedelta64(1, "h")
 _ONE_BY_ONE = 32
 
 
-def close_gaps(table: Table, costs: list[str], times: Times | None, request: Request) -> Mask:
+def close_gaps(table: RawTable, costs: list[str], times: Times | None, request: Request) -> Mask:
     """Deal with the gaps in these columns as the request says. Returns the rows to keep."""
     names = sorted(set(table.columns_with(np.isnan(table.values))) & set(costs), key=natural_order)
     gaps = {name: np.isnan(table.numbers(name)) for name in names}
@@ -79,7 +79,7 @@ def _reached(network: Network, start: str, gone: set[str], stops: list[str]) -> 
 
 
 def _never_read(
-    table: Table, gaps: dict[str, Mask], absent: list[str], request: Request
+    table: RawTable, gaps: dict[str, Mask], absent: list[str], request: Request
 ) -> list[str]:
     names = [*(name for name, empty in gaps.items() if empty.all()), *absent]
     if names and not _can_spare(names, request):
@@ -95,7 +95,7 @@ def _never_read(
 
 
 def _leave_out(
-    table: Table, gaps: dict[str, Mask], names: list[str], why: str, request: Request
+    table: RawTable, gaps: dict[str, Mask], names: list[str], why: str, request: Request
 ) -> None:
     """Remove the columns of these items. Those with a default cost stay in the problem."""
     defaults = request.default_costs
@@ -116,7 +116,7 @@ def _leave_out(
 
 
 def _drop(
-    table: Table, gaps: dict[str, Mask], left_out: list[str], item_count: int, request: Request
+    table: RawTable, gaps: dict[str, Mask], left_out: list[str], item_count: int, request: Request
 ) -> Mask:
     worst = [] if request.rule else _worst_items(gaps, left_out, item_count // 4, request)
     _leave_out(table, gaps, worst, "too many gaps", request)
@@ -154,7 +154,7 @@ def _worst_items(gaps: dict[str, Mask], gone: list[str], most: int, request: Req
     return chosen
 
 
-def _fill(table: Table, gaps: dict[str, Mask], times: Times | None) -> None:
+def _fill(table: RawTable, gaps: dict[str, Mask], times: Times | None) -> None:
     carried = 0
     for name, empty in gaps.items():
         values = table.numbers(name)

@@ -11,7 +11,7 @@ from optrule.files.scenarios.long_table import ITEM_NAMES
 from optrule.files.scenarios.request import Request
 from optrule.files.scenarios.times import TIME_NAMES, TIMESTAMP
 from optrule.files.scenarios.value_column import VALUE_NAMES
-from optrule.files.tables.table import Expected, Table
+from optrule.files.tables.table import Expected, RawTable
 from optrule.model.problems.linear_model import LinearModel
 from optrule.model.scenarios import TIME_OF_DAY, WEEKDAY
 from optrule.util.checks import listed, quoted
@@ -49,7 +49,7 @@ def expected_columns(request: Request) -> Expected:
     )
 
 
-def match_header(table: Table, request: Request) -> None:
+def match_header(table: RawTable, request: Request) -> None:
     """Give the columns the names by which the problem, the rule and the caller know them."""
     table.rename(request.match(table.slots))
     table.rename(other_names(table.slots, request))

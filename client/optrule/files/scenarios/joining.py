@@ -13,7 +13,7 @@ from optrule.files.scenarios.request import Request
 from optrule.files.scenarios.times import Times
 from optrule.files.scenarios.wide_table import Rows, WideTable
 from optrule.files.scenarios.zones import may_be_repeated
-from optrule.files.tables.table import Table
+from optrule.files.tables.table import RawTable
 from optrule.util.checks import listed
 from optrule.util.names import match_names
 
@@ -58,7 +58,9 @@ def join(parts: list[WideTable], request: Request) -> WideTable:
     return WideTable(joined, times and times.take(first_rows), meta)
 
 
-def _cell_error(tables: list[Table], rows: Rows, message: str, row: int, name: str) -> InvalidInput:
+def _cell_error(
+    tables: list[RawTable], rows: Rows, message: str, row: int, name: str
+) -> InvalidInput:
     """Of the files that make up a row, the error names one that has the column, if any has."""
     owns = np.split(rows, np.cumsum([len(table) for table in tables])[:-1])
     found = [
@@ -70,7 +72,7 @@ def _cell_error(tables: list[Table], rows: Rows, message: str, row: int, name: s
     return table.error(message, at, name)
 
 
-def _align(tables: list[Table], origin: Origin, request: Request) -> list[str]:
+def _align(tables: list[RawTable], origin: Origin, request: Request) -> list[str]:
     """Spell each column as the first file with it does, and list them all."""
     counts: Counter[str] = Counter()
     for table in tables:
@@ -132,7 +134,9 @@ def _moments(times: Times) -> NDArray[np.datetime64]:
     return moments
 
 
-def _merged(tables: list[Table], names: list[str], rows: Rows, origin: Origin) -> Table | None:
+def _merged(
+    tables: list[RawTable], names: list[str], rows: Rows, origin: Origin
+) -> RawTable | None:
     """The cells of all tables, each put in its row. None if two differ and want the same place."""
     count, slots = int(rows.max()) + 1, {name: slot for slot, name in enumerate(names)}
     values = np.full((count, len(names)), np.nan)
@@ -153,6 +157,6 @@ def _merged(tables: list[Table], names: list[str], rows: Rows, origin: Origin) -
             text[name][own] = np.where(now == "", was, now)
         lines[own], origins[own] = table.lines, table.origin
     cells = {name: column.tolist() for name, column in text.items()}
-    joined = Table(origin, slots, values, cells, lines, ".", row_origins=origins.tolist())
+    joined = RawTable(origin, slots, values, cells, lines, ".", row_origins=origins.tolist())
     joined.categorical = {name for table in tables for name in table.categorical}
     return joined

@@ -25,7 +25,7 @@ from optrule.files.scenarios.request import Request
 from optrule.files.scenarios.times import Times
 from optrule.files.scenarios.value_column import VALUE_NAMES, find_value_column, has_numbers
 from optrule.files.scenarios.wide_table import Rows, WideTable, is_shared
-from optrule.files.tables.table import Table
+from optrule.files.tables.table import RawTable
 from optrule.model.scenarios import TIME_OF_DAY, WEEKDAY
 from optrule.util.checks import listed, natural_order, quoted
 from optrule.util.names import keyword
@@ -40,7 +40,7 @@ _PERIOD_NAMES = ("hod", "hour_of_day", "dow")
 _CALENDAR_NAMES = ("year", "quarter", "month", "day", WEEKDAY, "hour", TIME_OF_DAY)
 
 
-def find_item_columns(table: Table, times: Times | None, request: Request) -> list[str]:
+def find_item_columns(table: RawTable, times: Times | None, request: Request) -> list[str]:
     """If this is a long table, its column of item ids, or its two columns of an edge's ends."""
     if not request.items.isdisjoint(table.slots):
         return []
@@ -63,7 +63,7 @@ def find_item_columns(table: Table, times: Times | None, request: Request) -> li
 
 
 def _guess_item_columns(
-    table: Table, times: Times | None, candidates: list[str], request: Request
+    table: RawTable, times: Times | None, candidates: list[str], request: Request
 ) -> list[str]:
     """With no ids to go by, a long table has the usual names, and several rows a scenario."""
     if table.names == OSRM_HEADER:
@@ -80,7 +80,7 @@ def _guess_item_columns(
     return found if keys is not None and len(np.unique(keys)) < len(keys) else []
 
 
-def _best_match(table: Table, names: list[str], fewest: float, request: Request) -> str | None:
+def _best_match(table: RawTable, names: list[str], fewest: float, request: Request) -> str | None:
     """The column with the most ids of the problem, if it has more than `fewest`."""
     counts = {name: _count_items(table.cells(name), request) for name in names}
     best = max(names, key=counts.__getitem__, default=None)
@@ -94,7 +94,7 @@ def _count_items(cells: list[str], request: Request) -> int:
 
 
 def pivot(
-    table: Table, times: Times | None, item_columns: list[str], request: Request
+    table: RawTable, times: Times | None, item_columns: list[str], request: Request
 ) -> WideTable:
     """The table with a row for each scenario, and a column for each item."""
     rows = _readings(table, times, item_columns, request)
@@ -134,7 +134,7 @@ def pivot(
 
 
 def _readings(
-    table: Table, times: Times | None, item_columns: list[str], request: Request
+    table: RawTable, times: Times | None, item_columns: list[str], request: Request
 ) -> Readings:
     names, item_of, pieces = _items(table, item_columns, request)
     times = times and _with_repeated_hour(table, times, item_of)
@@ -148,7 +148,7 @@ def _readings(
 
 
 def _scenario_keys(
-    table: Table, times: Times | None, *, required: bool = False
+    table: RawTable, times: Times | None, *, required: bool = False
 ) -> NDArray[np.int64] | None:
     """For each row, a number that the rows of its scenario share."""
     if name := table.find(SCENARIO_NAMES if times else SCENARIO_NAMES + _PERIOD_NAMES):
@@ -167,7 +167,7 @@ def _scenario_keys(
     return times.instants.astype(np.int64)
 
 
-def _by_calendar(table: Table, keys: NDArray[np.int64], item_of: Rows) -> NDArray[np.int64]:
+def _by_calendar(table: RawTable, keys: NDArray[np.int64], item_of: Rows) -> NDArray[np.int64]:
     """Where an item has several readings under one key, columns such as `month` tell them apart."""
     names = [name for name in table.names if keyword(name) in _CALENDAR_NAMES + _PERIOD_NAMES]
     if not names:
@@ -181,7 +181,7 @@ def _by_calendar(table: Table, keys: NDArray[np.int64], item_of: Rows) -> NDArra
     return keys
 
 
-def _with_repeated_hour(table: Table, times: Times, item_of: Rows) -> Times:
+def _with_repeated_hour(table: RawTable, times: Times, item_of: Rows) -> Times:
     """When clocks go back, an item's second reading at a local time is an hour after its first."""
     if times.later is None:
         return times
@@ -204,7 +204,7 @@ def _positions(cells: Sequence[str | None], order: Sequence[str]) -> Rows:
 
 
 def _items(
-    table: Table, columns: list[str], request: Request
+    table: RawTable, columns: list[str], request: Request
 ) -> tuple[list[str], Rows, list[list[Piece]]]:
     """The items in order, each row's position among them, and their edges if they are a map's."""
     on_map = match_map(table, columns, request)

@@ -9,7 +9,7 @@ from optrule.files.origin import counted
 from optrule.files.scenarios.map_names import Piece
 from optrule.files.scenarios.request import Request
 from optrule.files.scenarios.speeds import length_of
-from optrule.files.tables.table import Table
+from optrule.files.tables.table import RawTable
 from optrule.model.feed import PACES
 from optrule.model.problems.two_way import REVERSE
 from optrule.util.checks import listed, natural_order, quoted
@@ -35,7 +35,7 @@ _BACKWARD: dict[str, dict[str, bool | None]] = {
 _WHOLE = 1 - 1e-9
 
 
-def match_map(table: Table, columns: list[str], request: Request) -> Matched | None:
+def match_map(table: RawTable, columns: list[str], request: Request) -> Matched | None:
     """None unless the graph is from OpenStreetMap, and these columns need more than its edges."""
     if len(columns) == 1:
         cells = set(table.cells(columns[0]))
@@ -59,7 +59,7 @@ def match_map(table: Table, columns: list[str], request: Request) -> Matched | N
     return _matched(table, [names[row] for row in zip(*rows, strict=True)], pieces, "pair")
 
 
-def _by_way(table: Table, column: str, request: Request) -> Matched:
+def _by_way(table: RawTable, column: str, request: Request) -> Matched:
     rows = list(zip(table.ids(column), _take_directions(table), strict=True))
     names = {}
     for way, backward in dict.fromkeys(rows):
@@ -71,7 +71,7 @@ def _by_way(table: Table, column: str, request: Request) -> Matched:
     return _matched(table, [names[row] for row in rows], pieces, "way")
 
 
-def _take_directions(table: Table) -> list[bool | None]:
+def _take_directions(table: RawTable) -> list[bool | None]:
     """For each row, whether it is about the direction against its way. None stands for both."""
     word = next((word for word in _BACKWARD if table.find([word])), None)
     if word is None:
@@ -87,7 +87,9 @@ def _take_directions(table: Table) -> list[bool | None]:
     return [meanings[cell.lower()] for cell in cells]
 
 
-def _matched(table: Table, names: list[str], pieces: dict[str, list[Piece]], noun: str) -> Matched:
+def _matched(
+    table: RawTable, names: list[str], pieces: dict[str, list[Piece]], noun: str
+) -> Matched:
     unknown = [name for name, own in pieces.items() if not own]
     if len(unknown) == len(pieces):
         raise table.origin.error(f"no {noun} is on the map's roads; it has {listed(unknown)}")
@@ -104,7 +106,7 @@ def edges_under(pieces: Sequence[Sequence[Piece]]) -> list[str]:
 
 
 def onto_edges(
-    table: Table, cells: _Floats, pieces: Sequence[Sequence[Piece]], request: Request
+    table: RawTable, cells: _Floats, pieces: Sequence[Sequence[Piece]], request: Request
 ) -> _Floats:
     """From scenarios by pieces of the map, scenarios by the edges under those.
 
@@ -135,7 +137,7 @@ def onto_edges(
     return np.where(np.isnan(codes) | is_code, total, codes)
 
 
-def _parts(table: Table, pairs: list[tuple[int, Piece]]) -> _Floats:
+def _parts(table: RawTable, pairs: list[tuple[int, Piece]]) -> _Floats:
     if unknown := [piece.edge for _, piece in pairs if piece.part is None]:
         raise table.origin.error(
             f"a way's travel time is shared among its edges by their lengths, and the graph has no"

@@ -9,7 +9,7 @@ from optrule.files.graphs.edge_list import point_of
 from optrule.files.graphs.geojson import load_json
 from optrule.files.origin import Origin
 from optrule.files.scenarios.request import Request
-from optrule.files.tables.table import Table, text_of
+from optrule.files.tables.table import RawTable, text_of
 from optrule.model.problems.segments import ruler
 from optrule.util.checks import listed
 from optrule.util.names import fold
@@ -18,7 +18,7 @@ _ENDS, _TIME = ("origin", "destination"), "value"
 _SNAPPED_METRES = 1000  # OSRM gives the point on the road, and not the stop's own
 
 
-def from_square(table: Table, request: Request) -> Table:
+def from_square(table: RawTable, request: Request) -> RawTable:
     """The same table with a leg a row, if its header and one of its columns both list the stops."""
     stops = {fold(node) for node in request.direct_stops}
     heads = [name for name in table.names if fold(name) in stops]
@@ -38,7 +38,7 @@ def from_square(table: Table, request: Request) -> Table:
     columns[_ENDS[0]] = [origins[row] for row, _ in legs]
     columns[_ENDS[1]] = [head for _, head in legs]
     columns[_TIME] = [cells[head][row] for row, head in legs]
-    long = Table.of_text(table.origin, columns, table.lines[[row for row, _ in legs]].tolist())
+    long = RawTable.of_text(table.origin, columns, table.lines[[row for row, _ in legs]].tolist())
     long.decimal, long.points_are_decimal = table.decimal, table.points_are_decimal
 
     def cell_error(message: str, leg: int, name: str) -> InvalidInput:
@@ -49,7 +49,7 @@ def from_square(table: Table, request: Request) -> Table:
     return long
 
 
-def read_osrm_table(file: IO[str], origin: Origin, request: Request) -> Table:
+def read_osrm_table(file: IO[str], origin: Origin, request: Request) -> RawTable:
     """The answer of OSRM's table service, whose `durations` are seconds."""
     document = load_json(file, origin)
     rows = document.get("durations")
@@ -71,7 +71,7 @@ def read_osrm_table(file: IO[str], origin: Origin, request: Request) -> Table:
     times = ["null" if (at := rows[row][to]) is None else text_of(at) for *_, row, to in legs]
     columns = {_ENDS[0]: [leg[0] for leg in legs], _ENDS[1]: [leg[1] for leg in legs]}
     lines = [row + 1 for *_, row, _ in legs]
-    return Table.of_text(Origin(origin.name, "row"), columns | {"duration_s": times}, lines)
+    return RawTable.of_text(Origin(origin.name, "row"), columns | {"duration_s": times}, lines)
 
 
 def _stops_at(waypoints: Any, count: int, origin: Origin, request: Request) -> Sequence[str]:

@@ -18,7 +18,7 @@ from optrule.files.scenarios.wide_table import Rows, WideTable, is_shared, sprea
 from optrule.files.scenarios.zones import clocks_change_on
 from optrule.files.tables.dates import parse_clock
 from optrule.files.tables.numbers import is_number
-from optrule.files.tables.table import Table, spelled
+from optrule.files.tables.table import RawTable, spelled
 from optrule.model.problems import Selection
 from optrule.model.scenarios import SECONDS_A_DAY
 from optrule.util.checks import listed, quoted
@@ -33,7 +33,7 @@ _LATER_AUCTION = re.compile(r"(?i)(sequence )+[2-9]")
 _NOT_PUBLISHED = "n/e"  # ENTSO-E's "not expected"
 
 
-def find_price_column(table: Table, times: Times, request: Request) -> str | None:
+def find_price_column(table: RawTable, times: Times, request: Request) -> str | None:
     """The column of prices, if the table has a row for each period of the day."""
     wants_periods = any(map(_PERIOD_NAME.fullmatch, request.items))
     if (request.items and not wants_periods) or not request.items.isdisjoint(table.slots):
@@ -64,7 +64,7 @@ def find_price_column(table: Table, times: Times, request: Request) -> str | Non
     return prices[0]
 
 
-def _has_numbers(table: Table, name: str) -> bool:
+def _has_numbers(table: RawTable, name: str) -> bool:
     if name in table.text:
         return any(map(is_number, set(table.text[name])))
     return not np.isnan(table.numbers(name)).all()
@@ -78,7 +78,7 @@ def _period_length(times: Times) -> int:
     return length if has_several_a_day and length % _SHORTEST_PERIOD == 0 else 0
 
 
-def by_day(table: Table, times: Times, column: str, request: Request) -> WideTable:
+def by_day(table: RawTable, times: Times, column: str, request: Request) -> WideTable:
     """The table with a row for each day, and a column for each period."""
     for row in np.flatnonzero(np.isnat(times.local)):
         raise table.error("the price has no timestamp", row)
@@ -140,7 +140,7 @@ def _name_of(start: int) -> str:
     return f"{start // _HOUR:02}:{start // 60 % 60:02}"
 
 
-def _main_auction(table: Table, times: Times) -> tuple[Table, Times]:
+def _main_auction(table: RawTable, times: Times) -> tuple[RawTable, Times]:
     """For Germany and Austria, ENTSO-E lists a second auction's prices among the first's."""
     cells = table.cells(name) if (name := table.find(["sequence"])) else []
     others = {cell for cell in set(cells) if _LATER_AUCTION.fullmatch(cell)}
@@ -154,7 +154,7 @@ def _main_auction(table: Table, times: Times) -> tuple[Table, Times]:
     return table.take(rows), times.take(rows)
 
 
-def _prices(table: Table, column: str, request: Request) -> NDArray[np.float64]:
+def _prices(table: RawTable, column: str, request: Request) -> NDArray[np.float64]:
     if column in table.text:
         table.text[column] = ["" if at == _NOT_PUBLISHED else at for at in table.text[column]]
     prices = table.numbers(column)
@@ -164,7 +164,7 @@ def _prices(table: Table, column: str, request: Request) -> NDArray[np.float64]:
     return prices
 
 
-def _check_resolution(table: Table, items: list[str], length: int, request: Request) -> None:
+def _check_resolution(table: RawTable, items: list[str], length: int, request: Request) -> None:
     """An hour's item must not silently take the price of its first quarter."""
     known = [item for item in request.items if _PERIOD_NAME.fullmatch(item)]
     if known and length < _HOUR and all(item.endswith(":00") for item in known):
@@ -181,7 +181,7 @@ class _Grid:
         listed: Whether the file has a row for the period, if only with an empty price.
     """
 
-    def __init__(self, table: Table, day_count: int, length: int) -> None:
+    def __init__(self, table: RawTable, day_count: int, length: int) -> None:
         self._table = table
         self._an_hour, self._night = _HOUR // length, _NIGHT // length
         self.prices = np.full((day_count, SECONDS_A_DAY // length), np.nan)

@@ -38,7 +38,7 @@ from optrule.files.scenarios.totals import check_no_total_row, summary_columns
 from optrule.files.scenarios.wide_table import WideTable
 from optrule.files.tables.edge_data import read_edge_data
 from optrule.files.tables.formats import read_table
-from optrule.files.tables.table import Expected, Table
+from optrule.files.tables.table import Expected, RawTable
 from optrule.files.tables.xml_tags import root_of
 from optrule.model.feed import Feed
 from optrule.model.problems.two_way import by_direction
@@ -89,7 +89,7 @@ def _files(paths: Sequence[FilePath], request: Request) -> list[File]:
     return files
 
 
-def _read(stream: IO[bytes], origin: Origin, request: Request, expected: Expected) -> Table:
+def _read(stream: IO[bytes], origin: Origin, request: Request, expected: Expected) -> RawTable:
     if root_of(stream) == "meandata":
         wanted = request.value_column or request.trained_value_column
         return read_edge_data(stream, origin, request, wanted)
@@ -98,7 +98,7 @@ def _read(stream: IO[bytes], origin: Origin, request: Request, expected: Expecte
     return read_table(stream, origin, request, expected)
 
 
-def _widened(table: Table, request: Request, path: str) -> WideTable:
+def _widened(table: RawTable, request: Request, path: str) -> WideTable:
     """The table with a scenario a row, whichever shape it has."""
     if request.direct_stops:
         table = from_square(table, request)
@@ -220,12 +220,12 @@ def _convert_costs(wide: WideTable, request: Request) -> dict[str, float]:
     return {}
 
 
-def _check_finite(table: Table) -> None:
+def _check_finite(table: RawTable) -> None:
     for name in table.columns_with(np.isinf(table.values)):
         raise table.error("the value is infinite", np.isinf(table.numbers(name)).argmax(), name)
 
 
-def _compact(table: Table, names: list[str], kept: NDArray[np.bool_]) -> NDArray[np.float64]:
+def _compact(table: RawTable, names: list[str], kept: NDArray[np.bool_]) -> NDArray[np.float64]:
     """Some rows and columns, moved up within the table's own memory, which spoils the table."""
     slots, rows = np.array([table.slots[name] for name in names], np.intp), np.flatnonzero(kept)
     out = table.values.reshape(-1)[: len(rows) * len(slots)].reshape(len(rows), len(slots))

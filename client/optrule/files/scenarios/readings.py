@@ -14,7 +14,7 @@ from optrule.files.scenarios.request import Request
 from optrule.files.scenarios.times import Times
 from optrule.files.scenarios.wide_table import Rows, spread
 from optrule.files.scenarios.zones import may_be_repeated
-from optrule.files.tables.table import Table, spelled
+from optrule.files.tables.table import RawTable, spelled
 from optrule.util.checks import quoted
 
 NO_ITEM = -1
@@ -32,7 +32,7 @@ class Readings:
         first_rows: Each scenario's first row.
     """
 
-    table: Table
+    table: RawTable
     times: Times | None
     names: list[str]
     item_of: Rows
@@ -46,7 +46,7 @@ class Readings:
 
     def widened(
         self, column: str | None, shared: list[str], closed: Mask | None, request: Request
-    ) -> Table:
+    ) -> RawTable:
         """The shared columns, one for each item with the values of `column`, and the closures."""
         items = self.items if column else []
         closures = {} if closed is None else self._closures(closed, request)

@@ -4,7 +4,7 @@ import numpy as np
 
 from optrule.files.origin import counted
 from optrule.files.scenarios.request import Request
-from optrule.files.tables.table import Table, spelled
+from optrule.files.tables.table import RawTable, spelled
 from optrule.model.feed import PACES
 from optrule.model.problems.two_way import REVERSE, map_nodes
 from optrule.routing.speeds import looks_like_speeds
@@ -13,7 +13,7 @@ from optrule.util.checks import listed
 _SAMPLE_ROWS = 200
 
 
-def convert_speeds(table: Table, costs: list[str], request: Request) -> dict[str, float]:
+def convert_speeds(table: RawTable, costs: list[str], request: Request) -> dict[str, float]:
     """Turn these columns into seconds. Returns their edges' lengths in metres."""
     assert request.speed_unit is not None
     lengths = _lengths(table, costs, request)
@@ -35,7 +35,7 @@ def convert_speeds(table: Table, costs: list[str], request: Request) -> dict[str
     return lengths
 
 
-def check_not_speeds(table: Table, request: Request) -> None:
+def check_not_speeds(table: RawTable, request: Request) -> None:
     """Refuse a file that is to be taken as seconds, but looks like the speeds of training."""
     rule = request.rule
     if rule is None or rule.feed is None or rule.feed.speed_unit is None:
@@ -50,7 +50,7 @@ def check_not_speeds(table: Table, request: Request) -> None:
         )
 
 
-def _lengths(table: Table, costs: list[str], request: Request) -> dict[str, float]:
+def _lengths(table: RawTable, costs: list[str], request: Request) -> dict[str, float]:
     found = {name: length_of(name, request) for name in costs}
     lengths = {name: length for name, length in found.items() if length is not None}
     missing = [name for name in costs if name not in lengths]

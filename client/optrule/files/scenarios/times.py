@@ -15,7 +15,7 @@ from optrule.files.scenarios.request import Request
 from optrule.files.scenarios.zones import in_one_zone, offsets_at
 from optrule.files.tables.dates import ORDERS, is_date, parse_clock, parse_date, period_of
 from optrule.files.tables.numbers import EMPTY, parse_number
-from optrule.files.tables.table import Table
+from optrule.files.tables.table import RawTable
 from optrule.util.checks import listed, quoted
 from optrule.util.names import keyword
 
@@ -74,7 +74,7 @@ class Times:
         return cls(local, np.concatenate([part.instants for part in parts]), parts[0].zone)
 
 
-def take_times(table: Table, request: Request) -> Times | None:
+def take_times(table: RawTable, request: Request) -> Times | None:
     """Read the column of times, with the clock times beside it if it has none, and remove them."""
     free = [name for name in table.names if name not in request.wanted or name == TIMESTAMP]
     dated = [name for name in free if _holds_dates(table, name)]
@@ -89,7 +89,7 @@ def take_times(table: Table, request: Request) -> Times | None:
     return replace(times, are_periods=True) if ends else times
 
 
-def times_in_name(table: Table, path: str, request: Request) -> Times | None:
+def times_in_name(table: RawTable, path: str, request: Request) -> Times | None:
     """For a file with the readings of one moment, the date and time in its name.
 
     The date may stand in the folders instead, as in `2026/03/02/0715.csv`.
@@ -104,7 +104,7 @@ def times_in_name(table: Table, path: str, request: Request) -> Times | None:
     else:
         return None
     table.origin.report("took the time from the file's name")
-    named = Table.of_text(table.origin, {TIMESTAMP: [cell]}, [0])
+    named = RawTable.of_text(table.origin, {TIMESTAMP: [cell]}, [0])
     return _read_times(named, TIMESTAMP, request).take(np.zeros(len(table), dtype=np.intp))
 
 
@@ -114,7 +114,7 @@ def _in_folders(folders: list[str], file_name: str) -> re.Match[str] | None:
     return next(filter(None, map(_IN_NAME.fullmatch, tails)), None)
 
 
-def _find_time_column(table: Table, free: list[str], dated: list[str]) -> str | None:
+def _find_time_column(table: RawTable, free: list[str], dated: list[str]) -> str | None:
     if TIMESTAMP in free:
         return TIMESTAMP
     if name := _starts_among(table, dated):
@@ -128,12 +128,12 @@ def _find_time_column(table: Table, free: list[str], dated: list[str]) -> str | 
     return simulated if simulated in free else None
 
 
-def _holds_dates(table: Table, name: str) -> bool:
+def _holds_dates(table: RawTable, name: str) -> bool:
     cells = [cell for cell in table.text.get(name, [])[:_SAMPLE] if cell]
     return sum(is_date(cell) or bool(period_of(cell)) for cell in cells) > len(cells) / 2
 
 
-def _are_ends(table: Table, start: str, end: str) -> bool:
+def _are_ends(table: RawTable, start: str, end: str) -> bool:
     """Whether two columns hold the starts and the ends of periods that follow each other."""
     starts, ends = table.cells(start)[:_SAMPLE], table.cells(end)[:_SAMPLE]
     if set(starts).isdisjoint(filter(None, ends)):
@@ -150,7 +150,7 @@ def _roughly(cell: str) -> float:
     return np.nan if (seconds := parse_clock(cell)) is None else seconds
 
 
-def _starts_among(table: Table, names: list[str]) -> str | None:
+def _starts_among(table: RawTable, names: list[str]) -> str | None:
     """The only one of these columns; or of two that give periods, that with their starts."""
     if len(names) == 2:
         return next(
@@ -159,7 +159,7 @@ def _starts_among(table: Table, names: list[str]) -> str | None:
     return names[0] if len(names) == 1 else None
 
 
-def _read_times(table: Table, name: str, request: Request) -> Times:
+def _read_times(table: RawTable, name: str, request: Request) -> Times:
     cells = table.cells(name)
     distinct = [cell for cell in dict.fromkeys(cells) if cell not in (*EMPTY, "NaT")]
     position = {cell: at for at, cell in enumerate(distinct)}
@@ -198,7 +198,7 @@ def _stamps(seconds: NDArray[np.float64]) -> NDArray[np.datetime64]:
     return np.floor(seconds).astype("datetime64[s]")
 
 
-def _as_numbers(table: Table, name: str, cells: list[str]) -> list[datetime] | None:
+def _as_numbers(table: RawTable, name: str, cells: list[str]) -> list[datetime] | None:
     """The moments, if the column counts days or seconds."""
     parsed = [parse_number(cell.replace(",", "."), ".") for cell in cells]
     if keyword(name) == _SIMULATION_COLUMNS[0] and None in parsed:  # SUMO's human-readable times
@@ -236,7 +236,7 @@ def _simulated_seconds(cell: str) -> float | None:
     return ((days * 24 + hours) * 60 + minutes) * 60 + seconds
 
 
-def _as_dates(table: Table, name: str, cells: list[str], request: Request) -> list[datetime]:
+def _as_dates(table: RawTable, name: str, cells: list[str], request: Request) -> list[datetime]:
     order = request.date_order
     starts = [(period_of(cell) or (cell,))[0] for cell in cells]
     with suppress(ValueError):
@@ -272,7 +272,9 @@ def _read_until_fault(cells: list[str], order: str, stated: bool) -> list[dateti
     return moments
 
 
-def _take_clock_times(table: Table, request: Request) -> tuple[NDArray[np.float64] | float, bool]:
+def _take_clock_times(
+    table: RawTable, request: Request
+) -> tuple[NDArray[np.float64] | float, bool]:
     """The seconds in the one column of clock times, and whether their ends are given too."""
     clocks = [
         name

@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from optrule.files.scenarios.request import Request
-from optrule.files.tables.table import Table
+from optrule.files.tables.table import RawTable
 from optrule.model.problems import Selection
 from optrule.util.checks import listed
 from optrule.util.names import keyword
@@ -20,7 +20,7 @@ _ROUNDING = 0.01  # of a cell's usual size: summaries are printed with few digit
 _SAMPLE_ROWS = 200
 
 
-def check_no_total_row(table: Table, costs: list[str]) -> None:
+def check_no_total_row(table: RawTable, costs: list[str]) -> None:
     """Refuse a last row that holds the sums of the others. It need have no label."""
     if len(table) < 5 or len(costs) < 2:
         return
@@ -29,7 +29,7 @@ def check_no_total_row(table: Table, costs: list[str]) -> None:
         raise table.error("this row holds the sums of the rows above; remove it", len(table) - 1)
 
 
-def summary_columns(table: Table, costs: list[str], request: Request) -> list[str]:
+def summary_columns(table: RawTable, costs: list[str], request: Request) -> list[str]:
     """Of the columns that a selection would take for items, those such as `Min` or `Average`.
 
     A name alone proves nothing, as Max may be a courier. So one of them must also hold a statistic
@@ -51,14 +51,14 @@ def summary_columns(table: Table, costs: list[str], request: Request) -> list[st
     return []
 
 
-def _report_as_items(table: Table, names: list[str]) -> None:
+def _report_as_items(table: RawTable, names: list[str]) -> None:
     if names:
         table.origin.report(
             f"took column {listed(names, 8)} for an item; if it is none, name it with --meta"
         )
 
 
-def _holds_statistic(table: Table, named: list[str], other_slots: list[int]) -> bool:
+def _holds_statistic(table: RawTable, named: list[str], other_slots: list[int]) -> bool:
     rows = table.values[:_SAMPLE_ROWS]
     rows = rows[~np.isnan(rows[:, other_slots]).any(axis=1)]
     if not len(rows):

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from optrule.files.scenarios.request import Request
 from optrule.files.scenarios.wide_table import Rows
 from optrule.files.tables.numbers import EMPTY, is_number
-from optrule.files.tables.table import Table
+from optrule.files.tables.table import RawTable
 from optrule.util.checks import listed, quoted
 from optrule.util.names import keyword
 from optrule.util.units import unit_in, without_unit
@@ -31,7 +31,7 @@ VALUE_NAMES = frozenset([*_COSTS, *_LIKELY_COSTS, *_LIKELY_SPEEDS])
 
 
 def find_value_column(
-    table: Table, shared: list[str], item_of: Rows, request: Request
+    table: RawTable, shared: list[str], item_of: Rows, request: Request
 ) -> tuple[str, list[str]]:
     """The column of readings, and the others that might have been.
 
@@ -51,15 +51,15 @@ def find_value_column(
     return name, _rivals(name, numeric, request)
 
 
-def has_numbers(table: Table, request: Request) -> bool:
+def has_numbers(table: RawTable, request: Request) -> bool:
     return any(_is_numeric(table, name) for name in table.names if name not in request.wanted)
 
 
-def _is_numeric(table: Table, name: str) -> bool:
+def _is_numeric(table: RawTable, name: str) -> bool:
     return name not in table.text or any(map(is_number, set(table.text[name])))
 
 
-def _recalled(table: Table, request: Request) -> str | None:
+def _recalled(table: RawTable, request: Request) -> str | None:
     """The column that the rule was trained on, perhaps in another unit."""
     if not (trained := request.trained_value_column):
         return None
@@ -67,7 +67,7 @@ def _recalled(table: Table, request: Request) -> str | None:
     return trained if trained in table.slots else next(iter(same), None)
 
 
-def _check_against_training(table: Table, name: str, request: Request) -> None:
+def _check_against_training(table: RawTable, name: str, request: Request) -> None:
     if not (trained := request.trained_value_column):
         return
     if without_unit(name) in map(without_unit, request.trained_on.other_columns):
@@ -79,7 +79,7 @@ def _check_against_training(table: Table, name: str, request: Request) -> None:
     table.origin.report(f"has no column {quoted(trained)}, on which the rule was trained")
 
 
-def _check_speeds(table: Table, name: str, request: Request) -> None:
+def _check_speeds(table: RawTable, name: str, request: Request) -> None:
     words = keyword(name).split("_")
     units = [_UNIT_WORDS[word] for word in words if word in _UNIT_WORDS]
     if request.speed_unit and units and request.speed_unit not in units:
@@ -94,7 +94,7 @@ def _check_speeds(table: Table, name: str, request: Request) -> None:
         )
 
 
-def _guess(table: Table, varying: list[str], request: Request) -> str:
+def _guess(table: RawTable, varying: list[str], request: Request) -> str:
     if len(varying) == 1:
         return varying[0]
     by_word = {keyword(name): name for name in varying}
@@ -121,7 +121,7 @@ def _rivals(chosen: str, names: list[str], request: Request) -> list[str]:
     return list(filter(is_rival, names))
 
 
-def _among_rivals(table: Table, name: str, rivals: list[str], item_of: Rows) -> str:
+def _among_rivals(table: RawTable, name: str, rivals: list[str], item_of: Rows) -> str:
     """Never a column that is constant over time if another varies. Ask where that is in doubt."""
     if not rivals:
         return name
@@ -150,7 +150,7 @@ def _may_be_live(word: str) -> bool:
     return bool(_SURELY_A_COST.match(word) or _LIVE.search(word)) and not _USUAL.search(word)
 
 
-def _codes(table: Table, name: str) -> NDArray[np.float64]:
+def _codes(table: RawTable, name: str) -> NDArray[np.float64]:
     """Numbers that are equal where the cells are, without parsing a column that may be no cost."""
     if name not in table.text:
         return table.numbers(name)

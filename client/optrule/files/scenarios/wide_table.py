@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from optrule.files.scenarios.request import Request
 from optrule.files.scenarios.times import Times
-from optrule.files.tables.table import Table, slots_of
+from optrule.files.tables.table import RawTable, slots_of
 
 Rows = NDArray[np.intp]
 
@@ -26,7 +26,7 @@ class WideTable:
         has_closures: Whether the table can tell that an edge is closed, and so has no reading.
     """
 
-    table: Table
+    table: RawTable
     times: Times | None
     meta: list[str] = field(default_factory=list)
     period: int = 0
@@ -37,7 +37,7 @@ class WideTable:
     has_closures: bool = False
 
 
-def is_shared(table: Table, name: str, first_of_scenario: Rows) -> bool:
+def is_shared(table: RawTable, name: str, first_of_scenario: Rows) -> bool:
     """Whether a column is the same in all rows of a scenario, and so describes the scenario."""
     if name in table.text:
         cells = np.array(table.text[name], dtype=object)
@@ -47,8 +47,8 @@ def is_shared(table: Table, name: str, first_of_scenario: Rows) -> bool:
 
 
 def spread(
-    table: Table, first_rows: Rows, shared: list[str], items: list[str], request: Request
-) -> Table:
+    table: RawTable, first_rows: Rows, shared: list[str], items: list[str], request: Request
+) -> RawTable:
     """A row for each scenario, with the shared columns and then an empty one for each item."""
     slots = slots_of([*shared, *items], table.origin)
     what = f"a table of its {len(first_rows):,} scenarios by {len(items):,} items"

@@ -9,7 +9,7 @@ import numpy as np
 
 from optrule.errors import InvalidInput
 from optrule.files.scenarios.request import Request
-from optrule.files.tables.table import Table
+from optrule.files.tables.table import RawTable
 from optrule.model.feed import zone_named
 from optrule.util.names import keyword
 
@@ -20,7 +20,7 @@ _SUMMER_TIME = timedelta(hours=1)
 
 
 def in_one_zone(
-    table: Table, column: str, moments: list[datetime], request: Request
+    table: RawTable, column: str, moments: list[datetime], request: Request
 ) -> tuple[list[datetime], str | None]:
     """The moments as local times, and the name of their zone if that is known.
 
@@ -58,7 +58,7 @@ def in_one_zone(
     return moments, None
 
 
-def _own_zone(table: Table, column: str) -> ZoneInfo | None:
+def _own_zone(table: RawTable, column: str) -> ZoneInfo | None:
     """The zone that a frame or a Parquet file has for the column, unless that is plain UTC."""
     if table.time_zones.get(column, "UTC") != "UTC":
         with suppress(InvalidInput):

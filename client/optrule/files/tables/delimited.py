@@ -13,7 +13,7 @@ from optrule.files.limits import Limits, check_line_length
 from optrule.files.origin import Origin
 from optrule.files.tables.layout import SEPARATOR, Record, record_of
 from optrule.files.tables.records import table_of
-from optrule.files.tables.table import Expected, Notation, Table
+from optrule.files.tables.table import Expected, Notation, RawTable
 
 # The comma comes last: in a tie, it is a decimal mark.
 _DELIMITERS = "\t;|,"
@@ -37,7 +37,9 @@ def check_size(file: IO[bytes], origin: Origin, limits: Limits) -> None:
         limits.check_cells(max(line_ends.values()) + max(delimiters.values()), origin)
 
 
-def read_delimited(file: IO[str], origin: Origin, notation: Notation, expected: Expected) -> Table:
+def read_delimited(
+    file: IO[str], origin: Origin, notation: Notation, expected: Expected
+) -> RawTable:
     hint = _EXCEL_HINT.fullmatch(file.readline())
     delimiter = notation.delimiter or (hint[1] if hint else _find_delimiter(file))
     return table_of(

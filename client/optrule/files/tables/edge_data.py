@@ -4,14 +4,14 @@ from typing import IO
 
 from optrule.files.limits import Limits
 from optrule.files.origin import Origin
-from optrule.files.tables.table import Table
+from optrule.files.tables.table import RawTable
 from optrule.files.tables.xml_tags import tags_in
 
 # The others, such as the density, are neither costs nor speeds, and would take far more memory.
 _USUAL = ("id", "traveltime", "speed")
 
 
-def read_edge_data(stream: IO[bytes], origin: Origin, limits: Limits, wanted: str) -> Table:
+def read_edge_data(stream: IO[bytes], origin: Origin, limits: Limits, wanted: str) -> RawTable:
     """A row for each edge and interval. `wanted` is a further column, such as `edge_timeLoss`."""
     keys = dict.fromkeys([*_USUAL, wanted.removeprefix("edge_")])
     begins: list[str] = []
@@ -30,4 +30,4 @@ def read_edge_data(stream: IO[bytes], origin: Origin, limits: Limits, wanted: st
     if not lines:
         raise origin.error("it has no edge in any interval")
     columns = {f"edge_{key}": column for key, column in cells.items() if any(column)}
-    return Table.of_text(origin, {"interval_begin": begins, **columns}, lines)
+    return RawTable.of_text(origin, {"interval_begin": begins, **columns}, lines)

@@ -7,7 +7,7 @@ from typing import IO
 
 from optrule.files.opening import ZIP_START, as_text, first_bytes, first_characters
 from optrule.files.origin import Origin
-from optrule.files.tables.table import Expected, Notation, Table
+from optrule.files.tables.table import Expected, Notation, RawTable
 from optrule.files.tables.xml_tags import root_of
 
 
@@ -15,7 +15,7 @@ def is_xml(file: IO[bytes]) -> bool:
     return first_characters(file).startswith((b"<?xml", b"<graphml", b"<!"))
 
 
-def read_table(file: IO[bytes], origin: Origin, notation: Notation, expected: Expected) -> Table:
+def read_table(file: IO[bytes], origin: Origin, notation: Notation, expected: Expected) -> RawTable:
     """Read delimited text, an Excel workbook or a Parquet file."""
     start = first_bytes(file)
     if start.startswith(ZIP_START):

@@ -7,10 +7,10 @@ import pandas as pd
 
 from optrule.errors import InvalidInput
 from optrule.files.origin import Origin
-from optrule.files.tables.table import Table, slots_of, text_of
+from optrule.files.tables.table import RawTable, slots_of, text_of
 
 
-def read_frame(frame: pd.DataFrame, origin: Origin, decimal: str | None) -> Table:
+def read_frame(frame: pd.DataFrame, origin: Origin, decimal: str | None) -> RawTable:
     if not isinstance(frame, pd.DataFrame):
         raise InvalidInput(f"expected a pandas DataFrame, not {type(frame).__name__}", "frame")
     if frame.columns.nlevels > 1:
@@ -20,7 +20,7 @@ def read_frame(frame: pd.DataFrame, origin: Origin, decimal: str | None) -> Tabl
     columns = [*_index_columns(frame), *frame.items()]
     slots = slots_of([_text(name) for name, _ in columns], origin)
     values = np.full((len(frame), len(columns)), np.nan)
-    table = Table(origin, slots, values, {}, np.arange(1, len(frame) + 1), decimal)
+    table = RawTable(origin, slots, values, {}, np.arange(1, len(frame) + 1), decimal)
     for (name, slot), (_, column) in zip(slots.items(), columns, strict=True):
         if column.dtype.kind == "m":
             values[:, slot] = column.dt.total_seconds().to_numpy(float, na_value=np.nan)

@@ -12,7 +12,7 @@ from pyarrow import parquet
 from optrule.errors import InvalidInput
 from optrule.files.limits import check_columns
 from optrule.files.origin import Origin
-from optrule.files.tables.table import Notation, Table, slots_of, text_of
+from optrule.files.tables.table import Notation, RawTable, slots_of, text_of
 
 _CELLS_AT_ONCE = 1 << 18  # so that the file is in memory once, and not as Arrow's copy too
 _UNITS_A_SECOND = {"s": 1, "ms": 1e3, "us": 1e6, "ns": 1e9}
@@ -20,7 +20,7 @@ _EXACT_INTEGERS = 2**53
 _NAMELESS_INDEX = "__index_level_"
 
 
-def read_parquet(file: IO[bytes], origin: Origin, notation: Notation) -> Table:
+def read_parquet(file: IO[bytes], origin: Origin, notation: Notation) -> RawTable:
     try:
         return _read(file, Origin(origin.name, "row"), notation)
     except (InvalidInput, MemoryError):
@@ -29,7 +29,7 @@ def read_parquet(file: IO[bytes], origin: Origin, notation: Notation) -> Table:
         raise origin.error("the Parquet file is damaged or cut short") from None
 
 
-def _read(file: IO[bytes], origin: Origin, notation: Notation) -> Table:
+def _read(file: IO[bytes], origin: Origin, notation: Notation) -> RawTable:
     reader = parquet.ParquetFile(file)
     metadata, schema = reader.metadata, reader.schema_arrow
     _check_size(metadata, origin, notation)
@@ -42,7 +42,7 @@ def _read(file: IO[bytes], origin: Origin, notation: Notation) -> Table:
     names = dict(zip((field.name for field in fields), slots, strict=True))
     rows = metadata.num_rows
     values = np.empty((rows, len(slots)))
-    table = Table(origin, slots, values, {}, np.arange(1, rows + 1), notation.decimal)
+    table = RawTable(origin, slots, values, {}, np.arange(1, rows + 1), notation.decimal)
     table.categorical = {names[at.name] for at in fields if pa.types.is_dictionary(at.type)}
     # As a dictionary, text that repeats is decoded once.
     words = [at.name for at in fields if at.type in (pa.string(), pa.large_string())]
@@ -76,7 +76,7 @@ def _groups(names: list[str], size: int) -> Iterator[list[str]]:
         yield group
 
 
-def _store(table: Table, names: list[str], columns: list[pa.ChunkedArray]) -> None:
+def _store(table: RawTable, names: list[str], columns: list[pa.ChunkedArray]) -> None:
     numbers = {}
     for name, chunks in zip(names, columns, strict=True):
         column = chunks.chunk(0) if chunks.num_chunks == 1 else chunks.combine_chunks()
@@ -129,7 +129,7 @@ def _texts(column: pa.Array, decimal: str | None) -> list[str]:
     return ["" if at is None else texts[at] for at in column.indices.to_pylist()]
 
 
-def _is_row_id(table: Table, name: str, field: pa.Field) -> bool:
+def _is_row_id(table: RawTable, name: str, field: pa.Field) -> bool:
     """Whether a level of a pandas index is neither the times nor the key of a long table."""
     if pa.types.is_timestamp(field.type):
         return False

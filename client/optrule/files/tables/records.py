@@ -16,7 +16,7 @@ from optrule.files.limits import Limits
 from optrule.files.origin import Origin
 from optrule.files.tables.layout import SEPARATOR, Layout, Record, find_layout
 from optrule.files.tables.numbers import EMPTY, decimal_mark
-from optrule.files.tables.table import Expected, Notation, Table, slots_of
+from optrule.files.tables.table import Expected, Notation, RawTable, slots_of
 from optrule.util.names import tidy
 
 _BATCH_CHARACTERS = 1 << 22
@@ -36,7 +36,7 @@ def table_of(
     notation: Notation,
     *,
     points_are_decimal: bool,
-) -> Table:
+) -> RawTable:
     """Find the table among some records, and parse it. `records` starts anew at each call."""
     layout = find_layout(records(), origin, expected)
     slots = slots_of(layout.header, origin, layout.header_line)
@@ -51,7 +51,7 @@ def table_of(
         values, cells, lines = parser.parse(records())
     layout.report_skipped()
     text = {name: cells[slot] for name, slot in slots.items() if slot in cells}
-    return Table(origin, slots, values, text, lines, decimal, points_are_decimal)
+    return RawTable(origin, slots, values, text, lines, decimal, points_are_decimal)
 
 
 class _Parser:

@@ -66,7 +66,7 @@ class Expected:
 
 
 @dataclass
-class Table:
+class RawTable:
     """Named columns. Those in `text` hold text; the others are in `values`, with NaN if empty.
 
     Attributes:
@@ -94,18 +94,18 @@ class Table:
     cell_error: Callable[[str, int, str], InvalidInput] | None = None
 
     @staticmethod
-    def of_text(origin: Origin, columns: dict[str, list[str]], lines: Sequence[int]) -> "Table":
+    def of_text(origin: Origin, columns: dict[str, list[str]], lines: Sequence[int]) -> "RawTable":
         """A table of a format that a program wrote, whose numbers have a decimal point."""
         slots = {name: slot for slot, name in enumerate(columns)}
         values = np.empty((len(lines), len(slots)), order="F")  # only the columns used take memory
-        return Table(origin, slots, values, columns, np.array(lines, dtype=np.int64), ".")
+        return RawTable(origin, slots, values, columns, np.array(lines, dtype=np.int64), ".")
 
     @staticmethod
-    def of_numbers(origin: Origin, **columns: Sequence[float]) -> "Table":
+    def of_numbers(origin: Origin, **columns: Sequence[float]) -> "RawTable":
         """A table that a reader has worked out."""
         values = np.array(list(columns.values()), dtype=float).T
         slots = {name: slot for slot, name in enumerate(columns)}
-        return Table(origin, slots, values, {}, np.arange(1, len(values) + 1), ".")
+        return RawTable(origin, slots, values, {}, np.arange(1, len(values) + 1), ".")
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -177,7 +177,7 @@ class Table:
             del self.slots[name]
             self.text.pop(name, None)
 
-    def take(self, rows: NDArray[np.intp]) -> "Table":
+    def take(self, rows: NDArray[np.intp]) -> "RawTable":
         """Some rows of a table from one file."""
         text = {name: [cells[row] for row in rows] for name, cells in self.text.items()}
         return replace(self, values=self.values[rows], text=text, lines=self.lines[rows])

@@ -15,14 +15,16 @@ from optrule.errors import InvalidInput
 from optrule.files.origin import Origin
 from optrule.files.tables.layout import Record, record_of
 from optrule.files.tables.records import table_of
-from optrule.files.tables.table import Expected, Notation, Table, spelled
+from optrule.files.tables.table import Expected, Notation, RawTable, spelled
 from optrule.util.checks import listed, quoted
 from optrule.util.names import fold
 
 _MOST_ROWS = 1 << 20  # in any sheet that Excel can open
 
 
-def read_workbook(file: IO[bytes], origin: Origin, notation: Notation, expected: Expected) -> Table:
+def read_workbook(
+    file: IO[bytes], origin: Origin, notation: Notation, expected: Expected
+) -> RawTable:
     try:
         with warnings.catch_warnings(action="ignore"):  # about styles, which do not matter here
             parts = zipfile.ZipFile(file).infolist()

@@ -14,7 +14,7 @@ from optrule.files.graphs.osm.extract import Extract, Node, are_placed, is_place
 from optrule.files.graphs.osm.restrictions import bans_of
 from optrule.files.limits import Limits
 from optrule.files.origin import Origin, counted
-from optrule.files.tables.table import Table
+from optrule.files.tables.table import RawTable
 from optrule.model.feed import PACES
 from optrule.model.problems.course import Course
 from optrule.model.problems.segments import METRES_A_DEGREE
@@ -53,7 +53,7 @@ def read_osm(stream: IO[bytes], origin: Origin, limits: Limits) -> Graph:
                 seconds.append(round(sum(course.lengths) * PACES["km/h"] / speed, 3))
     ends = [(course.nodes[0], course.nodes[-1]) for course in courses]
     metres = [sum(course.lengths) for course in courses]
-    table = Table.of_numbers(Origin(origin.name, "edge"), length_m=metres, travel_time=seconds)
+    table = RawTable.of_numbers(Origin(origin.name, "edge"), length_m=metres, travel_time=seconds)
     graph = Graph(table, ids_from_ends(ends), ends, labels, [False] * len(ends), places)
     graph.courses, graph.usual_cost, graph.usual_u_turns = courses, "travel_time", "dead-ends"
     graph.bans = bans_of(extract, dict(zip(graph.ids, courses, strict=True)), origin)

@@ -7,7 +7,7 @@ from rich.cells import cell_len
 
 
 @dataclass(frozen=True)
-class Table:
+class TextTable:
     """A header and rows. The first `text_columns` hold words, and the rest figures."""
 
     header: Sequence[str]

@@ -7,9 +7,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import groupby, pairwise, product
 
-from optrule.wording.outline import Outline
-from optrule.wording.walks import Walk
-from optrule_service.report.drawn import (
+from optrule.display.drawn import (
     MAIN,
     asked_edges,
     check_placed,
@@ -17,7 +15,7 @@ from optrule_service.report.drawn import (
     shown_nodes,
     streets_of,
 )
-from optrule_service.report.geometry import (
+from optrule.display.geometry import (
     Places,
     Point,
     View,
@@ -26,6 +24,8 @@ from optrule_service.report.geometry import (
     polyline,
     shifted,
 )
+from optrule.wording.outline import Outline
+from optrule.wording.walks import Walk
 
 LANE_WIDTH, MOST_LANES_WIDTH = 5.0, 20.0
 BADGE_ROOM = 26

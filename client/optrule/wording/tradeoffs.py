@@ -1,13 +1,13 @@
 """A trade-off as a table."""
 
 from optrule import Tradeoff, TradeoffRow
+from optrule.wording.score_tables import AGAIN, ONCE
 from optrule.wording.scores import interval
+from optrule.wording.tables import TextTable
 from optrule.wording.values import percent
-from optrule_service.report.scores import AGAIN, ONCE
-from optrule_service.report.tables import Table
 
 
-def tradeoff_table(tradeoff: Tradeoff) -> Table:
+def tradeoff_table(tradeoff: Tradeoff) -> TextTable:
     rules = [row for row in tradeoff.rows if row.approach in ("fixed", "single", "compare")]
     yardsticks = [row for row in tradeoff.rows if row not in rules]
     rows = [
@@ -21,7 +21,7 @@ def tradeoff_table(tradeoff: Tradeoff) -> Table:
         for row in (*rules, *tradeoff.detours, *tradeoff.signs, *yardsticks)
     ]
     gap = "Held-out gap closed" + ", driven" * tradeoff.driven
-    return Table(["", "Depth", "Readings", gap, "90% interval"], rows)
+    return TextTable(["", "Depth", "Readings", gap, "90% interval"], rows)
 
 
 def _approach(row: TradeoffRow, driven: bool) -> str:

@@ -16,9 +16,9 @@ from optrule.model.times import span_in_words
 from optrule.wording.card import ShownCard
 from optrule.wording.outline import Outline
 from optrule.wording.scores import criterion_name, search_end, value_unit
+from optrule.wording.tables import TextTable
 from optrule.wording.text import wrapped
 from optrule.wording.values import capital, counted, percent, plain, rounded
-from optrule_service.report.tables import Table
 
 ONCE = "Routing once, at departure"
 AGAIN = "Rerouting at every new row"
@@ -44,7 +44,7 @@ def is_training_data(rule: Rule, scenarios: Scenarios | str) -> bool:
     return rule.training is not None and rule.training.fingerprint == fingerprint
 
 
-def score_table(outline: Outline, scores: Evaluation) -> Table:
+def score_table(outline: Outline, scores: Evaluation) -> TextTable:
     """The rule beside the fixed solution and the optimum, without columns that say nothing."""
     names, criterion = outline.names, scores.criterion
     titles, ways, gaps = zip(*_ways(outline, scores), strict=True)
@@ -69,7 +69,7 @@ def score_table(outline: Outline, scores: Evaluation) -> Table:
         cells = {mean: rounded(best.mean, names.unit), "Gap closed": percent(best.gap_closed)}
         name = f"Best of {counted(len(best.solutions), names.words.noun)} (min-sum-min)"
         rows.insert(-1, [name, *(cells.get(title, "") for title in columns)])
-    return Table(["", *columns], rows)
+    return TextTable(["", *columns], rows)
 
 
 def _ways(outline: Outline, scores: Evaluation) -> list[tuple[str, Score, float | None]]:
@@ -154,7 +154,7 @@ def score_notes(outline: Outline, scores: Evaluation) -> list[str]:
     return notes
 
 
-def leaf_table(outline: Outline, scores: Evaluation) -> Table:
+def leaf_table(outline: Outline, scores: Evaluation) -> TextTable:
     """The scores of each leaf. A card has too many leaves, so it gets each detour's share."""
     if outline.card:
         return _detour_table(outline.card, scores)
@@ -166,10 +166,12 @@ def leaf_table(outline: Outline, scores: Evaluation) -> Table:
         figures = ["-" if mean is None else rounded(mean, unit) for mean in means]
         counts = [str(leaf.scenario_count), percent(leaf.weight)]
         rows.append([str(shown.number), shown.lettered.title, *counts, *figures])
-    return Table(["Leaf", "Answer", _cases(scores), "Share", "Rule", "Fixed", "Optimum"], rows, 2)
+    return TextTable(
+        ["Leaf", "Answer", _cases(scores), "Share", "Rule", "Fixed", "Optimum"], rows, 2
+    )
 
 
-def further_tables(outline: Outline, scores: Evaluation) -> list[Table]:
+def further_tables(outline: Outline, scores: Evaluation) -> list[TextTable]:
     """How often each stop of a round is late, and which trips of a hub lose most."""
     names = outline.names
     found = []
@@ -182,7 +184,7 @@ def further_tables(outline: Outline, scores: Evaluation) -> list[Table]:
             ]
             for own in scores.stops
         ]
-        found.append(Table(["Stop", "Late with this rule", "On the fixed roads"], rows))
+        found.append(TextTable(["Stop", "Late with this rule", "On the fixed roads"], rows))
     if scores.losers and isinstance(names.problem, Hub):
         rows = [
             [
@@ -193,7 +195,7 @@ def further_tables(outline: Outline, scores: Evaluation) -> list[Table]:
             for own in scores.losers
         ]
         found.append(
-            Table(
+            TextTable(
                 [
                     f"{capital(names.problem.end_noun)}s that lose most",
                     "Usual way",
@@ -209,17 +211,17 @@ def _cases(scores: Evaluation) -> str:
     return f"{capital(case_noun(scores))}s"
 
 
-def _sign_table(outline: Outline, scores: Evaluation) -> Table:
+def _sign_table(outline: Outline, scores: Evaluation) -> TextTable:
     """For each sign, who takes its detour, and what they save on their whole way."""
     rows = []
     for number, own in enumerate(scores.signs, start=1):
         saved = None if own.mean is None or own.fixed_mean is None else own.fixed_mean - own.mean
         figure = "-" if saved is None else rounded(saved, outline.names.unit, 3)
         rows.append([str(number), str(own.scenario_count), percent(own.weight), figure])
-    return Table(["Sign", _cases(scores), "Share", "They save"], rows)
+    return TextTable(["Sign", _cases(scores), "Share", "They save"], rows)
 
 
-def _detour_table(card: ShownCard, scores: Evaluation) -> Table:
+def _detour_table(card: ShownCard, scores: Evaluation) -> TextTable:
     groups: dict[str, list[LeafScore]] = {detour.label: [] for detour in card.detours}
     groups["none"] = []
     for number, leaf in enumerate(scores.leaves):
@@ -233,7 +235,7 @@ def _detour_table(card: ShownCard, scores: Evaluation) -> Table:
         ]
         for label, leaves in groups.items()
     ]
-    return Table([capital(card.detour_noun), _cases(scores), "Share"], rows)
+    return TextTable([capital(card.detour_noun), _cases(scores), "Share"], rows)
 
 
 def _live(outline: Outline) -> str:

@@ -4,11 +4,11 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 
 from optrule import InvalidInput
+from optrule.display.geometry import Places
 from optrule.util.checks import listed
 from optrule.wording.outline import Outline
 from optrule.wording.streets import Streets
 from optrule.wording.walks import Walk, departures
-from optrule_service.report.geometry import Places
 
 #: The key of a card's main route among the lines.
 MAIN = "main"

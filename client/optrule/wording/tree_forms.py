@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 from optrule.wording.outline import Outline, Shown, ShownLeaf
 from optrule.wording.questions import identity
+from optrule.wording.tables import TextTable
 from optrule.wording.text import framed, instruction, wrapped
-from optrule_service.report.tables import Table
 
 
 def as_tree(outline: Outline) -> str:
@@ -26,7 +26,9 @@ def as_table(outline: Outline) -> str:
         given = {asked[number]: answer for number, answer in answers.items()}
         cells = [given.get(question, "-") for question in titles]
         rows.append([str(leaf.number), *cells, leaf.action, leaf.saving, leaf.share])
-    table = str(Table(["Leaf", *titles.values(), "Then", "Saving", "Share"], rows, len(titles) + 3))
+    table = str(
+        TextTable(["Leaf", *titles.values(), "Then", "Saving", "Share"], rows, len(titles) + 3)
+    )
     return framed(outline, [*lines, "", table] if lines else [table])
 
 

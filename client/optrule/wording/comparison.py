@@ -2,12 +2,12 @@
 
 from optrule import Comparison, Rule
 from optrule.wording.changes import changes
+from optrule.wording.score_tables import case_noun
 from optrule.wording.scores import criterion_name, value_unit
+from optrule.wording.tables import TextTable
 from optrule.wording.text import wrapped
 from optrule.wording.values import capital, counted, percent, plain, rounded
 from optrule.wording.vocabulary import Vocabulary
-from optrule_service.report.scores import case_noun
-from optrule_service.report.tables import Table
 
 
 def comparison_text(found: Comparison, baseline: Rule, candidate: Rule, unit: str) -> str:
@@ -26,7 +26,7 @@ def comparison_text(found: Comparison, baseline: Rule, candidate: Rule, unit: st
     )
 
 
-def _table(found: Comparison, names: Vocabulary) -> Table:
+def _table(found: Comparison, names: Vocabulary) -> TextTable:
     scores = [found.baseline_score, found.candidate_score]
     mean = "Mean gain" if names.problem.maximize else "Mean cost"
     columns = {mean: [rounded(score.mean, names.unit) for score in scores]}
@@ -38,7 +38,7 @@ def _table(found: Comparison, names: Vocabulary) -> Table:
     if any(score.infeasible_share for score in scores):
         columns["Infeasible"] = [percent(score.infeasible_share) for score in scores]
     rules = map(plain, (found.baseline, found.candidate))
-    return Table(["", *columns], list(zip(rules, *columns.values(), strict=True)))
+    return TextTable(["", *columns], list(zip(rules, *columns.values(), strict=True)))
 
 
 def _verdict(found: Comparison, names: Vocabulary) -> str:
