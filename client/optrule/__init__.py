@@ -19,7 +19,15 @@ from optrule.model import problems as _problems
 from optrule.model.card import Card, Fork, Way
 from optrule.model.comparison import Comparison
 from optrule.model.criteria import Criterion, CriterionKind
-from optrule.model.decisions import Decision, Geometry, GeometryForm, OnMissing, Position, Step
+from optrule.model.decisions import (
+    Decision,
+    Decisions,
+    Geometry,
+    GeometryForm,
+    OnMissing,
+    Position,
+    Step,
+)
 from optrule.model.feed import Feed, SpeedUnit
 from optrule.model.options import (
     Method,
@@ -57,6 +65,7 @@ from optrule.model.results import (
     EndScore,
     Estimate,
     Evaluation,
+    HourScore,
     LeafScore,
     MinSumMin,
     Progress,
@@ -95,6 +104,7 @@ __all__ = [
     "DateOrder",
     "DeadlineExceeded",
     "Decision",
+    "Decisions",
     "EndScore",
     "Estimate",
     "Evaluation",
@@ -104,6 +114,7 @@ __all__ = [
     "Gaps",
     "Geometry",
     "GeometryForm",
+    "HourScore",
     "InvalidInput",
     "Leaf",
     "LeafScore",

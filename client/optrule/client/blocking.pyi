@@ -8,7 +8,13 @@ import pandas as pd
 from optrule.client.calls import Calls
 from optrule.client.messages import RuleRef
 from optrule.model.comparison import Comparison
-from optrule.model.decisions import Decision, GeometryForm, OnMissing, Position
+from optrule.model.decisions import (
+    Decision,
+    Decisions,
+    GeometryForm,
+    OnMissing,
+    Position,
+)
 from optrule.model.feed import SpeedUnit
 from optrule.model.options import MinSumMinMethod, Options, OptionValues
 from optrule.model.problems.base import Problem
@@ -322,7 +328,7 @@ class BlockingCalls:
         came_by: str | Sequence[str] | None = None,
         to: Position | Sequence[Position] | None = None,
         geometry: GeometryForm | None = None,
-    ) -> Sequence[Decision]:
+    ) -> Decisions:
         """Ask a rule what to do in each of many scenarios.
 
         Args:

@@ -13,7 +13,14 @@ from optrule.client import messages
 from optrule.client.catalog import CatalogCalls
 from optrule.client.messages import RuleRef
 from optrule.errors import ANSWER_TOO_LARGE, BAD_ROW, LimitExceeded, OptruleError, in_row
-from optrule.model.decisions import Decision, GeometryForm, OnMissing, Position, with_costs
+from optrule.model.decisions import (
+    Decision,
+    Decisions,
+    GeometryForm,
+    OnMissing,
+    Position,
+    with_costs,
+)
 from optrule.model.feed import SpeedUnit
 from optrule.model.rule import Readings
 from optrule.model.scenarios import TIME_OF_DAY, WEEKDAY, Scenarios
@@ -30,7 +37,7 @@ if TYPE_CHECKING:
 # A batch up to this size is cheaper to send whole than to ask which columns are needed.
 WHOLE_BATCH_BYTES = 1 << 17
 #: The decisions for some rows, and the last response that went into them.
-_Answers = tuple[list[Decision], routing_pb2.RouteBatchResponse]
+_Answers = tuple[Decisions, routing_pb2.RouteBatchResponse]
 
 
 class _Rows(NamedTuple):
@@ -104,7 +111,7 @@ class RoutingCalls(CatalogCalls):
         came_by: str | Sequence[str] | None = None,
         to: Position | Sequence[Position] | None = None,
         geometry: GeometryForm | None = None,
-    ) -> Sequence[Decision]:
+    ) -> Decisions:
         """Ask a rule what to do in each of many scenarios.
 
         Args:
@@ -189,7 +196,7 @@ class RoutingCalls(CatalogCalls):
         first, response = await self._route_rows(fields, rows.take(slice(middle)))
         pinned = {**fields, "rule": f"{first[0].rule}@{first[0].version}"}
         second, _ = await self._route_later_rows(pinned, rows.take(slice(middle, None)), middle)
-        return first + second, response
+        return Decisions(first + second), response
 
 
 def _may_fall_back(table: Scenarios, readings: Sequence[str], closed: Sequence[str]) -> bool:

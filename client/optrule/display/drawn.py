@@ -1,10 +1,11 @@
 """Which ways, edges and nodes of a rule belong on its map."""
 
+import logging
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 
-from optrule import InvalidInput
 from optrule.display.geometry import Places
+from optrule.errors import InvalidInput
 from optrule.util.checks import listed
 from optrule.wording.outline import Outline
 from optrule.wording.streets import Streets
@@ -23,6 +24,18 @@ def streets_of(outline: Outline) -> Streets:
 def check_placed(outline: Outline, places: Places) -> None:
     if unknown := sorted(shown_nodes(outline) - places.keys()):
         raise InvalidInput(f"the node file lacks the node {listed(unknown)}", "nodes")
+
+
+def own_places(outline: Outline) -> Places | None:
+    """The coordinates in the rule itself, if they are enough for its map."""
+    streets = outline.names.streets
+    if streets is None or not streets.network.places:
+        return None
+    if unknown := sorted(shown_nodes(outline) - streets.network.places.keys()):
+        message = "the page has no map, as the rule has no coordinates for the node %s"
+        logging.getLogger("optrule").warning(message, listed(unknown))
+        return None
+    return streets.network.places
 
 
 def shown_nodes(outline: Outline) -> set[str]:

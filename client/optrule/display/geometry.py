@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from itertools import pairwise
 
-from optrule import Edge
+from optrule.model.problems.network import Edge
 
 Point = complex  # x + y * 1j, with y downwards
 Places = Mapping[str, tuple[float, float]]

@@ -1,12 +1,18 @@
 """Two rules side by side."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 from optrule.model.criteria import Criterion
 from optrule.model.problems import Hub, Problem, Selection
 from optrule.model.problems.network import OnNetwork
 from optrule.model.results import Score
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -29,6 +35,7 @@ class Comparison:
         changes: What changed in the questions and the solutions, in words.
         warnings: Those of each rule's `Evaluation`.
         driven: Whether the scores are those of the drive. A scenario is then a departure.
+        unit: The unit of the costs, if it is known.
     """
 
     baseline: str
@@ -45,6 +52,23 @@ class Comparison:
     changes: Sequence[str] = ()
     warnings: Sequence[str] = ()
     driven: bool = False
+    unit: str = ""
+
+    def to_frame(self) -> pd.DataFrame:
+        """Put the scores in a table.
+
+        Returns:
+            A row for each rule, with the fields of its `Score`. The candidate's row also has the
+            `improvement`, its interval and the verdict.
+        """
+        from optrule.display.frames import comparison_frame
+
+        return comparison_frame(self)
+
+    def _repr_html_(self) -> str:
+        from optrule.display.cells import comparison_html
+
+        return comparison_html(self)
 
 
 def same_task(one: Problem, other: Problem) -> bool:

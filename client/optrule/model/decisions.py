@@ -1,12 +1,17 @@
 """What a rule answers."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 from optrule.model.problems.base import Solution
 from optrule.model.questions import AnyQuestion
 from optrule.util.frozen import changed
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 OnMissing = Literal["error", "fallback"]
 GeometryForm = Literal["polyline", "polyline6", "geojson"]
@@ -98,12 +103,37 @@ class Decision:
     at: str = ""
     geometry: Geometry | None = None
 
+    def _repr_html_(self) -> str:
+        from optrule.display.cells import decision_html
+
+        return decision_html(self)
+
+
+class Decisions(list[Decision]):
+    """The answer to a batch: a list with a decision for each row."""
+
+    def to_frame(self) -> pd.DataFrame:
+        """Put the decisions in a table.
+
+        Returns:
+            A row for each, in order, with the fields of the decision and of its solution, but
+            without the steps.
+        """
+        from optrule.display.frames import decisions_frame
+
+        return decisions_frame(self)
+
+    def _repr_html_(self) -> str:
+        from optrule.display.cells import decisions_html
+
+        return decisions_html(self)
+
 
 def with_costs(
     decisions: Sequence[Decision], indexes: Iterable[int], costs: Iterable[float]
-) -> list[Decision]:
+) -> Decisions:
     """For each row of a batch, its decision with its expected cost, which is NaN if unknown."""
-    return [
+    return Decisions(
         changed(decisions[index], expected_cost=cost if cost == cost else None)
         for index, cost in zip(indexes, costs, strict=True)
-    ]
+    )

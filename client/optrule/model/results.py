@@ -1,12 +1,18 @@
 """What training and evaluation report."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
 from optrule.model.criteria import Criterion
 from optrule.model.options import Solver
 from optrule.model.problems.base import Solution
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.axes import Axes
 
 Stop = Literal["optimal", "heuristic", "time-limit"]
 Approach = Literal[
@@ -110,6 +116,26 @@ class EndScore:
 
 
 @dataclass(frozen=True, kw_only=True)
+class HourScore:
+    """What a rule saves on the fixed solution in one hour of the day.
+
+    Attributes:
+        hour: The local hour in which the trips start, from 0 to 23.
+        scenario_count: How many scenarios, or departures, fall into it.
+        weight: Their share of the weight.
+        saving: By how much the rule is better than the fixed solution, on average. It is negative
+            if the rule is worse.
+        optimum_saving: The same for each scenario's optimum.
+    """
+
+    hour: int
+    scenario_count: int
+    weight: float
+    saving: float
+    optimum_saving: float
+
+
+@dataclass(frozen=True, kw_only=True)
 class MinSumMin:
     """A few solutions, of which each scenario takes its best, with no rule to say which.
 
@@ -148,7 +174,8 @@ class Evaluation:
         live_gap_closed: The gap that live routing closes.
         optimum_unproven: Whether `optimum` rests on solves that were not proven optimal. Then it
             is only the best found, and the gap closed may be too high.
-        warnings: Columns that the scores ignore, and readings for which they took a default cost.
+        warnings: Columns that the scores ignore, readings for which they took a default cost, and
+            rows from the time that the rule was trained on.
         driven: Whether the scores are those of the drive. A scenario is then a departure that
             counts, `live` is routing once at departure, `optimum` is the earliest arrival, and
             `lead` is the feed's delay. On a round, those two keep the fixed round's order of stops.
@@ -161,6 +188,9 @@ class Evaluation:
         stops: Under a drive, how often each stop is late that has a closing time.
         end_count: For a hub, how many origins or destinations the scores are pooled over.
         losers: Those of them that lose most against their usual way, the worst first; ten at most.
+        hours: The saving in each hour of the day that has a scenario; empty without timestamps.
+        unit: The unit of the costs, if it is known. Training scores have neither this nor `hours`,
+            so the two do not count when evaluations are compared.
     """
 
     criterion: Criterion
@@ -187,6 +217,39 @@ class Evaluation:
     stops: Sequence[StopScore] = ()
     end_count: int = 0
     losers: Sequence[EndScore] = ()
+    hours: Sequence[HourScore] = field(default=(), compare=False)
+    unit: str = field(default="", compare=False)
+
+    def to_frame(self) -> pd.DataFrame:
+        """Put the scores in a table.
+
+        Returns:
+            A row for each way to decide, with the fields of its `Score` and its `gap_closed`.
+        """
+        from optrule.display.frames import evaluation_frame
+
+        return evaluation_frame(self)
+
+    def plot(self, ax: Axes | None = None) -> Axes:
+        """Draw the saving by hour of the day.
+
+        Args:
+            ax: The matplotlib axes to draw on; by default those of a new figure.
+
+        Returns:
+            The axes.
+
+        Raises:
+            FailedPrecondition: The scores have no `hours`, or matplotlib is not installed.
+        """
+        from optrule.display.plots import plot_evaluation
+
+        return plot_evaluation(self, ax)
+
+    def _repr_html_(self) -> str:
+        from optrule.display.cells import evaluation_html
+
+        return evaluation_html(self)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -238,6 +301,37 @@ class Tradeoff:
     detours: Sequence[TradeoffRow] = ()
     signs: Sequence[TradeoffRow] = ()
     driven: bool = False
+
+    def to_frame(self) -> pd.DataFrame:
+        """Put `rows`, `detours` and `signs` in one table.
+
+        Returns:
+            A row for each, with the fields of its `held_out` as columns.
+        """
+        from optrule.display.frames import tradeoff_frame
+
+        return tradeoff_frame(self)
+
+    def plot(self, ax: Axes | None = None) -> Axes:
+        """Draw the held-out gap closed against the size of the rule.
+
+        Args:
+            ax: The matplotlib axes to draw on; by default those of a new figure.
+
+        Returns:
+            The axes.
+
+        Raises:
+            FailedPrecondition: matplotlib is not installed.
+        """
+        from optrule.display.plots import plot_tradeoff
+
+        return plot_tradeoff(self, ax)
+
+    def _repr_html_(self) -> str:
+        from optrule.display.cells import tradeoff_html
+
+        return tradeoff_html(self)
 
 
 @dataclass(frozen=True, kw_only=True)

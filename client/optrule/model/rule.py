@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any
 from optrule.errors import InvalidInput
 from optrule.model.agreement import check_agreement
 from optrule.model.card import Card
-from optrule.model.decisions import Decision, GeometryForm, OnMissing, Position
+from optrule.model.decisions import Decision, Decisions, GeometryForm, OnMissing, Position
 from optrule.model.feed import Feed, SpeedUnit
 from optrule.model.legs import legs_of
 from optrule.model.options import MAX_DEPTH
@@ -154,6 +154,11 @@ class Rule:
     def __str__(self) -> str:
         return self.describe()
 
+    def _repr_html_(self) -> str:
+        from optrule.display.cells import rule_html
+
+        return rule_html(self)
+
     def __repr__(self) -> str:
         if self.signs:
             return f"<Rule {self.name}@{self.version}: {self.depth} sign{'s' * (self.depth > 1)}>"
@@ -236,7 +241,7 @@ class Rule:
         came_by: str | Sequence[str] | None = None,
         to: Position | Sequence[Position] | None = None,
         geometry: GeometryForm | None = None,
-    ) -> Sequence[Decision]:
+    ) -> Decisions:
         """Decide what to do in each of many scenarios, in this process.
 
         Args:

@@ -47,6 +47,9 @@ class Training:
         scores: Scores on the training data, which flatter the rule.
         search: How the search ended.
         estimate: The gap closed on held-out data, if the options asked for it.
+        periods: The times that the scenarios cover: the first and the last timestamp of each
+            period in turn, as local seconds since 1970. They only serve to warn of scores on
+            training rows, so they do not count when rules are compared.
     """
 
     options: Options
@@ -54,6 +57,7 @@ class Training:
     scores: Evaluation
     search: Search
     estimate: Estimate | None = None
+    periods: Sequence[int] = field(default=(), compare=False)
 
 
 @dataclass(frozen=True, repr=False)

@@ -19,10 +19,14 @@ FORMAT = "optrule-rule"
 def rule_text(rule: Rule) -> str:
     """The file's content. The same rule always gives the same text."""
     message = wire.encode(rule, rule_pb2.Rule)
+    version = version_of(message)
+    if version < 3 and message.training.periods:
+        # No answer depends on them, so they are not worth a file that older readers refuse.
+        message.training.ClearField("periods")
     fields = json_format.MessageToDict(message)
     # Protobuf's maps have no order.
     fields = json.loads(json.dumps(fields, sort_keys=True))
-    document = {"format": FORMAT, "formatVersion": version_of(message), "rule": fields}
+    document = {"format": FORMAT, "formatVersion": version, "rule": fields}
     return json.dumps(document, indent=1, ensure_ascii=False) + "\n"
 
 

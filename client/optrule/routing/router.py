@@ -10,7 +10,14 @@ from functools import cached_property
 from typing import Any, NamedTuple, get_args
 
 from optrule.errors import InvalidInput
-from optrule.model.decisions import Decision, Geometry, GeometryForm, OnMissing, with_costs
+from optrule.model.decisions import (
+    Decision,
+    Decisions,
+    Geometry,
+    GeometryForm,
+    OnMissing,
+    with_costs,
+)
 from optrule.model.legs import Leg, joined_up, leg_along
 from optrule.model.problems.hub import Hub
 from optrule.model.problems.network import OnNetwork
@@ -96,7 +103,7 @@ class Router:
         nodes: bool = False,
         geometry: str | None = None,
         **where: Any,
-    ) -> Sequence[Decision]:
+    ) -> Decisions:
         """A decision for each row of `Scenarios` or of a pandas frame."""
         check_choice(on_missing, _CHOICES, "on_missing")
         if not isinstance(scenarios, Scenarios):

@@ -28,7 +28,7 @@ class CompareRulesRequest(_message.Message):
     def __init__(self, baseline: _Optional[str] = ..., candidate: _Optional[str] = ..., scenarios: _Optional[_Union[_scenarios_pb2.Scenarios, _Mapping]] = ..., scenario_set: _Optional[str] = ..., request_id: _Optional[str] = ..., drive: _Optional[bool] = ..., unit: _Optional[str] = ...) -> None: ...
 
 class Comparison(_message.Message):
-    __slots__ = ("baseline", "candidate", "criterion", "scenario_count", "baseline_score", "candidate_score", "improvement", "low", "high", "reliably_better", "changed_share", "changes", "warnings", "driven")
+    __slots__ = ("baseline", "candidate", "criterion", "scenario_count", "baseline_score", "candidate_score", "improvement", "low", "high", "reliably_better", "changed_share", "changes", "warnings", "driven", "unit")
     BASELINE_FIELD_NUMBER: _ClassVar[int]
     CANDIDATE_FIELD_NUMBER: _ClassVar[int]
     CRITERION_FIELD_NUMBER: _ClassVar[int]
@@ -43,6 +43,7 @@ class Comparison(_message.Message):
     CHANGES_FIELD_NUMBER: _ClassVar[int]
     WARNINGS_FIELD_NUMBER: _ClassVar[int]
     DRIVEN_FIELD_NUMBER: _ClassVar[int]
+    UNIT_FIELD_NUMBER: _ClassVar[int]
     baseline: str
     candidate: str
     criterion: _criteria_pb2.Criterion
@@ -57,4 +58,5 @@ class Comparison(_message.Message):
     changes: _containers.RepeatedScalarFieldContainer[str]
     warnings: _containers.RepeatedScalarFieldContainer[str]
     driven: bool
-    def __init__(self, baseline: _Optional[str] = ..., candidate: _Optional[str] = ..., criterion: _Optional[_Union[_criteria_pb2.Criterion, _Mapping]] = ..., scenario_count: _Optional[int] = ..., baseline_score: _Optional[_Union[_results_pb2.Score, _Mapping]] = ..., candidate_score: _Optional[_Union[_results_pb2.Score, _Mapping]] = ..., improvement: _Optional[float] = ..., low: _Optional[float] = ..., high: _Optional[float] = ..., reliably_better: _Optional[bool] = ..., changed_share: _Optional[float] = ..., changes: _Optional[_Iterable[str]] = ..., warnings: _Optional[_Iterable[str]] = ..., driven: _Optional[bool] = ...) -> None: ...
+    unit: str
+    def __init__(self, baseline: _Optional[str] = ..., candidate: _Optional[str] = ..., criterion: _Optional[_Union[_criteria_pb2.Criterion, _Mapping]] = ..., scenario_count: _Optional[int] = ..., baseline_score: _Optional[_Union[_results_pb2.Score, _Mapping]] = ..., candidate_score: _Optional[_Union[_results_pb2.Score, _Mapping]] = ..., improvement: _Optional[float] = ..., low: _Optional[float] = ..., high: _Optional[float] = ..., reliably_better: _Optional[bool] = ..., changed_share: _Optional[float] = ..., changes: _Optional[_Iterable[str]] = ..., warnings: _Optional[_Iterable[str]] = ..., driven: _Optional[bool] = ..., unit: _Optional[str] = ...) -> None: ...

@@ -45,7 +45,7 @@ APPROACH_SIGNS: Approach
 APPROACH_REROUTING: Approach
 
 class Evaluation(_message.Message):
-    __slots__ = ("criterion", "scenario_count", "rule", "fixed", "optimum", "gap_closed", "gap_closed_by_scenario", "scenarios_without_gap", "leaves", "min_sum_min", "lead", "unpaired_count", "live", "live_gap_closed", "optimum_unproven", "warnings", "driven", "rerouting", "rerouting_gap_closed", "driven_saving", "signs", "stops", "end_count", "losers")
+    __slots__ = ("criterion", "scenario_count", "rule", "fixed", "optimum", "gap_closed", "gap_closed_by_scenario", "scenarios_without_gap", "leaves", "min_sum_min", "lead", "unpaired_count", "live", "live_gap_closed", "optimum_unproven", "warnings", "driven", "rerouting", "rerouting_gap_closed", "driven_saving", "signs", "stops", "end_count", "losers", "hours", "unit")
     CRITERION_FIELD_NUMBER: _ClassVar[int]
     SCENARIO_COUNT_FIELD_NUMBER: _ClassVar[int]
     RULE_FIELD_NUMBER: _ClassVar[int]
@@ -70,6 +70,8 @@ class Evaluation(_message.Message):
     STOPS_FIELD_NUMBER: _ClassVar[int]
     END_COUNT_FIELD_NUMBER: _ClassVar[int]
     LOSERS_FIELD_NUMBER: _ClassVar[int]
+    HOURS_FIELD_NUMBER: _ClassVar[int]
+    UNIT_FIELD_NUMBER: _ClassVar[int]
     criterion: _criteria_pb2.Criterion
     scenario_count: int
     rule: Score
@@ -94,7 +96,9 @@ class Evaluation(_message.Message):
     stops: _containers.RepeatedCompositeFieldContainer[StopScore]
     end_count: int
     losers: _containers.RepeatedCompositeFieldContainer[EndScore]
-    def __init__(self, criterion: _Optional[_Union[_criteria_pb2.Criterion, _Mapping]] = ..., scenario_count: _Optional[int] = ..., rule: _Optional[_Union[Score, _Mapping]] = ..., fixed: _Optional[_Union[Score, _Mapping]] = ..., optimum: _Optional[_Union[Score, _Mapping]] = ..., gap_closed: _Optional[float] = ..., gap_closed_by_scenario: _Optional[float] = ..., scenarios_without_gap: _Optional[int] = ..., leaves: _Optional[_Iterable[_Union[LeafScore, _Mapping]]] = ..., min_sum_min: _Optional[_Union[MinSumMin, _Mapping]] = ..., lead: _Optional[float] = ..., unpaired_count: _Optional[int] = ..., live: _Optional[_Union[Score, _Mapping]] = ..., live_gap_closed: _Optional[float] = ..., optimum_unproven: _Optional[bool] = ..., warnings: _Optional[_Iterable[str]] = ..., driven: _Optional[bool] = ..., rerouting: _Optional[_Union[Score, _Mapping]] = ..., rerouting_gap_closed: _Optional[float] = ..., driven_saving: _Optional[float] = ..., signs: _Optional[_Iterable[_Union[LeafScore, _Mapping]]] = ..., stops: _Optional[_Iterable[_Union[StopScore, _Mapping]]] = ..., end_count: _Optional[int] = ..., losers: _Optional[_Iterable[_Union[EndScore, _Mapping]]] = ...) -> None: ...
+    hours: _containers.RepeatedCompositeFieldContainer[HourScore]
+    unit: str
+    def __init__(self, criterion: _Optional[_Union[_criteria_pb2.Criterion, _Mapping]] = ..., scenario_count: _Optional[int] = ..., rule: _Optional[_Union[Score, _Mapping]] = ..., fixed: _Optional[_Union[Score, _Mapping]] = ..., optimum: _Optional[_Union[Score, _Mapping]] = ..., gap_closed: _Optional[float] = ..., gap_closed_by_scenario: _Optional[float] = ..., scenarios_without_gap: _Optional[int] = ..., leaves: _Optional[_Iterable[_Union[LeafScore, _Mapping]]] = ..., min_sum_min: _Optional[_Union[MinSumMin, _Mapping]] = ..., lead: _Optional[float] = ..., unpaired_count: _Optional[int] = ..., live: _Optional[_Union[Score, _Mapping]] = ..., live_gap_closed: _Optional[float] = ..., optimum_unproven: _Optional[bool] = ..., warnings: _Optional[_Iterable[str]] = ..., driven: _Optional[bool] = ..., rerouting: _Optional[_Union[Score, _Mapping]] = ..., rerouting_gap_closed: _Optional[float] = ..., driven_saving: _Optional[float] = ..., signs: _Optional[_Iterable[_Union[LeafScore, _Mapping]]] = ..., stops: _Optional[_Iterable[_Union[StopScore, _Mapping]]] = ..., end_count: _Optional[int] = ..., losers: _Optional[_Iterable[_Union[EndScore, _Mapping]]] = ..., hours: _Optional[_Iterable[_Union[HourScore, _Mapping]]] = ..., unit: _Optional[str] = ...) -> None: ...
 
 class StopScore(_message.Message):
     __slots__ = ("stop", "late_share", "fixed_late_share")
@@ -115,6 +119,20 @@ class EndScore(_message.Message):
     mean: float
     fixed_mean: float
     def __init__(self, node: _Optional[str] = ..., mean: _Optional[float] = ..., fixed_mean: _Optional[float] = ...) -> None: ...
+
+class HourScore(_message.Message):
+    __slots__ = ("hour", "scenario_count", "weight", "saving", "optimum_saving")
+    HOUR_FIELD_NUMBER: _ClassVar[int]
+    SCENARIO_COUNT_FIELD_NUMBER: _ClassVar[int]
+    WEIGHT_FIELD_NUMBER: _ClassVar[int]
+    SAVING_FIELD_NUMBER: _ClassVar[int]
+    OPTIMUM_SAVING_FIELD_NUMBER: _ClassVar[int]
+    hour: int
+    scenario_count: int
+    weight: float
+    saving: float
+    optimum_saving: float
+    def __init__(self, hour: _Optional[int] = ..., scenario_count: _Optional[int] = ..., weight: _Optional[float] = ..., saving: _Optional[float] = ..., optimum_saving: _Optional[float] = ...) -> None: ...
 
 class Score(_message.Message):
     __slots__ = ("value", "mean", "total", "preparation_cost", "infeasible_share", "late_share")

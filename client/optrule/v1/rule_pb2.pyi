@@ -73,15 +73,17 @@ class Reading(_message.Message):
     def __init__(self, name: _Optional[str] = ..., low: _Optional[float] = ..., median: _Optional[float] = ..., high: _Optional[float] = ..., categories: _Optional[_Iterable[str]] = ...) -> None: ...
 
 class Training(_message.Message):
-    __slots__ = ("options", "fingerprint", "scores", "search", "estimate")
+    __slots__ = ("options", "fingerprint", "scores", "search", "estimate", "periods")
     OPTIONS_FIELD_NUMBER: _ClassVar[int]
     FINGERPRINT_FIELD_NUMBER: _ClassVar[int]
     SCORES_FIELD_NUMBER: _ClassVar[int]
     SEARCH_FIELD_NUMBER: _ClassVar[int]
     ESTIMATE_FIELD_NUMBER: _ClassVar[int]
+    PERIODS_FIELD_NUMBER: _ClassVar[int]
     options: _options_pb2.Options
     fingerprint: str
     scores: _results_pb2.Evaluation
     search: _results_pb2.Search
     estimate: _results_pb2.Estimate
-    def __init__(self, options: _Optional[_Union[_options_pb2.Options, _Mapping]] = ..., fingerprint: _Optional[str] = ..., scores: _Optional[_Union[_results_pb2.Evaluation, _Mapping]] = ..., search: _Optional[_Union[_results_pb2.Search, _Mapping]] = ..., estimate: _Optional[_Union[_results_pb2.Estimate, _Mapping]] = ...) -> None: ...
+    periods: _containers.RepeatedScalarFieldContainer[int]
+    def __init__(self, options: _Optional[_Union[_options_pb2.Options, _Mapping]] = ..., fingerprint: _Optional[str] = ..., scores: _Optional[_Union[_results_pb2.Evaluation, _Mapping]] = ..., search: _Optional[_Union[_results_pb2.Search, _Mapping]] = ..., estimate: _Optional[_Union[_results_pb2.Estimate, _Mapping]] = ..., periods: _Optional[_Iterable[int]] = ...) -> None: ...

@@ -10,7 +10,7 @@ from optrule.model.questions import AnyQuestion, Linear
 from optrule.model.rule import Rule, questions_in, signed_legs, usual_ways
 from optrule.model.tree import Leaf, walk
 from optrule.wording.outline import Outline
-from optrule.wording.solutions import difference, in_full
+from optrule.wording.solutions import difference, in_full, told_apart
 from optrule.wording.values import capital, counted
 
 
@@ -54,12 +54,7 @@ def _solutions(before: Outline, after: Outline) -> Iterator[str]:
     if old_main != new_main:
         yield f"The main {noun} is now {_beside(old_main, new_main, after)}."
     for word, one, other in (("new", after, before), ("dropped", before, after)):
-        main, *rest = _offered(one)
-        for solution in rest:
-            if solution not in other.lettered and solution not in _offered(other):
-                change = difference(main, solution, one.names)
-                words = f"as the main one, but {change}" if change else in_full(solution, one.names)
-                yield f"{capital(word)} {noun}: {words}."
+        yield from (f"{capital(word)} {noun}: {words}." for words in _only_in(one, other))
     if old_main not in after.lettered:
         yield f"The old main {noun} is no longer used."
 
@@ -70,6 +65,19 @@ def _usual_ways(old: Rule, new: Rule) -> Iterator[str]:
     if count := sum(not (one and other) or one.edges != other.edges for one, other in pairs):
         ends = counted(len(pairs), after.hub.end_noun)
         yield f"The usual way has changed for {count:,} of {ends}."
+
+
+def _only_in(one: Outline, other: Outline) -> list[str]:
+    """The solutions that one rule offers and the other does not, each in words of its own."""
+    main, *rest = _offered(one)
+    known = {*other.lettered, *_offered(other)}
+    own = [solution for solution in dict.fromkeys(rest) if solution not in known]
+    texts = []
+    for solution in own:
+        change = difference(main, solution, one.names)
+        texts.append(f"as the main one, but {change}" if change else in_full(solution, one.names))
+    # Two rounds can visit their stops in the same new order, and differ only in their roads.
+    return list(dict.fromkeys(told_apart(texts, [solution.items for solution in own], one.names)))
 
 
 def _offered(outline: Outline) -> list[Solution]:

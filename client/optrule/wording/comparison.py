@@ -1,49 +1,51 @@
-"""Two rules side by side, as text."""
+"""Two rules side by side, in words."""
 
-from optrule import Comparison, Rule
+from optrule.model.comparison import Comparison
+from optrule.model.rule import Rule
 from optrule.wording.changes import changes
-from optrule.wording.score_tables import case_noun
-from optrule.wording.scores import criterion_name, value_unit
+from optrule.wording.score_tables import case_noun, criterion_columns
+from optrule.wording.scores import value_unit
 from optrule.wording.tables import TextTable
 from optrule.wording.text import wrapped
-from optrule.wording.values import capital, counted, percent, plain, rounded
-from optrule.wording.vocabulary import Vocabulary
+from optrule.wording.values import counted, percent, plain, rounded
+from optrule.wording.vocabulary import ScoreWords, Vocabulary
 
 
 def comparison_text(found: Comparison, baseline: Rule, candidate: Rule, unit: str) -> str:
-    names = Vocabulary(candidate, unit or candidate.unit)
-    noun = case_noun(found)
-    changed = f"They decide differently in {percent(found.changed_share)} of the {noun}s."
-    lines = changes(baseline, candidate, names.unit)
+    words = Vocabulary(candidate, unit).scoring
+    lines = changes(baseline, candidate, words.unit)
     listed = [wrapped(f"- {line}", hanging="  ") for line in lines]
     return "\n\n".join(
         [
-            f"Both rules{', driven,' * found.driven} on {counted(found.scenario_count, noun)}.",
-            str(_table(found, names)),
-            wrapped(f"{_verdict(found, names)} {changed}"),
-            "\n".join(listed) or f"The questions and the {names.words.noun}s are the same.",
+            comparison_heading(found),
+            str(comparison_table(found, words)),
+            wrapped(conclusion(found, words)),
+            "\n".join(listed) or f"The questions and the {words.noun}s are the same.",
         ]
     )
 
 
-def _table(found: Comparison, names: Vocabulary) -> TextTable:
+def comparison_heading(found: Comparison) -> str:
+    cases = counted(found.scenario_count, case_noun(found))
+    return f"Both rules{', driven,' * found.driven} on {cases}."
+
+
+def comparison_table(found: Comparison, words: ScoreWords) -> TextTable:
     scores = [found.baseline_score, found.candidate_score]
-    mean = "Mean gain" if names.problem.maximize else "Mean cost"
-    columns = {mean: [rounded(score.mean, names.unit) for score in scores]}
-    prepared = any(score.preparation_cost for score in scores)
-    if prepared or found.criterion.kind != "mean":
-        title = capital(criterion_name(found.criterion, names)) + " with preparation" * prepared
-        unit = value_unit(found.criterion, names)
-        columns[title] = [rounded(score.value, unit) for score in scores]
-    if any(score.infeasible_share for score in scores):
-        columns["Infeasible"] = [percent(score.infeasible_share) for score in scores]
+    columns = {f"Mean {words.amount}": [rounded(score.mean, words.unit) for score in scores]}
+    columns |= criterion_columns(scores, found.criterion, words)
     rules = map(plain, (found.baseline, found.candidate))
     return TextTable(["", *columns], list(zip(rules, *columns.values(), strict=True)))
 
 
-def _verdict(found: Comparison, names: Vocabulary) -> str:
+def conclusion(found: Comparison, words: ScoreWords) -> str:
+    changed = f"{percent(found.changed_share)} of the {case_noun(found)}s"
+    return f"{_verdict(found, words)} They decide differently in {changed}."
+
+
+def _verdict(found: Comparison, words: ScoreWords) -> str:
     def amount(value: float) -> str:
-        figure = rounded(abs(value), value_unit(found.criterion, names), 3)
+        figure = rounded(abs(value), value_unit(found.criterion, words), 3)
         return f"{figure} {'worse' if value < 0 else 'better'}"
 
     name = plain(found.candidate)

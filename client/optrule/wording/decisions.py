@@ -4,7 +4,7 @@ import json
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
-from optrule import Decision, Step
+from optrule.model.decisions import Decision, Step
 from optrule.model.questions import asks_if_empty
 from optrule.wording.outline import Outline
 from optrule.wording.solutions import in_full, parts_of
@@ -51,7 +51,7 @@ def in_one_line(outline: Outline, decision: Decision) -> str:
     return _action(outline, decision) + "".join(f" [{note}]" for note in notes)
 
 
-def summed_up(decisions: Sequence[Decision]) -> list[str]:
+def summed_up(decisions: Sequence[Decision], in_full_by: str = "--json") -> list[str]:
     """The decisions' warnings, the commonest first, each once and with how many rows it is for."""
     counts = Counter(warning for decision in decisions for warning in decision.warnings)
     if len(decisions) == 1:
@@ -59,7 +59,7 @@ def summed_up(decisions: Sequence[Decision]) -> list[str]:
     shown = counts.most_common(MOST_WARNINGS)
     lines = [f"in {count} of {len(decisions)} rows, {warning}" for warning, count in shown]
     if rest := len(counts) - len(shown):
-        lines.append(f"and {counted(rest, 'rarer warning')}; --json has them all")
+        lines.append(f"and {counted(rest, 'rarer warning')}; {in_full_by} has them all")
     return lines
 
 

@@ -5,7 +5,7 @@ from optrule.model.problems.hub import Hub
 from optrule.model.results import Estimate, Evaluation, Score, Search
 from optrule.model.training import Training
 from optrule.wording.values import counted, exact, percent, plain, rounded
-from optrule.wording.vocabulary import Vocabulary
+from optrule.wording.vocabulary import ScoreWords, Vocabulary
 
 _STOPS = {
     "optimal": "proven optimal",
@@ -20,7 +20,7 @@ def training_record(training: Training, names: Vocabulary) -> list[str]:
     if training.estimate is not None:
         record.append(_held_out(training.estimate))
     record += _warning_of_the_drive(training, names)
-    unit = value_unit(training.scores.criterion, names)
+    unit = value_unit(training.scores.criterion, names.scoring)
     return [*record, f"Search ({training.options.method}): {search_end(training.search, unit)}"]
 
 
@@ -65,19 +65,18 @@ def _cases(scores: Evaluation, kind: str = "") -> str:
     return counted(scores.scenario_count, kind + ("drive" if scores.driven else "scenario"))
 
 
-def criterion_name(criterion: Criterion, names: Vocabulary) -> str:
-    amount = "gain" if names.problem.maximize else "cost"
+def criterion_name(criterion: Criterion, words: ScoreWords) -> str:
     return {
-        "mean": f"mean {amount}",
-        "worst-case": f"worst {amount}",
+        "mean": f"mean {words.amount}",
+        "worst-case": f"worst {words.amount}",
         "variance": "variance",
         "cvar": f"CVaR {exact(criterion.alpha or 0)}",
         "max-regret": "max regret",
     }[criterion.kind]
 
 
-def value_unit(criterion: Criterion, names: Vocabulary) -> str:
-    return "" if criterion.kind == "variance" else names.unit
+def value_unit(criterion: Criterion, words: ScoreWords) -> str:
+    return "" if criterion.kind == "variance" else words.unit
 
 
 def interval(estimate: Estimate) -> str:
@@ -102,7 +101,7 @@ def _note(search: Search) -> str:
 
 
 def _training_scores(scores: Evaluation, names: Vocabulary) -> str:
-    unit = value_unit(scores.criterion, names)
+    unit = value_unit(scores.criterion, names.scoring)
     rule, fixed, optimum = (
         rounded(score.value, unit) + _extras(score, names)
         for score in (scores.rule, scores.fixed, scores.optimum)
@@ -110,7 +109,7 @@ def _training_scores(scores: Evaluation, names: Vocabulary) -> str:
     if scores.gap_closed is None:
         gap = "There is no gap to close"
     else:
-        mean = criterion_name(Criterion.of("mean"), names)
+        mean = criterion_name(Criterion.of("mean"), names.scoring)
         measure = "" if scores.criterion.kind == "mean" else f", by the {mean}"
         gap = f"Gap closed in training{measure}: {percent(scores.gap_closed)}"
     best = "best found, not proven optimal" if scores.optimum_unproven else "optimum"
@@ -119,7 +118,7 @@ def _training_scores(scores: Evaluation, names: Vocabulary) -> str:
     unpaired = f" ({scores.unpaired_count} more {why})" if scores.unpaired_count else ""
     return (
         f"Training scores, on {_cases(scores)}{_over_ends(scores, names)}{unpaired}: "
-        f"{criterion_name(scores.criterion, names)} {rule}, against {fixed} for the fixed "
+        f"{criterion_name(scores.criterion, names.scoring)} {rule}, against {fixed} for the fixed "
         f"{names.words.noun} and {optimum} for each {case}'s {best}. {gap}."
     )
 

@@ -1,6 +1,6 @@
 """A trade-off as a table."""
 
-from optrule import Tradeoff, TradeoffRow
+from optrule.model.results import Tradeoff, TradeoffRow
 from optrule.wording.score_tables import AGAIN, ONCE
 from optrule.wording.scores import interval
 from optrule.wording.tables import TextTable
@@ -12,7 +12,7 @@ def tradeoff_table(tradeoff: Tradeoff) -> TextTable:
     yardsticks = [row for row in tradeoff.rows if row not in rules]
     rows = [
         [
-            _approach(row, tradeoff.driven),
+            approach_name(row, tradeoff.driven),
             "" if row.depth is None else str(row.depth),
             str(row.reading_count),
             percent(row.held_out.gap_closed),
@@ -24,7 +24,7 @@ def tradeoff_table(tradeoff: Tradeoff) -> TextTable:
     return TextTable(["", "Depth", "Readings", gap, "90% interval"], rows)
 
 
-def _approach(row: TradeoffRow, driven: bool) -> str:
+def approach_name(row: TradeoffRow, driven: bool) -> str:
     return {
         "fixed": "Fixed solution",
         "single": "Single splits",

@@ -1,6 +1,8 @@
 """What one rule's task, readings and places are called."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
 
 from optrule.errors import InvalidInput
 from optrule.model.legs import Leg
@@ -8,12 +10,39 @@ from optrule.model.options import forecast_of
 from optrule.model.problems.base import Solution
 from optrule.model.problems.hub import Hub, between, no_way
 from optrule.model.problems.network import OnNetwork
+from optrule.model.problems.round import Round
 from optrule.model.rule import Rule, is_signposted, signed_legs, signposts_of, usual_ways
 from optrule.model.signs import SignedLeg
 from optrule.util.checks import quoted
 from optrule.wording.streets import Streets
 from optrule.wording.values import counted, percent, plain, rounded
 from optrule.wording.walks import Walk
+
+
+@dataclass(frozen=True)
+class ScoreWords:
+    """What scores need to know of their rule. The defaults suit scores whose rule is not at hand.
+
+    Attributes:
+        noun: What a solution is called.
+        amount: What is scored: "cost", "gain" or, if that is not known, "value".
+        end_noun: What a hub's trips are counted as.
+        chooses_order: Whether the rule is for a round whose order of stops is free.
+    """
+
+    unit: str = ""
+    noun: str = "solution"
+    amount: str = "value"
+    end_noun: str = "trip"
+    on_roads: bool = False
+    has_signs: bool = False
+    has_times_at_stops: bool = False
+    chooses_order: bool = False
+
+    def saving(self, amount: float) -> str:
+        """How much better than the usual solution something is, such as "saves 26 s"."""
+        better, worse = ("gains", "loses") if self.amount == "gain" else ("saves", "adds")
+        return f"{worse if amount < 0 else better} {rounded(abs(amount), self.unit, digits=3)}"
 
 
 class Vocabulary:
@@ -40,6 +69,7 @@ class Vocabulary:
         self.readings = {reading.name: reading for reading in rule.readings}
         self.stretches = {stretch.name: stretch for stretch in rule.stretches}
         self.item_of = _items_by_reading(rule)
+        self._is_signposted = is_signposted(rule)
         self.is_whole_hub = isinstance(problem, Hub) and not end
         self.legs = _legs(rule, end) if is_signposted(rule) else []
         self.streets: Streets | None = None
@@ -59,6 +89,21 @@ class Vocabulary:
         shared = (hub.place, None) if hub.outward else (None, hub.place)
         routes = [Walk(way.edges, way.nodes) for way in ways]
         self.streets = Streets(hub, routes, True, shared if self.is_whole_hub else None)
+
+    @cached_property
+    def scoring(self) -> ScoreWords:
+        problem = self.problem
+        visits = problem.visits if isinstance(problem, Round) else ()
+        return ScoreWords(
+            unit=self.unit,
+            noun=self.words.noun,
+            amount="gain" if problem.maximize else "cost",
+            end_noun=problem.end_noun if isinstance(problem, Hub) else "trip",
+            on_roads=self.streets is not None,
+            has_signs=self._is_signposted,
+            has_times_at_stops=any(stop.stop_time or stop.opens is not None for stop in visits),
+            chooses_order=isinstance(problem, Round) and not problem.keep_order,
+        )
 
     @property
     def task(self) -> str:
@@ -95,9 +140,7 @@ class Vocabulary:
         return f"{forecast}{label} ({plain(feature)})" if label else plain(feature)
 
     def saving(self, amount: float) -> str:
-        """How much better than the usual solution something is, such as "saves 26 s"."""
-        better, worse = ("gains", "loses") if self.problem.maximize else ("saves", "adds")
-        return f"{worse if amount < 0 else better} {rounded(abs(amount), self.unit, digits=3)}"
+        return self.scoring.saving(amount)
 
     def use(self, weight: float, saving: float) -> str:
         """How often a detour is taken and what it saves; "" if the rule does not record that."""

@@ -52,11 +52,11 @@ def demo(
         _title("A van drives them, and asks again wherever its answer says"),
         *drive,
         f"{unseen}, with a van that leaves after each reading:",
-        score_table(Outline(signs), parts["signs"].scores),
+        score_table(parts["signs"].scores, Outline(signs).names.scoring),
         _title("The paper's tree, which needs only a few readings"),
         parts["commute"].rule,
         f"{unseen}, if the trip took no time:",
-        score_table(Outline(parts["commute"].rule), parts["commute"].scores),
+        score_table(parts["commute"].scores, Outline(parts["commute"].rule).names.scoring),
         _next_steps(save),
     )
 

@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from optrule import Alias, AliasChange, Comparison, NotFound, Rule
+from optrule.model.seen import is_training_data
 from optrule.v1 import catalog_pb2, comparison_pb2
 from optrule.wording.comparison import comparison_text
-from optrule.wording.score_tables import is_training_data
 from optrule.wording.tables import TextTable
 from optrule.wording.values import plain
 from optrule_service.cli import console, flags

@@ -8,18 +8,18 @@ import typer
 
 from optrule import Hub
 from optrule.display.geometry import Places
+from optrule.model.seen import is_training_data
 from optrule.proto.rule_file import rule_text
 from optrule.routing.positions import end_of
 from optrule.v1 import rule_pb2
 from optrule.wording.details import details
 from optrule.wording.outline import Outline
-from optrule.wording.score_tables import is_training_data
 from optrule.wording.text import in_words
 from optrule.wording.tree_forms import as_table, as_tree
 from optrule.wording.values import plain
 from optrule_service.cli import console, flags
 from optrule_service.cli.connection import Connection
-from optrule_service.cli.reading import Reader
+from optrule_service.cli.reading import MaxCells, MaxFileMb, Reader
 from optrule_service.report.diagrams import as_dot, as_mermaid
 from optrule_service.report.geojson import as_geojson
 from optrule_service.report.sql import Returns, as_sql
@@ -140,6 +140,8 @@ def export(
         bool, typer.Option("--totals", help="For SQL: read one column a stretch, with its total.")
     ] = False,
     nodes: NodeFile = None,
+    max_file_mb: MaxFileMb = None,
+    max_cells: MaxCells = None,
     connection: Connection,
 ) -> None:
     """Write a rule as a JSON file, a SQL CASE expression, or GeoJSON."""
@@ -149,12 +151,15 @@ def export(
         flags.refuse(for_sql, "needs --format sql")
     if chosen != "geojson":
         flags.refuse({"--nodes": nodes}, "needs --format geojson")
+    if not nodes:
+        flags.refuse({"--max-file-mb": max_file_mb, "--max-cells": max_cells}, "needs --nodes")
     with connection.open() as client:
         rule = client.get_rule(name)
     if chosen == "sql":
         text = as_sql(rule, returns=returns or "solution", table=table or "", totals=totals) + "\n"
     elif chosen == "geojson":
-        text = as_geojson(Outline(rule), _places(nodes, Reader()))
+        reader = Reader(max_file_mb=max_file_mb, max_cells=max_cells)
+        text = as_geojson(Outline(rule), _places(nodes, reader))
     else:
         text = rule_text(rule)
     console.deliver(text, output)

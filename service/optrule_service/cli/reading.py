@@ -15,6 +15,12 @@ from optrule_service.cli.flags import UsageError, names, refuse
 
 T = TypeVar("T")
 Paths = Path | Sequence[Path]
+MaxFileMb = Annotated[
+    int | None, Option(metavar="MB", help="Raise the limit on a file's unpacked size.")
+]
+MaxCells = Annotated[
+    int | None, Option(metavar="N", help="Raise the limit on a table's rows times columns.")
+]
 
 _IF_ASKED = ("delimiter", "decimal", "sheet")
 _FOR_ANY_TABLE = ("encoding", "max_file_mb", "max_cells", *_IF_ASKED)
@@ -71,12 +77,8 @@ class Reader:
     sheet: Annotated[
         str | None, Option(metavar="NAME", help="The sheet, in a workbook with several.")
     ] = None
-    max_file_mb: Annotated[
-        int | None, Option(metavar="MB", help="Raise the limit on a file's unpacked size.")
-    ] = None
-    max_cells: Annotated[
-        int | None, Option(metavar="N", help="Raise the limit on a table's rows times columns.")
-    ] = None
+    max_file_mb: MaxFileMb = None
+    max_cells: MaxCells = None
 
     def check(self, path: Paths | None) -> None:
         """Without a file of scenarios, refuse the flags that only such a file can use."""

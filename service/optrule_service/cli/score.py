@@ -6,9 +6,10 @@ from typing import Annotated
 import typer
 
 from optrule.model.options import MinSumMinMethod
+from optrule.model.seen import is_training_data
 from optrule.v1 import results_pb2
 from optrule.wording.outline import Outline
-from optrule.wording.score_tables import as_text, is_training_data
+from optrule.wording.score_tables import as_text
 from optrule.wording.tradeoffs import tradeoff_table
 from optrule_service.cli import console, flags
 from optrule_service.cli.connection import Connection

@@ -11,7 +11,7 @@ from optrule.model.tree import Node, leaves_of
 from optrule.routing.categories import Spellings
 from optrule.util.checks import quoted
 from optrule.util.names import category_key
-from optrule.wording.values import exact
+from optrule.wording.values import exact, plain
 from optrule_service.report.totals import no_data_codes, totals_of
 
 Returns = Literal["solution", "leaf"]
@@ -155,7 +155,8 @@ class _Writer:
         return test
 
     def _column(self, name: str) -> str:
-        return self._prefix + _quote(name, '"')
+        # We make a stretch's name of street names, and it is spelt here as `show` prints it.
+        return self._prefix + _quote(plain(name) if name in self._stretches else name, '"')
 
     def _number(self, name: str, estimate: float | None = None) -> str:
         # The cast keeps a database from comparing as text, as decimals or in single precision.

@@ -1,1 +1,1 @@
-"""From a `Table` to `Scenarios`."""
+"""From a `RawTable` to `Scenarios`."""

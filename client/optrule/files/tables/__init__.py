@@ -1,1 +1,1 @@
-"""From a file of any kind to a `Table` of cells."""
+"""From a file of any kind to a `RawTable` of cells."""

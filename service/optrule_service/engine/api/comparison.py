@@ -8,6 +8,7 @@ from optrule import Comparison, Criterion, Hub, InvalidInput, Rule, Scenarios, S
 from optrule.model.comparison import same_task
 from optrule.model.options import check_drive
 from optrule.model.rule import is_driven
+from optrule.model.seen import overlap_warnings
 from optrule_service.engine.api.driving import Drive, unit_for
 from optrule_service.engine.api.evaluation import criterion_of, drive_for, instance_for
 from optrule_service.engine.api.held_out import BLOCKS, FEWEST_ROWS, STUDENT_T_95
@@ -68,6 +69,7 @@ def compare(
         for own in (old.followed, new.followed)
     )
     warnings = [warning for rule in rules for warning in coverage_warnings(rule, scenarios)]
+    warnings += [warning for rule in rules for warning in overlap_warnings(rule, scenarios)]
     return Comparison(
         baseline=f"{baseline.name}@{baseline.version}",
         candidate=f"{candidate.name}@{candidate.version}",
@@ -84,6 +86,7 @@ def compare(
         changed_share=min(1.0, float(new.weights @ (before != after))),
         warnings=tuple(dict.fromkeys(warnings)),
         driven=drive,
+        unit=candidate.unit or baseline.unit or unit,
     )
 
 

@@ -12,6 +12,7 @@ from optrule import (
     Criterion,
     EndScore,
     Evaluation,
+    HourScore,
     InvalidInput,
     LeafScore,
     Options,
@@ -25,6 +26,7 @@ from optrule.model.problems.network import OnNetwork
 from optrule.model.rule import signposts_of, usual_ways
 from optrule.model.times import seconds_in, seconds_of
 from optrule.util.checks import quoted
+from optrule_service.engine.api.hours import hours_driven
 from optrule_service.engine.drive.departures import Departures
 from optrule_service.engine.drive.following import by_signs, driven, excess_of
 from optrule_service.engine.drive.pooled import MOST_ENDS, Pooled, departures_for, sample_of
@@ -134,6 +136,10 @@ class Drive:
             rerouting=self._score(again, scores.criterion),
             rerouting_gap_closed=self.gap_closed(again),
         )
+
+    @property
+    def hours(self) -> tuple[HourScore, ...]:
+        return hours_driven(self.departures, self._table, self.saved)
 
     def own_score(self, criterion: Criterion) -> Score:
         leaves = [leaf.solution for leaf in self._rule.leaves]

@@ -17,6 +17,7 @@ from optrule import (
 )
 from optrule.model.options import MinSumMinMethod
 from optrule.model.rule import is_driven
+from optrule.model.seen import overlap_warnings
 from optrule.model.times import seconds_of
 from optrule.routing.feed import FeedReader
 from optrule.routing.speeds import looks_like_speeds
@@ -90,8 +91,12 @@ def evaluate(
     budget = Budget(time_limit, progress)
     instance = instance_for(rule, scenarios, lead, speed_unit, whole=min_sum_min is not None)
     fixed = _fixed(rule, instance, budget)
-    warnings = tuple(coverage_warnings(rule, instance.table.scenarios))
-    scored = replace(scores(instance, rule, fixed, criterion_of(rule)), warnings=warnings)
+    warnings = coverage_warnings(rule, instance.table.scenarios)
+    scored = replace(
+        scores(instance, rule, fixed, criterion_of(rule), by_hour=True),
+        warnings=(*warnings, *overlap_warnings(rule, scenarios)),
+        unit=rule.unit or unit,
+    )
     if instance.table.looks_ahead:
         scored = with_live_routing(scored, instance, fixed)
     baseline = rule.fixed or instance.solution(fixed)
@@ -116,8 +121,15 @@ def _driven(
     drive = drive_for(
         rule, scenarios, Clock(unit_for(rule, unit), _seconds(rule, lead)), speed_unit
     )
+    return _in_full(drive, rule, scenarios, unit)
+
+
+def _in_full(drive: Drive, rule: Rule, scenarios: Scenarios, unit: str) -> Evaluation:
     scored = drive.in_full(drive.evaluation(criterion_of(rule)))
-    return replace(scored, warnings=(*coverage_warnings(rule, scenarios), *scored.warnings))
+    warnings = *coverage_warnings(rule, scenarios), *overlap_warnings(rule, scenarios)
+    return replace(
+        scored, warnings=(*warnings, *scored.warnings), hours=drive.hours, unit=rule.unit or unit
+    )
 
 
 def _hub_as_read(
@@ -127,9 +139,7 @@ def _hub_as_read(
     seconds = 0.0 if lead is None else seconds_of(lead, "lead")
     table = _table_for(rule, scenarios, seconds, speed_unit)
     usual = rule.leaves[0].solution
-    still = Drive(rule, table, usual, STILL)
-    scored = still.in_full(still.evaluation(criterion_of(rule)))
-    scored = replace(scored, warnings=(*coverage_warnings(rule, scenarios), *scored.warnings))
+    scored = _in_full(Drive(rule, table, usual, STILL), rule, scenarios, unit)
     return with_driven_saving(scored, rule, table, usual, rule.unit or unit)
 
 

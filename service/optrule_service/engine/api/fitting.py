@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from optrule import Criterion, Evaluation, Options, Rule, Training
+from optrule.model.seen import periods_of
 from optrule_service.engine.api.fitting_signs import fit_signs
 from optrule_service.engine.api.publishing import (
     readings_seen,
@@ -41,7 +42,11 @@ def fit(
         readings=readings_seen(instance.table, rule),
         feed=scenarios.feed,
         training=Training(
-            options=options, fingerprint=scenarios.fingerprint, scores=scored, search=record
+            options=options,
+            fingerprint=scenarios.fingerprint,
+            scores=scored,
+            search=record,
+            periods=periods_of(scenarios),
         ),
     )
 

@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 
 from optrule import Criterion, Evaluation, LeafScore, Rule, Score
+from optrule_service.engine.api.hours import hours_as_read
 from optrule_service.engine.drive.following import as_read
 from optrule_service.engine.objective.goal import Goal
 from optrule_service.engine.problems.instance import Instance
@@ -19,7 +20,9 @@ def decisions(instance: Instance, rule: Rule) -> tuple[Floats, Ints]:
     return np.array(list(map(instance.vector, followed.solutions))), followed.reached
 
 
-def scores(instance: Instance, rule: Rule, fixed: Floats, criterion: Criterion) -> Evaluation:
+def scores(
+    instance: Instance, rule: Rule, fixed: Floats, criterion: Criterion, *, by_hour: bool = False
+) -> Evaluation:
     goal = Goal(instance, criterion)
     followed = as_read(rule, instance.table.scenarios, instance.table.rows)
     solutions, reached = np.array(list(map(instance.vector, followed.solutions))), followed.reached
@@ -45,6 +48,7 @@ def scores(instance: Instance, rule: Rule, fixed: Floats, criterion: Criterion) 
         scenarios_without_gap=int((~has_gap).sum()),
         leaves=tuple(group(reached == leaf) for leaf in range(len(solutions) * (not rule.signs))),
         signs=tuple(map(group, followed.taken)),
+        hours=hours_as_read(instance, savings, gaps) if by_hour else (),
     )
 
 

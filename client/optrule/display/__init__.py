@@ -1,0 +1,1 @@
+"""Rules and results to look at: HTML for notebooks and pages, maps, frames and plots."""
