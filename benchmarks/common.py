@@ -58,10 +58,10 @@ def listed_trips(city: str) -> list[tuple[ShortestPath, dict[str, str]]]:
     return [(ShortestPath(first.edges, row["source"], row["target"]), row) for row in rows]
 
 
-def timed(work: Callable[[], T]) -> tuple[T, float]:
-    start = time.perf_counter()
+def timed(work: Callable[[], T], clock: Callable[[], float] = time.perf_counter) -> tuple[T, float]:
+    start = clock()
     result = work()
-    return result, time.perf_counter() - start
+    return result, clock() - start
 
 
 def print_table(title: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:

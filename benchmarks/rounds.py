@@ -11,6 +11,7 @@ from copy import deepcopy
 from functools import partial
 from multiprocessing import get_context
 from pathlib import Path
+from time import process_time
 
 import networkx as nx
 import numpy as np
@@ -92,13 +93,15 @@ def solvers(quick: bool) -> None:
         joined = {way: np.concatenate(found) for way, found in results.items()}
         best = np.min([found[:, 0] for found in joined.values()], axis=0)
         cells = [in_words(found, best) for found in joined.values()]
-        rows.append([stops, *[""] * (stops > 14), *cells])
+        ratio = joined["CP-SAT"][:, 1].sum() / joined["branch and cut"][:, 1].sum()
+        rows.append([stops, *[""] * (stops > 14), *cells, f"{ratio:.1f}"])
     header = ["Stops", "Recursion", "Branch and cut", "CP-SAT", "Routing, started", "Routing"]
-    print_table("One order of stops in Aarhus: time, share proven, excess length", header, rows)
+    header.append("CP-SAT / branch and cut")
+    print_table("One order of stops in Aarhus: CPU time, share proven, excess length", header, rows)
 
 
 def order_each_way(sample: np.ndarray, count: int) -> dict[str, np.ndarray]:
-    """For each way and each of the first matrices: the length, the seconds, and if proven."""
+    """For each way and each of the first matrices: the length, the CPU seconds, and if proven."""
     start, usual, effort = relaxation(sample.shape[1]), np.arange(sample.shape[1]), Effort()
     shorten(start, sample.mean(axis=0), usual, effort.pivots)
 
@@ -114,14 +117,14 @@ def order_each_way(sample: np.ndarray, count: int) -> dict[str, np.ndarray]:
     found: dict[str, list[tuple[float, float, bool]]] = {}
     if len(usual) <= 15:
         batch = partial(held_karp.tour_lengths, sample.transpose(1, 2, 0).copy())
-        lengths, seconds = batch(), timed(batch)[1] / len(sample)
+        lengths, seconds = batch(), timed(batch, process_time)[1] / len(sample)
         found["recursion"] = [(length, seconds, True) for length in lengths[:count]]
     for matrix in sample[:count]:
         for way, solve in ways.items():
-            (order, proven), seconds = timed(partial(solve, matrix))
+            (order, proven), seconds = timed(partial(solve, matrix), process_time)
             length = matrix[order, np.roll(order, -1)].sum()
             found.setdefault(way, []).append((length, seconds, proven))
-        plain = timed(partial(by_routing_defaults, matrix))
+        plain = timed(partial(by_routing_defaults, matrix), process_time)
         found.setdefault("defaults", []).append((*plain, False))
     return {way: np.array(rows) for way, rows in found.items()}
 

@@ -10,6 +10,7 @@ from optrule.files.scenarios.request import Request
 from optrule.files.tables.table import RawTable
 from optrule.model.problems.two_way import REVERSE
 from optrule.util.checks import listed
+from optrule.util.edge_keys import written_edge_name
 from optrule.util.names import fold
 
 OSRM_HEADER = ["from_osm_id", "to_osm_id", "speed_kmh"]
@@ -17,11 +18,18 @@ _OSRM_COLUMNS = 5  # a rate and a comment may follow
 
 
 def other_names(columns: Collection[str], request: Request) -> dict[str, str]:
-    """For columns called `SOURCE-TARGET` or `ID:reverse`, the ids of the edges that they mean."""
+    """For columns called `U-V`, `(U, V, KEY)` or `ID:reverse`, the ids of the edges meant."""
     strangers = [name for name in columns if name not in request.wanted]
-    if request.network is None or not any("-" in at or REVERSE in at for at in strangers):
+    marks = "-", "(", REVERSE
+    if request.network is None or not any(mark in name for name in strangers for mark in marks):
         return {}
-    meant = {name: id_ for name in strangers if (id_ := _meant(name, columns, request))}
+    spelt = {name: written_edge_name(name) or name for name in strangers}
+    names = {*columns, *spelt.values()}
+    meant = {
+        name: id_
+        for name, own in spelt.items()
+        if (id_ := own if own != name and own in request.items else _meant(own, names, request))
+    }
     new = {id_: name for name, id_ in meant.items() if id_ not in columns}
     return {name: id_ for id_, name in new.items()}
 

@@ -1,5 +1,6 @@
 """pandas frames."""
 
+from numbers import Integral
 from typing import Any
 
 import numpy as np
@@ -8,13 +9,14 @@ import pandas as pd
 from optrule.errors import InvalidInput
 from optrule.files.origin import Origin
 from optrule.files.tables.table import RawTable, slots_of, text_of
+from optrule.util.edge_keys import edge_name
 
 
 def read_frame(frame: pd.DataFrame, origin: Origin, decimal: str | None) -> RawTable:
     if not isinstance(frame, pd.DataFrame):
         raise InvalidInput(f"expected a pandas DataFrame, not {type(frame).__name__}", "frame")
     if frame.columns.nlevels > 1:
-        raise origin.error("the columns have several levels of names; flatten them to one")
+        frame = frame.set_axis(_flat_names(frame, origin), axis="columns")
     if not len(frame):
         raise origin.error("there are no rows")
     columns = [*_index_columns(frame), *frame.items()]
@@ -33,6 +35,24 @@ def read_frame(frame: pd.DataFrame, origin: Origin, decimal: str | None) -> RawT
         if isinstance(column.dtype, pd.DatetimeTZDtype):
             table.time_zones[name] = str(column.dtype.tz)
     return table
+
+
+def _flat_names(frame: pd.DataFrame, origin: Origin) -> list[str]:
+    """Columns of several levels must be edges, as `(u, v, key)`, or else use only the first."""
+    is_named = list(frame.columns.names[:2]) in (["u", "v"], ["source", "target"])
+    names = []
+    for parts in frame.columns.tolist():
+        is_edge = is_named or all(isinstance(part, Integral) for part in parts[2:] or parts)
+        if not any(map(_text, parts[1:])):
+            names.append(_text(parts[0]))
+        elif is_edge and (name := edge_name(parts)):
+            names.append(name)
+        else:
+            raise origin.error(
+                "the columns have several levels of names; flatten them to one, or call the "
+                "levels u, v and key if they name edges"
+            )
+    return names
 
 
 def _index_columns(frame: pd.DataFrame) -> list[tuple[Any, "pd.Series[Any]"]]:
