@@ -16,6 +16,7 @@ nav:
   - Signs for a dispatcher: dispatch.md
   - Command line: cli.md
   - API and SDK: api.md
+  - Notebooks: notebooks.md
   - SDK reference: reference.md
   - File formats: files.md
   - Maps: maps.md

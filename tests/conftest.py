@@ -4,6 +4,7 @@ import grpc
 import pytest
 
 import optrule
+from optrule.model.problems.searching import run_here
 from optrule.v1.service_pb2_grpc import RuleServiceStub
 from optrule_service.rpc.runners import open_runner
 from optrule_service.rpc.server import running
@@ -23,14 +24,16 @@ def serve(runner, tmp_path):
     """Starts servers in this process, on real sockets. By default they share one store."""
     with ExitStack() as stack:
 
-        def serve(runner=runner, **settings):
+        def serve(runner=runner, run_large=run_here, **settings):
             defaults = {
                 "store": str(tmp_path / "store.db"),
                 "listen": "127.0.0.1:0",
                 "metrics_listen": "off",
                 "drain_seconds": 0,
             }
-            return stack.enter_context(running(Settings(**defaults | settings), runner))
+            return stack.enter_context(
+                running(Settings(**defaults | settings), runner, run_large=run_large)
+            )
 
         yield serve
 

@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 
 import optrule as o
+from tests.cli.conftest import TRIP
 from tests.report import cards, rules
 
 
@@ -77,3 +78,33 @@ def test_geojson_takes_the_rules_own_coordinates_or_a_files(cli, store):
     )
     assert "FeatureCollection" in cli("export commute --format geojson --nodes nodes.csv")
     assert "--nodes needs --format geojson" in cli.error("export commute --nodes nodes.csv")
+
+
+def test_export_takes_the_limits_on_its_node_file(cli):
+    Path("wide.csv").write_text(Path("nodes.csv").read_text() + "\n" * (2 << 20))
+    export = "export commute --format geojson --nodes wide.csv"
+    assert "--max-file-mb" in cli.error(f"{export} --max-file-mb 1")
+    assert "--max-cells" in cli.error(f"{export} --max-cells 3")
+    assert "FeatureCollection" in cli(f"{export} --max-file-mb 3")
+    assert "--max-file-mb needs --nodes" in cli.error("export commute --max-file-mb 3")
+
+
+def test_export_passes_on_no_terminal_escape_from_the_name_of_a_stretch(cli):
+    rule = cards.town_card()
+    rule.save("town.json")
+    name = rule.stretches[0].name
+    Path("town.json").write_text(Path("town.json").read_text().replace(name, f"{name}\\u001b[2J"))
+    cli("import town.json --name escapes")
+    refusal = cli.error("export escapes --format sql --totals")
+    assert "has a control character" in refusal
+    assert "\x1b" not in refusal + cli("export escapes --format sql")
+
+
+def test_if_better_warns_of_rows_that_are_some_of_the_training_rows(cli):
+    for depth in (0, 1):
+        cli(f"train overlap {TRIP} --depth {depth}")
+    cli("alias overlap@1 live")
+    Path("some.csv").write_text("".join(Path("train.csv").read_text().splitlines(True)[:101]))
+    warned = cli.run("alias overlap@2 live --if-better --scenarios some.csv").err
+    assert "100 of these 100 rows lie in the time that overlap@2 was trained on" in warned
+    assert not cli.run("compare overlap@1 overlap@2 --scenarios test.csv").err

@@ -10,6 +10,7 @@ import optrule as o
 from optrule.model.seen import MOST_PERIODS, overlap_warnings, periods_of
 from optrule.proto.rule_file import rule_text
 from optrule_service.report.page import as_page
+from tests.drives import random_town
 from tests.feeds import CROSSING, clock, drifting
 
 TUNNEL = o.Solution(["tunnel"])
@@ -84,3 +85,19 @@ def test_periods_are_few_and_cover_every_row():
     seconds = scenarios.timestamps.astype(int)[:, None]
     assert len(starts) == MOST_PERIODS
     assert ((starts <= seconds) & (seconds <= ends)).any(axis=1).all()
+
+
+@pytest.mark.parametrize("drive", [True, False])
+def test_the_hours_of_a_hub_add_up_to_its_scores_and_all_of_it_shows(client, drive):
+    trip, feed = random_town(0, rows=150)
+    rule = client.train("depot", o.Hub(trip.edges, trip.target), feed, shape="signs", drive=drive)
+    scores = client.evaluate(rule, feed)
+    assert [hour.hour for hour in scores.hours] == sorted(
+        {t.hour for t in feed.timestamps.tolist()}
+    )
+    assert sum(hour.scenario_count for hour in scores.hours) == scores.scenario_count
+    saving = sum(hour.weight * hour.saving for hour in scores.hours)
+    assert saving == pytest.approx(scores.fixed.mean - scores.rule.mean)
+    assert saving > 0
+    assert "Grey: the usual ways" in rule._repr_html_()
+    assert "pooled over 11 trips" in scores._repr_html_()

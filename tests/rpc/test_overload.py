@@ -106,14 +106,20 @@ def test_a_replica_reloads_only_the_rule_that_changed(serve, client, asked):
 
 
 @pytest.fixture
-def searching(serve, monkeypatch):
+def finder():
+    with pathfinder.searching_apart() as finder:
+        yield finder
+
+
+@pytest.fixture
+def searching(finder, serve, monkeypatch):
     """A server, a request that makes it search, and its pathfinder process."""
     monkeypatch.setattr(side_process, "_PATIENCE_SECONDS", 1000)
     monkeypatch.setattr(side_process, "_GRACE_SECONDS", 1000)
     rule, before = fixed_rule(TRIP), set(psutil.Process().children())
-    served = serve(metrics_listen="127.0.0.1:0")
+    served = serve(metrics_listen="127.0.0.1:0", run_large=finder.run)
     request = routing_pb2.RouteRequest(rule="grid", closed=rule.tree.solution.items[5:6])
-    with pathfinder.searching_apart(), o.Client(served.address) as client:
+    with o.Client(served.address) as client:
         client.put_rule(rule)
         client.route("grid", {}, closed=request.closed)
         (process,) = set(psutil.Process().children()) - before
@@ -146,10 +152,10 @@ def test_a_search_is_dropped_when_its_caller_has_gone(searching):
         assert stub.Route(request).fallback
 
 
-def test_a_call_that_would_end_its_search_too_late_does_not_wait(searching):
+def test_a_call_that_would_end_its_search_too_late_does_not_wait(searching, finder):
     served, request, process = searching
     with stub_of(served) as stub:
-        (served_rule,) = (lengths := pathfinder.roads.run_large.__self__._last_seconds)
+        (served_rule,) = (lengths := finder._last_seconds)
         process.suspend()
         lengths[served_rule] = 1000.0
         calls = [stub.Route.future(request, timeout=200) for _ in range(2)]

@@ -7,6 +7,7 @@ import numpy as np
 import psutil
 
 import optrule as o
+from optrule.routing import Router
 from optrule_service.jobs import side_process
 from optrule_service.rpc import pathfinder
 from tests.servers import ServerProcess, eventually, has_ended
@@ -62,11 +63,12 @@ def test_a_server_answers_as_the_sdk_does_and_outlives_its_pathfinder(tmp_path):
 def test_a_pathfinder_that_hangs_is_ended(monkeypatch, caplog):
     rule, before = fixed_rule(TRIP), set(psutil.Process().children())
     closed = rule.tree.solution.items[5]
-    with pathfinder.searching_apart():
-        rule.route({}, closed=closed)
+    with pathfinder.searching_apart() as finder:
+        router = Router(rule, finder.run)
+        router.route({}, closed=closed)
         (process,) = set(psutil.Process().children()) - before
         process.suspend()
         monkeypatch.setattr(side_process, "_PATIENCE_SECONDS", 0.2)
-        assert_goes_round(rule.route({}, closed=closed), closed)
+        assert_goes_round(router.route({}, closed=closed), closed)
         assert has_ended(process)
     assert "no answer in 0.2 s" in caplog.text

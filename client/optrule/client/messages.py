@@ -20,6 +20,7 @@ from optrule.proto.status import from_status
 from optrule.routing.positions import Where
 from optrule.routing.readings import closed_ids, plain
 from optrule.util.checks import check_choice
+from optrule.util.edge_keys import with_edge_names
 from optrule.v1 import options_pb2, routing_pb2, training_pb2
 
 if TYPE_CHECKING:
@@ -68,7 +69,7 @@ def routing_fields(
 
 def route_request(fields: Mapping[str, Any], readings: Readings, where: Where) -> Any:
     request = routing_pb2.RouteRequest(**fields, **where._asdict())
-    for name, value in readings.items():
+    for name, value in with_edge_names(readings).items():
         sent = value if isinstance(value, float | bool) else plain(str(name), value)
         request.readings[str(name)] = sent
     return request

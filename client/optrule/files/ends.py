@@ -8,7 +8,7 @@ from optrule.errors import InvalidInput
 from optrule.files.graphs.graph import Point
 from optrule.files.graphs.places import NodeFinder, Placed
 from optrule.files.origin import Origin, counted
-from optrule.files.stops import Stop, read_stops, stops_in, stops_of
+from optrule.files.stops import Stop, is_table, read_stops, stops_in, stops_of
 from optrule.files.tables.table import Notation
 from optrule.model.problems.hub import Ends, Hub, joined_nodes, no_way
 from optrule.model.problems.network import Network
@@ -26,7 +26,7 @@ def hub_on(
     destinations: Ends | None,
     notation: Notation,
 ) -> Hub:
-    """`Hub.from_file` describes the arguments."""
+    """`Hub` describes the arguments."""
     if origins is not None and destinations is not None:
         raise InvalidInput("a hub has origins or destinations, not both", "destinations")
     outward = destinations is not None
@@ -46,7 +46,8 @@ def hub_on(
 
 
 def _listed(ends: Ends, notation: Notation) -> tuple[list[Stop], Sequence[float]]:
-    if not isinstance(ends, str | os.PathLike):
+    if not is_table(ends):
+        assert not isinstance(ends, os.PathLike)
         weights = list(ends.values()) if isinstance(ends, Mapping) else [1.0] * len(ends)
         return stops_of(list(ends), notation), weights
     table = read_stops(ends, notation, [*_ENDS, *_WEIGHT])

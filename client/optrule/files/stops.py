@@ -3,6 +3,7 @@
 import os
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any, TypeGuard
 
 from optrule.errors import InvalidInput
 from optrule.files.graphs import geojson
@@ -53,10 +54,16 @@ class Stop:
         (Origin("the stops") if self.table is None else self.table.origin).report(message)
 
 
+def is_table(places: object) -> TypeGuard[FilePath]:
+    """Whether places are given as a file or a frame, either of which `read_stops` reads."""
+    return isinstance(places, str | os.PathLike) or hasattr(places, "columns")
+
+
 def stops_of(stops: FilePath | Sequence[Visit | str | Point], notation: Notation) -> list[Stop]:
-    """The stops in a file, or in a list."""
-    if isinstance(stops, str | os.PathLike):
+    """The stops in a file, a frame or a list."""
+    if is_table(stops):
         return stops_in(read_stops(stops, notation))
+    assert not isinstance(stops, os.PathLike)
     return [_stop(stop) for stop in stops]
 
 
@@ -75,8 +82,12 @@ def _stop(stop: Visit | str | Point) -> Stop:
     return Stop(stop, stop)
 
 
-def read_stops(path: FilePath, notation: Notation, also: Sequence[str] = ()) -> RawTable:
-    """A table of places. `also` has further words that its header may hold."""
+def read_stops(path: Any, notation: Notation, also: Sequence[str] = ()) -> RawTable:
+    """A file or a frame of places. `also` has further words that a file's header may hold."""
+    if hasattr(path, "columns"):
+        from optrule.files.graphs.frames import frame_table  # pandas is slow to import
+
+        return frame_table(path, "places")
     names = {*also, *(name for column in _COLUMNS for name in column)}
 
     def bare_list(rows: list[list[str]]) -> list[str] | None:

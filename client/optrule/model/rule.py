@@ -36,6 +36,7 @@ from optrule.model.tree import (
 )
 from optrule.model.usual_ways import UsualWays
 from optrule.util.checks import listed, set_fields
+from optrule.util.edge_keys import with_edge_names
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -226,7 +227,7 @@ class Rule:
         """
         how: dict[str, Any] = {"on_missing": on_missing, "closed": closed, "nodes": nodes}
         how |= {"speed_unit": speed_unit, "at": at, "stops_done": stops_done, "came_by": came_by}
-        return self._router.route(readings, to=to, geometry=geometry, **how)
+        return self._router.route(with_edge_names(readings), to=to, geometry=geometry, **how)
 
     def route_batch(
         self,

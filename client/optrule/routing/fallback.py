@@ -10,6 +10,7 @@ from optrule.model.legs import Leg, leg_along
 from optrule.model.problems.base import Solution
 from optrule.model.problems.network import OnNetwork
 from optrule.model.problems.roads import cheapest_leg
+from optrule.model.problems.searching import Run
 from optrule.model.rule import Rule
 from optrule.routing.plans import Plan
 from optrule.routing.usual import usual_costs
@@ -21,7 +22,8 @@ Costs = NDArray[np.float64]
 class Fallback:
     """Solves a rule's problem on live costs, and on training means where there are none."""
 
-    def __init__(self, rule: Rule) -> None:
+    def __init__(self, rule: Rule, run_large: Run) -> None:
+        self._run_large = run_large
         self._rule, self._problem, self._leaves = rule, rule.problem, rule.leaves
         # With preparation costs, a solution outside the rule may use what nobody has prepared.
         self._prepared = bool(getattr(rule.problem, "preparation_costs", None))
@@ -81,7 +83,7 @@ class Fallback:
         assert isinstance(self._problem, OnNetwork)
         network = self._problem.network
         ends = network.arcs.states_at(leg.nodes[-1]).tolist() if is_last else leg.states[-1:]
-        edges = cheapest_leg(network, leg.states[0], ends, costs)
+        edges = cheapest_leg(network, leg.states[0], ends, costs, self._run_large)
         if edges is None:
             cause = f"no open route leads from {quoted(leg.nodes[0])} to {quoted(leg.nodes[-1])}"
             if closed:
@@ -137,6 +139,8 @@ class Fallback:
     def _afresh(self, costs: Costs, closed: Collection[str]) -> Solution | None:
         costs, at = costs.copy(), self._problem.positions
         costs[[at[item] for item in closed]] = np.inf
+        if isinstance(self._problem, OnNetwork):
+            return self._problem.cheapest(costs, self._run_large)
         return self._problem.cheapest(costs)
 
     def _dead_end(self, reachable: Sequence[int], closed: Collection[str]) -> FailedPrecondition:

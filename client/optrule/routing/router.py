@@ -21,6 +21,7 @@ from optrule.model.decisions import (
 from optrule.model.legs import Leg, joined_up, leg_along
 from optrule.model.problems.hub import Hub
 from optrule.model.problems.network import OnNetwork
+from optrule.model.problems.searching import Run, run_here
 from optrule.model.problems.two_way import with_ways_back
 from optrule.model.questions import AnyQuestion, Linear
 from optrule.model.rule import Rule, is_signposted
@@ -58,15 +59,15 @@ class Routed(NamedTuple):
 
 
 class Router:
-    """Applies one rule. It may be shared between threads."""
+    """Applies one rule. It may be shared between threads. `run_large` runs long searches."""
 
-    def __init__(self, rule: Rule) -> None:
+    def __init__(self, rule: Rule, run_large: Run = run_here) -> None:
         self.rule = rule
         self._reader = FeedReader(rule)
         self._doubts = doubts.Doubts(rule)
         self._tree = TreeReader(rule)
         self._signs = SignReader(rule) if is_signposted(rule) else None
-        self._fallback = Fallback(rule)
+        self._fallback = Fallback(rule, run_large)
 
     def route(
         self,

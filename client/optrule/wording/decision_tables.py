@@ -5,7 +5,6 @@ from typing import assert_never
 
 from optrule.model.decisions import Decision, Step
 from optrule.model.questions import AnyQuestion, Category, Linear, Threshold, Window, asks_if_empty
-from optrule.model.stretches import STRETCH
 from optrule.wording.solutions import in_detail
 from optrule.wording.tables import TextTable
 from optrule.wording.values import counted, exact, plain, rounded
@@ -74,10 +73,16 @@ def _asked(question: AnyQuestion) -> str:
 
 def _sum_asked(question: Linear) -> str:
     if sides := question.sides:
-        first, second = (plain(name.removeprefix(STRETCH)) for name in (sides.first, sides.second))
-        return f"({first}) − ({second}) > {exact(sides.margin)}"
+        return f"{_side(question, 1)} − {_side(question, -1)} > {exact(sides.margin)}"
     terms = [f"{exact(term.coefficient)} × {plain(term.feature)}" for term in question.terms]
     return f"{' + '.join(terms)} > {exact(question.threshold)}"
+
+
+def _side(question: Linear, sign: int) -> str:
+    """One stretch of a comparison by its readings, as its own name is only a digest."""
+    names = [plain(term.feature) for term in question.terms if term.coefficient * sign > 0]
+    shown = [names[0], "…", names[-1]] if len(names) > 3 else names
+    return f"[{', '.join(shown) or 'no readings'}]"
 
 
 def _answer(step: Step) -> str:

@@ -67,6 +67,7 @@ def route(
         how: dict[str, Any] = {"on_missing": on_missing, "closed": flags.names(closed)}
         how |= {"nodes": list_nodes, "at": at, "came_by": came_by, "stops_done": stops_done}
         how |= {"to": to, "geometry": geometry}
+        decisions: list[Decision]
         if path:
             scenarios = reader.scenarios(path, rule=rule, gaps="keep")
             decisions = client.route_batch(rule, scenarios, **how)

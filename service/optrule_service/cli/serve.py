@@ -170,9 +170,9 @@ def _serve(settings: Settings, log_level: str) -> None:
         signal.signal(number, lambda number, _: received.add(number))
     tls = TlsFiles(settings)
     with (
-        searching_apart(),
+        searching_apart() as pathfinder,
         closing(open_runner(settings, warm=False)) as runner,
-        running(settings, runner, tls=tls) as where,
+        running(settings, runner, tls=tls, run_large=pathfinder.run) as where,
     ):
         log.info("listening", extra={"fields": asdict(where)})
         # The kernel may give the signal to any thread, and then no endless wait here would wake.

@@ -155,8 +155,11 @@ class _Writer:
         return test
 
     def _column(self, name: str) -> str:
-        # We make a stretch's name of street names, and it is spelt here as `show` prints it.
-        return self._prefix + _quote(plain(name) if name in self._stretches else name, '"')
+        if name in self._stretches and plain(name) != name:
+            # SQL has no portable way to spell such a character, and a terminal would obey it.
+            message = f"the name of the stretch {quoted(name)} has a control character"
+            raise InvalidInput(f"{message}; rename it in the rule file", "totals")
+        return self._prefix + _quote(name, '"')
 
     def _number(self, name: str, estimate: float | None = None) -> str:
         # The cast keeps a database from comparing as text, as decimals or in single precision.

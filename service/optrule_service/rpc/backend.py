@@ -8,6 +8,7 @@ from typing import Any
 from google.protobuf.message import Message
 
 from optrule import InvalidInput, LimitExceeded, Options, Scenarios
+from optrule.model.problems.searching import Run
 from optrule.proto import wire
 from optrule.proto.versions import FORMAT_VERSION, check_applicable
 from optrule.v1 import options_pb2, rule_pb2
@@ -39,13 +40,15 @@ class Data:
 class Backend:
     """With a `shelf`, the server is embedded in a command, and so will not be there for long."""
 
-    def __init__(self, settings: Settings, runner: Runner, shelf: Shelf | None) -> None:
+    def __init__(
+        self, settings: Settings, runner: Runner, shelf: Shelf | None, run_large: Run
+    ) -> None:
         self.shelf = {} if shelf is None else shelf
         self.embedded = shelf is not None
         self.settings = settings
         self.tokens = Tokens(settings)
         self.store = Store(settings.store, settings.max_cache_mb << 20)
-        self.cache = RuleCache(self.store, settings.max_cached_rules)
+        self.cache = RuleCache(self.store, settings.max_cached_rules, run_large)
         self._making_whole = threading.Lock()
         self.bulk = Bulk(embedded=self.embedded)
         memory = memory_or_default(settings.max_all_jobs_memory_mb)

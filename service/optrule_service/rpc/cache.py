@@ -8,6 +8,7 @@ from weakref import WeakValueDictionary
 
 from optrule import NotFound, Unavailable
 from optrule.model.problems.network import OnNetwork
+from optrule.model.problems.searching import Run
 from optrule.proto import wire
 from optrule.proto.networks import Packed, packed
 from optrule_service.rpc.admission import Lane, Slots
@@ -38,7 +39,8 @@ class RuleCache:
     go. A version that is larger than the budget stays alone.
     """
 
-    def __init__(self, store: Store, limit: int) -> None:
+    def __init__(self, store: Store, limit: int, run_large: Run) -> None:
+        self._run_large = run_large
         self._store = store
         self._limit = limit
         self._by_reference: dict[str, ServedRule] = {}
@@ -127,7 +129,9 @@ class RuleCache:
         message = self._store.rules.get(pinned)
         rule = wire.decode(message, "", self._store.networks)
         network = packed(rule.problem.network) if isinstance(rule.problem, OnNetwork) else None
-        return ServedRule(rule), _Memory(_RULE_BYTES + _RULE_GROWTH * message.ByteSize(), network)
+        return ServedRule(rule, self._run_large), _Memory(
+            _RULE_BYTES + _RULE_GROWTH * message.ByteSize(), network
+        )
 
     def _make_room(self, newest: ServedRule) -> None:
         budget = self._store.networks.budget_bytes

@@ -9,7 +9,6 @@ from typing import Any
 from weakref import WeakKeyDictionary
 
 from optrule import LimitExceeded
-from optrule.model.problems import roads
 from optrule_service.jobs.job import TICK_SECONDS
 from optrule_service.jobs.side_process import SideProcess
 from optrule_service.rpc.admission import Lane
@@ -103,11 +102,7 @@ class Pathfinder:
 
 
 @contextmanager
-def searching_apart() -> Iterator[None]:
-    """Within this block, all searches of large networks in this process go to a pathfinder."""
+def searching_apart() -> Iterator[Pathfinder]:
+    """A pathfinder with a process of its own. A server takes its `run` as `run_large`."""
     with closing(SideProcess()) as process:
-        roads.run_large = Pathfinder(process).run
-        try:
-            yield
-        finally:
-            roads.run_large = roads.run_here
+        yield Pathfinder(process)

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from optrule import Decision, Reading, Rule, Scenarios
+from optrule.model.problems.searching import Run
 from optrule.model.rule import questions_in
 from optrule.routing import Router
 from optrule.routing.positions import Where, each_row
@@ -27,7 +28,7 @@ class ServedRule:
     An event is ("fallback", why), ("empty", reading) or ("outside", reading).
     """
 
-    def __init__(self, rule: Rule) -> None:
+    def __init__(self, rule: Rule, run_large: Run) -> None:
         self.rule = rule
         self.last_used = time.monotonic()
         self._leaves = [0] * len(rule.leaves)
@@ -36,7 +37,7 @@ class ServedRule:
         self._read = [0] * len(rule.signs)
         self._taken = [0] * len(rule.signs)
         self._events: Counter[tuple[str, str]] = Counter()
-        self._router = Router(rule)
+        self._router = Router(rule, run_large)
         self._lock = threading.Lock()
         self._categories = {r.name: frozenset(r.categories) for r in rule.readings if r.categories}
         self._ranges = {reading.name: _range(reading) for reading in rule.readings}

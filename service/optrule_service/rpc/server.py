@@ -13,6 +13,7 @@ from grpc_health.v1 import health
 from prometheus_client import start_http_server
 
 from optrule import FailedPrecondition
+from optrule.model.problems.searching import Run, run_here
 from optrule.v1 import service_pb2
 from optrule_service.jobs.job import Runner
 from optrule_service.rpc.admission import Slots
@@ -53,7 +54,11 @@ class Addresses:
 
 @contextmanager
 def running(
-    settings: Settings, runner: Runner, shelf: Shelf | None = None, tls: TlsFiles | None = None
+    settings: Settings,
+    runner: Runner,
+    shelf: Shelf | None = None,
+    tls: TlsFiles | None = None,
+    run_large: Run = run_here,
 ) -> Iterator[Addresses]:
     """Serve until the block ends. Then turn NOT_SERVING, and drain calls and operations."""
     check_exposure(settings)
@@ -62,7 +67,7 @@ def running(
         # Before the store is opened, since a migration may outlast the patience of a probe.
         readiness = Readiness()
         health_address = _serve_health(readiness, settings, stack)
-        backend = stack.enter_context(closing(Backend(settings, runner, shelf)))
+        backend = stack.enter_context(closing(Backend(settings, runner, shelf, run_large)))
         server = grpc_server(settings)
         open_calls = OpenCalls()
         operations = _add_services(server, backend, open_calls)

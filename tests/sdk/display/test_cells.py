@@ -70,7 +70,7 @@ def test_a_decision_shows_its_solution_and_the_answers_that_led_to_it():
     jammed = dict.fromkeys("abcdefghijkl", 30) | {"b": 400}
     text = Cell(drives.town_signs().route(jammed)).text
     assert "sign 1" in text
-    assert "> 120 Yes: 430 against 90" in text
+    assert "[b, c] − [g, h, i] > 120 Yes: 430 against 90" in text
 
 
 def test_a_long_batch_shows_its_first_rows():

@@ -5,6 +5,7 @@ from typing import Any
 import pandas as pd
 
 from optrule.errors import InvalidInput
+from optrule.files.graphs.ban_tables import bans_in
 from optrule.files.graphs.edge_list import NODE, X, Y, centroids_in, graph_in, places_in
 from optrule.files.graphs.graph import Graph
 from optrule.files.graphs.uses import report_mixed_uses
@@ -26,6 +27,12 @@ def convert_frames(edges: pd.DataFrame, nodes: pd.DataFrame | None = None) -> Gr
         table = frame_table(_with_node_ids(nodes), "nodes")
         graph.zones |= centroids_in(table)
         graph.places |= places_in(table)
+    return graph
+
+
+def with_bans(graph: Graph, turn_bans: pd.DataFrame | None) -> Graph:
+    if turn_bans is not None and not (isinstance(turn_bans, pd.DataFrame) and turn_bans.empty):
+        graph.bans = bans_in(frame_table(turn_bans, "turn_bans"), graph)
     return graph
 
 

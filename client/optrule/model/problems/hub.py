@@ -12,8 +12,14 @@ import numpy as np
 
 from optrule.errors import InvalidInput
 from optrule.model.problems.base import Solution, Words
-from optrule.model.problems.network import Edge, OnNetwork, as_network, check_node, with_costs
-from optrule.model.problems.turns import UTurns
+from optrule.model.problems.network import (
+    Edge,
+    Network,
+    OnNetwork,
+    as_network,
+    check_node,
+    with_costs,
+)
 from optrule.model.problems.two_way import by_direction
 from optrule.model.scenarios import Scenarios
 from optrule.util.checks import check_ids, check_number, listed, quoted, set_fields
@@ -30,6 +36,14 @@ class Hub(OnNetwork):
     Its solution is a tree, which has the usual way of every node. Its rules are signs, which all of
     those ways share.
 
+    `from_file`, `from_frame` and `from_networkx` take these keywords:
+
+    - `place`: The node that all trips lead to or from, or a longitude and latitude near it.
+    - `origins`: Where the trips to the place start: "all", which is the default; a list of nodes or
+      coordinates; nodes with their weights; or a file or a frame with a column `node`, or `lon`
+      and `lat`, and perhaps `weight`.
+    - `destinations`: In place of `origins`, the same for trips that lead away from the place.
+
     Attributes:
         edges: The graph.
         place: The node that all trips lead to, or from.
@@ -45,6 +59,9 @@ class Hub(OnNetwork):
     _: KW_ONLY
     weights: Sequence[float] = ()
     outward: bool = False
+
+    _ONE_PLACE = ("place",)
+    _MANY_PLACES = ("origins", "destinations")
 
     def __post_init__(self) -> None:
         if isinstance(self.ends, str):
@@ -74,67 +91,20 @@ class Hub(OnNetwork):
         if self.weights and not 0 < sum(self.weights) < math.inf:
             raise InvalidInput("the weights must have a positive, finite sum", "weights")
 
-    @staticmethod
-    def from_file(
-        path: str | PathLike[str],
+    @classmethod
+    def _placed(
+        cls,
+        network: Network,
+        encoding: str | None,
+        /,
         *,
         place: str | _Point,
         origins: Ends | None = None,
         destinations: Ends | None = None,
-        undirected: bool = False,
-        default_cost: str | None = None,
-        nodes: str | PathLike[str] | None = None,
-        turn_bans: str | PathLike[str] | None = None,
-        u_turns: UTurns | None = None,
-        encoding: str | None = None,
-        delimiter: str | None = None,
-        decimal: str | None = None,
-        sheet: str | None = None,
-        max_file_mb: int | None = None,
-        max_cells: int | None = None,
     ) -> Hub:
-        """Read the roads from OpenStreetMap, a table, GraphML, GeoJSON, GMNS, TNTP or SUMO.
-
-        Args:
-            path: The file, or a folder or zip archive that holds it.
-            place: The node that all trips lead to or from, or a longitude and latitude near it.
-            origins: Where the trips to the place start: "all", which is the default; a list of
-                nodes or coordinates; nodes with their weights; or a file with a column `node`, or
-                `lon` and `lat`, and perhaps `weight`.
-            destinations: In place of `origins`, the same for trips that lead away from the place.
-            undirected: Whether edges are two-way, unless the file says that they are one-way.
-            default_cost: The column or attribute with the cost of edges that have no readings.
-            nodes: A file with the nodes' coordinates, if the graph's own has none.
-            turn_bans: A table of banned turns, with the columns `from_edge` and `to_edge`.
-            u_turns: Where a vehicle may turn round. By default that is only at dead ends in
-                OpenStreetMap, and anywhere in other formats.
-            encoding: The code page of a text file that is not Unicode.
-            delimiter: The character between the cells of a text file.
-            decimal: The decimal mark, "." or ",".
-            sheet: The name of the sheet, in a workbook with several.
-            max_file_mb: The limit on a file's unpacked size; by default 2,000 MB.
-            max_cells: The limit on a table's rows times columns; by default 150 million.
-
-        Returns:
-            The hub.
-
-        Raises:
-            InvalidInput: A file cannot be read, or an origin or destination is unknown or cut off.
-        """
         from optrule.files.ends import hub_on
-        from optrule.files.graphs.reader import read_graph
         from optrule.files.tables.table import Notation
 
-        notation = Notation(
-            encoding=encoding,
-            delimiter=delimiter,
-            decimal=decimal,
-            sheet=sheet,
-            max_file_mb=max_file_mb,
-            max_cells=max_cells,
-        )
-        graph = read_graph(path, notation, nodes, turn_bans)
-        network = graph.network(undirected=undirected, default_cost=default_cost, u_turns=u_turns)
         return hub_on(network, place, origins, destinations, Notation(encoding=encoding))
 
     def __repr__(self) -> str:

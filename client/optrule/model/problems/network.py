@@ -18,6 +18,8 @@ from optrule.errors import InvalidInput
 from optrule.model.problems.arcs import Arcs, states_on
 from optrule.model.problems.base import Problem, Solution
 from optrule.model.problems.course import Course
+from optrule.model.problems.from_graph import FromGraph, network_in
+from optrule.model.problems.searching import Run, run_here
 from optrule.model.problems.turns import Ban, banned_runs
 from optrule.util.checks import check_finite, check_ids, natural_order, quoted
 from optrule.util.frozen import FrozenDict
@@ -82,6 +84,13 @@ class Network(tuple[Edge, ...]):
         bans: Iterable[Ban] = (),
     ) -> Self:
         network = super().__new__(cls, edges)
+        for kind in set(map(type, network)):
+            if not issubclass(kind, Edge):
+                raise InvalidInput(
+                    f"edges must be `Edge`s, not {kind.__name__}; see a problem's from_file, "
+                    "from_frame and from_networkx",
+                    "edges",
+                )
         network.places, network.zones = FrozenDict(places or {}), frozenset(zones)
         for node, (x, y) in network.places.items():
             if not math.isfinite(x + y):
@@ -171,7 +180,7 @@ class Network(tuple[Edge, ...]):
         return False
 
 
-class OnNetwork(Problem):
+class OnNetwork(FromGraph, Problem):
     """A problem whose items are edges, and whose solutions lead from node to node."""
 
     edges: Sequence[Edge]
@@ -270,6 +279,21 @@ class OnNetwork(Problem):
         """
         return states_on(self.network, self.landmarks[0], solution.items)
 
+    def cheapest(self, costs: NDArray[np.float64], run_large: Run = run_here) -> Solution | None:
+        """Solve the problem without a solver, as a rule's fallback does.
+
+        Args:
+            costs: For each edge in turn its cost, which is infinite if it is closed.
+            run_large: Runs each long search, for example in another process.
+
+        Returns:
+            The best solution, or None if none was found.
+
+        Raises:
+            InvalidInput: The problem cannot have such costs, such as negative ones on a cycle.
+        """
+        return None
+
 
 def _checked_bans(network: Network, bans: Sequence[Ban]) -> tuple[Ban, ...]:
     edges = network.by_id if bans else {}
@@ -289,7 +313,7 @@ def _checked_bans(network: Network, bans: Sequence[Ban]) -> tuple[Ban, ...]:
 
 
 def as_network(edges: Iterable[Edge]) -> Network:
-    return edges if isinstance(edges, Network) else Network(edges)
+    return edges if isinstance(edges, Network) else network_in(edges) or Network(edges)
 
 
 def with_costs(network: Network, columns: Collection[str]) -> Network:

@@ -10,23 +10,21 @@ from numpy.typing import NDArray
 
 from optrule.errors import InvalidInput
 from optrule.model.problems.network import Network
+from optrule.model.problems.searching import Run, run_here
 from optrule.util.checks import listed
 
 _Floats = NDArray[np.float64]
 _LARGE = 2000  # arcs; a search of fewer is over sooner than it could be handed to another process
 
 
-def run_here(search: Callable[[], Any]) -> Any:
-    return search()
-
-
-#: Runs each search of a large network. scipy holds the interpreter lock meanwhile, so a server
-#: puts something here that pickles the search for another process.
-run_large: Callable[[Callable[[], Any]], Any] = run_here
-
-
 def cheapest_route(
-    network: Network, source: str, target: str, costs: _Floats, *, state: int | None = None
+    network: Network,
+    source: str,
+    target: str,
+    costs: _Floats,
+    run_large: Run = run_here,
+    *,
+    state: int | None = None,
 ) -> list[str] | None:
     """The edges of the cheapest route, if there is one. An edge of infinite cost is closed.
 
@@ -39,32 +37,24 @@ def cheapest_route(
         )
     arcs = network.arcs
     start = arcs.numbers[source] if state is None else state
-    return cheapest_leg(network, start, arcs.states_at(target).tolist(), costs)
+    return cheapest_leg(network, start, arcs.states_at(target).tolist(), costs, run_large)
 
 
 def cheapest_leg(
-    network: Network, start: int, ends: Sequence[int], costs: _Floats
+    network: Network, start: int, ends: Sequence[int], costs: _Floats, run_large: Run
 ) -> list[str] | None:
     """The edges of the cheapest way from a state to the nearest of some others."""
     search, arcs = _Search.of(network, start, costs), network.arcs
     if len(ends) > 1:  # on edges that cost nothing, it might otherwise drive past one end
         search.lengths[np.isin(arcs.tails, ends)] = np.inf
-    route = search.run(partial(search.route_to, ends))
+    route = search.run(partial(search.route_to, ends), run_large)
     return None if route is None else [network.ids[edge] for edge in arcs.edges[route].tolist()]
 
 
-def distances(network: Network, source: str, costs: _Floats) -> _Floats:
-    """To each node, by its number in `network.arcs`."""
-    arcs = network.arcs
-    found = np.full(len(arcs.numbers), np.inf)
-    np.minimum.at(found, arcs.nodes, state_distances(network, arcs.numbers[source], costs))
-    return found
-
-
-def state_distances(network: Network, start: int, costs: _Floats) -> _Floats:
+def state_distances(network: Network, start: int, costs: _Floats, run_large: Run) -> _Floats:
     """From one state of `network.arcs` to each."""
     search = _Search.of(network, start, costs)
-    return search.run(search.tree)[0]
+    return search.run(search.tree, run_large)[0]
 
 
 @dataclass(frozen=True)
@@ -87,7 +77,7 @@ class _Search:
             lengths[arcs.nodes[arcs.heads] == start] = np.inf
         return cls(arcs.first, arcs.tails, lengths, start)
 
-    def run(self, search: Callable[[], Any]) -> Any:
+    def run(self, search: Callable[[], Any], run_large: Run) -> Any:
         return (run_large if len(self.tails) > _LARGE else run_here)(search)
 
     def tree(self) -> tuple[_Floats, NDArray[np.int32]]:

@@ -11,9 +11,16 @@ from numpy.typing import NDArray
 
 from optrule.errors import InvalidInput, LimitExceeded
 from optrule.model.problems.base import Solution, Words
-from optrule.model.problems.network import Edge, OnNetwork, as_network, check_node, with_costs
+from optrule.model.problems.network import (
+    Edge,
+    Network,
+    OnNetwork,
+    as_network,
+    check_node,
+    with_costs,
+)
 from optrule.model.problems.round_fallback import cheapest_round
-from optrule.model.problems.turns import UTurns
+from optrule.model.problems.searching import Run, run_here
 from optrule.model.problems.two_way import by_direction
 from optrule.model.problems.visits import Visit, has_window
 from optrule.model.scenarios import Scenarios
@@ -26,6 +33,15 @@ MAX_ORDERED_STOPS = 1000
 @dataclass(frozen=True, repr=False)
 class Round(OnNetwork):
     """The cheapest way from a depot past all stops: in any order, or in a given one.
+
+    `from_file`, `from_frame` and `from_networkx` take these keywords:
+
+    - `depot`: A node, a longitude and latitude, or the name of a row of `stops`.
+    - `stops`: A list of nodes or coordinates; or a file or a frame with a column `node`, or `lon`
+      and `lat`, and perhaps `name`, `stop_time`, `tw_start` and `tw_end`.
+    - `end`: By default the depot. With `keep_order`, "last" is the last stop.
+    - `keep_order`: Whether the stops are served in the given order.
+    - `stop_time`: The time at each stop that has none of its own: seconds, or such as "5min".
 
     Attributes:
         edges: The graph. An edge may be driven, and a stop passed, more than once.
@@ -46,6 +62,9 @@ class Round(OnNetwork):
     direct: bool = False
     keep_order: bool = False
 
+    _ONE_PLACE = ("depot", "end")
+    _MANY_PLACES = ("stops",)
+
     def __post_init__(self) -> None:
         if isinstance(self.stops, str):
             raise InvalidInput(f"stops must be a list, not the text {quoted(self.stops)}", "stops")
@@ -62,74 +81,24 @@ class Round(OnNetwork):
         if self.direct and self.network.bans:
             raise InvalidInput("a direct round has no junctions, and so no turn bans", "direct")
 
-    @staticmethod
-    def from_file(
-        path: str | PathLike[str],
+    @classmethod
+    def _placed(
+        cls,
+        network: Network,
+        encoding: str | None,
+        /,
         *,
         depot: str | tuple[float, float],
         stops: Sequence[Visit | str | tuple[float, float]] | str | PathLike[str],
         end: str | tuple[float, float] | None = None,
         keep_order: bool = False,
         stop_time: float | str | timedelta = 0.0,
-        undirected: bool = False,
-        default_cost: str | None = None,
-        nodes: str | PathLike[str] | None = None,
-        turn_bans: str | PathLike[str] | None = None,
-        u_turns: UTurns | None = None,
-        encoding: str | None = None,
-        delimiter: str | None = None,
-        decimal: str | None = None,
-        sheet: str | None = None,
-        max_file_mb: int | None = None,
-        max_cells: int | None = None,
     ) -> "Round":
-        """Read the roads from OpenStreetMap, a table, GraphML, GeoJSON, GMNS, TNTP or SUMO.
-
-        Args:
-            path: The file, or a folder or zip archive that holds it.
-            depot: Where the round starts: a node, a longitude and latitude, or a row of `stops`.
-            stops: A list of nodes or coordinates; or a file with a column `node`, or `lon` and
-                `lat`, and perhaps `name`, `stop_time`, `tw_start` and `tw_end`.
-            end: Where the round ends; by default the depot. With `keep_order`, "last" is its last
-                stop.
-            keep_order: Whether the stops are served in the given order.
-            stop_time: The time at each stop that has none of its own: seconds, or such as "5min".
-            undirected: Whether edges are two-way, unless the file says that they are one-way.
-            default_cost: The column or attribute with the cost of edges that have no readings.
-            nodes: A file with the nodes' coordinates, if the graph's own has none.
-            turn_bans: A table of banned turns, with the columns `from_edge` and `to_edge`.
-            u_turns: Where a vehicle may turn round. By default that is only at dead ends in
-                OpenStreetMap, and anywhere in other formats.
-            encoding: The code page of a text file that is not Unicode.
-            delimiter: The character between the cells of a text file.
-            decimal: The decimal mark, "." or ",".
-            sheet: The name of the sheet, in a workbook with several.
-            max_file_mb: The limit on a file's unpacked size; by default 2,000 MB.
-            max_cells: The limit on a table's rows times columns; by default 150 million.
-
-        Returns:
-            The round.
-
-        Raises:
-            InvalidInput: A file cannot be read, or a stop is unknown or repeated.
-            LimitExceeded: There are too many stops.
-        """
-        from optrule.files.graphs.reader import read_graph
         from optrule.files.rounds import Rounds
         from optrule.files.stops import stops_of
         from optrule.files.tables.table import Notation
 
-        notation = Notation(
-            encoding=encoding,
-            delimiter=delimiter,
-            decimal=decimal,
-            sheet=sheet,
-            max_file_mb=max_file_mb,
-            max_cells=max_cells,
-        )
         found = stops_of(stops, Notation(encoding=encoding))
-        graph = read_graph(path, notation, nodes, turn_bans)
-        network = graph.network(undirected=undirected, default_cost=default_cost, u_turns=u_turns)
         return Rounds(keep_order, stop_time).on(network, depot, found, end)
 
     @staticmethod
@@ -146,7 +115,7 @@ class Round(OnNetwork):
 
         Args:
             depot: Where the round starts.
-            stops: The stops as the travel times name them; or a file of them, as in `from_file`.
+            stops: The stops as the travel times name them; or a file of them, as for `from_file`.
             end: Where the round ends; by default the depot.
             undirected: Whether a travel time that is given one way holds for the other way too.
             keep_order: Whether the stops are served in the given order.
@@ -282,11 +251,12 @@ class Round(OnNetwork):
             message = f"the edges pass the stops in the order {', '.join(served)}"
             raise InvalidInput(message, "stops")
 
-    def cheapest(self, costs: NDArray[np.float64]) -> Solution | None:
+    def cheapest(self, costs: NDArray[np.float64], run_large: Run = run_here) -> Solution | None:
         """Find a round without a solver. With a free order of over 12 stops, it is only a good one.
 
         Args:
             costs: For each edge in turn its cost, which is infinite if it is closed.
+            run_large: Runs each long search, for example in another process.
 
         Returns:
             The round, or None if none was found.
@@ -295,7 +265,12 @@ class Round(OnNetwork):
             InvalidInput: A cost is negative.
         """
         edges = cheapest_round(
-            self.network, self.landmarks, costs, direct=self.direct, keep_order=self.keep_order
+            self.network,
+            self.landmarks,
+            costs,
+            run_large,
+            direct=self.direct,
+            keep_order=self.keep_order,
         )
         return None if edges is None else self.solution_of(edges)
 

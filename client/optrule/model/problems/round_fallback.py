@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from optrule.errors import InvalidInput
-from optrule.model.problems import roads
 from optrule.model.problems.network import Network
 from optrule.model.problems.roads import cheapest_leg, state_distances
+from optrule.model.problems.searching import Run, run_here
 from optrule.model.problems.stop_order import best_places, short_order
 from optrule.util.checks import listed
 
@@ -22,6 +22,7 @@ def cheapest_round(
     network: Network,
     landmarks: Sequence[str],
     costs: _Floats,
+    run_large: Run,
     *,
     direct: bool,
     keep_order: bool = False,
@@ -33,19 +34,19 @@ def cheapest_round(
     if negative := [network.ids[place] for place in np.flatnonzero(costs < 0).tolist()]:
         raise InvalidInput(f"the cost of {listed(negative)} is negative, in a round", "readings")
     if not direct:
-        return _on_roads(network, landmarks, costs, keep_order)
+        return _on_roads(network, landmarks, costs, keep_order, run_large)
     # Place 0 is left from the depot, and entered at the end.
     starts, ends = landmarks[:-1], [landmarks[-1], *landmarks[1:-1]]
     wanted = [network.arcs.numbers[end] for end in ends]
     matrix = np.array([_one_edge_away(network, start, costs)[wanted] for start in starts])
-    if (order := _order(matrix, np.arange(len(matrix)), keep_order)) is None:
+    if (order := _order(matrix, np.arange(len(matrix)), keep_order, run_large)) is None:
         return None
     legs = ((starts[a], ends[b]) for a, b in pairwise([*order, 0]))
     return [_cheapest_edge(network, start, end, costs) for start, end in legs if start != end]
 
 
 def _on_roads(
-    network: Network, landmarks: Sequence[str], costs: _Floats, keep_order: bool
+    network: Network, landmarks: Sequence[str], costs: _Floats, keep_order: bool, run_large: Run
 ) -> list[str] | None:
     """A stop is left in the state in which it was reached, so each such state is a place."""
     arcs = network.arcs
@@ -57,20 +58,25 @@ def _on_roads(
         return None
     starts = [arcs.numbers[landmarks[0]], *(state for own in at_stops for state in own)]
     stops = np.repeat(np.arange(len(entered)), [1, *map(len, at_stops)])
-    rows = (state_distances(network, start, costs) for start in starts)
+    rows = (state_distances(network, start, costs, run_large) for start in starts)
     matrix = np.array([[row[at_end].min(), *row[starts[1:]]] for row in rows])
-    if (order := _order(matrix, stops, keep_order)) is None:
+    if (order := _order(matrix, stops, keep_order, run_large)) is None:
         return None
     ends = [at_end, *([state] for state in starts[1:])]
-    legs = (cheapest_leg(network, starts[a], ends[b], costs) for a, b in pairwise([*order, 0]))
+    legs = (
+        cheapest_leg(network, starts[a], ends[b], costs, run_large)
+        for a, b in pairwise([*order, 0])
+    )
     return [edge for edges in legs for edge in edges or ()]
 
 
-def _order(matrix: _Floats, stops: NDArray[np.intp], keep_order: bool) -> list[int] | None:
+def _order(
+    matrix: _Floats, stops: NDArray[np.intp], keep_order: bool, run_large: Run
+) -> list[int] | None:
     if keep_order:
         places = best_places(matrix, stops, np.arange(stops[-1] + 1))
         return places.tolist() if np.isfinite(matrix[places, np.roll(places, -1)]).all() else None
-    run = roads.run_large if stops[-1] >= _MANY_STOPS else roads.run_here
+    run = run_large if stops[-1] >= _MANY_STOPS else run_here
     order: list[int] | None = run(partial(short_order, matrix, stops))
     return order
 
