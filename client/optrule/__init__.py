@@ -73,13 +73,12 @@ from optrule.model.results import (
     Search,
     Stop,
     StopScore,
-    Tradeoff,
-    TradeoffRow,
 )
 from optrule.model.rule import Readings, Rule
 from optrule.model.scenarios import Scenarios
 from optrule.model.signs import Sign
 from optrule.model.stretches import Stretch
+from optrule.model.tradeoff import Tradeoff, TradeoffRow
 from optrule.model.training import MeanCosts, Reading, Training
 from optrule.model.tree import Branch, Leaf, Node
 

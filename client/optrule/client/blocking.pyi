@@ -19,9 +19,10 @@ from optrule.model.feed import SpeedUnit
 from optrule.model.options import MinSumMinMethod, Options, OptionValues
 from optrule.model.problems.base import Problem
 from optrule.model.resources import Alias, AliasChange, Operation, RuleSummary, ScenarioSet
-from optrule.model.results import Evaluation, Progress, Tradeoff
+from optrule.model.results import Evaluation, Progress
 from optrule.model.rule import Readings, Rule
 from optrule.model.scenarios import Scenarios
+from optrule.model.tradeoff import Tradeoff
 
 class BlockingCalls:
     _calls: Calls

@@ -17,10 +17,11 @@ from optrule.model.feed import SpeedUnit
 from optrule.model.options import MinSumMinMethod, Options, OptionValues, check_drive
 from optrule.model.problems.base import Problem
 from optrule.model.resources import ScenarioSet
-from optrule.model.results import Evaluation, Progress, Tradeoff
+from optrule.model.results import Evaluation, Progress
 from optrule.model.rule import Rule
 from optrule.model.scenarios import Scenarios
 from optrule.model.times import seconds_of
+from optrule.model.tradeoff import Tradeoff
 from optrule.proto import wire
 from optrule.util.checks import check_choice, check_whole
 from optrule.v1 import comparison_pb2, training_pb2

@@ -13,8 +13,9 @@ from optrule.display.route_map import RouteMap
 from optrule.display.templates import environment
 from optrule.model.comparison import Comparison
 from optrule.model.decisions import Decision
-from optrule.model.results import Evaluation, Tradeoff
+from optrule.model.results import Evaluation
 from optrule.model.rule import Rule
+from optrule.model.tradeoff import Tradeoff
 from optrule.wording.comparison import comparison_heading, comparison_table, conclusion
 from optrule.wording.decision_tables import batch_table, fact_table, step_table
 from optrule.wording.decisions import summed_up

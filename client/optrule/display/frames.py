@@ -8,7 +8,8 @@ import pandas as pd
 from optrule.model.comparison import Comparison
 from optrule.model.decisions import Decision
 from optrule.model.problems.base import Solution
-from optrule.model.results import Evaluation, Tradeoff
+from optrule.model.results import Evaluation
+from optrule.model.tradeoff import Tradeoff
 
 _VERDICT = ("improvement", "low", "high", "reliably_better", "changed_share")
 

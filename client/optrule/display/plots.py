@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING
 
 from optrule.display.colours import COLOURS, INK, PALE
 from optrule.errors import FailedPrecondition
-from optrule.model.results import Evaluation, Tradeoff, TradeoffRow
+from optrule.model.results import Evaluation
+from optrule.model.tradeoff import Tradeoff, TradeoffRow
 from optrule.wording.score_tables import optimum_name
 from optrule.wording.tradeoffs import approach_name
 from optrule.wording.values import plain

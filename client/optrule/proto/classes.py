@@ -17,6 +17,7 @@ from optrule.model import (
     rule,
     signs,
     stretches,
+    tradeoff,
     tree,
 )
 
@@ -36,6 +37,7 @@ CLASSES: dict[str, Any] = {
         results,
         rule,
         signs,
+        tradeoff,
         tree,
     )
     for name, value in vars(module).items()

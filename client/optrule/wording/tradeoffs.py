@@ -1,6 +1,6 @@
 """A trade-off as a table."""
 
-from optrule.model.results import Tradeoff, TradeoffRow
+from optrule.model.tradeoff import Tradeoff, TradeoffRow
 from optrule.wording.score_tables import AGAIN, ONCE
 from optrule.wording.scores import interval
 from optrule.wording.tables import TextTable

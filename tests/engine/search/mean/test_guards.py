@@ -46,10 +46,14 @@ def test_synthetic_scenarios_follow_the_real_ones_with_their_own_regrets():
     assert np.allclose(more.regrets, (costs - costs.min(axis=1, keepdims=True)) / 1200)
 
 
-def test_augmentation_changes_the_splits_only_within_its_allowance():
+def noisy_jams():
     feeds = [jams(seed, together=True) for seed in range(12)]
     noise = np.random.default_rng(0).normal(0, 15, (300, 4))
-    feeds = [replace(feed, values=abs(feed.values + noise)) for feed in feeds]
+    return [replace(feed, values=abs(feed.values + noise)) for feed in feeds]
+
+
+def test_augmentation_changes_the_splits_only_within_its_allowance():
+    feeds = noisy_jams()
     real, free, strict = (
         [fitted(TWO_FORKS, feed, o.Options(), **settings).training.scores for feed in feeds]
         for settings in (
@@ -63,9 +67,14 @@ def test_augmentation_changes_the_splits_only_within_its_allowance():
 
 
 def test_augmentation_needs_days_that_repeat():
-    daily = replace(jams(1, together=True), timestamps=clock(300, minutes=24 * 60))
-    on, off = (fitted(TWO_FORKS, daily, o.Options(), augment_from=rows).tree for rows in (8, inf))
-    assert on == off
+    """With one row a day it is left out, although it would have changed some of these rules."""
+    daily = [replace(feed, timestamps=clock(300, minutes=24 * 60)) for feed in noisy_jams()[:4]]
+    usual, never, always = (
+        [fitted(TWO_FORKS, feed, o.Options(), augment_from=rows).tree for feed in daily]
+        for rows in (TUNED.augment_from, inf, 0)
+    )
+    assert usual == never
+    assert always != never
 
 
 def test_the_shortlist_keeps_the_costs_that_sway_the_choice_and_all_meta_data():
