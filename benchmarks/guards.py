@@ -31,11 +31,9 @@ NETWORKS = (*CITIES, "aarhus-gaps", "england-2013", "england-motorways", "overla
 HEADER = ["Gap closed, points", "Readings", "Time ratio"]
 WITHOUT = {
     "The shortlist": replace(TUNED, shortlist=inf),
-    "The penalty for each reading": replace(TUNED, reading_penalty=0),
     "The penalty for indirect questions": replace(TUNED, indirect_penalty=0),
     "Augmentation": replace(TUNED, augment_from=inf),
     "Both of these": replace(TUNED, augment_from=inf, indirect_penalty=0),
-    "The limit on what augmentation may cost": replace(TUNED, augmented_allowance=1e9),
 }
 
 
@@ -71,8 +69,8 @@ def scores_of(trips: Iterable[Sequence[Fold]], learners: Sequence[Learner]) -> n
     return np.stack([saved / gap.mean(), readings, seconds], axis=-1)
 
 
-def refined(splits: str, tuning: Tuning) -> Learner:
-    return lambda known: fit(known, Options(splits=splits), 2, Budget(), tuning)
+def refined(tuning: Tuning) -> Learner:
+    return lambda known: fit(known, Options(), 2, Budget(), tuning)
 
 
 def change(rival: np.ndarray, ours: np.ndarray) -> list[str]:
@@ -93,22 +91,20 @@ def print_changes(title: str, names: Iterable[str], scores: np.ndarray) -> None:
 
 
 def guards(quick: bool) -> None:
-    for splits in ("single", "compare"):
-        # A single split has one reading, so the penalty for each reading cannot act on it.
-        without = {n: t for n, t in WITHOUT.items() if t.reading_penalty or splits == "compare"}
-        learners = [refined(splits, tuning) for tuning in (TUNED, *without.values())]
-        scores = []
-        for network in NETWORKS[:1] if quick else NETWORKS:
-            scores.append(scores_of(held_out(network, 2 if quick else 17), learners))
-            print_changes(f"{splits}, {network}", without, scores[-1])
-        print_changes(f"{splits}, all networks", without, np.concatenate(scores, axis=1))
+    """Comparisons are not augmented and are all direct, so only single splits are measured."""
+    learners = [refined(tuning) for tuning in (TUNED, *WITHOUT.values())]
+    scores = []
+    for network in NETWORKS[:1] if quick else NETWORKS:
+        scores.append(scores_of(held_out(network, 2 if quick else 17), learners))
+        print_changes(network, WITHOUT, scores[-1])
+    print_changes("All networks", WITHOUT, np.concatenate(scores, axis=1))
 
 
 def few_rows(quick: bool) -> None:
     """Only the margins act on so few scenarios."""
     grids = [grid_instance(10, 10, seed, 200) for seed in range(1000, 1005 if quick else 1100)]
     trips = [[(bind(p, Table(train)), bind(p, Table(test)))] for p, train, test in grids]
-    learners = [refined("single", tuning) for tuning in (TUNED, replace(TUNED, margins=False))]
+    learners = [refined(tuning) for tuning in (TUNED, replace(TUNED, margins=False))]
     print_changes("Simulated 10×10 grids, 10 scenarios", ["Margins"], scores_of(trips, learners))
 
 
@@ -124,7 +120,7 @@ def by_general_search(known: Instance) -> Rule:
 
 def one_search(quick: bool) -> None:
     """Whether the local search for other criteria could serve the mean too."""
-    learners = [refined("single", TUNED), by_general_search]
+    learners = [refined(TUNED), by_general_search]
     scores = [scores_of(held_out(network, 1 if quick else 3), learners) for network in NETWORKS]
     print_changes("The mean's own search", ["Its own search"], np.concatenate(scores, axis=1))
 

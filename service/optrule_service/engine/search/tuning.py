@@ -24,19 +24,14 @@ class Tuning:
         scan_work: Up to so many rows times items times features, the exact greedy is a start.
         many_rows: With fewer rows than this, many splits tie and margins decide. With more,
             coincidences are the danger, and the settings below apply.
-        shortlist: How many single costs stay candidates: the most relevant ones.
+        shortlist: How many single costs stay candidates: the most relevant ones. This saves time.
         indirect_penalty: The penalty for a question about no cost that good solutions differ in.
             A rule makes up for a penalty of 1 by halving its regret, or by `penalty_gain`.
-        reading_penalty: The penalty for each reading, by which the shorter of two questions wins.
         penalty_gain: The share by which a rule's gain must grow to make up for a penalty of 1.
         augment_from: The rows a day from which the scenarios are augmented with synthetic ones.
         augmented_rows: About how many synthetic scenarios are enough.
         augmented_copies: The most synthetic scenarios for each real one.
         mix: How much of another scenario's deviation a synthetic one gets.
-        comparison_mix: The same for comparisons. They read whole stretches, so they can follow
-            jams that lie further from the real ones.
-        augmented_allowance: The share of regret that the splits chosen on augmented data may add
-            on the real scenarios.
         forecast: With a lead, whether to fit the rule to forecasts of the costs.
         card_starts: From how many of the best single detours a list is grown.
         detours_tried: How many detours are valued, the commonest first.
@@ -65,14 +60,11 @@ class Tuning:
     many_rows: int = 60
     shortlist: float = 48
     indirect_penalty: float = 1.0
-    reading_penalty: float = 0.002
     penalty_gain: float = 0.2
     augment_from: float = 8
     augmented_rows: int = 4000
     augmented_copies: int = 3
     mix: float = 0.5
-    comparison_mix: float = 1.0
-    augmented_allowance: float = 0.5
     forecast: bool = True
     card_starts: int = 4
     detours_tried: int = 1500

@@ -38,7 +38,7 @@ def fitted(problem, scenarios, options, **settings):
 def test_synthetic_scenarios_follow_the_real_ones_with_their_own_regrets():
     instance = bind(TWO_FORKS, Table(jams(0, together=True)))
     pool = np.array([[1, 0, 1, 0], [0, 1, 1, 0], [1, 0, 0, 1.0]])
-    more = augmented(instance, [Column("a"), Column("b")], pool, 1.0, TUNED)
+    more = augmented(instance, [Column("a"), Column("b")], pool, TUNED)
     a, b = more.table["a"], more.table["b"]
     assert (a[:300] == instance.table["a"]).all()
     assert len(a) == 1200
@@ -52,18 +52,13 @@ def noisy_jams():
     return [replace(feed, values=abs(feed.values + noise)) for feed in feeds]
 
 
-def test_augmentation_changes_the_splits_only_within_its_allowance():
-    feeds = noisy_jams()
-    real, free, strict = (
-        [fitted(TWO_FORKS, feed, o.Options(), **settings).training.scores for feed in feeds]
-        for settings in (
-            {"augment_from": inf},
-            {"augmented_allowance": 1e9},
-            {"augmented_allowance": 0},
-        )
-    )
-    assert any(f.rule.total > r.rule.total + 1e-6 for r, f in zip(real, free, strict=True))
-    assert all(s.rule.total <= r.rule.total + 1e-6 for r, s in zip(real, strict, strict=True))
+def test_augmentation_gives_up_a_little_in_training_for_single_splits_alone():
+    def totals(splits, **settings):
+        rules = (fitted(TWO_FORKS, f, o.Options(splits=splits), **settings) for f in noisy_jams())
+        return np.array([rule.training.scores.rule.total for rule in rules])
+
+    assert (totals("single") > totals("single", augment_from=inf) + 1e-6).any()
+    assert (totals("compare") == totals("compare", augment_from=inf)).all()
 
 
 def test_augmentation_needs_days_that_repeat():
@@ -85,22 +80,3 @@ def test_the_shortlist_keeps_the_costs_that_sway_the_choice_and_all_meta_data():
     trip = o.ShortestPath([*TWO_FORKS.edges, *far], "s", "t")
     instance = bind(trip, Table(o.Scenarios(names, np.hstack([feed.values, noise]))))
     assert shortlist(instance, o.Options(), TUNED) == [*feed.columns, "rain"]
-
-
-def test_of_two_questions_that_do_about_as_well_the_shorter_wins():
-    rng = np.random.default_rng(0)
-    values = np.column_stack([rng.normal(100, 30, 2000), rng.normal(100, 0.4, 2000)])
-    options = o.Options(splits="compare", depth=1)
-    noisy = o.Scenarios(["a", "b", "c"], np.column_stack([values, rng.normal(110, 30, 2000)]))
-    readings = [
-        len(
-            fitted(
-                o.Selection(1),
-                noisy,
-                replace(options, features=["a", "b"]),
-                reading_penalty=penalty,
-            ).readings
-        )
-        for penalty in (TUNED.reading_penalty, 0)
-    ]
-    assert readings == [1, 2]

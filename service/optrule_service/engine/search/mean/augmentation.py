@@ -53,9 +53,9 @@ def repeats_its_days(table: Table, tuning: Tuning) -> bool:
 
 
 def augmented(
-    instance: Instance, features: Sequence[Feature], pool: Floats, mix: float, tuning: Tuning
+    instance: Instance, features: Sequence[Feature], pool: Floats, tuning: Tuning
 ) -> Augmented:
-    """A synthetic scenario is a real one, plus `mix` times another's deviation from the medians."""
+    """Add synthetic scenarios `a + tuning.mix * (b - median)`, for real scenarios a and b."""
     count = len(instance)
     copies = min(tuning.augmented_copies, -(-tuning.augmented_rows // count))
     rng = np.random.default_rng(0)
@@ -64,7 +64,7 @@ def augmented(
     def mixed(real: Floats) -> Floats:
         median = np.nanmedian(real) if np.isnan(real).any() else np.median(real)
         more = np.tile(real, 1 + copies)
-        more[count:] += mix * np.nan_to_num(real - median)[partners]
+        more[count:] += tuning.mix * np.nan_to_num(real - median)[partners]
         return more
 
     real = instance.table.columns(sorted({name for f in features for name in f.readings}))
@@ -77,7 +77,7 @@ def augmented(
     disputed = np.flatnonzero(np.ptp(pool, axis=0))
     differences, paid = (pool - pool[0])[:, disputed], instance.costs[:, disputed]
     extra = np.tile(paid @ differences.T, (1 + copies, 1))
-    extra[count:] += mix * (extra[partners] - differences @ np.median(paid, axis=0))
+    extra[count:] += tuning.mix * (extra[partners] - differences @ np.median(paid, axis=0))
     regrets = (extra - extra.min(axis=1, keepdims=True)) * table.weights[:, None]
     return Augmented(table, Candidates.of(table, features), regrets)
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from optrule import Options, Round
 from optrule_service.engine.leaves.good_solutions import solution_pool
-from optrule_service.engine.leaves.nominal import mean_regret, solved, without_needless_splits
+from optrule_service.engine.leaves.nominal import solved, without_needless_splits
 from optrule_service.engine.problems.instance import Instance
 from optrule_service.engine.search.mean.augmentation import (
     augmented,
@@ -44,14 +44,15 @@ def refined(
     search = _Refinement(instance, options, layout, pool, budget, tuning)
     search.keep_relevant(candidates, start)
     ranked = search.on_real_scenarios(start)
-    plans = [search.plan(tree) for score, tree in ranked if score <= ranked[0][0] * (1 + SCORE_TIE)]
-    # A round is so long that its comparisons average many jams, and gain nothing from augmentation.
-    augmenting = search.many_rows and not isinstance(instance.problem, Round)
-    if augmenting and repeats_its_days(instance.table, tuning) and not budget.spent():
+    # Comparisons and rounds add up so many edges that one coincidence of jams hardly sways them.
+    augmenting = options.splits != "compare" and not isinstance(instance.problem, Round)
+    augmenting = augmenting and search.many_rows and repeats_its_days(instance.table, tuning)
+    if augmenting and not budget.spent():
         starts = [tree for _, tree in ranked[: tuning.fewest_starts]]
-        steadier = search.plan(search.on_augmented_scenarios(starts))
-        allowed = (1 + tuning.augmented_allowance) * mean_regret(instance, plans[0])
-        plans = [steadier] if mean_regret(instance, steadier) <= allowed else plans
+        trees = [search.on_augmented_scenarios(starts)]
+    else:
+        trees = [tree for score, tree in ranked if score <= ranked[0][0] * (1 + SCORE_TIE)]
+    plans = list(map(search.plan, trees))
     plans = [
         without_needless_splits(instance, plan)
         for plan in sorted(plans, key=question_count)[: tuning.ties]
@@ -158,8 +159,7 @@ class _Refinement:
         if not kept.any():
             return trees[0]
         chosen = self.candidates.only(kept)
-        mix = tuning.comparison_mix if self.options.splits == "compare" else tuning.mix
-        more = augmented(instance, chosen.features, self.pool, mix, tuning)
+        more = augmented(instance, chosen.features, self.pool, tuning)
         real, mixed = (instance.table, chosen), (more.table, more.candidates)
         starts = [carried_over(chosen.cuts(self.candidates.slots(t)), real, mixed) for t in trees]
         _, best = self._descend(more.candidates, more.regrets, starts, open_anew=True)[0]

@@ -36,10 +36,8 @@ def is_direct(instance: Instance, features: Sequence[Feature], relevant: Floats)
 def penalties(
     instance: Instance, features: Sequence[Feature], relevant: Floats, tuning: Tuning
 ) -> Floats:
-    """Each feature's penalty for being indirect and for its readings. The least is 0."""
-    counts = np.array([len(feature.readings) for feature in features])
-    indirect = ~is_direct(instance, features, relevant)
-    found = tuning.indirect_penalty * indirect + tuning.reading_penalty * counts
+    """Each feature's penalty for being indirect. If all features are, none has a penalty."""
+    found = float(tuning.indirect_penalty) * ~is_direct(instance, features, relevant)
     return found - found.min()
 
 
