@@ -94,7 +94,8 @@ def test_the_order_of_the_rows_does_not_matter():
     shuffled = feed.take(np.random.default_rng(0).permutation(len(feed)))
     one, other = (engine.train(trip, rows, o.Options(shape="signs")) for rows in (feed, shuffled))
     assert one.signs == other.signs
-    assert engine.evaluate(one, feed) == engine.evaluate(one, shuffled)
+    # Shuffled rows are not recognised as the training data itself, so they get a warning.
+    assert engine.evaluate(one, feed) == replace(engine.evaluate(one, shuffled), warnings=())
 
 
 @pytest.mark.parametrize(("unit", "seconds"), [("min", 60), ("minutes", 60), ("h", 3600)])
