@@ -32,7 +32,8 @@ class BaseCalls:
         self._chunk_bytes = chunk_bytes
         self._light = light
         self._networks = Networks()
-        self._on_server: set[str] = set()  # the networks that it had when we last heard
+        # The names of the networks that the server had when it last told us.
+        self._on_server: set[str] = set()
 
     async def _call(self, method: str, request: Any) -> Any:
         return await self._transport.call(method, request, self._timeout)

@@ -222,6 +222,7 @@ def _narrowed(table: Scenarios, readings: Sequence[str]) -> Scenarios:
         values=table.values[:, kept],
         text={name: cells for name, cells in table.text.items() if name in wanted},
         timestamps=table.timestamps if wanted & {WEEKDAY, TIME_OF_DAY} else None,
-        weights=None if kept else np.ones(len(table)),  # which then carry the number of rows
+        # With no column left, the weights are the only thing that says how many rows there are.
+        weights=None if kept else np.ones(len(table)),
         meta=(),
     )

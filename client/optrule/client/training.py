@@ -177,7 +177,8 @@ class TrainingCalls(LongCalls):
                 or a reading.
         """
         if messages.is_frame(scenarios):
-            candidate = await self.get_rule(candidate)  # which says how to read the frame
+            # The rule's items and categories say how to read the frame.
+            candidate = await self.get_rule(candidate)
             scenarios = Scenarios.from_frame(scenarios, rule=candidate)
         request = comparison_pb2.CompareRulesRequest(
             baseline=messages.reference(baseline),

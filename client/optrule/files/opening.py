@@ -109,7 +109,8 @@ class Archive:
         file.limits.check_bytes(self.sizes[file.member], file.origin)
         try:
             return self._zip.open(file.member)
-        except RuntimeError:  # which NotImplementedError is too
+        # This also catches NotImplementedError, which is a kind of RuntimeError.
+        except RuntimeError:
             raise file.origin.error(
                 "the zip archive is encrypted, or packed in an unknown way; unpack it first"
             ) from None

@@ -33,7 +33,8 @@ def clear_leaves(rule: rule_pb2.Rule, problem: Problem) -> None:
 def _for_every_item(means: rule_pb2.MeanCosts, problem: Problem) -> list[float]:
     costs = problem.default_costs.copy()
     costs[list(means.positions)] = means.costs
-    # An item with neither kind of cost is in no solution, and must not tempt a fallback.
+    # An item with neither a mean nor a default cost is in no solution. It must not look cheap to a
+    # fallback.
     dearest = (np.nanmin if problem.maximize else np.nanmax)(np.append(costs, 0.0))
     return np.where(np.isnan(costs), dearest, costs).tolist()
 

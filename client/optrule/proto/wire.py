@@ -31,7 +31,8 @@ from optrule.v1 import options_pb2, problems_pb2, rule_pb2, scenarios_pb2, tree_
 
 M = TypeVar("M", bound=Message)
 
-# These recur within a rule, and those between rules.
+# The first kinds of message recur within one rule, and the second kinds between rules. Equal ones
+# are decoded once.
 _RECURRING = (problems_pb2.Solution, tree_pb2.Question)
 _FIGURES = (rule_pb2.MeanCosts, rule_pb2.Reading, tree_pb2.Term)
 # These shapes are fields of their own, as older clients refuse enum values that they do not know.

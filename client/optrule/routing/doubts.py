@@ -23,7 +23,8 @@ from optrule.wording.values import rounded
 
 #: Stands for the warnings of a decision in a batch whose answer would be too large with them.
 ABRIDGED = "some readings are empty or unusual; send fewer rows at a time to learn which"
-# A cost that was always positive is far off at this share of its least, as minutes for seconds are.
+# A positive cost draws a warning below this share of its least value in training. That catches
+# minutes sent as seconds.
 _FAR_BELOW = 1 / 4
 _FOREIGN_CLOCK = (
     "the timestamp is in UTC, and was taken as local time, as the rule knows no time zone; train "
@@ -48,7 +49,8 @@ class Doubts:
         self._near = {r.name: _near(r, is_cost=r.name in items) for r in rule.readings}
         for total in _totals(rule.stretches, self._seen):
             self._seen[total.name], self._near[total.name] = total, _near(total, is_cost=True)
-        # Speeds may lie near the seconds of training, so under such a rule any excess gets a look.
+        # Undeclared speeds may lie close to the seconds that training saw. So if the rule was
+        # trained on speeds, any value outside the range of training is checked.
         self._plain = self._near
         if rule.feed and rule.feed.speed_unit:
             self._plain = self._near | {

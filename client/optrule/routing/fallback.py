@@ -45,7 +45,8 @@ class Fallback:
         """
         costs = self._expected_costs(reachable, live)
         complete = not np.isnan(costs).any()
-        # The rule would have asked whether these are closed now, had it got that far.
+        # These edges were sometimes closed in training. A missing reading kept the rule from asking
+        # whether they are closed now.
         doubtful = {edge for leaf in reachable for edge in self._leaves[leaf].closures}
         avoided = {*closed, *(doubtful - set(known_open) if len(reachable) > 1 else ())}
         solution = (

@@ -159,7 +159,8 @@ class ShownCard(ShownDetours):
         unnamed = [f"the main {self._names.words.noun}", *(f"detour {label}" for label in labels)]
         used: set[str] = set()
         for at, (stretch, walk) in enumerate(zip(stretches, walks, strict=True)):
-            # Against all other ways if it can be, but the later ones may be variants of it.
+            # The name should tell this way from all others. If none does, because later ways are
+            # variants of it, fewer rivals are tried.
             rivals = (walks[:at] + walks[at + 1 :], walks[:at] or walks[1:2], walks[:1])
             found = (way_name(walk, others, streets, used) for others in rivals)
             used.add(name := next(filter(None, found), unnamed[at]))

@@ -89,7 +89,8 @@ def _time(question: Threshold | Window, names: Vocabulary) -> str | None:
     if isinstance(question, Threshold):
         is_time = 0 <= question.threshold < SECONDS_A_DAY
         return f"Is it later than {clock(question.threshold)}?" if is_time else None
-    # An end of the window that lies at midnight, or beyond, excludes no time of day.
+    # If one end of the window is at midnight or beyond, that end rules out no time of day, and need
+    # not be mentioned.
     start, end = (0 < at < SECONDS_A_DAY for at in (question.start, question.end))
     if start and end:
         return f"Is it from {clock(question.start)} until {clock(question.end)}?"

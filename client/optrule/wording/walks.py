@@ -43,7 +43,8 @@ class Walk:
 
 def departures(main: Walk, other: Walk) -> list[tuple[Walk, Walk]]:
     """Each part of `main` that `other` leaves out, with the part that it drives in its place."""
-    # With its start, so that a two-way edge driven the other way is no match.
+    # Each edge is paired with its start node, so that a two-way edge does not match itself in the
+    # other direction.
     steps = [list(zip(walk.nodes, walk.edges, strict=False)) for walk in (main, other)]
     changes = SequenceMatcher(None, steps[0], steps[1], autojunk=False).get_opcodes()
     return [

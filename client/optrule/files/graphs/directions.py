@@ -105,7 +105,8 @@ def _within_one_ways(table: RawTable, directions: list[Direction]) -> list[Direc
         return directions
     try:
         allowed = _by_one_way(table, column)
-    except InvalidInput:  # importers keep codes of their own there
+    # Importers for pgRouting keep codes of their own in that column.
+    except InvalidInput:
         table.origin.report(f"ignored column {quoted(column)}, which is not all yes, no or -1")
         return directions
     pairs = zip(directions, allowed, strict=True)
@@ -115,7 +116,8 @@ def _within_one_ways(table: RawTable, directions: list[Direction]) -> list[Direc
 def _by_costs(table: RawTable, cost: str | None, reverse_cost: str) -> list[Direction]:
     """pgRouting's convention: a direction exists unless its cost is negative."""
     back = table.numbers(reverse_cost)
-    # A query may take any column for the cost, such as the length, and that bars no direction.
+    # A pgRouting query may use any column as the cost, such as the length. Such a column closes no
+    # direction.
     there = table.numbers(cost) if cost else np.zeros(len(table))
     forward, backward = (
         (own >= 0) & ~((own >= _PROHIBITIVE) & (other >= 0) & (other < own / 100))

@@ -75,7 +75,8 @@ def _constraint(tokens: Tokens, builder: ModelBuilder) -> Row:
         row.coefficients, constant = _expression(tokens, builder)
     for relation, value in limits + _limit_after(tokens, limits):
         _restrict(row, relation, value - constant)
-    # Otherwise `x >= 2 y` would be cut in two.
+    # Without this check, `x >= 2 y` would be read as the constraint `x >= 2` and a new one that
+    # starts with `y`.
     if tokens and tokens.waiting[0].line == tokens.line and not tokens.next_are("name", "colon"):
         raise tokens.unexpected("only a number on the right-hand side")
     return row

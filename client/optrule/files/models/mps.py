@@ -16,7 +16,8 @@ _BOUNDS_WITHOUT = ("FR", "MI", "PL", "BV")
 
 
 def read_mps(lines: Sequence[str]) -> ModelBuilder:
-    # Only names with spaces need the fixed columns, and such names break the free format.
+    # The fixed columns are needed only if a name has a space in it, and then reading the file as
+    # free format fails.
     faults = []
     for split in (str.split, _fixed_fields):
         try:

@@ -10,7 +10,7 @@ from optrule.files.scenarios.request import Request
 from optrule.files.tables.table import RawTable, spelled
 from optrule.util.checks import quoted
 
-# Rows of nines, and the ends of integer types.
+# Typical codes for no reading are runs of nines, and the limits of integer types.
 _USUAL = [10**digits - 1 for digits in range(2, 11)] + [999.9, 999.99, 9999.9, 9999.99]
 _USUAL += [2**bits - 1 for bits in (8, 15, 16, 31, 32)] + [2**15, 2**31]
 _APART = 2  # a code is more than this many times any real value of its column
@@ -64,7 +64,8 @@ def _outlying_codes(table: RawTable, costs: list[str]) -> Iterator[tuple[str, fl
         for name in (name for name in costs if is_usual[table.slots[name]]):
             values, code = table.numbers(name), float(ends[table.slots[name]])
             others = np.abs(values[(values != code) & ~np.isnan(values)])
-            # A stuck sensor has nothing else, but 99 may as well be a cost that never changes.
+            # A dead sensor's column holds nothing but the code. A column of only 99 is not suspect,
+            # as it could be a constant cost.
             if abs(code) > _APART * (others.max() if len(others) else 999):
                 yield name, code
 

@@ -28,7 +28,8 @@ _ROW_ID = re.compile(
     r"|index|idx|level_\d+|"
 )
 _UNNAMED = re.compile(r"unnamed_\d+(_\d+)?|index_level_\d+")
-_FEW_ROWS = 8  # in fewer, any column may count up or never repeat by chance
+# With fewer rows than this, any column may look like a row id by chance.
+_FEW_ROWS = 8
 _TRUTH = {"true": "1", "yes": "1", "y": "1", "false": "0", "no": "0", "n": "0"}
 _WITH_UNIT = re.compile(r"[$€£¥] ?-?\d[\d., ]*|-?\d[\d.,]*(?: ?[%$€£]| [^\d ]{1,4}|m?s|min)")
 
@@ -201,7 +202,8 @@ def resolve_unknown(table: RawTable, name: str, request: Request) -> None:
     numbers = [cell for cell in cells if is_number(cell)]
     if len(numbers) < len(cells) and all(category_key(cell) in ("0", "1") for cell in cells):
         return  # true and false, in several spellings
-    # If the items are not given, a column that is taken for categories is an item lost.
+    # If the items are not given, they are the numeric columns. So a column that is read as
+    # categories would silently stop being an item.
     may_be_cost = not request.items and name not in request.meta
     amounts = [cell for cell in cells if _WITH_UNIT.fullmatch(cell)] if may_be_cost else []
     code = next(filter(LEADING_ZERO.fullmatch, cells), None)

@@ -139,9 +139,11 @@ def _worst_items(gaps: dict[str, Mask], gone: list[str], most: int, request: Req
     if np.median(per_row) > max(most, 1) + 0.5:
         return []
     while (per_row > 0).mean() > 0.5:
-        # A row's blame is shared among its gaps, so an outage of the whole feed blames no item.
+        # Each incomplete row counts against its empty items in equal shares. So an outage of the
+        # whole feed singles out no item.
         blame = empty @ (1 / np.maximum(per_row, 1))
-        # Ever more at a time, so that the work does not grow with the square of a wide table.
+        # Each pass leaves out more items than the last, so that the work does not grow with the
+        # square of the table's width.
         for worst in np.argsort(-blame, kind="stable")[: 1 + len(chosen) // _ONE_BY_ONE]:
             if (per_row > 0).mean() <= 0.5:
                 break

@@ -130,7 +130,8 @@ def _moments(times: Times) -> NDArray[np.datetime64]:
     if times.later is not None:
         moments[again] = times.later[again]
     elif not times.zone and all(map(may_be_repeated, times.local[again])):
-        moments[again] += np.timedelta64(1, "ms")  # an hour on, it would meet the next local time
+        # Moved an hour on, such a row would collide with the row of the next local time.
+        moments[again] += np.timedelta64(1, "ms")
     return moments
 
 

@@ -36,7 +36,8 @@ ITEM_NAMES = (
 )
 # Uber Movement's averages have no dates, only one of these.
 _PERIOD_NAMES = ("hod", "hour_of_day", "dow")
-# These may as well say when each reading of one scenario was taken.
+# These columns need not separate scenarios: they could just say when each reading of one scenario
+# was taken.
 _CALENDAR_NAMES = ("year", "quarter", "month", "day", WEEKDAY, "hour", TIME_OF_DAY)
 
 
@@ -71,7 +72,7 @@ def _guess_item_columns(
     if (name := table.find(ITEM_NAMES)) and name in candidates:
         found, is_keyed = [name], bool(times or table.find(SCENARIO_NAMES))
     elif not request.problem and (pairs := node_columns(table, request)):
-        # `u` and `v` may as well be the wind.
+        # Columns `u` and `v` need not be nodes, as the components of the wind have those names too.
         values = request.value_column or table.find([*VALUE_NAMES, "time"])
         found, is_keyed = pairs[0], bool(values)
     else:

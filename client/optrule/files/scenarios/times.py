@@ -213,7 +213,8 @@ def _as_numbers(table: RawTable, name: str, cells: list[str]) -> list[datetime] 
         raise table.error(message, table.cells(name).index(cell), name)
     if not counts or len(counts) < len(cells):
         return None
-    # The seconds from 05:34 to 22:13 are day numbers too, but days do not come in sixties.
+    # The seconds of the day from 05:34 to 22:13 are also valid spreadsheet day numbers. Seconds are
+    # told apart by being multiples of 60.
     are_minutes = name != TIMESTAMP and len(counts) > 1 and not any(at % 60 for at in counts)
     is_simulated = are_minutes or keyword(name) == _SIMULATION_COLUMNS[0]
     for what, low, high, unit, start in _COUNTS[is_simulated:]:
@@ -221,7 +222,8 @@ def _as_numbers(table: RawTable, name: str, cells: list[str]) -> list[datetime] 
             table.origin.report(f"read column {quoted(name)} as {what}")
             epoch = _EPOCH if start else _EPOCH.replace(tzinfo=UTC)
             return [epoch + timedelta(seconds=round((count - start) * unit)) for count in counts]
-    # Unasked, a column `timestamp` of small numbers may as well count rows or hours.
+    # Unless the user has named it, a column `timestamp` of small numbers could just as well count
+    # rows or hours.
     if name != TIMESTAMP and all(0 <= count < _LONGEST_SIMULATION for count in counts):
         table.origin.report(f"read column {quoted(name)} as seconds since midnight on a Monday")
         return [_SIMULATION_START + timedelta(seconds=count) for count in counts]

@@ -69,7 +69,9 @@ class Layout:
             )
 
     def _rows(self, records: Iterable[Record]) -> Iterator[Record]:
-        hollow: list[int] = []  # told only if data follows, as then they may be meant as rows
+        # Empty rows are reported only if data follows them, because only then could they be meant
+        # as rows.
+        hollow: list[int] = []
         for line, row in records:
             if line <= self.header_line:
                 continue
@@ -142,7 +144,7 @@ def _cells(row: str) -> list[str]:
 
 
 def _header_index(rows: list[list[str]], expected: Collection[str]) -> int:
-    # An index column has no name, but counts.
+    # An index column has no name in the header, but still counts towards the width.
     widths = [sum(map(bool, row)) + (not row[0]) for row in rows]
     usual = median_low(widths[len(rows) // 2 :])
     wide = [index for index, width in enumerate(widths) if width >= usual]

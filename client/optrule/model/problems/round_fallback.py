@@ -35,7 +35,8 @@ def cheapest_round(
         raise InvalidInput(f"the cost of {listed(negative)} is negative, in a round", "readings")
     if not direct:
         return _on_roads(network, landmarks, costs, keep_order, run_large)
-    # Place 0 is left from the depot, and entered at the end.
+    # In the matrix, place 0 stands for the depot when it is left, and for the round's end when it
+    # is entered.
     starts, ends = landmarks[:-1], [landmarks[-1], *landmarks[1:-1]]
     wanted = [network.arcs.numbers[end] for end in ends]
     matrix = np.array([_one_edge_away(network, start, costs)[wanted] for start in starts])
