@@ -14,7 +14,7 @@ from benchmarks.drive import NETWORKS, SECONDS, Pool
 from benchmarks.serving import CALLS_A_ROUND, LOOPBACK, ROUTE, latencies, server
 from examples.plan_and_signs import plan_vans
 from optrule import Client, Hub, Options, Round, Rule, Scenarios, Visit
-from optrule.model.problems.roads import distances
+from optrule.model.problems.roads import run_here, state_distances
 from optrule.model.rule import signposts_of, usual_ways
 from optrule.v1 import routing_pb2
 from optrule_service import engine
@@ -74,7 +74,7 @@ def vans(quick: bool) -> None:
     network = listed_trips("la-freeways")[0][0].network
     means = np.array([train.features[edge].mean() for edge in network.ids])
     nodes = sorted(network.nodes)
-    between = np.array([distances(network, node, means) for node in nodes])
+    between = np.array([state_distances(network, at, means, run_here) for at in range(len(nodes))])
     joined = np.isfinite(between) & np.isfinite(between.T)
     rows = []
     for seed in range(1 if quick else 5):

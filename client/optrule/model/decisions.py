@@ -54,7 +54,7 @@ class Geometry:
     """
 
     polyline: str = ""
-    geojson: Mapping[str, Any] | None = field(default=None, hash=False)
+    geojson: Mapping[str, object] | None = field(default=None, hash=False)
     length: float = 0.0
     arrivals: Sequence[float] = ()
 

@@ -84,7 +84,7 @@ def _sum(total: float, terms: Sequence[Term], read: Callable[[str], Any]) -> flo
 
 
 def _has_own_name(stretch: Stretch) -> bool:
-    """Whether a stretch's total is a reading of its own. A stretch of one item is just that item."""
+    """Whether a stretch's total is a reading of its own. That of a single item is not."""
     return len(stretch.terms) != 1 or stretch.terms[0].feature != stretch.name
 
 

@@ -202,7 +202,7 @@ class Round(OnNetwork):
         return {edge.id for tail, edge, head in ways if head in ends and head != tail}
 
     def stop_positions(self, nodes: Sequence[str]) -> list[int]:
-        """Each stop is served when it is first passed; in a given order, after those before it."""
+        # A stop is served when it is first passed; in a given order, first after those before it.
         if not self.keep_order:
             return sorted(nodes.index(stop.node) for stop in self.visits if stop.node in nodes)
         found = [0]
