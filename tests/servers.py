@@ -92,6 +92,7 @@ class ServerProcess:
             self.process.kill()
             raise
         self.address, self.metrics, self.health = map(started.get, ("address", "metrics", "health"))
+        self.http = started.get("http")
 
     def __enter__(self):
         return self
@@ -142,13 +143,24 @@ class Postgres:
     def stop(self):
         self._run("pg_ctl", "stop", "--wait", "--mode=fast")
 
-    @contextmanager
-    def frozen(self):
-        """Its processes stand still, while the kernel keeps their connections open."""
+    def kill(self):
+        """As in a crash, no process gets to write what it has in memory."""
+        processes = self._processes()
+        _signal(processes, signal.SIGKILL)
+        eventually(lambda: all(map(has_ended, processes)))
+        Path(self._folder, "data", "postmaster.pid").unlink()
+
+    def _processes(self):
+        """Its first process is stopped, so that it starts no others."""
         pid = int(Path(self._folder, "data", "postmaster.pid").read_text().split()[0])
         parent = psutil.Process(pid)
         parent.suspend()
-        processes = [parent, *parent.children()]
+        return [parent, *parent.children()]
+
+    @contextmanager
+    def frozen(self):
+        """Its processes stand still, while the kernel keeps their connections open."""
+        processes = self._processes()
         try:
             _signal(processes, signal.SIGSTOP)
             yield

@@ -29,6 +29,7 @@ from optrule.model.decisions import (
     Step,
 )
 from optrule.model.feed import Feed, SpeedUnit
+from optrule.model.feeds import FeedSpan, FeedSummary, Moment
 from optrule.model.options import (
     Method,
     MinSumMinMethod,
@@ -109,6 +110,8 @@ __all__ = [
     "Evaluation",
     "FailedPrecondition",
     "Feed",
+    "FeedSpan",
+    "FeedSummary",
     "Fork",
     "Gaps",
     "Geometry",
@@ -124,6 +127,7 @@ __all__ = [
     "Method",
     "MinSumMin",
     "MinSumMinMethod",
+    "Moment",
     "Node",
     "NotFound",
     "OnMissing",

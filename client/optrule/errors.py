@@ -9,6 +9,8 @@ ANSWER_TOO_LARGE = "ANSWER_TOO_LARGE"
 NEEDS_DEFAULT_COST = "NEEDS_DEFAULT_COST"
 #: The reason of an error in one row of a batch. Its `metadata` has the "row", counted from 1.
 BAD_ROW = "BAD_ROW"
+#: The reason of a push that comes too soon after others. It may be sent again after a pause.
+TOO_MANY_PUSHES = "TOO_MANY_PUSHES"
 
 
 class OptruleError(Exception):

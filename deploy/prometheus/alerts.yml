@@ -108,3 +108,17 @@ groups:
         labels: {severity: warning}
         annotations:
           summary: "{{ $labels.reading }} is often outside what {{ $labels.rule }} was trained on."
+
+      - alert: OptruleFeedQuiet
+        expr: max by (feed) (optrule_feed_age_seconds - optrule_feed_max_age_seconds) > 0
+        for: 1m
+        labels: {severity: critical}
+        annotations:
+          summary: "The feed {{ $labels.feed }} has gone quiet, so all its readings count as empty."
+
+      - alert: OptruleFeedCoverage
+        expr: 0 < min by (feed) (optrule_feed_coverage) < 0.8
+        for: 15m
+        labels: {severity: warning}
+        annotations:
+          summary: "More than a fifth of the readings of the feed {{ $labels.feed }} are empty or too old."

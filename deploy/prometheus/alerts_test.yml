@@ -87,3 +87,25 @@ tests:
         exp_alerts:
           - exp_labels: {severity: warning, rule: trip, version: "1", sign: "2"}
             exp_annotations: {summary: "Sign 2 of trip is taken very differently than in training."}
+
+  - name: a feed that is dead alerts, and so does one that has lost many readings
+    interval: 1m
+    input_series:
+      - {series: 'optrule_feed_age_seconds{feed="dead"}', values: 0+60x30}
+      - {series: 'optrule_feed_max_age_seconds{feed="dead"}', values: 900x30}
+      - {series: 'optrule_feed_coverage{feed="dead"}', values: 1x15 0x14}
+      - {series: 'optrule_feed_age_seconds{feed="thin"}', values: 30x30}
+      - {series: 'optrule_feed_max_age_seconds{feed="thin"}', values: 900x30}
+      - {series: 'optrule_feed_coverage{feed="thin"}', values: 0.5x30}
+    alert_rule_test:
+      - {eval_time: 14m, alertname: OptruleFeedQuiet, exp_alerts: []}
+      - eval_time: 20m
+        alertname: OptruleFeedQuiet
+        exp_alerts:
+          - exp_labels: {severity: critical, feed: dead}
+            exp_annotations: {summary: "The feed dead has gone quiet, so all its readings count as empty."}
+      - eval_time: 30m
+        alertname: OptruleFeedCoverage
+        exp_alerts:
+          - exp_labels: {severity: warning, feed: thin}
+            exp_annotations: {summary: "More than a fifth of the readings of the feed thin are empty or too old."}

@@ -19,8 +19,10 @@ def run(serve, tmp_path):
 
     def run(text):
         store, page = tmp_path / "store.db", tmp_path / "page.md"
-        server = serve(store=str(store), metrics_listen="127.0.0.1:0")
-        text = text.replace("127.0.0.1:50051", server.address)
+        server = serve(store=str(store), metrics_listen="127.0.0.1:0", http_listen="127.0.0.1:0")
+        text = text.replace("127.0.0.1:50051", server.address).replace(
+            "127.0.0.1:8080", server.http
+        )
         page.write_text(text.replace("127.0.0.1:9464", server.metrics), encoding="utf-8")
         save_city(tmp_path / "work")
         return subprocess.run(

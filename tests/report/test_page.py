@@ -2,12 +2,10 @@
 
 import base64
 import re
-import shutil
 from datetime import timedelta
 from itertools import pairwise
 
 import pytest
-from selenium import webdriver
 from selenium.webdriver.common.by import By
 
 import optrule as o
@@ -16,7 +14,6 @@ from optrule_service import engine
 from optrule_service.report.page import as_page
 from tests.drives import random_town, town_signs
 from tests.report import cards, live, rules
-from tests.servers import need
 
 ANSWER_EACH = """
 const { fields } = JSON.parse(document.getElementById("rule").textContent);
@@ -33,16 +30,6 @@ return arguments[0].map((texts) => {
   ];
 });
 """
-
-
-@pytest.fixture(scope="module")
-def browser():
-    need(driver := shutil.which("chromedriver"), "Chromium and chromedriver")
-    options = webdriver.ChromeOptions()
-    for flag in ("headless=new", "no-sandbox", "disable-dev-shm-usage", "disable-component-update"):
-        options.add_argument(f"--{flag}")
-    with webdriver.Chrome(options, webdriver.ChromeService(driver)) as chromium:
-        yield chromium
 
 
 @pytest.fixture

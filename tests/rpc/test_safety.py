@@ -15,6 +15,7 @@ READS = {
     *("Route", "RouteBatch", "RouteStream", "Evaluate", "GetProgress", "GetRule", "ListRules"),
     *("ListScenarioSets", "GetOperation", "ListOperations", "WaitOperation"),
     *("ListAliasChanges", "CompareRules", "GetNetwork", "ServerReflectionInfo"),
+    *("GetFeed", "ListFeeds"),
 }
 TOKENS = {"read_tokens": ["reader", "second reader"], "write_tokens": ["writer"]}
 

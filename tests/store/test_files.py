@@ -59,6 +59,20 @@ def test_a_store_of_the_schema_0004_opens(serve, tmp_path):
         assert client.get_rule(resumed.name).training.scores.scenario_count == 4
 
 
+def test_a_store_of_the_schema_0005_opens(serve, tmp_path):
+    restore("store_0005.sql", tmp_path / "store.db")
+    with o.Client(serve().address) as client:
+        feed = client.get_feed("city")
+        assert feed.numbers == dict.fromkeys(TRIP.item_ids, 36.5) | {"n1": 18, "n2": 100 / 3}
+        assert (feed.categories, feed.closed) == ({"weather": "dry"}, ("lane",))
+        assert (feed.format.speed_unit, feed.step, feed.row_count) == ("km/h", 300, 2)
+        assert client.route("town", {"time_of_day": "07:00"}, feed="city").solution == FERRY
+        scores = client.evaluate("town", o.FeedSpan("city"))
+        assert (scores.scenario_count, scores.optimum.mean) == (2, pytest.approx(360 / 36.5))
+        client.put_readings("city", {"s-m": 50})
+        assert client.get_feed("city").numbers["s1"] == 50
+
+
 def test_a_replica_follows_a_restored_backup(serve, tmp_path):
     def copy(source, target):
         with closing(sqlite3.connect(source)) as old, closing(sqlite3.connect(target)) as new:

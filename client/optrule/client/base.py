@@ -11,7 +11,7 @@ from optrule.model.rule import Rule
 from optrule.model.scenarios import Scenarios
 from optrule.proto import wire
 from optrule.proto.mean_costs import fill_leaves
-from optrule.proto.networks import Networks, attach, detach, on_network, packed
+from optrule.proto.networks import Networks, Packed, attach, detach, on_network, packed
 from optrule.v1 import networks_pb2, rule_pb2
 
 
@@ -64,15 +64,18 @@ class BaseCalls:
                 attach(on_network(message), network.content)
         return await send()
 
+    async def _network(self, name: str) -> Packed:
+        if not (network := self._networks.get(name)):
+            content = await self._call("GetNetwork", networks_pb2.GetNetworkRequest(name=name))
+            network = self._networks.add(content.SerializeToString(), name)
+        return self._networks.keep(network)
+
     async def _rule(self, message: rule_pb2.Rule) -> Rule:
         """A rule always travels light. Its network is fetched, unless it is in memory."""
         problem = on_network(message.problem)
         if name := problem and problem.network:
             self._on_server.add(name)
-            if not (network := self._networks.get(name)):
-                content = await self._call("GetNetwork", networks_pb2.GetNetworkRequest(name=name))
-                network = self._networks.add(content.SerializeToString(), name)
-            self._networks.keep(network)
+            await self._network(name)
         if not self._light:
             fill_leaves(message, wire.decode(message.problem, "", self._networks))
         return wire.decode(message, "", self._networks)

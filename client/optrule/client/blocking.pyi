@@ -15,9 +15,11 @@ from optrule.model.decisions import (
     OnMissing,
     Position,
 )
-from optrule.model.feed import SpeedUnit
+from optrule.model.feed import Feed, SpeedUnit
+from optrule.model.feeds import FeedSpan, FeedSummary, Moment
 from optrule.model.options import MinSumMinMethod, Options, OptionValues
 from optrule.model.problems.base import Problem
+from optrule.model.problems.network import Network
 from optrule.model.resources import Alias, AliasChange, Operation, RuleSummary, ScenarioSet
 from optrule.model.results import Evaluation, Progress
 from optrule.model.rule import Readings, Rule
@@ -178,11 +180,97 @@ class BlockingCalls:
             NotFound: There is no such set.
         """
 
+    def put_readings(
+        self,
+        feed: str,
+        readings: Readings | Scenarios | pd.DataFrame | None = None,
+        *,
+        time: Moment | None = None,
+        closed: Iterable[str] = (),
+        opened: Iterable[str] = (),
+        format: Feed | None = None,
+        network: Network | None = None,
+        max_age: float | str | timedelta | None = None,
+        keep: float | str | timedelta | None = None,
+        step: float | str | timedelta | None = None,
+    ) -> int:
+        """Push readings to a feed, which the first push creates. The feed remembers its settings.
+
+        A large table goes in several pushes. If one fails, it is safe to send the table again.
+
+        Args:
+            feed: The feed's name.
+            readings: One moment's readings by name, all or only some; or a table of many moments,
+                with their timestamps.
+            time: When the readings were taken; by default when the server gets them.
+            closed: Edges that are closed from then on.
+            opened: Edges that are open again.
+            format: What the numbers and local times mean, as in `Feed(speed_unit="km/h")`.
+            network: The roads that way ids and pairs of nodes are matched to.
+            max_age: The time after which a reading counts as empty; at first "15min".
+            keep: For how long the history is kept; at first "90d".
+            step: The time that one row of the history stands for; "1min" unless the first push
+                sets it.
+
+        Returns:
+            How many readings and closures were taken. The server's warnings are logged.
+
+        Raises:
+            InvalidInput: The push is empty, in the future, or in another unit than the feed.
+            LimitExceeded: It is too large, or the feed gets too many pushes a second.
+        """
+
+    def get_feed(self, name: str) -> FeedSummary:
+        """Inspect a feed.
+
+        Args:
+            name: The feed's name.
+
+        Returns:
+            Its settings, and its present readings.
+
+        Raises:
+            NotFound: There is no such feed.
+        """
+
+    def list_feeds(self) -> list[FeedSummary]:
+        """List the feeds.
+
+        Returns:
+            The feeds by name, without their readings.
+
+        Raises:
+            Unavailable: The server or its store cannot be reached.
+        """
+
+    def delete_feed(self, name: str) -> None:
+        """Delete a feed with its history. The rules trained on it stay.
+
+        Args:
+            name: The feed's name.
+
+        Raises:
+            NotFound: There is no such feed.
+        """
+
+    def get_network(self, name: str) -> Network:
+        """Fetch a stored network, such as the one that a feed's names are matched to.
+
+        Args:
+            name: Its digest.
+
+        Returns:
+            The network.
+
+        Raises:
+            NotFound: There is no such network.
+        """
+
     def start_training(
         self,
         /,
         problems: Mapping[str, Problem],
-        scenarios: Scenarios | pd.DataFrame | ScenarioSet | str,
+        scenarios: Scenarios | pd.DataFrame | FeedSpan | ScenarioSet | str,
         options: Options | None = None,
         *,
         request_id: str | None = None,
@@ -192,7 +280,7 @@ class BlockingCalls:
 
         Args:
             problems: The problem of each rule, by the rule's name.
-            scenarios: Past scenarios, or an uploaded set or its name.
+            scenarios: Past scenarios, a span of a feed, or an uploaded set or its name.
             options: How to train.
             request_id: A repeated id gives the earlier operation.
             **option_values: Fields of `Options`, such as `depth=3`, which override `options`.
@@ -276,8 +364,9 @@ class BlockingCalls:
     def route(
         self,
         rule: RuleRef,
-        readings: Readings,
+        readings: Readings | None = None,
         *,
+        feed: str | None = None,
         on_missing: OnMissing = "error",
         closed: Iterable[str] = (),
         speed_unit: SpeedUnit | None = None,
@@ -293,6 +382,7 @@ class BlockingCalls:
         Args:
             rule: `NAME` for the newest version, `NAME@VERSION`, `NAME@ALIAS`, or a stored rule.
             readings: Live readings by name. Only those on the way to the answer are needed.
+            feed: A feed whose present readings count, as far as `readings` do not override them.
             on_missing: What to do if a reading that a question needs is absent: raise an
                 error, or give the best solution for what is known.
             closed: Edges or items that an answer must not use.
@@ -318,8 +408,9 @@ class BlockingCalls:
     def route_batch(
         self,
         rule: RuleRef,
-        scenarios: Scenarios | pd.DataFrame,
+        scenarios: Scenarios | pd.DataFrame | None = None,
         *,
+        feed: str | None = None,
         on_missing: OnMissing = "error",
         closed: Iterable[str] = (),
         speed_unit: SpeedUnit | None = None,
@@ -335,6 +426,7 @@ class BlockingCalls:
         Args:
             rule: `NAME` for the newest version, `NAME@VERSION`, `NAME@ALIAS`, or a stored rule.
             scenarios: The readings, one scenario a row.
+            feed: A feed, as for `route`. Without scenarios, there is a row for each position.
             on_missing: What to do if a reading that a question needs is absent: raise an
                 error, or give the best solution for what is known.
             closed: Edges or items that an answer must not use.
@@ -360,7 +452,7 @@ class BlockingCalls:
         /,
         name: str,
         problem: Problem,
-        scenarios: Scenarios | pd.DataFrame | ScenarioSet | str,
+        scenarios: Scenarios | pd.DataFrame | FeedSpan | ScenarioSet | str,
         options: Options | None = None,
         *,
         request_id: str | None = None,
@@ -373,7 +465,7 @@ class BlockingCalls:
         Args:
             name: The name to store it under.
             problem: What is to be decided.
-            scenarios: Past scenarios, or an uploaded set or its name.
+            scenarios: Past scenarios, a span of a feed, or an uploaded set or its name.
             options: How to train.
             request_id: A repeated id makes no second version. By default the SDK makes one up.
             timeout: Seconds after which the work is given up; a day by default.
@@ -392,7 +484,7 @@ class BlockingCalls:
     def evaluate(
         self,
         rule: RuleRef,
-        scenarios: Scenarios | pd.DataFrame | ScenarioSet | str,
+        scenarios: Scenarios | pd.DataFrame | FeedSpan | ScenarioSet | str,
         *,
         min_sum_min: MinSumMinMethod | None = None,
         solution_count: int | None = None,
@@ -408,7 +500,7 @@ class BlockingCalls:
 
         Args:
             rule: `NAME` for the newest version, `NAME@VERSION`, `NAME@ALIAS`, or a stored rule.
-            scenarios: Past scenarios, or an uploaded set or its name.
+            scenarios: Past scenarios, a span of a feed, or an uploaded set or its name.
             min_sum_min: Also find the best few solutions with no rule, by this search.
             solution_count: How many of those; by default as many as the rule has.
             time_limit: Seconds after which that search returns its best so far.
@@ -436,7 +528,7 @@ class BlockingCalls:
         self,
         baseline: RuleRef,
         candidate: RuleRef,
-        scenarios: Scenarios | pd.DataFrame | ScenarioSet | str,
+        scenarios: Scenarios | pd.DataFrame | FeedSpan | ScenarioSet | str,
         *,
         drive: bool | None = None,
         unit: str = "",
@@ -448,7 +540,7 @@ class BlockingCalls:
         Args:
             baseline: The rule in use, such as "commute@live".
             candidate: The rule that might replace it.
-            scenarios: Scenarios that neither was trained on, or an uploaded set or its name.
+            scenarios: Scenarios that neither was trained on, in any form that `evaluate` takes.
             drive: Whether to score the drive, in which a vehicle meets each road when it gets
                 there. By default it does if either rule was trained for one.
             unit: The unit of the costs, if the rule does not know it. A drive takes "s", "min"
@@ -469,7 +561,7 @@ class BlockingCalls:
         self,
         /,
         problem: Problem,
-        scenarios: Scenarios | pd.DataFrame | ScenarioSet | str,
+        scenarios: Scenarios | pd.DataFrame | FeedSpan | ScenarioSet | str,
         options: Options | None = None,
         *,
         test: Scenarios | pd.DataFrame | ScenarioSet | str | None = None,
@@ -481,7 +573,7 @@ class BlockingCalls:
 
         Args:
             problem: What is to be decided.
-            scenarios: Past scenarios, or an uploaded set or its name.
+            scenarios: Past scenarios, a span of a feed, or an uploaded set or its name.
             options: How to train, but for what varies from row to row.
             test: Scenarios to score on. By default, blocks of time are held out in turn.
             timeout: Seconds after which the work is given up; a day by default.

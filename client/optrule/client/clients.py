@@ -69,6 +69,7 @@ class Client(BlockingCalls):
         rule: RuleRef,
         readings: Iterable[Asked],
         *,
+        feed: str | None = None,
         on_missing: OnMissing = "error",
         closed: Iterable[str] = (),
         speed_unit: SpeedUnit | None = None,
@@ -84,6 +85,7 @@ class Client(BlockingCalls):
         rule: RuleRef,
         readings: Iterable[Asked],
         *,
+        feed: str | None = None,
         on_missing: OnMissing = "error",
         closed: Iterable[str] = (),
         speed_unit: SpeedUnit | None = None,
@@ -98,6 +100,7 @@ class Client(BlockingCalls):
         rule: RuleRef,
         readings: Iterable[Asked],
         *,
+        feed: str | None = None,
         on_missing: OnMissing = "error",
         closed: Iterable[str] = (),
         speed_unit: SpeedUnit | None = None,
@@ -112,6 +115,7 @@ class Client(BlockingCalls):
             rule: `NAME` for the newest version, `NAME@VERSION`, `NAME@ALIAS`, or a stored rule.
             readings: Sets of live readings, which are sent as they come. To give a position, pair
                 them with the keywords of `route`, as in `(readings, {"at": "n12"})`.
+            feed: A feed whose present readings count, as far as those do not override them.
             on_missing: What to do if a reading that a question needs is absent: raise an
                 error, or give the best solution for what is known.
             closed: Edges or items that an answer must not use.
@@ -128,7 +132,8 @@ class Client(BlockingCalls):
             OptruleError: As `route` does, unless `return_errors` is set.
         """
         stream = RouteStream(
-            routing_fields(rule, on_missing, closed, speed_unit, nodes, geometry), return_errors
+            routing_fields(rule, on_missing, closed, speed_unit, nodes, geometry, feed),
+            return_errors,
         )
         with stream.call(self._transport, readings, timeout) as responses:
             yield from map(stream.answer, responses)
@@ -180,6 +185,7 @@ class AsyncClient(Calls):
         rule: RuleRef,
         readings: Iterable[Asked] | AsyncIterable[Asked],
         *,
+        feed: str | None = None,
         on_missing: OnMissing = "error",
         closed: Iterable[str] = (),
         speed_unit: SpeedUnit | None = None,
@@ -195,6 +201,7 @@ class AsyncClient(Calls):
         rule: RuleRef,
         readings: Iterable[Asked] | AsyncIterable[Asked],
         *,
+        feed: str | None = None,
         on_missing: OnMissing = "error",
         closed: Iterable[str] = (),
         speed_unit: SpeedUnit | None = None,
@@ -209,6 +216,7 @@ class AsyncClient(Calls):
         rule: RuleRef,
         readings: Iterable[Asked] | AsyncIterable[Asked],
         *,
+        feed: str | None = None,
         on_missing: OnMissing = "error",
         closed: Iterable[str] = (),
         speed_unit: SpeedUnit | None = None,
@@ -223,6 +231,7 @@ class AsyncClient(Calls):
             rule: `NAME` for the newest version, `NAME@VERSION`, `NAME@ALIAS`, or a stored rule.
             readings: Sets of live readings, which are sent as they come. To give a position, pair
                 them with the keywords of `route`, as in `(readings, {"at": "n12"})`.
+            feed: A feed whose present readings count, as far as those do not override them.
             on_missing: What to do if a reading that a question needs is absent: raise an
                 error, or give the best solution for what is known.
             closed: Edges or items that an answer must not use.
@@ -239,7 +248,8 @@ class AsyncClient(Calls):
             OptruleError: As `route` does, unless `return_errors` is set.
         """
         stream = RouteStream(
-            routing_fields(rule, on_missing, closed, speed_unit, nodes, geometry), return_errors
+            routing_fields(rule, on_missing, closed, speed_unit, nodes, geometry, feed),
+            return_errors,
         )
         with stream.call(self._transport, readings, timeout) as responses:
             async for response in responses:

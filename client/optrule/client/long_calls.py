@@ -9,6 +9,7 @@ from typing import Any
 from optrule.client import messages
 from optrule.client.catalog import CatalogCalls, name_of, new_request_id
 from optrule.errors import OptruleError, PermissionDenied
+from optrule.model.feeds import FeedSpan
 from optrule.model.resources import ScenarioSet
 from optrule.model.results import Progress
 from optrule.model.scenarios import Scenarios
@@ -49,6 +50,10 @@ class LongCalls(CatalogCalls):
         self, request: Any, prefix: str, scenarios: Any, tidy: AsyncExitStack
     ) -> None:
         """Put scenarios into a request: by name if they are elsewhere or large, else whole."""
+        if isinstance(scenarios, FeedSpan) and not prefix:
+            request.ClearField("feed")
+            wire.fill(request.feed, scenarios)
+            return
         if not isinstance(scenarios, ScenarioSet | str):
             table = messages.as_scenarios(scenarios)
             if not (scenarios := await self._deposit(table, tidy)):

@@ -19,7 +19,7 @@ from optrule.proto import wire
 from optrule.proto.status import from_status
 from optrule.routing.positions import Where
 from optrule.routing.readings import closed_ids, plain
-from optrule.util.checks import check_choice
+from optrule.util.checks import check_choice, quoted
 from optrule.util.edge_keys import with_edge_names
 from optrule.v1 import options_pb2, routing_pb2, training_pb2
 
@@ -50,12 +50,15 @@ def routing_fields(
     speed_unit: str | None,
     nodes: bool,
     geometry: str | None,
+    feed: str | None,
 ) -> dict[str, Any]:
     check_choice(on_missing, get_args(OnMissing), "on_missing")
     if speed_unit is not None:
         check_choice(speed_unit, get_args(SpeedUnit), "speed_unit")
     if geometry is not None:
         check_choice(geometry, get_args(GeometryForm), "geometry")
+    if feed is not None and not (isinstance(feed, str) and feed):
+        raise InvalidInput(f"feed must be a feed's name, not {quoted(str(feed))}", "feed")
     choice = f"ON_MISSING_{on_missing.upper()}"
     return {
         "rule": reference(rule),
@@ -64,21 +67,32 @@ def routing_fields(
         "speed_unit": speed_unit,
         "nodes": nodes,
         "geometry": geometry,
+        "feed": feed,
     }
 
 
-def route_request(fields: Mapping[str, Any], readings: Readings, where: Where) -> Any:
+def route_request(fields: Mapping[str, Any], readings: Readings | None, where: Where) -> Any:
     request = routing_pb2.RouteRequest(**fields, **where._asdict())
-    for name, value in with_edge_names(readings).items():
+    fill_readings(request, readings)
+    return request
+
+
+def fill_readings(request: Any, readings: Readings | None) -> None:
+    for name, value in () if readings is None else with_edge_names(readings).items():
         sent = value if isinstance(value, float | bool) else plain(str(name), value)
         request.readings[str(name)] = sent
-    return request
 
 
 def decision_of(
     message: routing_pb2.Decision, fields: Mapping[str, Any], is_placed: bool = False
 ) -> Decision:
     """The answer to a request with these fields. `is_placed` says that it gave a position."""
+    if fields["feed"]:
+        if not message.HasField("readings_age"):
+            raise too_old("feeds")
+        age = message.readings_age
+        message.ClearField("readings_age")
+        return replace(decision_of(message, {**fields, "feed": None}, is_placed), readings_age=age)
     if fields["geometry"]:
         if not message.HasField("geometry"):
             raise too_old("geometry")

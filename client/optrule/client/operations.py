@@ -15,6 +15,7 @@ from optrule.client import messages
 from optrule.client.catalog import name_of
 from optrule.client.long_calls import LongCalls
 from optrule.errors import DeadlineExceeded
+from optrule.model.feeds import FeedSpan
 from optrule.model.options import Options, OptionValues
 from optrule.model.problems.base import Problem
 from optrule.model.problems.network import OnNetwork
@@ -35,7 +36,7 @@ class OperationCalls(LongCalls):
         self,
         /,
         problems: Mapping[str, Problem],
-        scenarios: Scenarios | pd.DataFrame | ScenarioSet | str,
+        scenarios: Scenarios | pd.DataFrame | FeedSpan | ScenarioSet | str,
         options: Options | None = None,
         *,
         request_id: str | None = None,
@@ -45,7 +46,7 @@ class OperationCalls(LongCalls):
 
         Args:
             problems: The problem of each rule, by the rule's name.
-            scenarios: Past scenarios, or an uploaded set or its name.
+            scenarios: Past scenarios, a span of a feed, or an uploaded set or its name.
             options: How to train.
             request_id: A repeated id gives the earlier operation.
             **option_values: Fields of `Options`, such as `depth=3`, which override `options`.

@@ -27,7 +27,7 @@ from optrule.model.scenarios import TIME_OF_DAY, WEEKDAY, Scenarios
 from optrule.model.stretches import STRETCH
 from optrule.proto import wire
 from optrule.routing.doubts import ABRIDGED
-from optrule.routing.positions import AT_THE_START, Where, each_row, for_rows, where_of
+from optrule.routing.positions import AT_THE_START, Where, as_list, each_row, for_rows, where_of
 from optrule.routing.readings import CLOSED
 from optrule.v1 import routing_pb2
 
@@ -54,8 +54,9 @@ class RoutingCalls(CatalogCalls):
     async def route(
         self,
         rule: RuleRef,
-        readings: Readings,
+        readings: Readings | None = None,
         *,
+        feed: str | None = None,
         on_missing: OnMissing = "error",
         closed: Iterable[str] = (),
         speed_unit: SpeedUnit | None = None,
@@ -71,6 +72,7 @@ class RoutingCalls(CatalogCalls):
         Args:
             rule: `NAME` for the newest version, `NAME@VERSION`, `NAME@ALIAS`, or a stored rule.
             readings: Live readings by name. Only those on the way to the answer are needed.
+            feed: A feed whose present readings count, as far as `readings` do not override them.
             on_missing: What to do if a reading that a question needs is absent: raise an
                 error, or give the best solution for what is known.
             closed: Edges or items that an answer must not use.
@@ -92,7 +94,9 @@ class RoutingCalls(CatalogCalls):
             InvalidInput: A reading is absent, or of the wrong type.
             FailedPrecondition: Every solution uses something that is closed.
         """
-        fields = messages.routing_fields(rule, on_missing, closed, speed_unit, nodes, geometry)
+        fields = messages.routing_fields(
+            rule, on_missing, closed, speed_unit, nodes, geometry, feed
+        )
         where = where_of(at, stops_done, came_by, to)
         response = await self._call("Route", messages.route_request(fields, readings, where))
         return messages.decision_of(response, fields, where != AT_THE_START)
@@ -100,8 +104,9 @@ class RoutingCalls(CatalogCalls):
     async def route_batch(
         self,
         rule: RuleRef,
-        scenarios: Scenarios | pd.DataFrame,
+        scenarios: Scenarios | pd.DataFrame | None = None,
         *,
+        feed: str | None = None,
         on_missing: OnMissing = "error",
         closed: Iterable[str] = (),
         speed_unit: SpeedUnit | None = None,
@@ -117,6 +122,7 @@ class RoutingCalls(CatalogCalls):
         Args:
             rule: `NAME` for the newest version, `NAME@VERSION`, `NAME@ALIAS`, or a stored rule.
             scenarios: The readings, one scenario a row.
+            feed: A feed, as for `route`. Without scenarios, there is a row for each position.
             on_missing: What to do if a reading that a question needs is absent: raise an
                 error, or give the best solution for what is known.
             closed: Edges or items that an answer must not use.
@@ -142,8 +148,12 @@ class RoutingCalls(CatalogCalls):
                 scenarios, rule=rule, gaps="keep", speed_unit=speed_unit
             )
             speed_unit = None
+        if scenarios is None and feed:
+            scenarios = _without_readings(at=at, stops_done=stops_done, came_by=came_by, to=to)
         table = messages.as_scenarios(scenarios)
-        fields = messages.routing_fields(rule, on_missing, closed, speed_unit, nodes, geometry)
+        fields = messages.routing_fields(
+            rule, on_missing, closed, speed_unit, nodes, geometry, feed
+        )
         places = for_rows(len(table), at=at, stops_done=stops_done, came_by=came_by, to=to)
         rows = _Rows(table, each_row(len(table), places))
         if len(table) <= messages.rows_within(table, min(WHOLE_BATCH_BYTES, self._chunk_bytes)):
@@ -151,7 +161,8 @@ class RoutingCalls(CatalogCalls):
         # The first row's answer says which version is meant, and which columns it needs.
         decisions, response = await self._route_rows(fields, rows.take(slice(1)))
         fields["rule"] = f"{decisions[0].rule}@{decisions[0].version}"
-        if not rows.places and not _may_fall_back(table, response.readings, fields["closed"]):
+        may_fall_back = feed or _may_fall_back(table, response.readings, fields["closed"])
+        if not rows.places and not may_fall_back:
             rows = _Rows(_narrowed(table, [*response.readings, *response.cost_readings]), [])
         step = messages.rows_within(rows.table, self._chunk_bytes)
         for first in range(1, len(table), step):
@@ -197,6 +208,12 @@ class RoutingCalls(CatalogCalls):
         pinned = {**fields, "rule": f"{first[0].rule}@{first[0].version}"}
         second, _ = await self._route_later_rows(pinned, rows.take(slice(middle, None)), middle)
         return Decisions(first + second), response
+
+
+def _without_readings(**where: Any) -> Scenarios:
+    """A row for each position. The weights carry their number."""
+    count = max(len(as_list(name, given)) for name, given in where.items())
+    return Scenarios((), np.empty((count, 0)), weights=np.ones(count))
 
 
 def _may_fall_back(table: Scenarios, readings: Sequence[str], closed: Sequence[str]) -> bool:

@@ -14,6 +14,7 @@ from optrule.client.long_calls import LongCalls
 from optrule.client.messages import RuleRef
 from optrule.model.comparison import Comparison
 from optrule.model.feed import SpeedUnit
+from optrule.model.feeds import FeedSpan
 from optrule.model.options import MinSumMinMethod, Options, OptionValues, check_drive
 from optrule.model.problems.base import Problem
 from optrule.model.resources import ScenarioSet
@@ -36,7 +37,7 @@ class TrainingCalls(LongCalls):
         /,
         name: str,
         problem: Problem,
-        scenarios: Scenarios | pd.DataFrame | ScenarioSet | str,
+        scenarios: Scenarios | pd.DataFrame | FeedSpan | ScenarioSet | str,
         options: Options | None = None,
         *,
         request_id: str | None = None,
@@ -49,7 +50,7 @@ class TrainingCalls(LongCalls):
         Args:
             name: The name to store it under.
             problem: What is to be decided.
-            scenarios: Past scenarios, or an uploaded set or its name.
+            scenarios: Past scenarios, a span of a feed, or an uploaded set or its name.
             options: How to train.
             request_id: A repeated id makes no second version. By default the SDK makes one up.
             timeout: Seconds after which the work is given up; a day by default.
@@ -79,12 +80,14 @@ class TrainingCalls(LongCalls):
         if request.problem.round.keep_order > rule.problem.round.keep_order and not request_id:
             stored = f"has stored {rule.name}@{rule.version} with an order of its own"
             raise messages.too_old(f"keep_order, and {stored}")
+        for warning in rule.training.feed.warnings:
+            logging.getLogger("optrule").warning("%s", warning)
         return await self._rule(rule)
 
     async def evaluate(
         self,
         rule: RuleRef,
-        scenarios: Scenarios | pd.DataFrame | ScenarioSet | str,
+        scenarios: Scenarios | pd.DataFrame | FeedSpan | ScenarioSet | str,
         *,
         min_sum_min: MinSumMinMethod | None = None,
         solution_count: int | None = None,
@@ -100,7 +103,7 @@ class TrainingCalls(LongCalls):
 
         Args:
             rule: `NAME` for the newest version, `NAME@VERSION`, `NAME@ALIAS`, or a stored rule.
-            scenarios: Past scenarios, or an uploaded set or its name.
+            scenarios: Past scenarios, a span of a feed, or an uploaded set or its name.
             min_sum_min: Also find the best few solutions with no rule, by this search.
             solution_count: How many of those; by default as many as the rule has.
             time_limit: Seconds after which that search returns its best so far.
@@ -148,7 +151,7 @@ class TrainingCalls(LongCalls):
         self,
         baseline: RuleRef,
         candidate: RuleRef,
-        scenarios: Scenarios | pd.DataFrame | ScenarioSet | str,
+        scenarios: Scenarios | pd.DataFrame | FeedSpan | ScenarioSet | str,
         *,
         drive: bool | None = None,
         unit: str = "",
@@ -160,7 +163,7 @@ class TrainingCalls(LongCalls):
         Args:
             baseline: The rule in use, such as "commute@live".
             candidate: The rule that might replace it.
-            scenarios: Scenarios that neither was trained on, or an uploaded set or its name.
+            scenarios: Scenarios that neither was trained on, in any form that `evaluate` takes.
             drive: Whether to score the drive, in which a vehicle meets each road when it gets
                 there. By default it does if either rule was trained for one.
             unit: The unit of the costs, if the rule does not know it. A drive takes "s", "min"
@@ -194,7 +197,7 @@ class TrainingCalls(LongCalls):
         self,
         /,
         problem: Problem,
-        scenarios: Scenarios | pd.DataFrame | ScenarioSet | str,
+        scenarios: Scenarios | pd.DataFrame | FeedSpan | ScenarioSet | str,
         options: Options | None = None,
         *,
         test: Scenarios | pd.DataFrame | ScenarioSet | str | None = None,
@@ -206,7 +209,7 @@ class TrainingCalls(LongCalls):
 
         Args:
             problem: What is to be decided.
-            scenarios: Past scenarios, or an uploaded set or its name.
+            scenarios: Past scenarios, a span of a feed, or an uploaded set or its name.
             options: How to train, but for what varies from row to row.
             test: Scenarios to score on. By default, blocks of time are held out in turn.
             timeout: Seconds after which the work is given up; a day by default.
@@ -228,7 +231,7 @@ class TrainingCalls(LongCalls):
         data = {"": scenarios} if test is None else {"": scenarios, "test_": test}
         data = {prefix: messages.read_for(problem, table) for prefix, table in data.items()}
         found = await self._run("ComputeTradeoff", request, data, timeout, progress)
-        return wire.decode(_as_asked(found, request.options.drive))
+        return _warned(_as_asked(found, request.options.drive))
 
 
 def _switch(drive: bool | None) -> bool | None:

@@ -2,6 +2,7 @@
 
 import asyncio
 import threading
+import time
 from abc import ABC, abstractmethod
 from collections.abc import Awaitable, Callable
 from typing import Any
@@ -65,6 +66,9 @@ class Transport(ABC):
         return error
 
     @abstractmethod
+    async def pause(self, seconds: float) -> None: ...
+
+    @abstractmethod
     async def _call(self, method: Any, request: Any, timeout: float, poll: Poll | None) -> Any: ...
 
 
@@ -76,6 +80,9 @@ def _is_bulk(method: str, request: Any) -> bool:
 
 class BlockingTransport(Transport):
     """Its coroutines block and never suspend, so they need no event loop."""
+
+    async def pause(self, seconds: float) -> None:
+        time.sleep(seconds)
 
     async def _call(self, method: Any, request: Any, timeout: float, poll: Poll | None) -> Any:
         if poll is None:
@@ -92,6 +99,9 @@ class BlockingTransport(Transport):
 
 
 class AsyncTransport(Transport):
+    async def pause(self, seconds: float) -> None:
+        await asyncio.sleep(seconds)
+
     async def _call(self, method: Any, request: Any, timeout: float, poll: Poll | None) -> Any:
         call = method(request, timeout=timeout, metadata=self._metadata)
         if poll is None:

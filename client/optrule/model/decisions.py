@@ -75,6 +75,8 @@ class Decision:
         missing: The absent readings that the next question needed.
         closed: The closed edges or items that the rule's own answer would have used.
         warnings: Reasons to doubt the answer, such as a reading far outside the range of training.
+        readings_age: By a feed, the age in seconds of the oldest of its readings that counted; if
+            none did, that of its newest. It does not count when decisions are compared.
         nodes: On request, the nodes that a route or a round passes.
         settled: How many of the solution's edges to drive before asking again; all, if no sign is
             left.
@@ -96,6 +98,7 @@ class Decision:
     missing: Sequence[str] = ()
     closed: Sequence[str] = ()
     warnings: Sequence[str] = ()
+    readings_age: float | None = field(default=None, compare=False)
     nodes: Sequence[str] = ()
     settled: int = field(default=0, compare=False)
     expected_cost: float | None = field(default=None, compare=False)

@@ -3,6 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from optrule.model.feeds import FeedSpan
 from optrule.model.rule import Rule
 from optrule.model.scenarios import Scenarios
 
@@ -11,8 +12,10 @@ MOST_PERIODS = 100
 _BREAK = 3
 
 
-def is_training_data(rule: Rule, scenarios: Scenarios | str) -> bool:
+def is_training_data(rule: Rule, scenarios: Scenarios | FeedSpan | str) -> bool:
     """Whether these are the scenarios that the rule learnt from. A set's name is its digest."""
+    if isinstance(scenarios, FeedSpan):
+        return False  # Only the server has its rows, and it warns by itself.
     fingerprint = scenarios if isinstance(scenarios, str) else scenarios.fingerprint
     return rule.training is not None and rule.training.fingerprint == fingerprint
 

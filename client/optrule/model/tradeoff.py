@@ -39,12 +39,14 @@ class Tradeoff:
         detours: One for each length of detour card, where the problem and options allow cards.
         signs: One for each number of signs, under a drive or with the shape "signs".
         driven: Whether the scores are those of the drive.
+        warnings: If the scenarios came from a feed, what was dropped, filled in or assumed.
     """
 
     rows: Sequence[TradeoffRow]
     detours: Sequence[TradeoffRow] = ()
     signs: Sequence[TradeoffRow] = ()
     driven: bool = False
+    warnings: Sequence[str] = ()
 
     def to_frame(self) -> pd.DataFrame:
         """Put `rows`, `detours` and `signs` in one table.

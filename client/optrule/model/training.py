@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from optrule.errors import InvalidInput
+from optrule.model.feeds import FeedSpan
 from optrule.model.options import Options
 from optrule.model.results import Estimate, Evaluation, Search
 from optrule.util.checks import set_fields
@@ -50,6 +51,7 @@ class Training:
         periods: The times that the scenarios cover: the first and the last timestamp of each
             period in turn, as local seconds since 1970. They only serve to warn of scores on
             training rows, so they do not count when rules are compared.
+        feed: If the scenarios came from a feed, the span that they cover.
     """
 
     options: Options
@@ -58,6 +60,7 @@ class Training:
     search: Search
     estimate: Estimate | None = None
     periods: Sequence[int] = field(default=(), compare=False)
+    feed: FeedSpan | None = None
 
 
 @dataclass(frozen=True, repr=False)

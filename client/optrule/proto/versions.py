@@ -24,6 +24,7 @@ _LAST_FIELDS = {
         "ShortestPath": 4,
         "Solution": 2,
         "Term": 2,
+        "Training": 5,
     },
     2: {
         "Edge": 6,
@@ -36,6 +37,7 @@ _LAST_FIELDS = {
         "Score": 5,
         "ShortestPath": 7,
         "Solution": 3,
+        "Training": 5,
         "Visit": 2,
     },
 }
@@ -68,6 +70,8 @@ def newer_part(problem: Problem) -> str:
 
 def _fits(message: Any, last_fields: Mapping[str, int]) -> bool:
     for field, value in message.ListFields():
+        if field.full_name == "optrule.v1.Training.periods":
+            continue  # A file of an older version leaves them out.
         if field.number > last_fields.get(message.DESCRIPTOR.name, field.number):
             return False
         if field.message_type and not field.message_type.GetOptions().map_entry:

@@ -182,7 +182,7 @@ class _Reader:
     def _parts(self, message: Any) -> dict[str, Any]:
         fields = [field for field in message.DESCRIPTOR.fields if _is_set(message, field)]
         parts: dict[str, Any] = {}
-        if "network" in message.DESCRIPTOR.fields_by_name:
+        if {"network", "edges"} <= set(message.DESCRIPTOR.fields_by_name):
             parts["edges"] = network = self._networks.of(message).network
             self._edges = network.by_id
             fields = [field for field in fields if field.name not in ("network", *NETWORK_FIELDS)]

@@ -66,12 +66,16 @@ def for_rows(count: int, **given: Any) -> dict[str, list[Any]]:
     """A batch's positions as a request carries them. Each is one value, or a list of one a row."""
     fields = {}
     for name, value in given.items():
-        is_one = not _is_list(value) or (name in ("at", "to") and _is_point(value))
-        values = [value] if is_one else list(value)
-        checked = [getattr(where_of(**{name: one}), name) for one in values]
+        checked = [getattr(where_of(**{name: one}), name) for one in as_list(name, value)]
         _check_count(name, checked, count)
         fields[name] = checked if any(checked) else []
     return fields
+
+
+def as_list(name: str, value: Any) -> list[Any]:
+    """A keyword of a batch as a list: of one value for all rows, or of one for each."""
+    is_one = not _is_list(value) or (name in ("at", "to") and _is_point(value))
+    return [value] if is_one else list(value)
 
 
 def each_row(count: int, fields: Mapping[str, Sequence[Any]]) -> list[Where]:

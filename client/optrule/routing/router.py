@@ -148,10 +148,12 @@ class Router:
         speed_unit: str = "",
         where: Where = AT_THE_START,
         geometry: str = "",
+        closures: Mapping[str, Any] | None = None,
     ) -> Routed:
+        """`closures` are the `closed:EDGE` readings, if they are at hand without a search."""
         if speed_unit:
             check_speed_unit(self.rule, speed_unit)
-        live = LiveReadings(self._reader, readings, speed_unit)
+        live = LiveReadings(self._reader, readings, speed_unit, closures)
         return self._decide(live, on_missing, closed, where, geometry)
 
     def batch(self, scenarios: Scenarios, speed_unit: str = "") -> Batch:

@@ -14,19 +14,20 @@ _sym_db = _symbol_database.Default()
 
 
 from optrule.v1 import criteria_pb2 as optrule_dot_v1_dot_criteria__pb2
+from optrule.v1 import feeds_pb2 as optrule_dot_v1_dot_feeds__pb2
 from optrule.v1 import results_pb2 as optrule_dot_v1_dot_results__pb2
 from optrule.v1 import scenarios_pb2 as optrule_dot_v1_dot_scenarios__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1boptrule/v1/comparison.proto\x12\noptrule.v1\x1a\x19optrule/v1/criteria.proto\x1a\x18optrule/v1/results.proto\x1a\x1aoptrule/v1/scenarios.proto\"\xc6\x01\n\x13\x43ompareRulesRequest\x12\x10\n\x08\x62\x61seline\x18\x01 \x01(\t\x12\x11\n\tcandidate\x18\x02 \x01(\t\x12*\n\tscenarios\x18\x03 \x01(\x0b\x32\x15.optrule.v1.ScenariosH\x00\x12\x16\n\x0cscenario_set\x18\x04 \x01(\tH\x00\x12\x12\n\nrequest_id\x18\x05 \x01(\t\x12\x12\n\x05\x64rive\x18\x06 \x01(\x08H\x01\x88\x01\x01\x12\x0c\n\x04unit\x18\x07 \x01(\tB\x06\n\x04\x64\x61taB\x08\n\x06_drive\"\x86\x03\n\nComparison\x12\x10\n\x08\x62\x61seline\x18\x01 \x01(\t\x12\x11\n\tcandidate\x18\x02 \x01(\t\x12(\n\tcriterion\x18\x03 \x01(\x0b\x32\x15.optrule.v1.Criterion\x12\x16\n\x0escenario_count\x18\x04 \x01(\x05\x12)\n\x0e\x62\x61seline_score\x18\x05 \x01(\x0b\x32\x11.optrule.v1.Score\x12*\n\x0f\x63\x61ndidate_score\x18\x06 \x01(\x0b\x32\x11.optrule.v1.Score\x12\x13\n\x0bimprovement\x18\x07 \x01(\x01\x12\x10\n\x03low\x18\x08 \x01(\x01H\x00\x88\x01\x01\x12\x11\n\x04high\x18\t \x01(\x01H\x01\x88\x01\x01\x12\x17\n\x0freliably_better\x18\n \x01(\x08\x12\x15\n\rchanged_share\x18\x0b \x01(\x01\x12\x0f\n\x07\x63hanges\x18\x0c \x03(\t\x12\x10\n\x08warnings\x18\r \x03(\t\x12\x0e\n\x06\x64riven\x18\x0e \x01(\x08\x12\x0c\n\x04unit\x18( \x01(\tB\x06\n\x04_lowB\x07\n\x05_highb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1boptrule/v1/comparison.proto\x12\noptrule.v1\x1a\x19optrule/v1/criteria.proto\x1a\x16optrule/v1/feeds.proto\x1a\x18optrule/v1/results.proto\x1a\x1aoptrule/v1/scenarios.proto\"\xea\x01\n\x13\x43ompareRulesRequest\x12\x10\n\x08\x62\x61seline\x18\x01 \x01(\t\x12\x11\n\tcandidate\x18\x02 \x01(\t\x12*\n\tscenarios\x18\x03 \x01(\x0b\x32\x15.optrule.v1.ScenariosH\x00\x12\x16\n\x0cscenario_set\x18\x04 \x01(\tH\x00\x12\"\n\x04\x66\x65\x65\x64\x18\x1e \x01(\x0b\x32\x14.optrule.v1.FeedSpan\x12\x12\n\nrequest_id\x18\x05 \x01(\t\x12\x12\n\x05\x64rive\x18\x06 \x01(\x08H\x01\x88\x01\x01\x12\x0c\n\x04unit\x18\x07 \x01(\tB\x06\n\x04\x64\x61taB\x08\n\x06_drive\"\x86\x03\n\nComparison\x12\x10\n\x08\x62\x61seline\x18\x01 \x01(\t\x12\x11\n\tcandidate\x18\x02 \x01(\t\x12(\n\tcriterion\x18\x03 \x01(\x0b\x32\x15.optrule.v1.Criterion\x12\x16\n\x0escenario_count\x18\x04 \x01(\x05\x12)\n\x0e\x62\x61seline_score\x18\x05 \x01(\x0b\x32\x11.optrule.v1.Score\x12*\n\x0f\x63\x61ndidate_score\x18\x06 \x01(\x0b\x32\x11.optrule.v1.Score\x12\x13\n\x0bimprovement\x18\x07 \x01(\x01\x12\x10\n\x03low\x18\x08 \x01(\x01H\x00\x88\x01\x01\x12\x11\n\x04high\x18\t \x01(\x01H\x01\x88\x01\x01\x12\x17\n\x0freliably_better\x18\n \x01(\x08\x12\x15\n\rchanged_share\x18\x0b \x01(\x01\x12\x0f\n\x07\x63hanges\x18\x0c \x03(\t\x12\x10\n\x08warnings\x18\r \x03(\t\x12\x0e\n\x06\x64riven\x18\x0e \x01(\x08\x12\x0c\n\x04unit\x18( \x01(\tB\x06\n\x04_lowB\x07\n\x05_highb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'optrule.v1.comparison_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
-  _globals['_COMPARERULESREQUEST']._serialized_start=125
-  _globals['_COMPARERULESREQUEST']._serialized_end=323
-  _globals['_COMPARISON']._serialized_start=326
-  _globals['_COMPARISON']._serialized_end=716
+  _globals['_COMPARERULESREQUEST']._serialized_start=149
+  _globals['_COMPARERULESREQUEST']._serialized_end=383
+  _globals['_COMPARISON']._serialized_start=386
+  _globals['_COMPARISON']._serialized_end=776
 # @@protoc_insertion_point(module_scope)

@@ -1,4 +1,5 @@
 from optrule.v1 import criteria_pb2 as _criteria_pb2
+from optrule.v1 import feeds_pb2 as _feeds_pb2
 from optrule.v1 import results_pb2 as _results_pb2
 from optrule.v1 import scenarios_pb2 as _scenarios_pb2
 from google.protobuf.internal import containers as _containers
@@ -10,11 +11,12 @@ from typing import ClassVar as _ClassVar, Optional as _Optional, Union as _Union
 DESCRIPTOR: _descriptor.FileDescriptor
 
 class CompareRulesRequest(_message.Message):
-    __slots__ = ("baseline", "candidate", "scenarios", "scenario_set", "request_id", "drive", "unit")
+    __slots__ = ("baseline", "candidate", "scenarios", "scenario_set", "feed", "request_id", "drive", "unit")
     BASELINE_FIELD_NUMBER: _ClassVar[int]
     CANDIDATE_FIELD_NUMBER: _ClassVar[int]
     SCENARIOS_FIELD_NUMBER: _ClassVar[int]
     SCENARIO_SET_FIELD_NUMBER: _ClassVar[int]
+    FEED_FIELD_NUMBER: _ClassVar[int]
     REQUEST_ID_FIELD_NUMBER: _ClassVar[int]
     DRIVE_FIELD_NUMBER: _ClassVar[int]
     UNIT_FIELD_NUMBER: _ClassVar[int]
@@ -22,10 +24,11 @@ class CompareRulesRequest(_message.Message):
     candidate: str
     scenarios: _scenarios_pb2.Scenarios
     scenario_set: str
+    feed: _feeds_pb2.FeedSpan
     request_id: str
     drive: bool
     unit: str
-    def __init__(self, baseline: _Optional[str] = ..., candidate: _Optional[str] = ..., scenarios: _Optional[_Union[_scenarios_pb2.Scenarios, _Mapping]] = ..., scenario_set: _Optional[str] = ..., request_id: _Optional[str] = ..., drive: _Optional[bool] = ..., unit: _Optional[str] = ...) -> None: ...
+    def __init__(self, baseline: _Optional[str] = ..., candidate: _Optional[str] = ..., scenarios: _Optional[_Union[_scenarios_pb2.Scenarios, _Mapping]] = ..., scenario_set: _Optional[str] = ..., feed: _Optional[_Union[_feeds_pb2.FeedSpan, _Mapping]] = ..., request_id: _Optional[str] = ..., drive: _Optional[bool] = ..., unit: _Optional[str] = ...) -> None: ...
 
 class Comparison(_message.Message):
     __slots__ = ("baseline", "candidate", "criterion", "scenario_count", "baseline_score", "candidate_score", "improvement", "low", "high", "reliably_better", "changed_share", "changes", "warnings", "driven", "unit")

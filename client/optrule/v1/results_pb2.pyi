@@ -209,16 +209,18 @@ class Estimate(_message.Message):
     def __init__(self, gap_closed: _Optional[float] = ..., low: _Optional[float] = ..., high: _Optional[float] = ..., block_count: _Optional[int] = ...) -> None: ...
 
 class Tradeoff(_message.Message):
-    __slots__ = ("rows", "detours", "signs", "driven")
+    __slots__ = ("rows", "detours", "signs", "driven", "warnings")
     ROWS_FIELD_NUMBER: _ClassVar[int]
     DETOURS_FIELD_NUMBER: _ClassVar[int]
     SIGNS_FIELD_NUMBER: _ClassVar[int]
     DRIVEN_FIELD_NUMBER: _ClassVar[int]
+    WARNINGS_FIELD_NUMBER: _ClassVar[int]
     rows: _containers.RepeatedCompositeFieldContainer[TradeoffRow]
     detours: _containers.RepeatedCompositeFieldContainer[TradeoffRow]
     signs: _containers.RepeatedCompositeFieldContainer[TradeoffRow]
     driven: bool
-    def __init__(self, rows: _Optional[_Iterable[_Union[TradeoffRow, _Mapping]]] = ..., detours: _Optional[_Iterable[_Union[TradeoffRow, _Mapping]]] = ..., signs: _Optional[_Iterable[_Union[TradeoffRow, _Mapping]]] = ..., driven: _Optional[bool] = ...) -> None: ...
+    warnings: _containers.RepeatedScalarFieldContainer[str]
+    def __init__(self, rows: _Optional[_Iterable[_Union[TradeoffRow, _Mapping]]] = ..., detours: _Optional[_Iterable[_Union[TradeoffRow, _Mapping]]] = ..., signs: _Optional[_Iterable[_Union[TradeoffRow, _Mapping]]] = ..., driven: _Optional[bool] = ..., warnings: _Optional[_Iterable[str]] = ...) -> None: ...
 
 class TradeoffRow(_message.Message):
     __slots__ = ("approach", "depth", "reading_count", "held_out")

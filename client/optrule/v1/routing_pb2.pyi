@@ -22,12 +22,13 @@ ON_MISSING_ERROR: OnMissing
 ON_MISSING_FALLBACK: OnMissing
 
 class RouteRequest(_message.Message):
-    __slots__ = ("rule", "readings", "on_missing", "closed", "speed_unit", "nodes", "at", "stops_done", "came_by", "to", "geometry")
+    __slots__ = ("rule", "readings", "on_missing", "closed", "speed_unit", "feed", "nodes", "at", "stops_done", "came_by", "to", "geometry")
     RULE_FIELD_NUMBER: _ClassVar[int]
     READINGS_FIELD_NUMBER: _ClassVar[int]
     ON_MISSING_FIELD_NUMBER: _ClassVar[int]
     CLOSED_FIELD_NUMBER: _ClassVar[int]
     SPEED_UNIT_FIELD_NUMBER: _ClassVar[int]
+    FEED_FIELD_NUMBER: _ClassVar[int]
     NODES_FIELD_NUMBER: _ClassVar[int]
     AT_FIELD_NUMBER: _ClassVar[int]
     STOPS_DONE_FIELD_NUMBER: _ClassVar[int]
@@ -39,16 +40,17 @@ class RouteRequest(_message.Message):
     on_missing: OnMissing
     closed: _containers.RepeatedScalarFieldContainer[str]
     speed_unit: str
+    feed: str
     nodes: bool
     at: str
     stops_done: int
     came_by: str
     to: str
     geometry: str
-    def __init__(self, rule: _Optional[str] = ..., readings: _Optional[_Union[_struct_pb2.Struct, _Mapping]] = ..., on_missing: _Optional[_Union[OnMissing, str]] = ..., closed: _Optional[_Iterable[str]] = ..., speed_unit: _Optional[str] = ..., nodes: _Optional[bool] = ..., at: _Optional[str] = ..., stops_done: _Optional[int] = ..., came_by: _Optional[str] = ..., to: _Optional[str] = ..., geometry: _Optional[str] = ...) -> None: ...
+    def __init__(self, rule: _Optional[str] = ..., readings: _Optional[_Union[_struct_pb2.Struct, _Mapping]] = ..., on_missing: _Optional[_Union[OnMissing, str]] = ..., closed: _Optional[_Iterable[str]] = ..., speed_unit: _Optional[str] = ..., feed: _Optional[str] = ..., nodes: _Optional[bool] = ..., at: _Optional[str] = ..., stops_done: _Optional[int] = ..., came_by: _Optional[str] = ..., to: _Optional[str] = ..., geometry: _Optional[str] = ...) -> None: ...
 
 class Decision(_message.Message):
-    __slots__ = ("solution", "steps", "rule", "version", "leaf", "fallback", "missing", "closed", "warnings", "nodes", "settled", "expected_cost", "signs", "at", "geometry")
+    __slots__ = ("solution", "steps", "rule", "version", "leaf", "fallback", "missing", "closed", "warnings", "readings_age", "nodes", "settled", "expected_cost", "signs", "at", "geometry")
     SOLUTION_FIELD_NUMBER: _ClassVar[int]
     STEPS_FIELD_NUMBER: _ClassVar[int]
     RULE_FIELD_NUMBER: _ClassVar[int]
@@ -58,6 +60,7 @@ class Decision(_message.Message):
     MISSING_FIELD_NUMBER: _ClassVar[int]
     CLOSED_FIELD_NUMBER: _ClassVar[int]
     WARNINGS_FIELD_NUMBER: _ClassVar[int]
+    READINGS_AGE_FIELD_NUMBER: _ClassVar[int]
     NODES_FIELD_NUMBER: _ClassVar[int]
     SETTLED_FIELD_NUMBER: _ClassVar[int]
     EXPECTED_COST_FIELD_NUMBER: _ClassVar[int]
@@ -73,13 +76,14 @@ class Decision(_message.Message):
     missing: _containers.RepeatedScalarFieldContainer[str]
     closed: _containers.RepeatedScalarFieldContainer[str]
     warnings: _containers.RepeatedScalarFieldContainer[str]
+    readings_age: float
     nodes: _containers.RepeatedScalarFieldContainer[str]
     settled: int
     expected_cost: float
     signs: _containers.RepeatedScalarFieldContainer[int]
     at: str
     geometry: Geometry
-    def __init__(self, solution: _Optional[_Union[_problems_pb2.Solution, _Mapping]] = ..., steps: _Optional[_Iterable[_Union[Step, _Mapping]]] = ..., rule: _Optional[str] = ..., version: _Optional[int] = ..., leaf: _Optional[int] = ..., fallback: _Optional[bool] = ..., missing: _Optional[_Iterable[str]] = ..., closed: _Optional[_Iterable[str]] = ..., warnings: _Optional[_Iterable[str]] = ..., nodes: _Optional[_Iterable[str]] = ..., settled: _Optional[int] = ..., expected_cost: _Optional[float] = ..., signs: _Optional[_Iterable[int]] = ..., at: _Optional[str] = ..., geometry: _Optional[_Union[Geometry, _Mapping]] = ...) -> None: ...
+    def __init__(self, solution: _Optional[_Union[_problems_pb2.Solution, _Mapping]] = ..., steps: _Optional[_Iterable[_Union[Step, _Mapping]]] = ..., rule: _Optional[str] = ..., version: _Optional[int] = ..., leaf: _Optional[int] = ..., fallback: _Optional[bool] = ..., missing: _Optional[_Iterable[str]] = ..., closed: _Optional[_Iterable[str]] = ..., warnings: _Optional[_Iterable[str]] = ..., readings_age: _Optional[float] = ..., nodes: _Optional[_Iterable[str]] = ..., settled: _Optional[int] = ..., expected_cost: _Optional[float] = ..., signs: _Optional[_Iterable[int]] = ..., at: _Optional[str] = ..., geometry: _Optional[_Union[Geometry, _Mapping]] = ...) -> None: ...
 
 class Geometry(_message.Message):
     __slots__ = ("polyline", "geojson", "length", "arrivals")
@@ -108,12 +112,13 @@ class Step(_message.Message):
     def __init__(self, question: _Optional[_Union[_tree_pb2.Question, _Mapping]] = ..., yes: _Optional[bool] = ..., empty: _Optional[bool] = ..., estimated: _Optional[_Iterable[str]] = ..., totals: _Optional[_Iterable[float]] = ...) -> None: ...
 
 class RouteBatchRequest(_message.Message):
-    __slots__ = ("rule", "scenarios", "on_missing", "closed", "speed_unit", "nodes", "at", "stops_done", "came_by", "to", "geometry")
+    __slots__ = ("rule", "scenarios", "on_missing", "closed", "speed_unit", "feed", "nodes", "at", "stops_done", "came_by", "to", "geometry")
     RULE_FIELD_NUMBER: _ClassVar[int]
     SCENARIOS_FIELD_NUMBER: _ClassVar[int]
     ON_MISSING_FIELD_NUMBER: _ClassVar[int]
     CLOSED_FIELD_NUMBER: _ClassVar[int]
     SPEED_UNIT_FIELD_NUMBER: _ClassVar[int]
+    FEED_FIELD_NUMBER: _ClassVar[int]
     NODES_FIELD_NUMBER: _ClassVar[int]
     AT_FIELD_NUMBER: _ClassVar[int]
     STOPS_DONE_FIELD_NUMBER: _ClassVar[int]
@@ -125,13 +130,14 @@ class RouteBatchRequest(_message.Message):
     on_missing: OnMissing
     closed: _containers.RepeatedScalarFieldContainer[str]
     speed_unit: str
+    feed: str
     nodes: bool
     at: _containers.RepeatedScalarFieldContainer[str]
     stops_done: _containers.RepeatedScalarFieldContainer[int]
     came_by: _containers.RepeatedScalarFieldContainer[str]
     to: _containers.RepeatedScalarFieldContainer[str]
     geometry: str
-    def __init__(self, rule: _Optional[str] = ..., scenarios: _Optional[_Union[_scenarios_pb2.Scenarios, _Mapping]] = ..., on_missing: _Optional[_Union[OnMissing, str]] = ..., closed: _Optional[_Iterable[str]] = ..., speed_unit: _Optional[str] = ..., nodes: _Optional[bool] = ..., at: _Optional[_Iterable[str]] = ..., stops_done: _Optional[_Iterable[int]] = ..., came_by: _Optional[_Iterable[str]] = ..., to: _Optional[_Iterable[str]] = ..., geometry: _Optional[str] = ...) -> None: ...
+    def __init__(self, rule: _Optional[str] = ..., scenarios: _Optional[_Union[_scenarios_pb2.Scenarios, _Mapping]] = ..., on_missing: _Optional[_Union[OnMissing, str]] = ..., closed: _Optional[_Iterable[str]] = ..., speed_unit: _Optional[str] = ..., feed: _Optional[str] = ..., nodes: _Optional[bool] = ..., at: _Optional[_Iterable[str]] = ..., stops_done: _Optional[_Iterable[int]] = ..., came_by: _Optional[_Iterable[str]] = ..., to: _Optional[_Iterable[str]] = ..., geometry: _Optional[str] = ...) -> None: ...
 
 class RouteBatchResponse(_message.Message):
     __slots__ = ("decisions", "decision_indexes", "readings", "expected_costs", "cost_readings")

@@ -15,6 +15,7 @@ _sym_db = _symbol_database.Default()
 
 from google.protobuf import timestamp_pb2 as google_dot_protobuf_dot_timestamp__pb2
 from optrule.v1 import card_pb2 as optrule_dot_v1_dot_card__pb2
+from optrule.v1 import feeds_pb2 as optrule_dot_v1_dot_feeds__pb2
 from optrule.v1 import options_pb2 as optrule_dot_v1_dot_options__pb2
 from optrule.v1 import problems_pb2 as optrule_dot_v1_dot_problems__pb2
 from optrule.v1 import results_pb2 as optrule_dot_v1_dot_results__pb2
@@ -23,19 +24,19 @@ from optrule.v1 import signs_pb2 as optrule_dot_v1_dot_signs__pb2
 from optrule.v1 import tree_pb2 as optrule_dot_v1_dot_tree__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x15optrule/v1/rule.proto\x12\noptrule.v1\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x15optrule/v1/card.proto\x1a\x18optrule/v1/options.proto\x1a\x19optrule/v1/problems.proto\x1a\x18optrule/v1/results.proto\x1a\x1aoptrule/v1/scenarios.proto\x1a\x16optrule/v1/signs.proto\x1a\x15optrule/v1/tree.proto\"\x94\x04\n\x04Rule\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x0f\n\x07version\x18\x02 \x01(\x05\x12/\n\x0b\x63reate_time\x18\x03 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12$\n\x07problem\x18\x04 \x01(\x0b\x32\x13.optrule.v1.Problem\x12\x1e\n\x04tree\x18\x05 \x01(\x0b\x32\x10.optrule.v1.Node\x12#\n\x05\x66ixed\x18\x06 \x01(\x0b\x32\x14.optrule.v1.Solution\x12%\n\x08readings\x18\x07 \x03(\x0b\x32\x13.optrule.v1.Reading\x12&\n\x08training\x18\x08 \x01(\x0b\x32\x14.optrule.v1.Training\x12\x1e\n\x04\x66\x65\x65\x64\x18\t \x01(\x0b\x32\x10.optrule.v1.Feed\x12&\n\tstretches\x18\n \x03(\x0b\x32\x13.optrule.v1.Stretch\x12\x1e\n\x04\x63\x61rd\x18\x0b \x01(\x0b\x32\x10.optrule.v1.Card\x12)\n\nmean_costs\x18\x0c \x01(\x0b\x32\x15.optrule.v1.MeanCosts\x12\x18\n\x0bpersistence\x18\r \x01(\x01H\x00\x88\x01\x01\x12\x1f\n\x05signs\x18\x0e \x03(\x0b\x32\x10.optrule.v1.Sign\x12\x16\n\thalf_life\x18\x0f \x01(\x01H\x01\x88\x01\x01\x42\x0e\n\x0c_persistenceB\x0c\n\n_half_life\"-\n\tMeanCosts\x12\x11\n\tpositions\x18\x01 \x03(\r\x12\r\n\x05\x63osts\x18\x02 \x03(\x02\"\x81\x01\n\x07Reading\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x10\n\x03low\x18\x02 \x01(\x01H\x00\x88\x01\x01\x12\x13\n\x06median\x18\x03 \x01(\x01H\x01\x88\x01\x01\x12\x11\n\x04high\x18\x04 \x01(\x01H\x02\x88\x01\x01\x12\x12\n\ncategories\x18\x05 \x03(\tB\x06\n\x04_lowB\t\n\x07_medianB\x07\n\x05_high\"\xca\x01\n\x08Training\x12$\n\x07options\x18\x01 \x01(\x0b\x32\x13.optrule.v1.Options\x12\x13\n\x0b\x66ingerprint\x18\x02 \x01(\t\x12&\n\x06scores\x18\x03 \x01(\x0b\x32\x16.optrule.v1.Evaluation\x12\"\n\x06search\x18\x04 \x01(\x0b\x32\x12.optrule.v1.Search\x12&\n\x08\x65stimate\x18\x05 \x01(\x0b\x32\x14.optrule.v1.Estimate\x12\x0f\n\x07periods\x18( \x03(\x03\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x15optrule/v1/rule.proto\x12\noptrule.v1\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x15optrule/v1/card.proto\x1a\x16optrule/v1/feeds.proto\x1a\x18optrule/v1/options.proto\x1a\x19optrule/v1/problems.proto\x1a\x18optrule/v1/results.proto\x1a\x1aoptrule/v1/scenarios.proto\x1a\x16optrule/v1/signs.proto\x1a\x15optrule/v1/tree.proto\"\x94\x04\n\x04Rule\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x0f\n\x07version\x18\x02 \x01(\x05\x12/\n\x0b\x63reate_time\x18\x03 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12$\n\x07problem\x18\x04 \x01(\x0b\x32\x13.optrule.v1.Problem\x12\x1e\n\x04tree\x18\x05 \x01(\x0b\x32\x10.optrule.v1.Node\x12#\n\x05\x66ixed\x18\x06 \x01(\x0b\x32\x14.optrule.v1.Solution\x12%\n\x08readings\x18\x07 \x03(\x0b\x32\x13.optrule.v1.Reading\x12&\n\x08training\x18\x08 \x01(\x0b\x32\x14.optrule.v1.Training\x12\x1e\n\x04\x66\x65\x65\x64\x18\t \x01(\x0b\x32\x10.optrule.v1.Feed\x12&\n\tstretches\x18\n \x03(\x0b\x32\x13.optrule.v1.Stretch\x12\x1e\n\x04\x63\x61rd\x18\x0b \x01(\x0b\x32\x10.optrule.v1.Card\x12)\n\nmean_costs\x18\x0c \x01(\x0b\x32\x15.optrule.v1.MeanCosts\x12\x18\n\x0bpersistence\x18\r \x01(\x01H\x00\x88\x01\x01\x12\x1f\n\x05signs\x18\x0e \x03(\x0b\x32\x10.optrule.v1.Sign\x12\x16\n\thalf_life\x18\x0f \x01(\x01H\x01\x88\x01\x01\x42\x0e\n\x0c_persistenceB\x0c\n\n_half_life\"-\n\tMeanCosts\x12\x11\n\tpositions\x18\x01 \x03(\r\x12\r\n\x05\x63osts\x18\x02 \x03(\x02\"\x81\x01\n\x07Reading\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x10\n\x03low\x18\x02 \x01(\x01H\x00\x88\x01\x01\x12\x13\n\x06median\x18\x03 \x01(\x01H\x01\x88\x01\x01\x12\x11\n\x04high\x18\x04 \x01(\x01H\x02\x88\x01\x01\x12\x12\n\ncategories\x18\x05 \x03(\tB\x06\n\x04_lowB\t\n\x07_medianB\x07\n\x05_high\"\xee\x01\n\x08Training\x12$\n\x07options\x18\x01 \x01(\x0b\x32\x13.optrule.v1.Options\x12\x13\n\x0b\x66ingerprint\x18\x02 \x01(\t\x12&\n\x06scores\x18\x03 \x01(\x0b\x32\x16.optrule.v1.Evaluation\x12\"\n\x06search\x18\x04 \x01(\x0b\x32\x12.optrule.v1.Search\x12&\n\x08\x65stimate\x18\x05 \x01(\x0b\x32\x14.optrule.v1.Estimate\x12\x0f\n\x07periods\x18( \x03(\x03\x12\"\n\x04\x66\x65\x65\x64\x18\x1e \x01(\x0b\x32\x14.optrule.v1.FeedSpanb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'optrule.v1.rule_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
-  _globals['_RULE']._serialized_start=248
-  _globals['_RULE']._serialized_end=780
-  _globals['_MEANCOSTS']._serialized_start=782
-  _globals['_MEANCOSTS']._serialized_end=827
-  _globals['_READING']._serialized_start=830
-  _globals['_READING']._serialized_end=959
-  _globals['_TRAINING']._serialized_start=962
-  _globals['_TRAINING']._serialized_end=1164
+  _globals['_RULE']._serialized_start=272
+  _globals['_RULE']._serialized_end=804
+  _globals['_MEANCOSTS']._serialized_start=806
+  _globals['_MEANCOSTS']._serialized_end=851
+  _globals['_READING']._serialized_start=854
+  _globals['_READING']._serialized_end=983
+  _globals['_TRAINING']._serialized_start=986
+  _globals['_TRAINING']._serialized_end=1224
 # @@protoc_insertion_point(module_scope)

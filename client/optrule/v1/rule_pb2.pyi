@@ -2,6 +2,7 @@ import datetime
 
 from google.protobuf import timestamp_pb2 as _timestamp_pb2
 from optrule.v1 import card_pb2 as _card_pb2
+from optrule.v1 import feeds_pb2 as _feeds_pb2
 from optrule.v1 import options_pb2 as _options_pb2
 from optrule.v1 import problems_pb2 as _problems_pb2
 from optrule.v1 import results_pb2 as _results_pb2
@@ -73,17 +74,19 @@ class Reading(_message.Message):
     def __init__(self, name: _Optional[str] = ..., low: _Optional[float] = ..., median: _Optional[float] = ..., high: _Optional[float] = ..., categories: _Optional[_Iterable[str]] = ...) -> None: ...
 
 class Training(_message.Message):
-    __slots__ = ("options", "fingerprint", "scores", "search", "estimate", "periods")
+    __slots__ = ("options", "fingerprint", "scores", "search", "estimate", "periods", "feed")
     OPTIONS_FIELD_NUMBER: _ClassVar[int]
     FINGERPRINT_FIELD_NUMBER: _ClassVar[int]
     SCORES_FIELD_NUMBER: _ClassVar[int]
     SEARCH_FIELD_NUMBER: _ClassVar[int]
     ESTIMATE_FIELD_NUMBER: _ClassVar[int]
     PERIODS_FIELD_NUMBER: _ClassVar[int]
+    FEED_FIELD_NUMBER: _ClassVar[int]
     options: _options_pb2.Options
     fingerprint: str
     scores: _results_pb2.Evaluation
     search: _results_pb2.Search
     estimate: _results_pb2.Estimate
     periods: _containers.RepeatedScalarFieldContainer[int]
-    def __init__(self, options: _Optional[_Union[_options_pb2.Options, _Mapping]] = ..., fingerprint: _Optional[str] = ..., scores: _Optional[_Union[_results_pb2.Evaluation, _Mapping]] = ..., search: _Optional[_Union[_results_pb2.Search, _Mapping]] = ..., estimate: _Optional[_Union[_results_pb2.Estimate, _Mapping]] = ..., periods: _Optional[_Iterable[int]] = ...) -> None: ...
+    feed: _feeds_pb2.FeedSpan
+    def __init__(self, options: _Optional[_Union[_options_pb2.Options, _Mapping]] = ..., fingerprint: _Optional[str] = ..., scores: _Optional[_Union[_results_pb2.Evaluation, _Mapping]] = ..., search: _Optional[_Union[_results_pb2.Search, _Mapping]] = ..., estimate: _Optional[_Union[_results_pb2.Estimate, _Mapping]] = ..., periods: _Optional[_Iterable[int]] = ..., feed: _Optional[_Union[_feeds_pb2.FeedSpan, _Mapping]] = ...) -> None: ...

@@ -2,6 +2,7 @@ from google.longrunning import operations_pb2 as _operations_pb2
 from google.protobuf import empty_pb2 as _empty_pb2
 from optrule.v1 import catalog_pb2 as _catalog_pb2
 from optrule.v1 import comparison_pb2 as _comparison_pb2
+from optrule.v1 import feeds_pb2 as _feeds_pb2
 from optrule.v1 import networks_pb2 as _networks_pb2
 from optrule.v1 import results_pb2 as _results_pb2
 from optrule.v1 import routing_pb2 as _routing_pb2

@@ -7,6 +7,7 @@ from google.longrunning import operations_pb2 as google_dot_longrunning_dot_oper
 from google.protobuf import empty_pb2 as google_dot_protobuf_dot_empty__pb2
 from optrule.v1 import catalog_pb2 as optrule_dot_v1_dot_catalog__pb2
 from optrule.v1 import comparison_pb2 as optrule_dot_v1_dot_comparison__pb2
+from optrule.v1 import feeds_pb2 as optrule_dot_v1_dot_feeds__pb2
 from optrule.v1 import networks_pb2 as optrule_dot_v1_dot_networks__pb2
 from optrule.v1 import results_pb2 as optrule_dot_v1_dot_results__pb2
 from optrule.v1 import routing_pb2 as optrule_dot_v1_dot_routing__pb2
@@ -136,6 +137,26 @@ class RuleServiceStub:
         self.DeleteScenarioSet = channel.unary_unary(
                 '/optrule.v1.RuleService/DeleteScenarioSet',
                 request_serializer=optrule_dot_v1_dot_scenario__sets__pb2.DeleteScenarioSetRequest.SerializeToString,
+                response_deserializer=google_dot_protobuf_dot_empty__pb2.Empty.FromString,
+                _registered_method=True)
+        self.PutReadings = channel.unary_unary(
+                '/optrule.v1.RuleService/PutReadings',
+                request_serializer=optrule_dot_v1_dot_feeds__pb2.PutReadingsRequest.SerializeToString,
+                response_deserializer=optrule_dot_v1_dot_feeds__pb2.PutReadingsResponse.FromString,
+                _registered_method=True)
+        self.GetFeed = channel.unary_unary(
+                '/optrule.v1.RuleService/GetFeed',
+                request_serializer=optrule_dot_v1_dot_feeds__pb2.GetFeedRequest.SerializeToString,
+                response_deserializer=optrule_dot_v1_dot_feeds__pb2.FeedSummary.FromString,
+                _registered_method=True)
+        self.ListFeeds = channel.unary_unary(
+                '/optrule.v1.RuleService/ListFeeds',
+                request_serializer=optrule_dot_v1_dot_feeds__pb2.ListFeedsRequest.SerializeToString,
+                response_deserializer=optrule_dot_v1_dot_feeds__pb2.ListFeedsResponse.FromString,
+                _registered_method=True)
+        self.DeleteFeed = channel.unary_unary(
+                '/optrule.v1.RuleService/DeleteFeed',
+                request_serializer=optrule_dot_v1_dot_feeds__pb2.DeleteFeedRequest.SerializeToString,
                 response_deserializer=google_dot_protobuf_dot_empty__pb2.Empty.FromString,
                 _registered_method=True)
 
@@ -303,6 +324,34 @@ class RuleServiceServicer:
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def PutReadings(self, request, context):
+        """Pushes readings to a feed. They are on disk when the call returns.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def GetFeed(self, request, context):
+        """Returns a feed, with its present readings.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ListFeeds(self, request, context):
+        """Lists feeds.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def DeleteFeed(self, request, context):
+        """Deletes a feed with its history.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
 
 def add_RuleServiceServicer_to_server(servicer, server):
     rpc_method_handlers = {
@@ -414,6 +463,26 @@ def add_RuleServiceServicer_to_server(servicer, server):
             'DeleteScenarioSet': grpc.unary_unary_rpc_method_handler(
                     servicer.DeleteScenarioSet,
                     request_deserializer=optrule_dot_v1_dot_scenario__sets__pb2.DeleteScenarioSetRequest.FromString,
+                    response_serializer=google_dot_protobuf_dot_empty__pb2.Empty.SerializeToString,
+            ),
+            'PutReadings': grpc.unary_unary_rpc_method_handler(
+                    servicer.PutReadings,
+                    request_deserializer=optrule_dot_v1_dot_feeds__pb2.PutReadingsRequest.FromString,
+                    response_serializer=optrule_dot_v1_dot_feeds__pb2.PutReadingsResponse.SerializeToString,
+            ),
+            'GetFeed': grpc.unary_unary_rpc_method_handler(
+                    servicer.GetFeed,
+                    request_deserializer=optrule_dot_v1_dot_feeds__pb2.GetFeedRequest.FromString,
+                    response_serializer=optrule_dot_v1_dot_feeds__pb2.FeedSummary.SerializeToString,
+            ),
+            'ListFeeds': grpc.unary_unary_rpc_method_handler(
+                    servicer.ListFeeds,
+                    request_deserializer=optrule_dot_v1_dot_feeds__pb2.ListFeedsRequest.FromString,
+                    response_serializer=optrule_dot_v1_dot_feeds__pb2.ListFeedsResponse.SerializeToString,
+            ),
+            'DeleteFeed': grpc.unary_unary_rpc_method_handler(
+                    servicer.DeleteFeed,
+                    request_deserializer=optrule_dot_v1_dot_feeds__pb2.DeleteFeedRequest.FromString,
                     response_serializer=google_dot_protobuf_dot_empty__pb2.Empty.SerializeToString,
             ),
     }
@@ -1013,6 +1082,114 @@ class RuleService:
             target,
             '/optrule.v1.RuleService/DeleteScenarioSet',
             optrule_dot_v1_dot_scenario__sets__pb2.DeleteScenarioSetRequest.SerializeToString,
+            google_dot_protobuf_dot_empty__pb2.Empty.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def PutReadings(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/optrule.v1.RuleService/PutReadings',
+            optrule_dot_v1_dot_feeds__pb2.PutReadingsRequest.SerializeToString,
+            optrule_dot_v1_dot_feeds__pb2.PutReadingsResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def GetFeed(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/optrule.v1.RuleService/GetFeed',
+            optrule_dot_v1_dot_feeds__pb2.GetFeedRequest.SerializeToString,
+            optrule_dot_v1_dot_feeds__pb2.FeedSummary.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ListFeeds(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/optrule.v1.RuleService/ListFeeds',
+            optrule_dot_v1_dot_feeds__pb2.ListFeedsRequest.SerializeToString,
+            optrule_dot_v1_dot_feeds__pb2.ListFeedsResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def DeleteFeed(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/optrule.v1.RuleService/DeleteFeed',
+            optrule_dot_v1_dot_feeds__pb2.DeleteFeedRequest.SerializeToString,
             google_dot_protobuf_dot_empty__pb2.Empty.FromString,
             options,
             channel_credentials,

@@ -15,39 +15,40 @@ _sym_db = _symbol_database.Default()
 
 from google.protobuf import timestamp_pb2 as google_dot_protobuf_dot_timestamp__pb2
 from google.rpc import status_pb2 as google_dot_rpc_dot_status__pb2
+from optrule.v1 import feeds_pb2 as optrule_dot_v1_dot_feeds__pb2
 from optrule.v1 import options_pb2 as optrule_dot_v1_dot_options__pb2
 from optrule.v1 import problems_pb2 as optrule_dot_v1_dot_problems__pb2
 from optrule.v1 import results_pb2 as optrule_dot_v1_dot_results__pb2
 from optrule.v1 import scenarios_pb2 as optrule_dot_v1_dot_scenarios__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x19optrule/v1/training.proto\x12\noptrule.v1\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x17google/rpc/status.proto\x1a\x18optrule/v1/options.proto\x1a\x19optrule/v1/problems.proto\x1a\x18optrule/v1/results.proto\x1a\x1aoptrule/v1/scenarios.proto\"\xef\x01\n\x0cTrainRequest\x12\x0c\n\x04name\x18\x01 \x01(\t\x12$\n\x07problem\x18\x02 \x01(\x0b\x32\x13.optrule.v1.Problem\x12*\n\tscenarios\x18\x03 \x01(\x0b\x32\x15.optrule.v1.ScenariosH\x00\x12\x16\n\x0cscenario_set\x18\x04 \x01(\tH\x00\x12$\n\x07options\x18\x05 \x01(\x0b\x32\x13.optrule.v1.Options\x12\x12\n\nrequest_id\x18\x06 \x01(\t\x12\r\n\x05light\x18\x07 \x01(\x08\x12\x16\n\x0e\x66ormat_version\x18\x08 \x01(\x05\x42\x06\n\x04\x64\x61ta\"\xf2\x01\n\x14StartTrainingRequest\x12+\n\x07targets\x18\x01 \x03(\x0b\x32\x1a.optrule.v1.TrainingTarget\x12\'\n\x05graph\x18\x02 \x01(\x0b\x32\x18.optrule.v1.ShortestPath\x12*\n\tscenarios\x18\x03 \x01(\x0b\x32\x15.optrule.v1.ScenariosH\x00\x12\x16\n\x0cscenario_set\x18\x04 \x01(\tH\x00\x12$\n\x07options\x18\x05 \x01(\x0b\x32\x13.optrule.v1.Options\x12\x12\n\nrequest_id\x18\x06 \x01(\tB\x06\n\x04\x64\x61ta\"s\n\x0eTrainingTarget\x12\x0c\n\x04name\x18\x01 \x01(\t\x12&\n\x07problem\x18\x02 \x01(\x0b\x32\x13.optrule.v1.ProblemH\x00\x12 \n\x04trip\x18\x03 \x01(\x0b\x32\x10.optrule.v1.TripH\x00\x42\t\n\x07subject\"&\n\x04Trip\x12\x0e\n\x06source\x18\x01 \x01(\t\x12\x0e\n\x06target\x18\x02 \x01(\t\"\xac\x01\n\x10TrainingMetadata\x12/\n\x0b\x63reate_time\x18\x01 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12&\n\x08progress\x18\x02 \x01(\x0b\x32\x14.optrule.v1.Progress\x12\x12\n\nrule_count\x18\x03 \x01(\x05\x12+\n\x07results\x18\x04 \x03(\x0b\x32\x1a.optrule.v1.TrainingResult\"D\n\x15StartTrainingResponse\x12+\n\x07results\x18\x01 \x03(\x0b\x32\x1a.optrule.v1.TrainingResult\"z\n\x0eTrainingResult\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x0f\n\x07version\x18\x02 \x01(\x05\x12\x17\n\ngap_closed\x18\x03 \x01(\x01H\x00\x88\x01\x01\x12!\n\x05\x65rror\x18\x04 \x01(\x0b\x32\x12.google.rpc.StatusB\r\n\x0b_gap_closed\"\xe5\x02\n\x0f\x45valuateRequest\x12\x0c\n\x04rule\x18\x01 \x01(\t\x12*\n\tscenarios\x18\x02 \x01(\x0b\x32\x15.optrule.v1.ScenariosH\x00\x12\x16\n\x0cscenario_set\x18\x03 \x01(\tH\x00\x12\x30\n\x0bmin_sum_min\x18\x04 \x01(\x0e\x32\x1b.optrule.v1.MinSumMinMethod\x12\x1b\n\x0esolution_count\x18\x05 \x01(\x05H\x01\x88\x01\x01\x12\x17\n\ntime_limit\x18\x06 \x01(\x01H\x02\x88\x01\x01\x12\x12\n\nrequest_id\x18\x07 \x01(\t\x12\x11\n\x04lead\x18\x08 \x01(\x01H\x03\x88\x01\x01\x12\x12\n\nspeed_unit\x18\t \x01(\t\x12\x12\n\x05\x64rive\x18\n \x01(\x08H\x04\x88\x01\x01\x12\x0c\n\x04unit\x18\x0b \x01(\tB\x06\n\x04\x64\x61taB\x11\n\x0f_solution_countB\r\n\x0b_time_limitB\x07\n\x05_leadB\x08\n\x06_drive\"\x9f\x02\n\x16\x43omputeTradeoffRequest\x12$\n\x07problem\x18\x01 \x01(\x0b\x32\x13.optrule.v1.Problem\x12*\n\tscenarios\x18\x02 \x01(\x0b\x32\x15.optrule.v1.ScenariosH\x00\x12\x16\n\x0cscenario_set\x18\x03 \x01(\tH\x00\x12/\n\x0etest_scenarios\x18\x04 \x01(\x0b\x32\x15.optrule.v1.ScenariosH\x01\x12\x1b\n\x11test_scenario_set\x18\x05 \x01(\tH\x01\x12$\n\x07options\x18\x06 \x01(\x0b\x32\x13.optrule.v1.Options\x12\x12\n\nrequest_id\x18\x07 \x01(\tB\x06\n\x04\x64\x61taB\x0b\n\ttest_data\"(\n\x12GetProgressRequest\x12\x12\n\nrequest_id\x18\x01 \x01(\t*s\n\x0fMinSumMinMethod\x12\"\n\x1eMIN_SUM_MIN_METHOD_UNSPECIFIED\x10\x00\x12 \n\x1cMIN_SUM_MIN_METHOD_HEURISTIC\x10\x01\x12\x1a\n\x16MIN_SUM_MIN_METHOD_MIP\x10\x02\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x19optrule/v1/training.proto\x12\noptrule.v1\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x17google/rpc/status.proto\x1a\x16optrule/v1/feeds.proto\x1a\x18optrule/v1/options.proto\x1a\x19optrule/v1/problems.proto\x1a\x18optrule/v1/results.proto\x1a\x1aoptrule/v1/scenarios.proto\"\x93\x02\n\x0cTrainRequest\x12\x0c\n\x04name\x18\x01 \x01(\t\x12$\n\x07problem\x18\x02 \x01(\x0b\x32\x13.optrule.v1.Problem\x12*\n\tscenarios\x18\x03 \x01(\x0b\x32\x15.optrule.v1.ScenariosH\x00\x12\x16\n\x0cscenario_set\x18\x04 \x01(\tH\x00\x12\"\n\x04\x66\x65\x65\x64\x18\x1e \x01(\x0b\x32\x14.optrule.v1.FeedSpan\x12$\n\x07options\x18\x05 \x01(\x0b\x32\x13.optrule.v1.Options\x12\x12\n\nrequest_id\x18\x06 \x01(\t\x12\r\n\x05light\x18\x07 \x01(\x08\x12\x16\n\x0e\x66ormat_version\x18\x08 \x01(\x05\x42\x06\n\x04\x64\x61ta\"\x96\x02\n\x14StartTrainingRequest\x12+\n\x07targets\x18\x01 \x03(\x0b\x32\x1a.optrule.v1.TrainingTarget\x12\'\n\x05graph\x18\x02 \x01(\x0b\x32\x18.optrule.v1.ShortestPath\x12*\n\tscenarios\x18\x03 \x01(\x0b\x32\x15.optrule.v1.ScenariosH\x00\x12\x16\n\x0cscenario_set\x18\x04 \x01(\tH\x00\x12\"\n\x04\x66\x65\x65\x64\x18\x1e \x01(\x0b\x32\x14.optrule.v1.FeedSpan\x12$\n\x07options\x18\x05 \x01(\x0b\x32\x13.optrule.v1.Options\x12\x12\n\nrequest_id\x18\x06 \x01(\tB\x06\n\x04\x64\x61ta\"s\n\x0eTrainingTarget\x12\x0c\n\x04name\x18\x01 \x01(\t\x12&\n\x07problem\x18\x02 \x01(\x0b\x32\x13.optrule.v1.ProblemH\x00\x12 \n\x04trip\x18\x03 \x01(\x0b\x32\x10.optrule.v1.TripH\x00\x42\t\n\x07subject\"&\n\x04Trip\x12\x0e\n\x06source\x18\x01 \x01(\t\x12\x0e\n\x06target\x18\x02 \x01(\t\"\xac\x01\n\x10TrainingMetadata\x12/\n\x0b\x63reate_time\x18\x01 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12&\n\x08progress\x18\x02 \x01(\x0b\x32\x14.optrule.v1.Progress\x12\x12\n\nrule_count\x18\x03 \x01(\x05\x12+\n\x07results\x18\x04 \x03(\x0b\x32\x1a.optrule.v1.TrainingResult\"D\n\x15StartTrainingResponse\x12+\n\x07results\x18\x01 \x03(\x0b\x32\x1a.optrule.v1.TrainingResult\"z\n\x0eTrainingResult\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x0f\n\x07version\x18\x02 \x01(\x05\x12\x17\n\ngap_closed\x18\x03 \x01(\x01H\x00\x88\x01\x01\x12!\n\x05\x65rror\x18\x04 \x01(\x0b\x32\x12.google.rpc.StatusB\r\n\x0b_gap_closed\"\x89\x03\n\x0f\x45valuateRequest\x12\x0c\n\x04rule\x18\x01 \x01(\t\x12*\n\tscenarios\x18\x02 \x01(\x0b\x32\x15.optrule.v1.ScenariosH\x00\x12\x16\n\x0cscenario_set\x18\x03 \x01(\tH\x00\x12\"\n\x04\x66\x65\x65\x64\x18\x1e \x01(\x0b\x32\x14.optrule.v1.FeedSpan\x12\x30\n\x0bmin_sum_min\x18\x04 \x01(\x0e\x32\x1b.optrule.v1.MinSumMinMethod\x12\x1b\n\x0esolution_count\x18\x05 \x01(\x05H\x01\x88\x01\x01\x12\x17\n\ntime_limit\x18\x06 \x01(\x01H\x02\x88\x01\x01\x12\x12\n\nrequest_id\x18\x07 \x01(\t\x12\x11\n\x04lead\x18\x08 \x01(\x01H\x03\x88\x01\x01\x12\x12\n\nspeed_unit\x18\t \x01(\t\x12\x12\n\x05\x64rive\x18\n \x01(\x08H\x04\x88\x01\x01\x12\x0c\n\x04unit\x18\x0b \x01(\tB\x06\n\x04\x64\x61taB\x11\n\x0f_solution_countB\r\n\x0b_time_limitB\x07\n\x05_leadB\x08\n\x06_drive\"\xc3\x02\n\x16\x43omputeTradeoffRequest\x12$\n\x07problem\x18\x01 \x01(\x0b\x32\x13.optrule.v1.Problem\x12*\n\tscenarios\x18\x02 \x01(\x0b\x32\x15.optrule.v1.ScenariosH\x00\x12\x16\n\x0cscenario_set\x18\x03 \x01(\tH\x00\x12\"\n\x04\x66\x65\x65\x64\x18\x1e \x01(\x0b\x32\x14.optrule.v1.FeedSpan\x12/\n\x0etest_scenarios\x18\x04 \x01(\x0b\x32\x15.optrule.v1.ScenariosH\x01\x12\x1b\n\x11test_scenario_set\x18\x05 \x01(\tH\x01\x12$\n\x07options\x18\x06 \x01(\x0b\x32\x13.optrule.v1.Options\x12\x12\n\nrequest_id\x18\x07 \x01(\tB\x06\n\x04\x64\x61taB\x0b\n\ttest_data\"(\n\x12GetProgressRequest\x12\x12\n\nrequest_id\x18\x01 \x01(\t*s\n\x0fMinSumMinMethod\x12\"\n\x1eMIN_SUM_MIN_METHOD_UNSPECIFIED\x10\x00\x12 \n\x1cMIN_SUM_MIN_METHOD_HEURISTIC\x10\x01\x12\x1a\n\x16MIN_SUM_MIN_METHOD_MIP\x10\x02\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'optrule.v1.training_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
-  _globals['_MINSUMMINMETHOD']._serialized_start=1911
-  _globals['_MINSUMMINMETHOD']._serialized_end=2026
-  _globals['_TRAINREQUEST']._serialized_start=207
-  _globals['_TRAINREQUEST']._serialized_end=446
-  _globals['_STARTTRAININGREQUEST']._serialized_start=449
-  _globals['_STARTTRAININGREQUEST']._serialized_end=691
-  _globals['_TRAININGTARGET']._serialized_start=693
-  _globals['_TRAININGTARGET']._serialized_end=808
-  _globals['_TRIP']._serialized_start=810
-  _globals['_TRIP']._serialized_end=848
-  _globals['_TRAININGMETADATA']._serialized_start=851
-  _globals['_TRAININGMETADATA']._serialized_end=1023
-  _globals['_STARTTRAININGRESPONSE']._serialized_start=1025
-  _globals['_STARTTRAININGRESPONSE']._serialized_end=1093
-  _globals['_TRAININGRESULT']._serialized_start=1095
-  _globals['_TRAININGRESULT']._serialized_end=1217
-  _globals['_EVALUATEREQUEST']._serialized_start=1220
-  _globals['_EVALUATEREQUEST']._serialized_end=1577
-  _globals['_COMPUTETRADEOFFREQUEST']._serialized_start=1580
-  _globals['_COMPUTETRADEOFFREQUEST']._serialized_end=1867
-  _globals['_GETPROGRESSREQUEST']._serialized_start=1869
-  _globals['_GETPROGRESSREQUEST']._serialized_end=1909
+  _globals['_MINSUMMINMETHOD']._serialized_start=2079
+  _globals['_MINSUMMINMETHOD']._serialized_end=2194
+  _globals['_TRAINREQUEST']._serialized_start=231
+  _globals['_TRAINREQUEST']._serialized_end=506
+  _globals['_STARTTRAININGREQUEST']._serialized_start=509
+  _globals['_STARTTRAININGREQUEST']._serialized_end=787
+  _globals['_TRAININGTARGET']._serialized_start=789
+  _globals['_TRAININGTARGET']._serialized_end=904
+  _globals['_TRIP']._serialized_start=906
+  _globals['_TRIP']._serialized_end=944
+  _globals['_TRAININGMETADATA']._serialized_start=947
+  _globals['_TRAININGMETADATA']._serialized_end=1119
+  _globals['_STARTTRAININGRESPONSE']._serialized_start=1121
+  _globals['_STARTTRAININGRESPONSE']._serialized_end=1189
+  _globals['_TRAININGRESULT']._serialized_start=1191
+  _globals['_TRAININGRESULT']._serialized_end=1313
+  _globals['_EVALUATEREQUEST']._serialized_start=1316
+  _globals['_EVALUATEREQUEST']._serialized_end=1709
+  _globals['_COMPUTETRADEOFFREQUEST']._serialized_start=1712
+  _globals['_COMPUTETRADEOFFREQUEST']._serialized_end=2035
+  _globals['_GETPROGRESSREQUEST']._serialized_start=2037
+  _globals['_GETPROGRESSREQUEST']._serialized_end=2077
 # @@protoc_insertion_point(module_scope)

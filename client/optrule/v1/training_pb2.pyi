@@ -2,6 +2,7 @@ import datetime
 
 from google.protobuf import timestamp_pb2 as _timestamp_pb2
 from google.rpc import status_pb2 as _status_pb2
+from optrule.v1 import feeds_pb2 as _feeds_pb2
 from optrule.v1 import options_pb2 as _options_pb2
 from optrule.v1 import problems_pb2 as _problems_pb2
 from optrule.v1 import results_pb2 as _results_pb2
@@ -25,11 +26,12 @@ MIN_SUM_MIN_METHOD_HEURISTIC: MinSumMinMethod
 MIN_SUM_MIN_METHOD_MIP: MinSumMinMethod
 
 class TrainRequest(_message.Message):
-    __slots__ = ("name", "problem", "scenarios", "scenario_set", "options", "request_id", "light", "format_version")
+    __slots__ = ("name", "problem", "scenarios", "scenario_set", "feed", "options", "request_id", "light", "format_version")
     NAME_FIELD_NUMBER: _ClassVar[int]
     PROBLEM_FIELD_NUMBER: _ClassVar[int]
     SCENARIOS_FIELD_NUMBER: _ClassVar[int]
     SCENARIO_SET_FIELD_NUMBER: _ClassVar[int]
+    FEED_FIELD_NUMBER: _ClassVar[int]
     OPTIONS_FIELD_NUMBER: _ClassVar[int]
     REQUEST_ID_FIELD_NUMBER: _ClassVar[int]
     LIGHT_FIELD_NUMBER: _ClassVar[int]
@@ -38,27 +40,30 @@ class TrainRequest(_message.Message):
     problem: _problems_pb2.Problem
     scenarios: _scenarios_pb2.Scenarios
     scenario_set: str
+    feed: _feeds_pb2.FeedSpan
     options: _options_pb2.Options
     request_id: str
     light: bool
     format_version: int
-    def __init__(self, name: _Optional[str] = ..., problem: _Optional[_Union[_problems_pb2.Problem, _Mapping]] = ..., scenarios: _Optional[_Union[_scenarios_pb2.Scenarios, _Mapping]] = ..., scenario_set: _Optional[str] = ..., options: _Optional[_Union[_options_pb2.Options, _Mapping]] = ..., request_id: _Optional[str] = ..., light: _Optional[bool] = ..., format_version: _Optional[int] = ...) -> None: ...
+    def __init__(self, name: _Optional[str] = ..., problem: _Optional[_Union[_problems_pb2.Problem, _Mapping]] = ..., scenarios: _Optional[_Union[_scenarios_pb2.Scenarios, _Mapping]] = ..., scenario_set: _Optional[str] = ..., feed: _Optional[_Union[_feeds_pb2.FeedSpan, _Mapping]] = ..., options: _Optional[_Union[_options_pb2.Options, _Mapping]] = ..., request_id: _Optional[str] = ..., light: _Optional[bool] = ..., format_version: _Optional[int] = ...) -> None: ...
 
 class StartTrainingRequest(_message.Message):
-    __slots__ = ("targets", "graph", "scenarios", "scenario_set", "options", "request_id")
+    __slots__ = ("targets", "graph", "scenarios", "scenario_set", "feed", "options", "request_id")
     TARGETS_FIELD_NUMBER: _ClassVar[int]
     GRAPH_FIELD_NUMBER: _ClassVar[int]
     SCENARIOS_FIELD_NUMBER: _ClassVar[int]
     SCENARIO_SET_FIELD_NUMBER: _ClassVar[int]
+    FEED_FIELD_NUMBER: _ClassVar[int]
     OPTIONS_FIELD_NUMBER: _ClassVar[int]
     REQUEST_ID_FIELD_NUMBER: _ClassVar[int]
     targets: _containers.RepeatedCompositeFieldContainer[TrainingTarget]
     graph: _problems_pb2.ShortestPath
     scenarios: _scenarios_pb2.Scenarios
     scenario_set: str
+    feed: _feeds_pb2.FeedSpan
     options: _options_pb2.Options
     request_id: str
-    def __init__(self, targets: _Optional[_Iterable[_Union[TrainingTarget, _Mapping]]] = ..., graph: _Optional[_Union[_problems_pb2.ShortestPath, _Mapping]] = ..., scenarios: _Optional[_Union[_scenarios_pb2.Scenarios, _Mapping]] = ..., scenario_set: _Optional[str] = ..., options: _Optional[_Union[_options_pb2.Options, _Mapping]] = ..., request_id: _Optional[str] = ...) -> None: ...
+    def __init__(self, targets: _Optional[_Iterable[_Union[TrainingTarget, _Mapping]]] = ..., graph: _Optional[_Union[_problems_pb2.ShortestPath, _Mapping]] = ..., scenarios: _Optional[_Union[_scenarios_pb2.Scenarios, _Mapping]] = ..., scenario_set: _Optional[str] = ..., feed: _Optional[_Union[_feeds_pb2.FeedSpan, _Mapping]] = ..., options: _Optional[_Union[_options_pb2.Options, _Mapping]] = ..., request_id: _Optional[str] = ...) -> None: ...
 
 class TrainingTarget(_message.Message):
     __slots__ = ("name", "problem", "trip")
@@ -109,10 +114,11 @@ class TrainingResult(_message.Message):
     def __init__(self, name: _Optional[str] = ..., version: _Optional[int] = ..., gap_closed: _Optional[float] = ..., error: _Optional[_Union[_status_pb2.Status, _Mapping]] = ...) -> None: ...
 
 class EvaluateRequest(_message.Message):
-    __slots__ = ("rule", "scenarios", "scenario_set", "min_sum_min", "solution_count", "time_limit", "request_id", "lead", "speed_unit", "drive", "unit")
+    __slots__ = ("rule", "scenarios", "scenario_set", "feed", "min_sum_min", "solution_count", "time_limit", "request_id", "lead", "speed_unit", "drive", "unit")
     RULE_FIELD_NUMBER: _ClassVar[int]
     SCENARIOS_FIELD_NUMBER: _ClassVar[int]
     SCENARIO_SET_FIELD_NUMBER: _ClassVar[int]
+    FEED_FIELD_NUMBER: _ClassVar[int]
     MIN_SUM_MIN_FIELD_NUMBER: _ClassVar[int]
     SOLUTION_COUNT_FIELD_NUMBER: _ClassVar[int]
     TIME_LIMIT_FIELD_NUMBER: _ClassVar[int]
@@ -124,6 +130,7 @@ class EvaluateRequest(_message.Message):
     rule: str
     scenarios: _scenarios_pb2.Scenarios
     scenario_set: str
+    feed: _feeds_pb2.FeedSpan
     min_sum_min: MinSumMinMethod
     solution_count: int
     time_limit: float
@@ -132,13 +139,14 @@ class EvaluateRequest(_message.Message):
     speed_unit: str
     drive: bool
     unit: str
-    def __init__(self, rule: _Optional[str] = ..., scenarios: _Optional[_Union[_scenarios_pb2.Scenarios, _Mapping]] = ..., scenario_set: _Optional[str] = ..., min_sum_min: _Optional[_Union[MinSumMinMethod, str]] = ..., solution_count: _Optional[int] = ..., time_limit: _Optional[float] = ..., request_id: _Optional[str] = ..., lead: _Optional[float] = ..., speed_unit: _Optional[str] = ..., drive: _Optional[bool] = ..., unit: _Optional[str] = ...) -> None: ...
+    def __init__(self, rule: _Optional[str] = ..., scenarios: _Optional[_Union[_scenarios_pb2.Scenarios, _Mapping]] = ..., scenario_set: _Optional[str] = ..., feed: _Optional[_Union[_feeds_pb2.FeedSpan, _Mapping]] = ..., min_sum_min: _Optional[_Union[MinSumMinMethod, str]] = ..., solution_count: _Optional[int] = ..., time_limit: _Optional[float] = ..., request_id: _Optional[str] = ..., lead: _Optional[float] = ..., speed_unit: _Optional[str] = ..., drive: _Optional[bool] = ..., unit: _Optional[str] = ...) -> None: ...
 
 class ComputeTradeoffRequest(_message.Message):
-    __slots__ = ("problem", "scenarios", "scenario_set", "test_scenarios", "test_scenario_set", "options", "request_id")
+    __slots__ = ("problem", "scenarios", "scenario_set", "feed", "test_scenarios", "test_scenario_set", "options", "request_id")
     PROBLEM_FIELD_NUMBER: _ClassVar[int]
     SCENARIOS_FIELD_NUMBER: _ClassVar[int]
     SCENARIO_SET_FIELD_NUMBER: _ClassVar[int]
+    FEED_FIELD_NUMBER: _ClassVar[int]
     TEST_SCENARIOS_FIELD_NUMBER: _ClassVar[int]
     TEST_SCENARIO_SET_FIELD_NUMBER: _ClassVar[int]
     OPTIONS_FIELD_NUMBER: _ClassVar[int]
@@ -146,11 +154,12 @@ class ComputeTradeoffRequest(_message.Message):
     problem: _problems_pb2.Problem
     scenarios: _scenarios_pb2.Scenarios
     scenario_set: str
+    feed: _feeds_pb2.FeedSpan
     test_scenarios: _scenarios_pb2.Scenarios
     test_scenario_set: str
     options: _options_pb2.Options
     request_id: str
-    def __init__(self, problem: _Optional[_Union[_problems_pb2.Problem, _Mapping]] = ..., scenarios: _Optional[_Union[_scenarios_pb2.Scenarios, _Mapping]] = ..., scenario_set: _Optional[str] = ..., test_scenarios: _Optional[_Union[_scenarios_pb2.Scenarios, _Mapping]] = ..., test_scenario_set: _Optional[str] = ..., options: _Optional[_Union[_options_pb2.Options, _Mapping]] = ..., request_id: _Optional[str] = ...) -> None: ...
+    def __init__(self, problem: _Optional[_Union[_problems_pb2.Problem, _Mapping]] = ..., scenarios: _Optional[_Union[_scenarios_pb2.Scenarios, _Mapping]] = ..., scenario_set: _Optional[str] = ..., feed: _Optional[_Union[_feeds_pb2.FeedSpan, _Mapping]] = ..., test_scenarios: _Optional[_Union[_scenarios_pb2.Scenarios, _Mapping]] = ..., test_scenario_set: _Optional[str] = ..., options: _Optional[_Union[_options_pb2.Options, _Mapping]] = ..., request_id: _Optional[str] = ...) -> None: ...
 
 class GetProgressRequest(_message.Message):
     __slots__ = ("request_id",)

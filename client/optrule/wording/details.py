@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from optrule.model.feeds import span_in_utc
 from optrule.model.questions import Linear, Term
 from optrule.model.rule import questions_in
 from optrule.model.stretches import STRETCH
@@ -21,6 +22,8 @@ def details(outline: Outline) -> str:
     lines += [*_stretches(outline), *_estimates(outline), *_solutions(outline)]
     if outline.detours and training:
         lines += training_record(training, outline.names)
+    if training and (span := training.feed):
+        lines.append(f"Trained on the feed {plain(span.name)}, {span_in_utc(span)}.")
     return "\n".join(["Details", *map(listing, lines)])
 
 

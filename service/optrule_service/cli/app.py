@@ -30,6 +30,10 @@ COMMANDS = {
     "delete": "catalog.delete",
     "serve": "serve.serve",
     "compile": "compile.compile_engine",
+    "feed put": "pushing.put",
+    "feed list": "feeds.list_feeds",
+    "feed show": "feeds.show",
+    "feed delete": "feeds.delete",
     "scenario-sets upload": "catalog.upload_set",
     "scenario-sets list": "catalog.list_sets",
     "scenario-sets delete": "catalog.delete_set",
@@ -38,6 +42,7 @@ COMMANDS = {
     "operations cancel": "operations.cancel",
 }
 FAMILIES = {
+    "feed": "Push live readings to a feed in the store, and list, inspect and delete feeds.",
     "scenario-sets": "Upload, list and delete the scenario sets in the store.",
     "operations": "Follow and cancel training that runs in the background.",
 }

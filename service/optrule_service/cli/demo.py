@@ -15,6 +15,7 @@ from optrule.wording.score_tables import score_table
 from optrule.wording.values import plain
 from optrule_service.cli import city, console, flags
 from optrule_service.cli.connection import Connection
+from optrule_service.cli.demo_feed import serve_city
 
 if TYPE_CHECKING:
     from optrule import Client
@@ -30,12 +31,19 @@ def demo(
     save: Annotated[
         Path | None, typer.Option(metavar="DIR", help="Keep the city's files in this folder.")
     ] = None,
+    serve: Annotated[
+        bool, typer.Option("--serve", help="Replay the city's feed, and serve its live page.")
+    ] = False,
     as_json: flags.AsJson = False,
 ) -> None:
     """Try it all on a small simulated city. Your own store is left alone."""
+    if serve:
+        flags.refuse({"--json": as_json}, "cannot be combined with --serve")
     with tempfile.TemporaryDirectory(prefix="optrule-demo-") as scratch:
         folder = save or Path(scratch)
         save_city(folder)
+        if serve:
+            serve_city(folder, Path(scratch, "store.db"), _RULES["signs"])
         service = Connection(store=str(Path(scratch, "store.db"))).open(warm=True)
         stage = "training (the first run also compiles the engine)"
         with service as client, console.progress_bar(stage):
@@ -129,7 +137,10 @@ def _title(text: str) -> str:
 
 def _next_steps(folder: Path | None) -> str:
     if folder is None:
-        return "To try the other commands on this city, keep its files: optrule demo --save city"
+        return (
+            "To watch the signs follow the city's feed in a browser: optrule demo --serve\n"
+            "To try the other commands on this city, keep its files: optrule demo --save city"
+        )
     return (
         f"The city's files are in {plain(str(folder))}. There, try:\n"
         "  optrule train commute --scenarios train.csv --edges edges.csv "

@@ -1,11 +1,13 @@
 """Arguments and flags that several commands share."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Annotated
 
 import typer
+
+from optrule.util.checks import quoted
 
 RuleName = Annotated[
     str,
@@ -44,6 +46,10 @@ ScenarioFile = Annotated[
         help="A CSV, Excel or Parquet file of scenarios, or a folder. Repeat it to join several.",
     ),
 ]
+Assignments = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="NAME=VALUE", help="A reading; NAME= is an empty one."),
+]
 SetName = Annotated[
     str | None,
     typer.Option("--scenario-set", metavar="NAME", help="An uploaded set, in place of the file."),
@@ -79,3 +85,18 @@ def names(values: Iterable[str] | None) -> list[str]:
 def either_way(drive: bool | None) -> dict[str, object]:
     """The flag of the drive for `refuse`, which would take --no-drive for no flag at all."""
     return {"--drive" if drive else "--no-drive": drive is not None}
+
+
+def assigned(assignments: Sequence[str], known: Sequence[str]) -> dict[str, str]:
+    """The readings of --set, as text: the service knows which are numbers, and which codes."""
+    readings = {}
+    for text in assignments:
+        # A name may itself hold an equals sign.
+        fitting = [name for name in known if text.startswith(f"{name}=")]
+        name = max(fitting, key=len, default=text.partition("=")[0])
+        if "=" not in text or not name:
+            raise UsageError(f"--set needs NAME=VALUE, not {quoted(text)}")
+        if name in readings:
+            raise UsageError(f"--set gives {quoted(name)} twice")
+        readings[name] = text[len(name) + 1 :]
+    return readings

@@ -95,6 +95,10 @@ class Inputs:
             raise InvalidInput(f"{plan}: two vehicles differ only in an @, which no name may have")
         return dict(named)
 
+    def roads(self) -> tuple[Network, dict[str, float]]:
+        """The network alone, and its edges' lengths if the readings are speeds."""
+        return self._network(), self._lengths or {}
+
     def scenarios(self, path: Paths, problem: Problem) -> Scenarios:
         """Read the scenarios for a problem that this has read."""
         self._check_graph_is_apart([path] if isinstance(path, Path) else path)
@@ -104,7 +108,7 @@ class Inputs:
         with self.naming_likely_costs():
             return reader.scenarios(path, problem=problem, **lengths)
 
-    def fitted(self, problem: Problem, scenarios: Scenarios | str) -> Problem:
+    def fitted(self, problem: Problem, scenarios: object) -> Problem:
         """The problem with an edge for each direction's column, less what --gaps left out."""
         if not isinstance(scenarios, Scenarios):
             return problem

@@ -13,6 +13,7 @@ from optrule.wording.tables import TextTable
 from optrule.wording.values import plain
 from optrule_service.cli import console, flags
 from optrule_service.cli.connection import Connection
+from optrule_service.cli.history import History
 from optrule_service.cli.reading import Reader
 
 if TYPE_CHECKING:
@@ -22,7 +23,7 @@ NOT_BETTER = 3
 
 
 @dataclass(frozen=True)
-class Evidence:
+class Evidence(History):
     """The scenarios to compare two rules on, and whether to drive them."""
 
     path: flags.ScenarioFile = None
@@ -31,12 +32,13 @@ class Evidence:
 
     @property
     def given(self) -> dict[str, object]:
-        return {"--scenarios": self.path, "--scenario-set": self.set_name}
+        return {"--scenarios": self.path, "--scenario-set": self.set_name, "--feed": self.feed}
 
     def compare(
         self, client: "Client", old: Rule, new: Rule, reader: Reader, unit: str
     ) -> Comparison:
-        scenarios = reader.scenarios(self.path, rule=new) if self.path else str(self.set_name)
+        stored = self.span(client, reader) or str(self.set_name)
+        scenarios = reader.scenarios(self.path, rule=new) if self.path else stored
         for rule in (old, new):
             if is_training_data(rule, scenarios):
                 seen = f"{rule.name}@{rule.version} was trained on these scenarios"
@@ -63,7 +65,7 @@ def compare(
 ) -> None:
     """Score two rules on the same scenarios, and say what changed."""
     flags.need_one(evidence.given)
-    reader.check(evidence.path)
+    evidence.check(reader, evidence.path)
     with connection.open(warm=True) as client:
         old, new = client.get_rule(baseline), client.get_rule(candidate)
         found = evidence.compare(client, old, new, reader, unit)
@@ -105,7 +107,7 @@ def alias(
         flags.need_one(evidence.given)
     else:
         flags.refuse(evidence.given | flags.either_way(evidence.drive), "needs --if-better")
-    reader.check(evidence.path)
+    evidence.check(reader, evidence.path)
     with connection.open(warm=if_better) as client:
         if remove:
             client.delete_alias(name, word)

@@ -88,10 +88,12 @@ class Reader:
 
     def scenarios(self, path: Paths, **defaults: Any) -> Scenarios:
         """Read files. `defaults` are the keywords to use where no flag is given."""
+        return Scenarios.from_file(path, **(defaults | self.keywords()))
+
+    def keywords(self) -> dict[str, Any]:
         lists = {"meta": names(self.meta), "categories": names(self.categories)}
         flags = asdict(self) | lists | {"no_data": self._codes()}
-        given: dict[str, Any] = {name: at for name, at in flags.items() if at not in (None, "")}
-        return Scenarios.from_file(path, **(defaults | given))
+        return {name: at for name, at in flags.items() if at not in (None, "")}
 
     def _codes(self) -> list[float]:
         try:

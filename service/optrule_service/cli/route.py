@@ -1,7 +1,6 @@
 """`optrule route`."""
 
 import json
-from collections.abc import Sequence
 from dataclasses import replace
 from functools import cache
 from typing import Annotated, Any
@@ -10,22 +9,22 @@ import typer
 
 from optrule import Decision, Rule
 from optrule.model.decisions import GeometryForm, OnMissing
-from optrule.util.checks import quoted
 from optrule.v1 import routing_pb2
 from optrule.wording.decisions import explained, in_one_line, summed_up
 from optrule.wording.outline import Outline
 from optrule.wording.values import rounded
 from optrule_service.cli import console, flags
 from optrule_service.cli.connection import Connection
+from optrule_service.cli.feeds import in_round_figures
 from optrule_service.cli.reading import Reader
 
 
 def route(
     name: flags.RuleName,
     *,
-    assignments: Annotated[
-        list[str] | None,
-        typer.Option("--set", metavar="NAME=VALUE", help="A reading; NAME= is an empty one."),
+    assignments: flags.Assignments = None,
+    feed: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Take all other readings from this feed.")
     ] = None,
     path: flags.ScenarioFile = None,
     on_missing: Annotated[
@@ -66,34 +65,40 @@ def route(
         rule = client.get_rule(name)
         how: dict[str, Any] = {"on_missing": on_missing, "closed": flags.names(closed)}
         how |= {"nodes": list_nodes, "at": at, "came_by": came_by, "stops_done": stops_done}
-        how |= {"to": to, "geometry": geometry}
+        how |= {"to": to, "geometry": geometry, "feed": feed}
         decisions: list[Decision]
         if path:
             scenarios = reader.scenarios(path, rule=rule, gaps="keep")
             decisions = client.route_batch(rule, scenarios, **how)
         else:
             _check_zone(reader.time_zone, rule)
-            readings = _readings(assignments or [], rule)
+            known = [*(reading.name for reading in rule.readings), *rule.problem.item_ids]
+            readings = flags.assigned(assignments or [], known)
             decisions = [client.route(rule, readings, speed_unit=reader.speed_unit, **how)]
     outline = Outline(rule, unit)
 
     @cache  # a rule gives the same few answers again and again
     def shared(decision: Decision) -> Any:
         if as_json:
-            return console.json_fields(replace(decision, expected_cost=None), routing_pb2.Decision)
+            return console.json_fields(
+                replace(decision, expected_cost=None, readings_age=None), routing_pb2.Decision
+            )
         return (in_one_line if path else explained)(outline, decision)
 
     for row, decision in enumerate(decisions, start=1):
         cost = decision.expected_cost
         if as_json:
-            console.say(
-                json.dumps(shared(decision) | ({} if cost is None else {"expectedCost": cost}))
-            )
+            own = {"expectedCost": cost, "readingsAge": decision.readings_age}
+            own = {field: figure for field, figure in own.items() if figure is not None}
+            console.say(json.dumps(shared(decision) | own))
         elif path:
             expected = "" if cost is None else f" [expected: {rounded(cost, outline.names.unit)}]"
             console.say(f"{row}. {shared(decision)}{expected}")
         else:
             console.say(shared(decision))
+    if feed and not as_json:
+        age = max(decision.readings_age or 0.0 for decision in decisions)
+        console.say(f"The feed's readings are {in_round_figures(age)} old.")
     for warning in summed_up(decisions):
         console.warn(warning)
 
@@ -105,19 +110,3 @@ def _check_zone(zone: str | None, rule: Rule) -> None:
             f"--time-zone needs --scenarios, or must be the rule's own zone ({own or 'none'}); "
             "give a timestamp with its offset"
         )
-
-
-def _readings(assignments: Sequence[str], rule: Rule) -> dict[str, str]:
-    """The values stay text: the service knows which are numbers, and `007` may be a category."""
-    known = [*(reading.name for reading in rule.readings), *rule.problem.item_ids]
-    readings = {}
-    for text in assignments:
-        # A name may itself hold an equals sign.
-        fitting = [name for name in known if text.startswith(f"{name}=")]
-        name = max(fitting, key=len, default=text.partition("=")[0])
-        if "=" not in text or not name:
-            raise flags.UsageError(f"--set needs NAME=VALUE, not {quoted(text)}")
-        if name in readings:
-            raise flags.UsageError(f"--set gives {quoted(name)} twice")
-        readings[name] = text[len(name) + 1 :]
-    return readings

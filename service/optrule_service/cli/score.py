@@ -13,6 +13,7 @@ from optrule.wording.score_tables import as_text
 from optrule.wording.tradeoffs import tradeoff_table
 from optrule_service.cli import console, flags
 from optrule_service.cli.connection import Connection
+from optrule_service.cli.history import History
 from optrule_service.cli.problems import Inputs
 from optrule_service.cli.reading import Reader
 from optrule_service.cli.settings import Settings
@@ -24,6 +25,7 @@ def evaluate(
     *,
     path: flags.ScenarioFile = None,
     set_name: flags.SetName = None,
+    history: History,
     min_sum_min: Annotated[
         MinSumMinMethod | None,
         typer.Option(help="Also find the best few solutions with no rule to choose among them."),
@@ -44,14 +46,15 @@ def evaluate(
     connection: Connection,
 ) -> None:
     """Score a rule beside the fixed solution and the optimum."""
-    flags.need_one({"--scenarios": path, "--scenario-set": set_name})
-    reader.check(path)
+    flags.need_one({"--scenarios": path, "--scenario-set": set_name, "--feed": history.feed})
+    history.check(reader, path)
     if min_sum_min is None:
         extras = {"--solution-count": solution_count, "--time-limit": time_limit}
         flags.refuse(extras, "needs --min-sum-min")
     with connection.open(warm=True) as client, console.progress_bar("evaluating") as progress:
         rule = client.get_rule(name)
-        scenarios = reader.scenarios(path, rule=rule) if path else str(set_name)
+        stored = history.span(client, reader) or str(set_name)
+        scenarios = reader.scenarios(path, rule=rule) if path else stored
         scores = client.evaluate(
             rule,
             scenarios,
@@ -73,6 +76,7 @@ def tradeoff(
     *,
     path: flags.ScenarioFile = None,
     set_name: flags.SetName = None,
+    history: History,
     test: Annotated[
         list[Path] | None,
         typer.Option(metavar="FILE", help="Score on this file, not on held-out blocks of time."),
@@ -85,13 +89,14 @@ def tradeoff(
     connection: Connection,
 ) -> None:
     """Compare depths and kinds of question on held-out data."""
-    flags.need_one({"--scenarios": path, "--scenario-set": set_name})
-    reader.check(path or test)
+    flags.need_one({"--scenarios": path, "--scenario-set": set_name, "--feed": history.feed})
+    history.check(reader, path or test)
     subject.check()
     options, inputs = settings.options(unit=unit), Inputs(subject, reader)
     with connection.open(warm=True) as client, console.progress_bar("comparing") as progress:
+        stored = history.span(client, reader) or str(set_name)
         problem = inputs.problem()
-        scenarios = inputs.scenarios(path, problem) if path else str(set_name)
+        scenarios = inputs.scenarios(path, problem) if path else stored
         problem = inputs.fitted(problem, scenarios)
         held_out = inputs.scenarios(test, problem) if test else None
         if held_out is not None:

@@ -67,6 +67,13 @@ def serve(
     health_listen: Annotated[
         str, _address("health-listen", "A second port for health alone, without TLS, or 'off'.")
     ] = _DEFAULT.health_listen,
+    http_listen: Annotated[
+        str, _address("http-listen", "Where to serve HTTP, JSON and the live pages, or 'off'.")
+    ] = _DEFAULT.http_listen,
+    http_hosts: Annotated[
+        list[str] | None,
+        _option("http-host", "Addresses", "A host name of that port. Repeatable.", metavar="NAME"),
+    ] = None,
     scheduler: Annotated[
         str | None, _address("scheduler", "Run jobs on this Dask scheduler.")
     ] = None,
@@ -130,6 +137,13 @@ def serve(
     max_cache_mb: Annotated[
         int, _limit("max-cache-mb", "The memory for rules and networks.")
     ] = _DEFAULT.max_cache_mb,
+    max_feeds: Annotated[int, _limit("max-feeds", "The feeds in the store.")] = _DEFAULT.max_feeds,
+    max_feed_readings: Annotated[
+        int, _limit("max-feed-readings", "The names in one feed.")
+    ] = _DEFAULT.max_feed_readings,
+    max_pushes_per_second: Annotated[
+        int, _limit("max-pushes-per-second", "The pushes to one feed through this server.")
+    ] = _DEFAULT.max_pushes_per_second,
     refresh_seconds: Annotated[
         float, _timing("refresh-seconds", "How often to look for other replicas' changes.", 0.01)
     ] = _DEFAULT.refresh_seconds,
@@ -145,6 +159,10 @@ def serve(
     max_connection_seconds: Annotated[
         float, _timing("max-connection-seconds", "Have callers reconnect this often; 0: never.", 0)
     ] = _DEFAULT.max_connection_seconds,
+    decision_log: Annotated[
+        Path | None,
+        _option("decision-log", "Log", "Append a line of JSON for each decision.", metavar="PATH"),
+    ] = None,
     log_level: Annotated[
         LogLevel, _option("log-level", "Log", "Lines of JSON on standard error.")
     ] = LogLevel.INFO,
@@ -156,6 +174,7 @@ def serve(
 
 
 def _serve(settings: Settings, log_level: str) -> None:
+    from optrule_service.rpc import tracing
     from optrule_service.rpc.logs import configure_logging
     from optrule_service.rpc.pathfinder import searching_apart
     from optrule_service.rpc.runners import open_runner
@@ -169,10 +188,13 @@ def _serve(settings: Settings, log_level: str) -> None:
     for number in (signal.SIGTERM, signal.SIGHUP):
         signal.signal(number, lambda number, _: received.add(number))
     tls = TlsFiles(settings)
+    interceptors = tracing.start_tracing() if tracing.is_wanted() else ()
     with (
         searching_apart() as pathfinder,
         closing(open_runner(settings, warm=False)) as runner,
-        running(settings, runner, tls=tls, run_large=pathfinder.run) as where,
+        running(
+            settings, runner, tls=tls, run_large=pathfinder.run, interceptors=interceptors
+        ) as where,
     ):
         log.info("listening", extra={"fields": asdict(where)})
         # The kernel may give the signal to any thread, and then no endless wait here would wake.

@@ -8,10 +8,11 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from optrule import InvalidInput, Operation, OptruleError, Problem, Scenarios, TrainingResult
+from optrule import InvalidInput, Operation, OptruleError, Problem, TrainingResult
 from optrule.v1 import rule_pb2
 from optrule_service.cli import console, flags, operations
 from optrule_service.cli.connection import Connection
+from optrule_service.cli.history import History
 from optrule_service.cli.problems import Inputs
 from optrule_service.cli.reading import Reader
 from optrule_service.cli.settings import Form, Settings
@@ -28,6 +29,7 @@ def train(
     *,
     path: flags.ScenarioFile = None,
     set_name: flags.SetName = None,
+    history: History,
     pairs: Annotated[
         Path | None,
         typer.Option(metavar="FILE", help="Train NAME/SOURCE/TARGET for each trip in this table."),
@@ -51,20 +53,21 @@ def train(
     connection: Connection,
 ) -> None:
     """Learn a rule from past scenarios, store it and print it."""
-    flags.need_one({"--scenarios": path, "--scenario-set": set_name})
-    reader.check(path)
+    flags.need_one({"--scenarios": path, "--scenario-set": set_name, "--feed": history.feed})
+    history.check(reader, path)
     subject.check(has_pairs=pairs is not None, has_plan=plan is not None)
     if not connection.address:
         flags.refuse({"--detach": detach}, "needs --server, to carry on after the command ends")
     options = settings.options(**form.values(), unit=unit)
     inputs = Inputs(subject, reader)
     with connection.open(warm=True) as client:
+        stored = history.span(client, reader) or str(set_name)
         trips: Trips
         if plan:
             trips = inputs.vehicles(name, plan)
         else:
             trips = inputs.trips(name, pairs) if pairs else {name: inputs.problem()}
-        scenarios = inputs.scenarios(path, _first(trips)) if path else str(set_name)
+        scenarios = inputs.scenarios(path, _first(trips)) if path else stored
         trips = {name: _fitted(trip, scenarios, inputs) for name, trip in trips.items()}
         problem = _first(trips)
         if pairs or plan or detach:
@@ -92,7 +95,7 @@ def _first(trips: Trips) -> Problem:
 
 
 def _fitted(
-    trip: Problem | OptruleError, scenarios: Scenarios | str, inputs: Inputs
+    trip: Problem | OptruleError, scenarios: object, inputs: Inputs
 ) -> Problem | OptruleError:
     try:
         return inputs.fitted(trip, scenarios) if isinstance(trip, Problem) else trip

@@ -3,12 +3,12 @@
 from contextlib import suppress
 
 from google.protobuf.empty_pb2 import Empty
-from grpc import ServicerContext
 
 from optrule import OptruleError, Problem
 from optrule.model.comparison import same_task
 from optrule.v1 import catalog_pb2 as pb
 from optrule_service.rpc.backend import Backend
+from optrule_service.rpc.callers import Call
 
 
 class AliasServicer:
@@ -17,23 +17,21 @@ class AliasServicer:
         self._aliases = backend.store.aliases
         self._caller = backend.tokens.caller
 
-    def set_alias(self, request: pb.SetAliasRequest, context: ServicerContext) -> pb.Alias:
-        caller, expected = self._caller(context), _expected(request)
+    def set_alias(self, request: pb.SetAliasRequest, call: Call) -> pb.Alias:
+        caller, expected = self._caller(call), _expected(request)
         return self._moved(self._aliases.set(request.rule, request.alias, caller, expected))
 
-    def roll_back_alias(
-        self, request: pb.RollBackAliasRequest, context: ServicerContext
-    ) -> pb.Alias:
-        caller, expected = self._caller(context), _expected(request)
+    def roll_back_alias(self, request: pb.RollBackAliasRequest, call: Call) -> pb.Alias:
+        caller, expected = self._caller(call), _expected(request)
         return self._moved(self._aliases.roll_back(request.name, request.alias, caller, expected))
 
     def list_alias_changes(
-        self, request: pb.ListAliasChangesRequest, _: ServicerContext
+        self, request: pb.ListAliasChangesRequest, _: Call
     ) -> pb.ListAliasChangesResponse:
         return self._aliases.history(request)
 
-    def delete_alias(self, request: pb.DeleteAliasRequest, context: ServicerContext) -> Empty:
-        self._aliases.delete(request.name, request.alias, self._caller(context))
+    def delete_alias(self, request: pb.DeleteAliasRequest, call: Call) -> Empty:
+        self._aliases.delete(request.name, request.alias, self._caller(call))
         self._backend.cache.changed(request.name)
         return Empty()
 

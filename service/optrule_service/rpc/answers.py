@@ -1,11 +1,10 @@
 """The limit on a batch's answer, without which gRPC's clients would drop it with no advice."""
 
-from grpc import ServicerContext
-
 from optrule import LimitExceeded
 from optrule.errors import ANSWER_TOO_LARGE
 from optrule.routing.doubts import ABRIDGED
 from optrule.v1.routing_pb2 import RouteBatchRequest, RouteBatchResponse
+from optrule_service.rpc.callers import Call
 from optrule_service.rpc.routing import RoutingServicer
 
 
@@ -14,8 +13,8 @@ class AnswerLimit:
         self._routing = routing
         self._megabytes = megabytes
 
-    def route_batch(self, request: RouteBatchRequest, context: ServicerContext) -> bytes:
-        response = self._routing.route_batch(request, context)
+    def route_batch(self, request: RouteBatchRequest, call: Call) -> bytes:
+        response = self._routing.route_batch(request, call)
         if response.ByteSize() > self._megabytes << 20:
             response = _abridged(response)
         answer = response.SerializeToString()

@@ -4,13 +4,11 @@ import hashlib
 import hmac
 import ipaddress
 from collections.abc import Sequence
-from typing import Any
-
-import grpc
 
 from optrule import InvalidInput, PermissionDenied, Unauthenticated
 from optrule.util.checks import quoted
-from optrule_service.rpc.settings import Settings
+from optrule_service.rpc.callers import Call
+from optrule_service.rpc.settings import OFF, Settings
 
 
 class Tokens:
@@ -23,10 +21,9 @@ class Tokens:
     def __bool__(self) -> bool:
         return bool(self._read or self._write)
 
-    def check(self, context: grpc.ServicerContext, *, writes: bool) -> str:
+    def check(self, call: Call, *, writes: bool) -> str:
         """The name of the call's token, if that allows the call."""
-        header = str(dict(context.invocation_metadata()).get("authorization", ""))
-        scheme, _, token = header.partition(" ")
+        scheme, _, token = call.authorization().partition(" ")
         if scheme.lower() != "bearer" or not token.strip():
             raise Unauthenticated("this server needs a bearer token")
         given = _digest(token)
@@ -38,12 +35,10 @@ class Tokens:
             raise PermissionDenied("the token is read-only")
         return (writers or readers)[0]
 
-    def caller(self, context: grpc.ServicerContext) -> str:
+    def caller(self, call: Call) -> str:
         """Who calls, for the audit trail: the token's name and the certificate's subject."""
-        names = [self.check(context, writes=False)] if self else []
-        subjects: Any = context.auth_context().get("x509_subject", ())
-        names += [subject.decode(errors="replace") for subject in subjects]
-        return ", ".join(names) or "anonymous"
+        names = [self.check(call, writes=False)] if self else []
+        return ", ".join([*names, *call.subjects()]) or "anonymous"
 
 
 def _named(tokens: Sequence[str], names: Sequence[str], kind: str) -> list[tuple[bytes, str]]:
@@ -62,12 +57,15 @@ def check_exposure(settings: Settings) -> None:
     if not all(token.strip() and token.isascii() and token.isprintable() for token in tokens):
         raise InvalidInput("a token must be printable ASCII text, and not empty", "token")
     guarded = settings.tls_cert and (tokens or settings.tls_client_ca)
-    if not (_is_loopback(split_address(settings.listen)[0]) or guarded or settings.allow_insecure):
-        raise InvalidInput(
-            f"listening on {settings.listen} needs TLS, with tokens or client certificates; "
-            "to do without, pass --allow-insecure",
-            "listen",
-        )
+    if settings.http_hosts and settings.http_listen == OFF:
+        raise InvalidInput("--http-host needs --http-listen", "http_hosts")
+    for address in (settings.listen, *({settings.http_listen} - {OFF})):
+        if not (is_loopback(split_address(address)[0]) or guarded or settings.allow_insecure):
+            raise InvalidInput(
+                f"listening on {address} needs TLS, with tokens or client certificates; "
+                "to do without, pass --allow-insecure",
+                "listen",
+            )
 
 
 def split_address(address: str) -> tuple[str, int]:
@@ -77,7 +75,7 @@ def split_address(address: str) -> tuple[str, int]:
     return host, int(port)
 
 
-def _is_loopback(host: str) -> bool:
+def is_loopback(host: str) -> bool:
     try:
         return ipaddress.ip_address(host.strip("[]")).is_loopback
     except ValueError:
@@ -85,4 +83,4 @@ def _is_loopback(host: str) -> bool:
 
 
 def _digest(token: str) -> bytes:
-    return hashlib.sha256(token.strip().encode()).digest()
+    return hashlib.sha256(token.strip().encode(errors="replace")).digest()

@@ -20,6 +20,7 @@ from optrule_service.rpc.bulk import LARGE_BYTES, Bulk
 from optrule_service.rpc.cache import RuleCache
 from optrule_service.rpc.callers import current
 from optrule_service.rpc.drift import Drift
+from optrule_service.rpc.feed_cache import FeedCache
 from optrule_service.rpc.metrics import Metrics
 from optrule_service.rpc.settings import Settings
 from optrule_service.rpc.whole_rules import whole_rule
@@ -49,12 +50,14 @@ class Backend:
         self.tokens = Tokens(settings)
         self.store = Store(settings.store, settings.max_cache_mb << 20)
         self.cache = RuleCache(self.store, settings.max_cached_rules, run_large)
+        self.feeds = FeedCache(self.store.feeds, lazy=self.embedded)
         self._making_whole = threading.Lock()
         self.bulk = Bulk(embedded=self.embedded)
         memory = memory_or_default(settings.max_all_jobs_memory_mb)
         self.jobs = JobQueue(runner, settings.workers, settings.max_queued_jobs, memory)
         self.metrics = Metrics()
         self.metrics.registry.register(Drift(self.cache))
+        self.metrics.registry.register(self.feeds)
         self.metrics.jobs.labels("running").set_function(lambda: self.jobs.running)
         self.metrics.jobs.labels("queued").set_function(lambda: self.jobs.queued)
         self.metrics.cache_bytes.set_function(self.cache.size_bytes)
@@ -95,9 +98,9 @@ class Backend:
                 "light",
             )
         answer = self.bulk.answer(pieces)
-        if size > LARGE_BYTES and current.context:
+        if size > LARGE_BYTES and current.call:
             # A client that refuses the answer makes up its own error, but has had the headers.
-            current.context.send_initial_metadata((("optrule-advice", advice),))
+            current.call.advise(advice)
         return answer
 
     def check_depth(self, depth: int, field: str) -> None:
@@ -111,7 +114,7 @@ class Backend:
         """The scenarios in a request, or those of the set that it names."""
         field = request.WhichOneof(oneof)
         if field is None:
-            raise InvalidInput("the request needs scenarios or a scenario_set", "scenarios")
+            raise InvalidInput("the request needs scenarios, a scenario_set or a feed", "scenarios")
         given = getattr(request, field)
         if not field.endswith("_set"):
             return Data(8 * len(given.numbers.values), lambda: wire.decode(given, field))

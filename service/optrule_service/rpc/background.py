@@ -9,15 +9,16 @@ from functools import partial
 
 from google.longrunning.operations_pb2 import Operation
 
-from optrule import Cancelled, OptruleError, Progress, Unavailable
+from optrule import Cancelled, InvalidInput, OptruleError, Progress, Unavailable
 from optrule.proto.status import to_status
-from optrule.v1 import training_pb2
+from optrule.v1 import rule_pb2, training_pb2
 from optrule_service.jobs import tasks
 from optrule_service.jobs.job import MOST_DEATHS, Job, Result, Watch
 from optrule_service.jobs.queue import Place
 from optrule_service.rpc.backend import Backend
+from optrule_service.rpc.feed_history import fitted, with_span
 from optrule_service.rpc.ledger import Ledger
-from optrule_service.rpc.targets import read_targets
+from optrule_service.rpc.targets import Subject, read_targets
 from optrule_service.rpc.training import keep_warning
 from optrule_service.store.operations import Claim
 
@@ -99,6 +100,8 @@ class BackgroundTraining:
 
     def _train(self, place: Place) -> None:
         subjects = read_targets(self._claim.request, self._backend.store.networks)
+        if self._claim.request.HasField("feed"):
+            self._fit_to_feed(subjects)
         for name in self._ledger.waiting():
             if isinstance(subject := subjects[name], OptruleError):
                 self._record(name, subject)
@@ -120,6 +123,14 @@ class BackgroundTraining:
                 self._check()
                 self._persevere(partial(self._record, name, result))
 
+    def _fit_to_feed(self, subjects: dict[str, Subject]) -> None:
+        scenarios = self._backend.store.scenario_sets.load(self._claim.scenarios)
+        for name, subject in subjects.items():
+            try:
+                subjects[name] = fitted(subject, scenarios, self._claim.request.feed)
+            except InvalidInput as error:
+                subjects[name] = error.with_traceback(None)
+
     def _record(self, name: str, result: Result) -> None:
         line = training_pb2.TrainingResult(name=name)
         if isinstance(result, OptruleError):
@@ -127,6 +138,8 @@ class BackgroundTraining:
         else:
             # With the operation's name as its request id, no target gets a second version.
             claim = self._claim
+            if claim.request.HasField("feed"):
+                result = with_span(result, rule_pb2.Rule, claim.request.feed)
             rule = self._backend.add_trained(name, result, claim.operation.name, claim.caller)
             line.version = rule.version
             if rule.training.scores.HasField("gap_closed"):

@@ -54,12 +54,12 @@ class Bulk:
     def answer(self, pieces: Sequence[bytes]) -> bytes:
         """The pieces, joined. A large answer keeps its turn until gRPC has sent it."""
         size = sum(map(len, pieces))
-        if size > LARGE_BYTES and self._process and current.context:
+        if size > LARGE_BYTES and self._process and current.call:
             if size > PACED_BYTES:
                 self._keep_pace(size)
             turn = ExitStack()
             turn.enter_context(self._answers.turn(size))
-            if not current.context.add_callback(turn.close):
+            if not current.call.add_callback(turn.close):
                 turn.close()
                 check_caller()
         return b"".join(pieces)  # Python releases the interpreter lock for a large join.

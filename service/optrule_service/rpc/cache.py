@@ -57,6 +57,10 @@ class RuleCache:
         with self._waiting.hold(), self._asking(reference.partition("@")[0]):
             return self._by_reference.get(reference) or self._load(reference)
 
+    def held(self, reference: str) -> ServedRule | None:
+        """The version, if it is in memory."""
+        return self._by_reference.get(reference)
+
     def versions(self) -> set[ServedRule]:
         return set(self._by_reference.copy().values())
 

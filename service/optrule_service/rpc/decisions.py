@@ -22,6 +22,8 @@ _BYTES_AN_ITEM = 30
 _STEP = bytes([routing_pb2.Decision.STEPS_FIELD_NUMBER * 8 + 2])
 _COST = bytes([routing_pb2.Decision.EXPECTED_COST_FIELD_NUMBER * 8 + 1])
 _TOTALS = bytes([routing_pb2.Step.TOTALS_FIELD_NUMBER * 8 + 2, 16])
+#: Every answer by a feed ends with this tag, and then with its readings' age.
+AGE_TAG = varint(routing_pb2.Decision.READINGS_AGE_FIELD_NUMBER * 8 + 1)
 _one_double = struct.Struct("<d").pack
 _two_doubles = struct.Struct("<dd").pack
 

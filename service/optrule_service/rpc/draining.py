@@ -11,8 +11,9 @@ import time
 from contextlib import suppress
 from functools import partial
 
-import grpc
 import psutil
+
+from optrule_service.rpc.callers import Call
 
 # A `Route` that has run for longer than this is searching or loading, and is waited for.
 _QUICK_SECONDS = 0.05
@@ -26,14 +27,14 @@ class OpenCalls:
     """
 
     def __init__(self) -> None:
-        self.quick: dict[grpc.ServicerContext, float] = {}
-        self._slow: set[grpc.ServicerContext] = set()
+        self.quick: dict[Call, float] = {}
+        self._slow: set[Call] = set()
 
-    def add_slow(self, context: grpc.ServicerContext) -> None:
+    def add_slow(self, call: Call) -> None:
         """It counts until its answer has been sent."""
-        self._slow.add(context)
-        if not context.add_callback(partial(self._slow.discard, context)):
-            self._slow.discard(context)
+        self._slow.add(call)
+        if not call.add_callback(partial(self._slow.discard, call)):
+            self._slow.discard(call)
 
     def wait(self, deadline: float) -> None:
         """Until none but quick calls are under way, or `time.monotonic` passes the deadline."""

@@ -1,4 +1,4 @@
-"""What happens around every call: the token, limits, parsing, errors, metrics and the log.
+"""What happens around every call, on any transport: token, limits, errors, metrics and the log.
 
 gRPC's own interceptors are consulted anew for each call, on the server's single polling thread.
 This one wraps each method once, when the server starts.
@@ -11,21 +11,20 @@ from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from functools import partial
 from time import perf_counter
-from typing import Any, NoReturn
+from typing import Any
 
-import grpc
 from google.protobuf.descriptor import MethodDescriptor, ServiceDescriptor
 from google.protobuf.descriptor_pb2 import MethodOptions
 from google.protobuf.message_factory import GetMessageClass
-from grpc_status import rpc_status
+from google.rpc import code_pb2, status_pb2
 
-from optrule import LimitExceeded, OptruleError
+from optrule import Cancelled, LimitExceeded, OptruleError
 from optrule.proto.status import to_status
 from optrule_service.rpc import limits
 from optrule_service.rpc.admission import Slots
 from optrule_service.rpc.auth import Tokens
 from optrule_service.rpc.bulk import LARGE_BYTES, Bulk
-from optrule_service.rpc.callers import current
+from optrule_service.rpc.callers import Call, WouldWait, current
 from optrule_service.rpc.draining import OpenCalls
 from optrule_service.rpc.metrics import Metrics
 
@@ -35,11 +34,7 @@ log = logging.getLogger("optrule")
 _READS = {"GetOperation", "ListOperations", "WaitOperation", "ServerReflectionInfo"}
 # These get the serialized request, since the server's own process need never parse it.
 _PARSE_THEIR_OWN = {"PutNetwork"}
-_TYPES = {
-    (False, False): ("unary", grpc.unary_unary_rpc_method_handler),
-    (True, False): ("client_stream", grpc.stream_unary_rpc_method_handler),
-    (True, True): ("bidi_stream", grpc.stream_stream_rpc_method_handler),
-}
+_KINDS = {(False, False): "unary", (True, False): "client_stream", (True, True): "bidi_stream"}
 
 
 @dataclass(frozen=True)
@@ -59,30 +54,26 @@ class Shared:
     open_calls: OpenCalls
 
 
-def register(
-    server: grpc.Server, service: ServiceDescriptor, servicers: Iterable[object], shared: Shared
-) -> None:
-    """Serve each method `GetRule` by the `get_rule` of the first servicer that has one."""
-    handlers = {}
-    for method in service.methods:
-        name = re.sub(r"\B([A-Z])", r"_\1", method.name).lower()
-        behaviour = next(getattr(one, name) for one in servicers if hasattr(one, name))
-        handlers[method.name] = _Method(method, behaviour, shared).handler
-    server.add_generic_rpc_handlers(
-        [grpc.method_handlers_generic_handler(service.full_name, handlers)]
-    )
-    server.add_registered_method_handlers(service.full_name, handlers)
+class Failure(Exception):
+    """A call has failed, and that has been counted and logged. Its transport sends the status."""
+
+    def __init__(self, status: status_pb2.Status) -> None:
+        self.status = status
 
 
-class _Method:
+class Method:
+    """One method of a service. It takes and gives serialized messages, or raises `Failure`.
+
+    Attributes:
+        kind: "unary", "client_stream" or "bidi_stream".
+    """
+
     def __init__(
-        self,
-        method: MethodDescriptor,
-        behaviour: Callable[[Any, grpc.ServicerContext], Any],
-        shared: Shared,
+        self, method: MethodDescriptor, behaviour: Callable[[Any, Call], Any], shared: Shared
     ) -> None:
-        kind, make_handler = _TYPES[method.client_streaming, method.server_streaming]
         level = method.GetOptions().idempotency_level
+        self.descriptor = method
+        self.kind = _KINDS[method.client_streaming, method.server_streaming]
         self._name = method.name
         self._writes = level != MethodOptions.NO_SIDE_EFFECTS and method.name not in _READS
         self._behaviour = behaviour
@@ -92,59 +83,77 @@ class _Method:
         self._quick_bytes = LARGE_BYTES if method.name == "Route" else -1
         self._request_type = GetMessageClass(method.input_type)
         self._small_bytes = limits.most_text_bytes(self._request_type)
-        self._calls = shared.metrics.calls(kind, method.containing_service.full_name, method.name)
-        self.handler: Any = make_handler(getattr(self, f"_{kind}"))
+        service = method.containing_service.full_name
+        self._calls = shared.metrics.calls(self.kind, service, method.name)
 
-    def _unary(self, request: bytes, context: grpc.ServicerContext) -> bytes:
+    def check_token(self, call: Call) -> None:
+        """Each call does this by itself. A transport may do it sooner, to spare itself work."""
+        if self._tokens is not None:
+            self._tokens.check(call, writes=self._writes)
+
+    def unary(
+        self, request: bytes, call: Call, recode: Callable[[bytes], bytes] | None = None
+    ) -> bytes:
+        """`recode` turns a request in another encoding into protobuf's own."""
         started = perf_counter()
-        current.context = context
+        current.call = call
         try:
             if self._tokens is not None:
-                self._tokens.check(context, writes=self._writes)
+                self._tokens.check(call, writes=self._writes)
             if len(request) <= self._quick_bytes:
-                self._quick_calls[context] = started
-                response = self._behaviour(self._parse(request), context)
+                self._quick_calls[call] = started
+                response = self._behaviour(self._parse(request, recode), call)
             else:
-                with self._slow(context):
-                    response = self._behaviour(self._parse(request), context)
+                with self._slow(call):
+                    response = self._behaviour(self._parse(request, recode), call)
+        except WouldWait:
+            raise
         except Exception as error:
-            self._fail(error, context, started)
+            raise self.failure(error, started) from None
         finally:
-            self._quick_calls.pop(context, None)
+            self._quick_calls.pop(call, None)
         self._calls.record("OK", perf_counter() - started)
         if self._writes:
             self._log(logging.INFO, "OK", started)
         return response if type(response) is bytes else response.SerializeToString()
 
-    def _client_stream(self, requests: Iterator[bytes], context: grpc.ServicerContext) -> bytes:
-        return b"".join(self._stream(lambda *call: [self._behaviour(*call)], requests, context))
-
-    def _bidi_stream(self, requests: Iterator[bytes], context: grpc.ServicerContext) -> Any:
-        return self._stream(self._behaviour, requests, context)
-
-    def _stream(
-        self, behaviour: Any, requests: Iterator[bytes], context: grpc.ServicerContext
-    ) -> Iterator[bytes]:
+    def stream(self, requests: Iterator[bytes], call: Call) -> Iterator[bytes]:
+        """`requests` raises `Cancelled` if the caller breaks off."""
         started = perf_counter()
-        current.context = context
+        current.call = call
         try:
-            if self._tokens is not None:
-                self._tokens.check(context, writes=self._writes)
-            with self._shared.streams.hold(), self._slow(context):
-                for response in behaviour(map(self._parse, requests), context):
+            self.check_token(call)
+            with self._shared.streams.hold(), self._slow(call):
+                answered = self._behaviour(map(self._parse, requests), call)
+                for response in answered if self.kind == "bidi_stream" else [answered]:
                     yield response.SerializeToString()
-        except (grpc.RpcError, GeneratorExit):
+        except (Cancelled, GeneratorExit):
             self._calls.record("Canceled", perf_counter() - started)
         except Exception as error:
-            self._fail(error, context, started)
+            raise self.failure(error, started) from None
         else:
             self._calls.record("OK", perf_counter() - started)
 
-    def _slow(self, context: grpc.ServicerContext) -> AbstractContextManager[None]:
-        self._shared.open_calls.add_slow(context)
+    def failure(self, error: Exception, started: float) -> Failure:
+        """Count and log a call that began at this `perf_counter`, and ends with an error."""
+        status = to_status(error)
+        # The usual label values are Go's names for the codes.
+        name = code_pb2.Code.Name(status.code)
+        label = name.title().replace("_", "").replace("Cancelled", "Canceled")
+        self._calls.record(label, perf_counter() - started)
+        if not isinstance(error, OptruleError):
+            self._log(logging.ERROR, label, started, error)
+        else:
+            self._log(logging.INFO if self._writes else logging.DEBUG, label, started, error)
+        return Failure(status)
+
+    def _slow(self, call: Call) -> AbstractContextManager[None]:
+        self._shared.open_calls.add_slow(call)
         return self._shared.slow_calls.hold()
 
-    def _parse(self, request: bytes) -> Any:
+    def _parse(self, request: bytes, recode: Callable[[bytes], bytes] | None = None) -> Any:
+        if recode:
+            request = recode(request)
         if self._name in _PARSE_THEIR_OWN:
             return request
         if len(request) <= self._small_bytes:
@@ -156,21 +165,20 @@ class _Method:
         self._shared.bulk.read(partial(limits.check_limits, self._request_type), request)
         return limits.parsed(self._request_type, request)
 
-    def _fail(self, error: Exception, context: grpc.ServicerContext, started: float) -> NoReturn:
-        status = rpc_status.to_status(to_status(error))
-        # The usual label values are Go's names for the codes.
-        label = status.code.name.title().replace("_", "").replace("Cancelled", "Canceled")
-        self._calls.record(label, perf_counter() - started)
-        if not isinstance(error, OptruleError):
-            self._log(logging.ERROR, label, started, error)
-        else:
-            self._log(logging.INFO if self._writes else logging.DEBUG, label, started, error)
-        # With no response before it. One would commit the call, and no client could retry it.
-        context.abort_with_status(status)
-        raise AssertionError("an abort raises")
-
     def _log(self, level: int, code: str, started: float, error: Exception | None = None) -> None:
         fields = {"method": self._name, "code": code, "seconds": round(perf_counter() - started, 4)}
         if isinstance(error, OptruleError):
             fields["error"], error = error.message, None
         log.log(level, "call", extra={"fields": fields}, exc_info=error)
+
+
+def methods_of(
+    service: ServiceDescriptor, servicers: Iterable[object], shared: Shared
+) -> list[Method]:
+    """Serve each method `GetRule` by the `get_rule` of the first servicer that has one."""
+    found = []
+    for method in service.methods:
+        name = re.sub(r"\B([A-Z])", r"_\1", method.name).lower()
+        behaviour = next(getattr(one, name) for one in servicers if hasattr(one, name))
+        found.append(Method(method, behaviour, shared))
+    return found

@@ -5,14 +5,18 @@ from typing import Any
 
 from google.protobuf.descriptor import FieldDescriptor
 from google.protobuf.message import DecodeError
+from google.protobuf.struct_pb2 import Struct
 
 from optrule import InvalidInput, LimitExceeded
 from optrule.proto.wire import is_repeated
+from optrule_service.rpc.flat_struct import entries_of
 
 MOST_ENTRIES = 5_000_000
 MOST_ENTRIES_OF = {
     "optrule.v1.RouteRequest.closed": 100_000,
     "optrule.v1.RouteBatchRequest.closed": 100_000,
+    "optrule.v1.PutReadingsRequest.closed": 100_000,
+    "optrule.v1.PutReadingsRequest.opened": 100_000,
     "google.protobuf.Struct.fields": 1_000_000,
     "optrule.v1.Round.stops": 10_000,
     "optrule.v1.StartTrainingRequest.targets": 100_000,
@@ -51,6 +55,8 @@ def check_limits(request_type: Any, serialized: Any) -> None:
 
 
 def _check(message: Any, path: str, most_bytes: int) -> None:
+    if isinstance(message, Struct) and _is_plain(message, most_bytes):
+        return
     for field, value in message.ListFields():
         place = f"{path}.{field.name}" if path else field.name
         if not is_repeated(field):
@@ -62,6 +68,13 @@ def _check(message: Any, path: str, most_bytes: int) -> None:
                 )
             for position, entry in _large_entries(field, value, most_bytes):
                 _check_one(entry, f"{place}{position}", most_bytes)
+
+
+def _is_plain(readings: Struct, most_bytes: int) -> bool:
+    """Whether a quick look shows that these break no limit, as is usual for a whole city's."""
+    if len(readings.fields) > MOST_ENTRIES_OF["google.protobuf.Struct.fields"]:
+        return False
+    return all(max(map(len, part), default=0) <= most_bytes // 4 for part in entries_of(readings))
 
 
 def _check_one(value: Any, place: str, most_bytes: int) -> None:

@@ -59,6 +59,12 @@ class Metrics:
         self.cache_bytes = Gauge(
             "optrule_cache_bytes", "About what the rules in memory take.", registry=registry
         )
+        self.decision_lines = Counter(
+            "optrule_decision_log_lines",
+            "Lines of the decision log.",
+            ["outcome"],
+            registry=registry,
+        )
         self.store_up = Gauge("optrule_store_up", "1 if the store answers.", registry=registry)
 
     def calls(self, kind: str, service: str, method: str) -> Calls:

@@ -8,9 +8,8 @@ from contextlib import ExitStack, contextmanager, suppress
 
 from google.longrunning import operations_pb2 as pb
 from google.protobuf.empty_pb2 import Empty
-from grpc import ServicerContext
 
-from optrule import Cancelled, LimitExceeded, NotFound, OptruleError
+from optrule import Cancelled, LimitExceeded, NotFound, OptruleError, Problem, Selection
 from optrule.client.messages import chunks
 from optrule.proto import wire
 from optrule.proto.status import to_status
@@ -18,9 +17,10 @@ from optrule.v1 import scenarios_pb2, training_pb2
 from optrule_service.rpc.admission import Slots
 from optrule_service.rpc.backend import Backend
 from optrule_service.rpc.background import BackgroundTraining, HandedOver
-from optrule_service.rpc.callers import check_caller
+from optrule_service.rpc.callers import Call, check_caller
+from optrule_service.rpc.feed_history import history_in
 from optrule_service.rpc.ledger import Ledger
-from optrule_service.rpc.targets import read_targets, store_networks
+from optrule_service.rpc.targets import Subject, read_targets, store_networks
 from optrule_service.store.operations import Claim, operation_name
 
 log = logging.getLogger("optrule.operations")
@@ -41,7 +41,7 @@ class OperationsServicer:
         self.draining = False
 
     def start_training(
-        self, request: training_pb2.StartTrainingRequest, context: ServicerContext
+        self, request: training_pb2.StartTrainingRequest, call: Call
     ) -> pb.Operation:
         name = operation_name(request.request_id)
         with suppress(NotFound):
@@ -52,28 +52,26 @@ class OperationsServicer:
         for rule, subject in subjects.items():
             if isinstance(subject, OptruleError):
                 ledger.record(training_pb2.TrainingResult(name=rule, error=to_status(subject)))
-        caller = self._backend.tokens.caller(context)
+        caller = self._backend.tokens.caller(call)
 
         def add() -> Claim | None:
             store_networks(request, subjects, self._backend.store.networks)
-            with self._scenarios_stored(request, caller):
+            with self._scenarios_stored(request, subjects, caller):
                 return self._store.add(ledger.snapshot(), request, caller, self._lease)
 
         self._begin(add)
         return self._store.get(name)
 
-    def get_operation(self, request: pb.GetOperationRequest, _: ServicerContext) -> pb.Operation:
+    def get_operation(self, request: pb.GetOperationRequest, _: Call) -> pb.Operation:
         return self._store.get(request.name)
 
     def list_operations(
-        self, request: pb.ListOperationsRequest, _: ServicerContext
+        self, request: pb.ListOperationsRequest, _: Call
     ) -> pb.ListOperationsResponse:
         return self._store.list(request)
 
-    def wait_operation(
-        self, request: pb.WaitOperationRequest, context: ServicerContext
-    ) -> pb.Operation:
-        seconds = context.time_remaining() - MARGIN_SECONDS
+    def wait_operation(self, request: pb.WaitOperationRequest, call: Call) -> pb.Operation:
+        seconds = call.time_remaining() - MARGIN_SECONDS
         if request.HasField("timeout"):
             seconds = min(seconds, request.timeout.seconds + request.timeout.nanos / 1e9)
         deadline = time.monotonic() + seconds
@@ -87,20 +85,16 @@ class OperationsServicer:
                 if not here and request.name in self._store.orphans():
                     self._adopt(request.name)
                 (here.saved.wait if here else time.sleep)(min(left, POLL_SECONDS))
-                check_caller(context)
+                check_caller(call)
 
-    def cancel_operation(
-        self, request: pb.CancelOperationRequest, context: ServicerContext
-    ) -> Empty:
-        self._store.cancel(request.name, self._backend.tokens.caller(context))
+    def cancel_operation(self, request: pb.CancelOperationRequest, call: Call) -> Empty:
+        self._store.cancel(request.name, self._backend.tokens.caller(call))
         if here := self._running.get(request.name):
             here.stop(Cancelled("the operation was cancelled"))
         return Empty()
 
-    def delete_operation(
-        self, request: pb.DeleteOperationRequest, context: ServicerContext
-    ) -> Empty:
-        self._store.delete(request.name, self._backend.tokens.caller(context))
+    def delete_operation(self, request: pb.DeleteOperationRequest, call: Call) -> Empty:
+        self._store.delete(request.name, self._backend.tokens.caller(call))
         return Empty()
 
     def renew_leases(self) -> None:
@@ -145,14 +139,20 @@ class OperationsServicer:
 
     @contextmanager
     def _scenarios_stored(
-        self, request: training_pb2.StartTrainingRequest, caller: str
+        self, request: training_pb2.StartTrainingRequest, subjects: dict[str, Subject], caller: str
     ) -> Iterator[None]:
         """Make the request name a set, where any replica can find its scenarios."""
+        # The first sound problem says how a feed is read. If there is none, any problem will do.
+        problem = next((one for one in subjects.values() if isinstance(one, Problem)), Selection(1))
+        history = history_in(request, problem, self._backend)
         if request.HasField("scenario_set") and request.scenario_set not in self._backend.shelf:
             yield
             return
         sets = self._backend.store.scenario_sets
-        parts = chunks(self._backend.data(request).load(), CHUNK_BYTES)
+        data = history.data if history else self._backend.data(request)
+        parts = chunks(data.load(), CHUNK_BYTES)
+        if history:
+            request.feed.CopyFrom(history.message)
         draft = sets.write(
             wire.encode(p, scenarios_pb2.Scenarios).SerializeToString() for p in parts
         )

@@ -87,14 +87,14 @@ class Pathfinder:
         with self._lane.turn(check=lambda: self._check_worth_waiting(rule)):
             started = time.monotonic()
             yield
-            if not current.context or current.context.is_active():
+            if not current.call or current.call.is_active():
                 self._last_seconds[rule] = time.monotonic() - started
 
     def _check_worth_waiting(self, rule: object) -> None:
         """Under lasting overload, every call would else begin its search too late to end it."""
         check_caller()
         seconds = self._last_seconds.get(rule, 0.0)
-        if current.context and current.context.time_remaining() < seconds:
+        if current.call and current.call.time_remaining() < seconds:
             raise LimitExceeded(
                 f"other searches came first, and this one would take about {seconds:.2g} s, "
                 "which is more than its deadline leaves; try again later"

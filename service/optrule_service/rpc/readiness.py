@@ -44,6 +44,10 @@ class Readiness(health_pb2_grpc.HealthServicer):  # type: ignore[misc]
             self._ready = ready
             self._announce()
 
+    @property
+    def is_serving(self) -> bool:
+        return self._ready and not self._draining
+
     def drain(self) -> None:
         self._draining = True
         self._announce()
@@ -66,7 +70,7 @@ class Readiness(health_pb2_grpc.HealthServicer):  # type: ignore[misc]
     def _status(self, service: str) -> Any:
         if service not in (LIVENESS, *_READINESS):
             return HealthCheckResponse.SERVICE_UNKNOWN
-        serving = service == LIVENESS or (self._ready and not self._draining)
+        serving = service == LIVENESS or self.is_serving
         return HealthCheckResponse.SERVING if serving else HealthCheckResponse.NOT_SERVING
 
     def _announce(self) -> None:

@@ -5,18 +5,19 @@ from typing import Any
 
 from google.protobuf import descriptor_pb2, descriptor_pool
 from google.protobuf.descriptor import ServiceDescriptor
-from grpc import ServicerContext
 from grpc_reflection.v1alpha import reflection, reflection_pb2
+
+from optrule_service.rpc.callers import Call
 
 
 class ReflectionServicer:
     def __init__(self, services: Iterable[str]) -> None:
         self._alpha = reflection.ReflectionServicer(services)
 
-    def server_reflection_info(self, requests: Iterator[Any], context: ServicerContext) -> Any:
+    def server_reflection_info(self, requests: Iterator[Any], call: Call) -> Any:
         parse = reflection_pb2.ServerReflectionRequest.FromString
         as_alpha = (parse(request.SerializeToString()) for request in requests)
-        return self._alpha.ServerReflectionInfo(as_alpha, context)
+        return self._alpha.ServerReflectionInfo(as_alpha, call)
 
 
 def _version_1() -> ServiceDescriptor:

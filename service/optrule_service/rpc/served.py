@@ -4,9 +4,9 @@ import math
 import threading
 import time
 from collections import Counter
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from functools import lru_cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -18,8 +18,17 @@ from optrule.routing.positions import Where, each_row
 from optrule.v1 import routing_pb2
 from optrule.v1.routing_pb2 import RouteBatchRequest, RouteRequest
 from optrule_service.rpc.decisions import serialized_decision
+from optrule_service.rpc.request_readings import on_missing_of
 
 _ANY = (-math.inf, math.inf)
+
+
+class Answer(NamedTuple):
+    """A decision, and the readings on its way that were text, empty or out of range."""
+
+    serialized: bytes
+    decision: Decision
+    unusual: Sequence[tuple[str, Any]]
 
 
 class ServedRule:
@@ -42,20 +51,36 @@ class ServedRule:
         self._categories = {r.name: frozenset(r.categories) for r in rule.readings if r.categories}
         self._ranges = {reading.name: _range(reading) for reading in rule.readings}
 
-    def route(self, readings: Mapping[str, Any], on_missing: str, request: RouteRequest) -> bytes:
-        """The serialized `Decision`."""
+    def answer(
+        self,
+        readings: Mapping[str, Any],
+        request: RouteRequest,
+        closures: Mapping[str, Any] | None = None,
+    ) -> Answer:
+        """A decision that is not tallied yet. `closures` is that of `Router.decide`."""
         where = Where(request.at, request.stops_done, request.came_by, request.to)
         decision, known, totals, cost = self._router.decide(
-            readings, on_missing, request.closed, request.speed_unit, where, request.geometry
+            readings,
+            on_missing_of(request),
+            request.closed,
+            request.speed_unit,
+            where,
+            request.geometry,
+            closures,
         )
-        with self._lock:
-            self._count(decision, 1)
-            for name, value in known.items():
-                low, high = self._ranges.get(name, _ANY)
-                if type(value) is str or not low <= value <= high:
-                    self._count_unusual(name, value, 1)
+        unusual = []
+        for name, value in known.items():
+            low, high = self._ranges.get(name, _ANY)
+            if type(value) is str or not low <= value <= high:
+                unusual.append((name, value))
         decision = self._router.with_nodes(decision) if request.nodes else decision
-        return serialized_decision(decision, totals, cost)
+        return Answer(serialized_decision(decision, totals, cost), decision, unusual)
+
+    def count(self, answer: Answer) -> None:
+        with self._lock:
+            self._count(answer.decision, 1)
+            for name, value in answer.unusual:
+                self._count_unusual(name, value, 1)
 
     def route_batch(
         self,

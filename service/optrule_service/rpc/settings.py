@@ -6,13 +6,18 @@ from pathlib import Path
 
 from optrule.model.options import MAX_DEPTH
 
+#: In place of an address, for a port that is not to be opened.
+OFF = "off"
+
 
 @dataclass(frozen=True, kw_only=True)
 class Settings:
     store: str | None = field(default=None, repr=False)
     listen: str = "127.0.0.1:50051"
     metrics_listen: str = "127.0.0.1:9464"
-    health_listen: str = "off"
+    health_listen: str = OFF
+    http_listen: str = OFF
+    http_hosts: Sequence[str] = ()
 
     tls_cert: Path | None = None
     tls_key: Path | None = None
@@ -39,6 +44,11 @@ class Settings:
     max_streams: int = 256
     max_cached_rules: int = 1000
     max_cache_mb: int = 1024
+    max_feeds: int = 100
+    max_feed_readings: int = 500_000
+    max_pushes_per_second: int = 50
+
+    decision_log: Path | None = None
 
     refresh_seconds: float = 0.5
     lease_seconds: float = 10.0

@@ -8,7 +8,7 @@ import grpc
 
 from optrule import FailedPrecondition, InvalidInput, OptruleError
 from optrule.client.channel import read_pem
-from optrule_service.rpc.settings import Settings
+from optrule_service.rpc.settings import OFF, Settings
 
 log = logging.getLogger("optrule")
 
@@ -18,16 +18,20 @@ class TlsFiles:
 
     Attributes:
         credentials: None for a server without TLS.
+        context: The same for the HTTP port.
     """
 
     def __init__(self, settings: Settings) -> None:
         self._settings = settings
         self._unused: list[grpc.ServerCertificateConfiguration] = []
         self.credentials: grpc.ServerCredentials | None = None
+        self.context: ssl.SSLContext | None = None
+        self._newest_context: ssl.SSLContext | None = None
         if settings.tls_key or settings.tls_cert or settings.tls_client_ca:
             self.credentials = grpc.dynamic_ssl_server_credentials(
                 self._read(), self._news, require_client_authentication=bool(settings.tls_client_ca)
             )
+            self.context = self._newest_context
 
     def reload(self) -> None:
         if not self.credentials:
@@ -46,6 +50,27 @@ class TlsFiles:
             return self._unused.pop()
         except IndexError:
             return None
+
+    def _switch(self, connection: Any, _: str | None, __: Any) -> None:
+        """OpenSSL calls this for each new connection to the HTTP port."""
+        connection.context = self._newest_context
+
+    def _http_context(self) -> ssl.SSLContext:
+        files = self._settings
+        context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+        try:
+            context.load_cert_chain(str(files.tls_cert), files.tls_key, password="")
+        except OSError as error:
+            message = f"the HTTP port cannot use {files.tls_cert} ({error.strerror})"
+            raise FailedPrecondition(message, "tls") from None
+        if files.tls_client_ca:
+            context.load_verify_locations(files.tls_client_ca)
+            context.verify_mode = ssl.CERT_REQUIRED
+        # A resumed session would skip the check against a CA that has been replaced since.
+        context.options |= ssl.OP_NO_TICKET
+        context.num_tickets = 0
+        context.sni_callback = self._switch
+        return context
 
     def _read(self) -> grpc.ServerCertificateConfiguration:
         files = self._settings
@@ -69,4 +94,6 @@ class TlsFiles:
                 trial.load_verify_locations(files.tls_client_ca)
         except OSError:
             raise InvalidInput(f"{files.tls_client_ca} holds no certificate", "tls") from None
+        if files.http_listen != OFF:
+            self._newest_context = self._http_context()
         return grpc.ssl_server_certificate_configuration([(key, cert)], client_ca)

@@ -25,6 +25,7 @@ def upkeep(
         try:
             backend.store.database.check_schema()
             backend.cache.follow()
+            backend.feeds.follow()
         except OptruleError:
             backend.metrics.store_up.set(0)
             if backend.store.database.outdated:
@@ -38,6 +39,7 @@ def upkeep(
     def sweep() -> None:
         backend.store.operations.delete_expired()
         backend.store.scenario_sets.delete_expired()
+        backend.store.feeds.delete_expired()
         backend.store.networks.delete_expired()
 
     def evict() -> None:

@@ -1,7 +1,8 @@
-"""Rules, networks, scenario sets and operations, in SQLite or PostgreSQL."""
+"""Rules, networks, feeds, scenario sets and operations, in SQLite or PostgreSQL."""
 
 from optrule_service.store.aliases import Aliases
 from optrule_service.store.database import Database
+from optrule_service.store.feeds import Feeds
 from optrule_service.store.networks import StoredNetworks
 from optrule_service.store.operations import Operations
 from optrule_service.store.rules import Rules
@@ -18,6 +19,7 @@ class Store:
         self.aliases = Aliases(self.database)
         self.scenario_sets = ScenarioSets(self.database)
         self.operations = Operations(self.database)
+        self.feeds = Feeds(self.database)
 
     def close(self) -> None:
         self.database.close()

@@ -23,7 +23,7 @@ log = logging.getLogger("optrule")
 
 LOCK_SECONDS = 20
 MIGRATION_SECONDS = 3600
-_ALL_SUBJECTS = ("schema", "rules", "scenario_sets", "operations")
+_ALL_SUBJECTS = ("schema", "rules", "scenario_sets", "operations", "feeds")
 _LOCKED = {"SQLITE_BUSY", "55P03"}
 _NO_ROOM = {"SQLITE_FULL", "SQLITE_IOERR_WRITE", "SQLITE_IOERR_SHMSIZE", "53100"}
 _UNUSABLE = {"SQLITE_NOTADB", "SQLITE_CORRUPT", "SQLITE_CANTOPEN", "SQLITE_READONLY"}

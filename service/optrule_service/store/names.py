@@ -33,7 +33,7 @@ class Reference:
         raise InvalidInput(f"{quoted(pin)} is neither a version nor an alias", "rule")
 
 
-def check_name(name: str, field: str) -> None:
+def check_name(name: str, field: str, noun: str = "rule") -> None:
     if (
         not 0 < len(name) <= MAX_NAME
         or "@" in name
@@ -41,7 +41,7 @@ def check_name(name: str, field: str) -> None:
         or not name.isprintable()
     ):
         raise InvalidInput(
-            f"a rule's name is 1 to {MAX_NAME} printable characters, without '@' and without "
+            f"a {noun}'s name is 1 to {MAX_NAME} printable characters, without '@' and without "
             f"spaces at its ends, not {quoted(name)}",
             field,
         )

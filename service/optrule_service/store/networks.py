@@ -13,7 +13,7 @@ from optrule import NotFound
 from optrule.proto.networks import Networks, Packed
 from optrule.util.checks import quoted
 from optrule_service.store.database import Database
-from optrule_service.store.schema import networks, rules
+from optrule_service.store.schema import feeds, networks, rules
 
 KEEP_SECONDS = 7 * 86_400
 # These fit what tracemalloc counts for a city with its roads' shapes, and for a bare graph.
@@ -102,5 +102,6 @@ def ensure_stored(connection: sa.Connection, name: str, compressed: Callable[[],
 
 
 def delete_unused(connection: sa.Connection) -> None:
-    used = sa.exists().where(rules.c.network == networks.c.name)
+    by_rule = sa.exists().where(rules.c.network == networks.c.name)
+    used = by_rule | sa.exists().where(feeds.c.network == networks.c.name)
     connection.execute(networks.delete().where(networks.c.expires < time.time(), ~used))

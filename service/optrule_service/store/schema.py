@@ -6,7 +6,7 @@ message, compressed: a network with zlib, which is quick, and a rule as `packing
 
 import sqlalchemy as sa
 
-REVISION = "0004"
+REVISION = "0005"
 VERSION_TABLE = "optrule_version"
 
 # Both databases then order names by code point, so that pages are the same on either.
@@ -25,7 +25,7 @@ rule_names = sa.Table(
     sa.Index("names_by_change", "changed"),
 )
 
-# One goes when no rule names it and `expires` has passed.
+# One goes when no rule or feed names it and `expires` has passed.
 networks = sa.Table(
     "networks",
     metadata,
@@ -114,4 +114,28 @@ operation_requests = sa.Table(
     sa.ForeignKeyConstraint(
         ["name"], ["trainings.name"], name="request_has_an_operation", ondelete="CASCADE"
     ),
+)
+
+# A feed has no name while its rows are removed. `revision` is new with each push, so that replicas
+# reload only what has changed. The forms of `layout` and `latest` are those of the package `feeds`.
+feeds = sa.Table(
+    "feeds",
+    metadata,
+    sa.Column("key", Name, primary_key=True),
+    sa.Column("name", Name),
+    sa.Column("revision", sa.Text, nullable=False),
+    sa.Column("network", Name),
+    sa.Column("layout", sa.LargeBinary, nullable=False),
+    sa.Column("latest", sa.LargeBinary, nullable=False),
+    sa.Index("one_feed_a_name", "name", unique=True),
+)
+
+# A feed's history. `slot` is when the row's step begins, in milliseconds since 1970.
+feed_rows = sa.Table(
+    "feed_rows",
+    metadata,
+    sa.Column("feed", Name, primary_key=True),
+    sa.Column("slot", sa.BigInteger, primary_key=True),
+    sa.Column("packed", sa.LargeBinary, nullable=False),
+    sa.ForeignKeyConstraint(["feed"], ["feeds.key"], name="row_has_a_feed"),
 )

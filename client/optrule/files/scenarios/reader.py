@@ -78,6 +78,12 @@ def scenarios_from_frame(frame: pd.DataFrame, request: Request) -> Scenarios:
     return _scenarios([_widened(table, request, "")], request)
 
 
+def scenarios_from_table(wide: WideTable, request: Request) -> Scenarios:
+    """For a table that has a scenario a row already, as a feed's history has."""
+    match_header(wide.table, request)
+    return _scenarios([wide], request)
+
+
 def _files(paths: Sequence[FilePath], request: Request) -> list[File]:
     files = [file for path in paths for file in files_at(path, request)]
     if not files:

@@ -82,6 +82,11 @@ class Request(Notation):
         return (self.rule and self.rule.feed) or Feed()
 
     @property
+    def knows_speeds(self) -> bool:
+        """Whether `speed_unit` may be what a feed remembers, and not the caller's own word."""
+        return False
+
+    @property
     def trained_value_column(self) -> str:
         """The rule's column of readings, unless only one of the two feeds has speeds."""
         feed = self.trained_on

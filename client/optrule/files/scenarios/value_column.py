@@ -23,6 +23,7 @@ _UNIT_WORDS = {"mph": "mph", "kmh": "km/h", "kph": "km/h"}
 # These are searched for in names without their separators and units.
 _LIKE_A_COST = re.compile(r"traveltime|journeytime|duration|cost|^time$|^value$|^eta$|^tt|traffic$")
 _SURELY_A_COST = re.compile(r"(?!.*delay).*(traveltime|journeytime|duration|traffic|speed)")
+_SURELY_A_TIME = re.compile(r"^(?!.*speed).*(traveltime|journeytime|duration)")
 _STATISTIC = re.compile(r"dev|std|bound|geometric|overlap|relative|percent|ratio$|index|p\d\d$")
 _USUAL = re.compile(r"freeflow|static|reference|typical|histor|notraffic|base|limit|max|average")
 _LIVE = re.compile(r"traffic|current|live|actual|observed|measured|realtime")
@@ -86,6 +87,12 @@ def _check_speeds(table: RawTable, name: str, request: Request) -> None:
         message = f"--speed-unit says {request.speed_unit}, but the name says {units[0]}"
         raise table.origin.error(message, column=name)
     is_named = request.value_column or name == request.trained_value_column
+    if request.knows_speeds and not is_named and _SURELY_A_TIME.search(without_unit(name)):
+        raise table.origin.error(
+            f"these are travel times, and the feed holds speeds in {request.speed_unit}; push them"
+            " to another feed",
+            column=name,
+        )
     if not request.speed_unit and not is_named and (units or "speed" in without_unit(name)):
         raise table.origin.error(
             "these are speeds, not costs; state their unit with --speed-unit, or name the column"

@@ -1,0 +1,1 @@
+"""The same methods over HTTP and JSON, and the pages that show them."""
