@@ -17,6 +17,8 @@ nav:
   - Command line: cli.md
   - API and SDK: api.md
   - Notebooks: notebooks.md
+  - Feeds: feeds.md
+  - HTTP and JSON: http.md
   - SDK reference: reference.md
   - File formats: files.md
   - Maps: maps.md
