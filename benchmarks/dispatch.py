@@ -14,7 +14,8 @@ from benchmarks.drive import NETWORKS, SECONDS, Pool
 from benchmarks.serving import CALLS_A_ROUND, LOOPBACK, ROUTE, latencies, server
 from examples.plan_and_signs import plan_vans
 from optrule import Client, Hub, Options, Round, Rule, Scenarios, Visit
-from optrule.model.problems.roads import run_here, state_distances
+from optrule.model.problems.roads import state_distances
+from optrule.model.problems.searching import run_here
 from optrule.model.rule import signposts_of, usual_ways
 from optrule.v1 import routing_pb2
 from optrule_service import engine

@@ -9,6 +9,7 @@ import pytest
 import yaml
 
 import optrule as o
+from tests.drives import town_signs
 from tests.rpc.test_start_up import serve_options
 from tests.servers import BIN, eventually, fetch, free_port, need
 from tests.town import TRIP, history
@@ -63,6 +64,7 @@ def test_prometheus_finds_every_metric_that_the_dashboard_and_the_alerts_name(se
     server, address = serve(metrics_listen="127.0.0.1:0"), f"127.0.0.1:{free_port()}"
     with o.Client(server.address) as client:
         client.route_batch(client.train("town", TRIP, history(), method="greedy"), history())
+        client.route(client.put_rule(town_signs(), name="signs"), {}, on_missing="fallback")
         client.put_readings("city", {"n1": 4})
     config = (PROMETHEUS / "prometheus.yml").read_text().replace("optrule:9464", server.metrics)
     (tmp_path / "prometheus.yml").write_text(config.replace("15s", "1s"))

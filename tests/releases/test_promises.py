@@ -11,7 +11,7 @@ import optrule as o
 from optrule_service.cli.demo import save_city
 from tests.cli.processes import environment
 from tests.docs import blocks
-from tests.drives import random_town
+from tests.drives import random_town, town_signs
 from tests.releases import program
 from tests.releases.installed import COMMITS, Release
 from tests.servers import ServerProcess
@@ -116,13 +116,17 @@ def test_todays_sdk_is_not_answered_another_question_by_its_server(release, tmp_
             client.route("old", readings, at="somewhere")
         with pytest.raises(o.FailedPrecondition, match="knows nothing of signs"):
             client.train("trip", trip, feed, shape="signs", depth=0)
+        client.train("trip", trip, feed, depth=0)
         with pytest.raises(o.FailedPrecondition, match="knows nothing of the drive"):
             client.evaluate("trip", feed, drive=True)
         with pytest.raises(o.FailedPrecondition, match="knows nothing of geometry"):
             client.route("old", readings, geometry="polyline")
         van = o.Round(trip.edges, "n00", ["n31", "n02"], keep_order=True)
-        with pytest.raises(o.OptruleError, match=r"knows nothing of keep_order|must be one of"):
-            client.train("van", van, feed, depth=0)
+        with pytest.raises(o.FailedPrecondition, match="knows nothing of a given order"):
+            client.start_training({"van": van}, feed, depth=0)
+        with pytest.raises(o.FailedPrecondition, match="knows nothing of signs"):
+            client.put_rule(town_signs())
+        assert [rule.name for rule in client.list_rules()] == ["old", "trip"]
 
 
 def run_page(python, page, serve, folder):

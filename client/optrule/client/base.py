@@ -1,10 +1,11 @@
 """What all calls share: the transport, paging, and networks that travel only once."""
 
-from collections.abc import Awaitable, Callable, MutableMapping
+from collections.abc import Awaitable, Callable, Iterable, MutableMapping
 from typing import Any
 
+from optrule.client.messages import too_old
 from optrule.client.transport import Transport
-from optrule.errors import NotFound
+from optrule.errors import FailedPrecondition, NotFound
 from optrule.model.problems.base import Problem
 from optrule.model.problems.network import OnNetwork
 from optrule.model.rule import Rule
@@ -12,7 +13,8 @@ from optrule.model.scenarios import Scenarios
 from optrule.proto import wire
 from optrule.proto.mean_costs import fill_leaves
 from optrule.proto.networks import Networks, Packed, attach, detach, on_network, packed
-from optrule.v1 import networks_pb2, rule_pb2
+from optrule.proto.versions import newer_part
+from optrule.v1 import feeds_pb2, networks_pb2, rule_pb2
 
 
 class BaseCalls:
@@ -27,6 +29,7 @@ class BaseCalls:
         shelf: MutableMapping[str, Scenarios] | None = None,
     ) -> None:
         self._shelf = shelf
+        self._is_current = False
         self._transport = transport
         self._timeout = timeout
         self._chunk_bytes = chunk_bytes
@@ -46,6 +49,19 @@ class BaseCalls:
             if not page.next_page_token:
                 return found
             request.page_token = page.next_page_token
+
+    async def _check_server(self, problems: Iterable[Problem], has_signs: bool) -> None:
+        """Refuse a server of version 0.1, which would drop new fields and store another rule.
+
+        It is told from a newer one by a call that it lacks.
+        """
+        feature = "signs" if has_signs else next(filter(None, map(newer_part, problems)), "")
+        if feature and not self._is_current:
+            try:
+                await self._call("ListFeeds", feeds_pb2.ListFeedsRequest(page_size=1))
+            except FailedPrecondition:
+                raise too_old(feature) from None
+            self._is_current = True
 
     async def _sparing(
         self, problem: Problem, message: Any, send: Callable[[], Awaitable[Any]]

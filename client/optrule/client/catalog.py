@@ -78,6 +78,7 @@ class CatalogCalls(BaseCalls):
         wire.fill(request.rule, rule)
         clear_leaves(request.rule, rule.problem)
         request.rule.name = name or rule.name
+        await self._check_server([rule.problem], bool(rule.signs))
         send = partial(self._call, "PutRule", request)
         return await self._rule(await self._sparing(rule.problem, request.rule.problem, send))
 

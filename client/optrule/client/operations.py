@@ -68,6 +68,7 @@ class OperationCalls(LongCalls):
         data = {
             "": messages.read_for(next(iter(problems.values()), None) if alike else None, scenarios)
         }
+        await self._check_server(problems.values(), request.options.signs)
         started = await self._run("StartTraining", request, data, None, None)
         return messages.operation_of(started)
 

@@ -73,13 +73,9 @@ class TrainingCalls(LongCalls):
         )
         wire.fill(request.problem, problem)
         data = {"": messages.read_for(problem, scenarios)}
+        await self._check_server([problem], request.options.signs)
         send = partial(self._run, "Train", request, data, timeout, progress)
         rule = await self._sparing(problem, request.problem, send)
-        if request.options.signs and not rule.training.options.signs and not request_id:
-            raise messages.too_old(f"signs, and has stored a tree as {rule.name}@{rule.version}")
-        if request.problem.round.keep_order > rule.problem.round.keep_order and not request_id:
-            stored = f"has stored {rule.name}@{rule.version} with an order of its own"
-            raise messages.too_old(f"keep_order, and {stored}")
         for warning in rule.training.feed.warnings:
             logging.getLogger("optrule").warning("%s", warning)
         return await self._rule(rule)
@@ -230,6 +226,7 @@ class TrainingCalls(LongCalls):
         wire.fill(request.problem, problem)
         data = {"": scenarios} if test is None else {"": scenarios, "test_": test}
         data = {prefix: messages.read_for(problem, table) for prefix, table in data.items()}
+        await self._check_server([problem], request.options.signs)
         found = await self._run("ComputeTradeoff", request, data, timeout, progress)
         return _warned(_as_asked(found, request.options.drive))
 

@@ -12,7 +12,13 @@ from google.longrunning.operations_pb2_grpc import OperationsStub
 from google.rpc import status_pb2
 
 from optrule.client.channel import Tls, open_channel
-from optrule.errors import InvalidInput, LimitExceeded, OptruleError, Unavailable
+from optrule.errors import (
+    FailedPrecondition,
+    InvalidInput,
+    LimitExceeded,
+    OptruleError,
+    Unavailable,
+)
 from optrule.proto.status import from_status
 from optrule.v1.service_pb2_grpc import RuleServiceStub
 
@@ -59,6 +65,10 @@ class Transport(ABC):
         # gRPC itself ended the call, and its words lack the context.
         text = failure.details() or failure.code().name
         error = from_status(status_pb2.Status(code=failure.code().value[0], message=text))
+        if failure.code() == grpc.StatusCode.UNIMPLEMENTED:
+            return FailedPrecondition(
+                f"the server lacks this call; upgrade it to optrule 0.2 ({text})"
+            )
         if isinstance(error, Unavailable):
             return Unavailable(f"cannot reach the server at {self._address}: {text}")
         if isinstance(error, LimitExceeded) and "larger than max" in text:

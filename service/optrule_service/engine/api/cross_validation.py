@@ -17,7 +17,8 @@ from optrule_service.engine.util.tolerances import SCORE_TIE
 
 # A rule beats the fixed solution reliably when it does so by this many standard errors.
 _RELIABLE = 1.5
-# The same for a rule whose depth the user has chosen.
+# A rule whose depth the user has chosen needs to beat the fixed solution only by this many standard
+# errors.
 _HOLDS = 0.5
 
 

@@ -79,7 +79,9 @@ def tradeoff(
     ways = _ways(whole, options, clock)
     planned = len(ways) * (BLOCKS + 1 if test is None else 1)
     scores = dict.fromkeys(ways, NO_BLOCKS)
-    readings = dict.fromkeys(ways, 0)  # the last trial, on all scenarios, has the last word
+    # Each trial overwrites these counts, so those of the last trial, on all scenarios, are
+    # reported.
+    readings = dict.fromkeys(ways, 0)
     for number, (known, unseen) in enumerate(trials):
         for done, way in enumerate(ways, start=number * len(ways)):
             budget.report("Comparing ways to decide", done / planned)

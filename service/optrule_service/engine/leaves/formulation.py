@@ -35,7 +35,8 @@ class Formulation:
         self.level = float(np.median(goal.floors))
         self.costs = costs / self.unit
         if goal.measure.monotone:
-            # An outlier would ruin every big M. Lowering it keeps each bound valid.
+            # One very large cost would make every big M huge. Capping it can only lower a
+            # solution's cost, so each bound stays valid.
             self.costs = np.minimum(self.costs, np.where(region.lower >= 0, _DEAREST, np.inf))
         self.constants = (constants - goal.baseline - self.level) / self.unit
         # A little lower, so that rounding cuts no solution off.

@@ -55,7 +55,8 @@ class LeafSearch:
         self._kept: list[Mask] = [broken <= self._allowed for broken in self._broken]
         outcomes, unknown = self._goal.floors.copy(), self._goal.everyone < 0
         self._least = -np.inf
-        # Try each group by itself first. What fails alone is out, and that raises the floors.
+        # Each leaf is tried by itself first. A solution that fails there is ruled out, which
+        # tightens the lower bounds of all leaves.
         for group, rows in enumerate(self._groups):
             places, keys = self._ranked(group, outcomes, unknown, [], 0.0)
             if not len(places):

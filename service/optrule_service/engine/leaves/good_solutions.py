@@ -42,7 +42,8 @@ def _proposed(instance: Instance) -> Floats:
     # Spread over the rows, so that a tie in frequency does not favour the first days.
     spread = np.arange(len(own)) * 0.618 % 1
     seeds = own[np.lexsort([spread, -np.bincount(which)])[:_SEEDS]]
-    # One scenario's optimum follows its noise. The best for all scenarios that it suits does not.
+    # One scenario's optimum is fitted to that scenario's noise. So each is also replaced by the
+    # best solution for all the scenarios in which it beats the fixed one.
     suited = (instance.costs @ (fixed - seeds).T > instance.noise[:, None]).T * instance.weights
     suited = suited[suited.any(axis=1)]
     if not len(suited):

@@ -26,7 +26,8 @@ class LeafProgram(Program):
         self.objective = [*goal.measure.formulate(self, self.outcomes), self._preparation()]
         self._excused = self.switches(len(goal.instance) if goal.allowed else 0)
         if goal.allowed:
-            # In steps of the least weight, so that a solver's tolerance excuses no further row.
+            # The weights are scaled by the least of them, so that a solver's tolerance cannot let
+            # one more row break its constraints.
             step = max(goal.instance.weights.min(), _FINEST_WEIGHT)
             self.require((self._excused, goal.instance.weights / step), upper=goal.allowed / step)
 

@@ -62,7 +62,11 @@ class Goal:
 
     @cached_property
     def floors(self) -> Floats:
-        """Each scenario's least outcome. If it may break its constraints, that is no optimum."""
+        """Each scenario's least outcome.
+
+        Where violations are allowed, a solution that breaks a scenario's constraints can cost less
+        than that scenario's optimum.
+        """
         return (
             self.instance.least_costs() if self.allowed else self.instance.optima
         ) - self.baseline

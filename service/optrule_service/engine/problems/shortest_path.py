@@ -15,7 +15,9 @@ from optrule_service.engine.solvers.paths.kernels import SOURCE, TARGET
 from optrule_service.engine.solvers.paths.solver import PathSolver
 from optrule_service.engine.util.arrays import Floats, Ints
 
-_STEPS_A_ROUTE = 30  # a listing that takes more has lost itself in dead ends
+# A listing that takes more steps than this for each route is mostly exploring dead ends, and is
+# given up.
+_STEPS_A_ROUTE = 30
 
 
 class RouteInstance(NetworkInstance):

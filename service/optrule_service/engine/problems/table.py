@@ -146,7 +146,8 @@ class Table:
         """These columns as a matrix, which must be full of finite numbers. Do not change it."""
         if absent := [name for name in names if name not in self.scenarios.features]:
             raise InvalidInput(f"the scenarios have no column for {what} {listed(absent)}", _PLACE)
-        # Only the widest is kept, which the next trip will ask for too. Its corridor's will differ.
+        # Only the matrix with the most columns is cached. The next trip will ask for that one too,
+        # while its corridor will have other columns.
         widest, costs = self.shared.get("costs", ((), None))
         if costs is None or tuple(names) != widest:
             costs = self._checked_costs(names)

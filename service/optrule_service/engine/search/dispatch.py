@@ -134,7 +134,7 @@ class Searcher:
         return replace(found, plan=self._finished(found.plan, budget))
 
     def _finished(self, plan: Plan, budget: Budget) -> Plan:
-        """With the same value, and the leaves and margins that should do best elsewhere."""
+        """An equally good plan, with the leaves and the margins that should do best on new data."""
         instance, options = self._instance, self._options
         if self._pool is None:
             plan = solved(instance, plan)

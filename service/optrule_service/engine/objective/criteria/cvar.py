@@ -37,7 +37,8 @@ class Cvar(Measure):
         return [(level, 1), (excess, self.weights / self.tail)]
 
     def surrogates(self, table: Floats, current: Floats) -> list[Surrogate]:
-        # A better rule has its level between the current one and that of the best outcomes.
+        # The value at risk of a better rule lies between the current rule's and that of each
+        # scenario's best outcome.
         levels = {self._level(current, self.tail), self._level(table.min(axis=0), self.tail)}
         ties = _MEAN_BREAKS_TIES * (table - table.min(axis=0))
         return [

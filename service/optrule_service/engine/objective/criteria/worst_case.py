@@ -25,5 +25,6 @@ class WorstCase(Measure):
         return [Surrogate(table - table.min(), largest=True), Surrogate(no_worse)]
 
     def deciding(self, outcomes: Floats) -> Mask:
-        # The next worst come too, as they would soon be asked for.
+        # The next worst scenarios are added too, as later rounds of the search would soon need
+        # them.
         return np.argsort(np.argsort(-outcomes, kind="stable")) <= _RUNNERS_UP

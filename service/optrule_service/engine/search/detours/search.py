@@ -127,7 +127,8 @@ class _Search:
         for detour in np.argsort(-totals, kind="stable").tolist():
             if totals[detour] <= enough:
                 break
-            # The totals let the new way lose every tie, which in its place on the card it may win.
+            # The totals above let the new way lose every tie. On the card it may come before its
+            # rivals, and then it wins ties.
             longer = [*chosen, detour]
             if detour not in chosen and self._saved(longer) > enough and self._fits(longer):
                 return longer

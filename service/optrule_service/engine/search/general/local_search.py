@@ -90,7 +90,8 @@ class LocalSearch:
                     best = rival
             if best is tree or (thorough and self._few):
                 return best
-            tree = self._with_program(best)  # the surrogate losses move with it, so look again
+            # The surrogate losses depend on the solutions, so the splits are screened again.
+            tree = self._with_program(best)
         return tree
 
     def rivals(

@@ -9,7 +9,8 @@ import numpy as np
 from optrule_service.engine.util.arrays import Floats, Ints, Mask
 from optrule_service.engine.util.compiled import compiled
 
-# A cut saves some regret by chance, and a further round costs more than a few cuts do.
+# A few more cuts than the estimate needs are tried, because a further pass over the scenarios costs
+# more than they do.
 _SPARE = 1.4
 # Ranks count for this much beside regret, so that a range with no regret is still divided evenly.
 _BY_RANK = 0.05

@@ -60,7 +60,8 @@ def refined(
     plans = [plan for plan in plans if question_count(plan) == min(map(question_count, plans))]
     if not tuning.margins:
         return plans[0]
-    # With many rows, the shortlist keeps a coincidence from coming back by way of its margin.
+    # With many rows, only the shortlist is offered here. Otherwise a coincidental feature could
+    # return just for having a wide margin.
     choices = search.candidates if search.many_rows else candidates
     plans = [widened(instance, choices, plan, options) for plan in plans]
     return max(plans, key=lambda plan: narrowest_margin(instance, plan))

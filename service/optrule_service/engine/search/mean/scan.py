@@ -22,7 +22,8 @@ from optrule_service.engine.util.arrays import Floats, Ints, Mask
 from optrule_service.engine.util.budget import Budget
 from optrule_service.engine.util.compiled import in_parallel, spans
 
-# A round costs a pass over the scenarios for each feature, which many quick solves can share.
+# Each round of the scan passes over the scenarios once for each feature. With a quick solver, it
+# pays to try many thresholds in that pass.
 _MOST_CUTS_A_RANGE = 63
 _CUTS_A_TASK = 512
 # Later rounds are small, and full precision lets them rule out ties.

@@ -34,7 +34,8 @@ class AssignmentProgram(LeafProgram):
         binary = region.integer.all() and (region.upper - region.lower <= 1).all()
         self.suits_cp_sat = bool(binary) and goal.measure.suits_cp_sat
         limit = min(_MOST_LISTED, _MOST_LINKS // self.reaches.size)
-        # A variance's relaxation is 0 either way, so there the smaller program wins.
+        # For the variance, the linear relaxation gives the bound 0 in both forms, so the smaller
+        # program is better.
         listed = goal.instance.listed(limit) if goal.measure.monotone else None
         if listed is not None:
             self._pick_from(listed)

@@ -41,7 +41,8 @@ class SumSplit:
         program.require((self._asked, 1), (self.used, -reach), upper=0)
         for sign in (1, -1):
             program.require((weights[:, None], sign), (self._asked[:, None], -1), upper=0)
-        # Sum and level differ by at most `reach`, if the level lies among the sums.
+        # If the threshold lies within the range of the sums, no sum differs from it by more than
+        # `reach`.
         big = reach + MARGIN
         over = (weights, readings.scaled), (level, -1)
         program.require(*over, (no, big), (self.used, big), upper=2 * big - MARGIN / 2)
