@@ -45,8 +45,8 @@ def test_the_same_rows_give_the_same_rule_and_scores_as_from_a_table(server, tmp
         again = client.get_rule(result.name)
         assert (learnt(again), again.training.feed) == (learnt(rule), recorded)
 
-        span = o.FeedSpan("city", since=TIMES[40])
-        rows = past().take(slice(40, 60))
+        span = o.FeedSpan("city", since=TIMES[25])
+        rows = past().take(slice(25, 60))
         assert client.evaluate(rule, span) == client.evaluate(rule, rows)
         assert client.compare(rule, "town", span) == client.compare(rule, "town", rows)
         assert client.tradeoff(TRIP, span, method="greedy") == client.tradeoff(

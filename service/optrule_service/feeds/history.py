@@ -34,11 +34,10 @@ class _FeedOrigin(Origin):
     reports: list[str] = field(default_factory=list, compare=False)
 
     def error(
-        self, message: str, line: int | None = None, column: str = "", *, field: str = ""
+        self, message: str, line: int | None = None, column: str = "", **details: str
     ) -> InvalidInput:
         when = "" if line is None else f", at {in_utc(time_of(self.times[line]))}"
-        message = message.replace("the file has", "the span has")
-        return Origin(self.name + when).error(message, None, column, field="feed")
+        return Origin(self.name + when).error(message, None, column, **details | {"field": "feed"})
 
     def report(self, message: str) -> None:
         self.reports.append(f"{self.name}: {message}")
