@@ -206,6 +206,7 @@ def history(quick: bool) -> None:
         pushing = run_command(folder, "feed", "put", "city", *FROM_PARQUET)[0]
         sizes = [(folder / name).stat().st_size / 1e6 for name in ("store.db", "month.parquet")]
         rows = [_beside_parquet("Size, MB", *sizes)]
+        run_command(folder, "compile")  # Or the first training would pay for that.
         # With no search, the time is little else than that of reading the rows.
         for flags in ([], ["--depth=0"]):
             rows.append(_training(folder, flags))

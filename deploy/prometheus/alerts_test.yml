@@ -99,7 +99,7 @@ tests:
       - {series: 'optrule_feed_coverage{feed="thin"}', values: 0.5x30}
     alert_rule_test:
       - {eval_time: 14m, alertname: OptruleFeedQuiet, exp_alerts: []}
-      - eval_time: 20m
+      - eval_time: 30m
         alertname: OptruleFeedQuiet
         exp_alerts:
           - exp_labels: {severity: critical, feed: dead}

@@ -66,6 +66,7 @@ def test_prometheus_finds_every_metric_that_the_dashboard_and_the_alerts_name(se
         client.route_batch(client.train("town", TRIP, history(), method="greedy"), history())
         client.route(client.put_rule(town_signs(), name="signs"), {}, on_missing="fallback")
         client.put_readings("city", {"n1": 4})
+        client.route(client.put_rule(town_signs(), name="signs"), {}, on_missing="fallback")
     config = (PROMETHEUS / "prometheus.yml").read_text().replace("optrule:9464", server.metrics)
     (tmp_path / "prometheus.yml").write_text(config.replace("15s", "1s"))
     shutil.copy(PROMETHEUS / "alerts.yml", tmp_path)
