@@ -127,6 +127,7 @@ def test_export_and_import_round_trip(cli):
     cli("export commute -o rule.json")
     assert Path("rule.json").read_text(encoding="utf-8") == cli("export commute")
     copy, original = cli.json("import rule.json --name copy"), cli.json("show commute")
+    del original["training"]["periods"]  # A file of a released version has no place for them.
     assert copy | {"name": "commute", "createTime": original["createTime"]} == original
     cli("export commute -o rule.sql")
     assert Path("rule.sql").read_text().startswith("CASE WHEN")

@@ -82,7 +82,7 @@ def test_server_file_and_sql_drive_the_rounds_that_were_scored(client, tmp_path,
 
 
 def test_with_a_lead_a_round_pays_the_later_costs(client):
-    table = traffic()
+    table = traffic(192)  # One day has too few jams for a question to pay on held-out rows.
     rule = client.train("van", ROUND, table, features="costs", splits="compare", lead="15min")
     driven = [counts_of(ROUND, d.solution.items) for d in client.route_batch("van", table)]
     scores = client.evaluate("van", table)

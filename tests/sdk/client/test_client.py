@@ -11,6 +11,7 @@ import pytest
 from google.protobuf.empty_pb2 import Empty
 
 import optrule as o
+from optrule import errors
 from optrule.proto import wire
 from optrule.routing import Router
 from optrule.v1 import rule_pb2
@@ -172,3 +173,13 @@ def test_a_frames_headers_are_matched_as_a_files_are(client):
     assert rule.depth == 1
     assert client.evaluate("town", frame) == client.evaluate("town", table)
     assert client.route_batch("town", frame) == rule.route_batch(frame) == rule.route_batch(table)
+
+
+def test_a_batch_that_is_sent_in_parts_counts_a_bad_row_from_its_start(server):
+    names = ["n1", *(f"closed:{edge}" for edge in ("n1", "s1", "ferry"))]
+    rows = o.Scenarios(names, [[5, 0, 0, 0]] * 8 + [[5, 1, 1, 1]])
+    with o.Client(server.address, chunk_bytes=200) as client:
+        rule = client.put_rule(RULE)
+        with pytest.raises(o.FailedPrecondition, match=r"^row 9: no") as failure:
+            client.route_batch(rule, rows)
+    assert (failure.value.reason, failure.value.metadata) == (errors.BAD_ROW, {"row": "9"})

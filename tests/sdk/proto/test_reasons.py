@@ -8,7 +8,6 @@ from google.rpc import code_pb2, status_pb2
 import optrule as o
 from optrule import errors
 from optrule.proto.status import from_status, to_status
-from tests import town
 
 
 def test_a_reason_survives_the_wire_and_a_process_border():
@@ -39,13 +38,3 @@ def test_a_reason_survives_the_wire_and_a_process_border():
 def test_the_words_of_a_released_server_give_the_same_reasons(text, reason, metadata):
     error = from_status(status_pb2.Status(code=code_pb2.INVALID_ARGUMENT, message=text))
     assert (error.reason, error.metadata) == (reason, metadata)
-
-
-def test_a_batch_that_is_sent_in_parts_counts_a_bad_row_from_its_start(server):
-    names = ["n1", *(f"closed:{edge}" for edge in ("n1", "s1", "ferry"))]
-    rows = o.Scenarios(names, [[5, 0, 0, 0]] * 8 + [[5, 1, 1, 1]])
-    with o.Client(server.address, chunk_bytes=200) as client:
-        rule = client.put_rule(town.RULE)
-        with pytest.raises(o.FailedPrecondition, match=r"^row 9: no") as failure:
-            client.route_batch(rule, rows)
-    assert (failure.value.reason, failure.value.metadata) == (errors.BAD_ROW, {"row": "9"})
