@@ -10,7 +10,7 @@ from optrule.model.decisions import Geometry
 from optrule.model.legs import Leg
 from optrule.model.problems.course import points_along
 from optrule.model.problems.network import Network
-from optrule.model.problems.segments import METRES_A_DEGREE
+from optrule.model.problems.segments import metres_along
 from optrule.util.checks import listed
 
 _DECIMALS = {"polyline": 5, "polyline6": 6}
@@ -32,17 +32,9 @@ def geometry_of(network: Network, way: Leg, form: str, arrivals: Sequence[float]
     points = points if len(points) > 1 else points.repeat(2, axis=0)
     if form == "geojson":
         line = {"type": "LineString", "coordinates": points.tolist()}
-        return Geometry(geojson=line, length=_metres(points), arrivals=tuple(arrivals))
+        return Geometry(geojson=line, length=metres_along(points), arrivals=tuple(arrivals))
     polyline = _encoded(points, _DECIMALS[form])
-    return Geometry(polyline=polyline, length=_metres(points), arrivals=tuple(arrivals))
-
-
-def _metres(points: NDArray[np.float64]) -> float:
-    """The length of a line on the globe, by the haversine formula."""
-    east, north = np.radians(points).T
-    across = np.cos(north[1:]) * np.cos(north[:-1]) * np.sin(np.diff(east) / 2) ** 2
-    angles = 2 * np.arcsin(np.sqrt(np.sin(np.diff(north) / 2) ** 2 + across).clip(max=1))
-    return float(np.degrees(angles.sum()) * METRES_A_DEGREE)
+    return Geometry(polyline=polyline, length=metres_along(points), arrivals=tuple(arrivals))
 
 
 def _encoded(points: NDArray[np.float64], decimals: int) -> str:

@@ -6,6 +6,7 @@ from optrule.model.feeds import span_in_utc
 from optrule.model.questions import Linear, Term
 from optrule.model.rule import questions_in
 from optrule.model.stretches import STRETCH
+from optrule.wording.conditions import cleaned
 from optrule.wording.outline import Outline
 from optrule.wording.scores import training_record
 from optrule.wording.solutions import in_detail
@@ -42,7 +43,7 @@ def _formula(side: Side) -> str:
     driven = [read.pop(edge) for edge in (side.walk.edges if side.walk else ()) if edge in read]
     parts = list(map(_term, [*driven, *read.values()]))
     if stretch.constant or not parts:
-        parts.append(f"{exact(stretch.constant)} for what has no reading")
+        parts.append(f"{exact(cleaned(stretch.constant, stretch))} for what has no reading")
     return f"{side.name} is {' + '.join(parts)}."
 
 

@@ -126,11 +126,14 @@ def _notes_as_read(scores: Evaluation, words: ScoreWords) -> Iterator[str]:
 def score_notes(scores: Evaluation, words: ScoreWords) -> list[str]:
     """Both gap scores, what the table's rows rest on, and how the search for min-sum-min ended."""
     noun = case_noun(scores)
+    without_gap = scores.scenarios_without_gap
+    left = counted(without_gap, noun)
+    is_swamped = (scores.gap_closed_by_scenario or 0) < 0 < (scores.gap_closed or 0)
     notes = [
         f"Gap closed, on the totals: {percent(scores.gap_closed)}.",
-        f"Gap closed, averaged by {noun}: {percent(scores.gap_closed_by_scenario)}. This leaves "
-        f"out {counted(scores.scenarios_without_gap, noun)} where the fixed "
-        f"{words.noun} is optimal.",
+        f"Gap closed, averaged by {noun}: {percent(scores.gap_closed_by_scenario)}."
+        + f" This leaves out {left} where the fixed {words.noun} is optimal." * bool(without_gap)
+        + " A small loss where there was little to gain weighs heavily in this mean." * is_swamped,
         *(_notes_on_the_drive if scores.driven else _notes_as_read)(scores, words),
     ]
     if scores.end_count:

@@ -7,8 +7,12 @@ from functools import cached_property, reduce
 from itertools import groupby, pairwise
 from operator import or_
 
+import numpy as np
+
+from optrule.model.problems.course import points_along
 from optrule.model.problems.network import OnNetwork
 from optrule.model.problems.round import Round
+from optrule.model.problems.segments import metres_along
 from optrule.wording.values import plain
 from optrule.wording.walks import Walk
 
@@ -110,6 +114,16 @@ class Streets:
             return _without_repeats(self.over(walk.edges)) or [UNNAMED]
         return list(map(plain, walk.nodes[1:-1] if self.by_nodes(walk) else walk.edges))
 
+    def metres(self, edges: Iterable[str]) -> float:
+        """The length of those of the edges whose shapes on the globe are known."""
+        places = self.network.places
+        lines = (
+            np.array(points_along([edge], [edge.source, edge.target], places))
+            for edge in map(self.network.by_id.__getitem__, edges)
+            if edge.course and edge.source in places and edge.target in places
+        )
+        return sum(metres_along(line) for line in lines if (np.abs(line) <= (180, 90)).all())
+
     def by_nodes(self, walk: Walk) -> bool:
         """Whether a walk is told by its nodes, as its edges' ids only say each node twice."""
         steps = zip(walk.edges, walk.nodes, walk.nodes[1:], strict=False)
@@ -141,18 +155,22 @@ class Streets:
         return self._place(walk.nodes[-1], walk.ahead, "the end" if is_last else "", onward=True)
 
     def telling(
-        self, edges: Iterable[str], rivals: Iterable[Iterable[str]], rest: Iterable[str] = ()
+        self, edges: Sequence[str], rivals: Iterable[Iterable[str]], rest: Iterable[str] = ()
     ) -> list[str]:
         """The streets that tell some edges from each group of rivals, the clearest first.
 
-        A street is clearer if no rival has it, and then if the `rest` of the route has not.
+        A street is clearer if no rival has it, then if the `rest` of the route has not, and then
+        if it is more of the way.
         """
         elsewhere = set(self.over(rest))
         own = Counter(self.over(edges))
         theirs = reduce(or_, (Counter(self.over(rival)) for rival in rivals), Counter[str]())
-        return sorted(
-            own - theirs, key=lambda street: (street in theirs, street in elsewhere, -own[street])
-        )
+
+        def rank(street: str) -> tuple[bool, bool, float, int]:
+            metres = self.metres(edge for edge in edges if street in self.of(edge))
+            return street in theirs, street in elsewhere, -metres, -own[street]
+
+        return sorted(own - theirs, key=rank)
 
     def _place(self, node: str, edges: Sequence[str], end: str, *, onward: bool = False) -> str:
         if node in self.stops:

@@ -2,6 +2,7 @@
 
 import random
 import re
+from dataclasses import replace
 
 import pytest
 
@@ -43,6 +44,34 @@ def test_a_way_is_named_by_a_street_that_no_other_part_of_the_route_uses():
     assert "if Elm Avenue is over 2 min faster than High" in lines(relabelled(f="Ring"))[4]
     assert "than Hill, take" in lines(relabelled(c="Hill", h="High Street"))[4]
     assert "than the usual way, take" in lines(relabelled(h="High Street"))[4]
+
+
+def test_two_detours_of_one_junction_get_different_names():
+    text = lines(relabelled(j="Ferry Lane"))
+    assert "if Ferry Lane is faster" in text[6]
+    assert "if Ferry is over 30 s faster" in text[8]
+
+
+def on_a_map(ramps="", **labels):
+    """The town with shapes, and its nodes about 1.1 km apart."""
+    edges = [
+        replace(e, label=labels.get(e.id, e.label), course=o.Course(no_stopping=e.id in ramps))
+        for e in town()
+    ]
+    places = {node: (x / 100, y / 100) for node, (x, y) in town().places.items()}
+    return " ".join(str(town_signs(o.Network(edges, places=places))).split())
+
+
+def test_a_junction_is_not_named_after_a_street_that_begins_far_from_it():
+    text = on_a_map(b="Mill Lane", g="")
+    assert "1. At Mill Lane, 1,110 m before High Street: if Ring is" in text
+    assert "By an unnamed road, Ring, Bridge." in text
+    assert "1. At Mill Lane: if Ring is" in on_a_map("g", b="Mill Lane", g="")
+    assert "1. At Mill Lane/Elm Avenue: if" in on_a_map(b="Mill Lane")
+
+
+def test_a_way_is_named_by_its_longest_street():
+    assert "if Long Road is" in on_a_map(g="Short Road", h="Long Road", i="Other Road")
 
 
 def test_without_street_names_a_way_is_told_by_its_nodes_and_never_by_edge_ids():

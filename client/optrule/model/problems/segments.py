@@ -61,3 +61,11 @@ class Segments:
         distances = np.abs(start + shares * along)
         best = distances.argmin()
         return float(distances[best]), int(self._starts[boxes].ravel()[best]), float(shares[best])
+
+
+def metres_along(points: NDArray[np.float64]) -> float:
+    """The length of a line on the globe, by the haversine formula."""
+    east, north = np.radians(points).T
+    across = np.cos(north[1:]) * np.cos(north[:-1]) * np.sin(np.diff(east) / 2) ** 2
+    angles = 2 * np.arcsin(np.sqrt(np.sin(np.diff(north) / 2) ** 2 + across).clip(max=1))
+    return float(np.degrees(angles.sum()) * METRES_A_DEGREE)
