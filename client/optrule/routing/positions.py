@@ -178,18 +178,39 @@ def _on_the_map(rule: Rule, network: Network, where: Where) -> tuple[Where, Spot
     """A vehicle between junctions is taken to be at the one ahead of it.
 
     If the nearest road is one of the rule's own, the vehicle is driving along that, even if it is a
-    motorway. Otherwise it is on the nearest road where it could have stopped.
+    motorway. Otherwise it is on the nearest road where it could have stopped. Coordinates that
+    training would have put at the start are at the start, so that the signs there are read.
     """
     if where.came_by:
         raise InvalidInput("came_by needs a node as at, and not coordinates", "came_by")
     spot = _spot(network, where.at, "at", stopping=False)
     driven = _own_moves(rule, spot)
     spot = spot if driven else _spot(network, where.at, "at", stopping=True)
-    if len(driven) == 1 and spot.node is None:
+    has_left = isinstance(rule.problem, Hub) or spot.ahead != _start_of_leg(rule, where)
+    if len(driven) == 1 and spot.node is None and has_left:
         edge, _, node = driven.pop()
     else:
         edge, node = spot.came_by or "", spot.ahead
     return where._replace(at=node, came_by=edge), spot
+
+
+def _start_of_leg(rule: Rule, where: Where) -> str:
+    assert isinstance(rule.problem, OnNetwork)
+    return rule.problem.landmarks[where.stops_done]
+
+
+def if_on_another_leg(rule: Rule, where: Where) -> list[str]:
+    """For a van that is off its leg: a warning if the caller seems to have miscounted its stops."""
+    if not isinstance(rule.problem, Round):
+        return []
+    legs = legs_of(rule.problem, rule.leaves[0].solution)
+    counts = [str(done) for done, leg in enumerate(legs) if where.at in leg.positions]
+    if not counts or str(where.stops_done) in counts:
+        return []
+    return [
+        f"stops_done is {where.stops_done}, but the round passes this position when it is "
+        f"{' or '.join(counts[:3])}"
+    ]
 
 
 def _own_moves(rule: Rule, spot: Spot) -> set[Move]:

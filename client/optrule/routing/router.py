@@ -34,7 +34,15 @@ from optrule.routing.fallback import Fallback
 from optrule.routing.feed import FeedReader, LiveReadings
 from optrule.routing.geometry import geometry_of
 from optrule.routing.plans import Plan, Reached
-from optrule.routing.positions import AT_THE_START, Where, each_row, for_rows, located, where_of
+from optrule.routing.positions import (
+    AT_THE_START,
+    Where,
+    each_row,
+    for_rows,
+    if_on_another_leg,
+    located,
+    where_of,
+)
 from optrule.routing.signs import SignReader
 from optrule.routing.speeds import check_speed_unit
 from optrule.routing.sums import SumAnswer
@@ -206,6 +214,8 @@ class Router:
             closed = self._all_closed(closed)
         if unanswered and on_missing != "fallback":
             raise _needs(unanswered, absent)
+        if plan.unknown:
+            warnings += if_on_another_leg(self.rule, where)
         if unanswered or plan.unknown or (closed and not plan.items.isdisjoint(closed)):
             plan = self._fall_back(plan, live, where, absent, closed)
         decision = plan.decision

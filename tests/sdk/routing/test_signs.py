@@ -215,6 +215,30 @@ def test_coordinates_put_the_vehicle_at_the_junction_ahead():
         rule.route(CALM, at=(50, 50))
 
 
+def test_coordinates_that_training_would_put_at_the_start_read_the_sign_there():
+    edges = [
+        o.Edge("main", "s", "t"),
+        o.Edge("lane", "s", "m", two_way=True),
+        o.Edge("on", "m", "t"),
+    ]
+    network = o.Network(edges, places={"s": (0, 0), "m": (0, 0.01), "t": (0.01, 0)})
+    rule = sign_rule(o.ShortestPath(network, "s", "t"), "main", [("s", "main", "lane on", 0)])
+    readings = dict.fromkeys(network.ids, 30)
+    found = [rule.route(readings, at=(0, north)).solution.items for north in (0.003, 0.007)]
+    assert found == [("main",), ("on",)]
+
+
+def test_a_van_on_another_leg_than_it_claims_gets_a_warning():
+    edges = [o.Edge(a + b, a, b) for a, b in ("12", "23", "34", "45", "51")]
+    van = o.Round(edges, "1", ["2", "3"], keep_order=True)
+    means = o.MeanCosts(range(5), [30] * 5)
+    rule = o.Rule(van, o.Leaf(van.solution_of([edge.id for edge in edges])), mean_costs=means)
+    assert rule.route({}, at="4", stops_done=2).warnings == ()
+    assert rule.route({}, at="4").warnings == (
+        "stops_done is 0, but the round passes this position when it is 2",
+    )
+
+
 def test_a_vehicle_on_the_rules_own_motorway_is_not_moved_to_a_side_street():
     rule = on_a_map(e=o.Course(no_stopping=True))
     assert way(rule.route(CALM, at=(0.052, 0.0))) == "f"
