@@ -117,6 +117,7 @@ def _askers(rule: o.Rule) -> dict[str, Callable[[int], RouteRequest]]:
     nodes = rule.problem.nodes_on(rule.leaves[0].solution)
     some = range(0, len(nodes) - 1, len(nodes) // 20)[:20]
     places = np.array([[rule.problem.network.places[n] for n in nodes[at : at + 2]] for at in some])
+    edge = rule.readings[0].name
     asking = partial(RouteRequest, rule=rule.name, feed="city")
 
     def on_the_way(number: int) -> RouteRequest:
@@ -131,7 +132,7 @@ def _askers(rule: o.Rule) -> dict[str, Callable[[int], RouteRequest]]:
     return {
         "From the start": lambda _: asking(),
         **(placed if rule.signs else {}),
-        "With a new reading of its own": lambda number: asking(readings={"own": number}),
+        "With a new reading of its own": lambda number: asking(readings={edge: 1 + number / 1000}),
     }
 
 

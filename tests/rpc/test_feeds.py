@@ -173,6 +173,25 @@ def test_speeds_and_minutes_are_never_taken_for_seconds(client):
     assert "does not know its own unit" in warning
 
 
+def test_a_rule_that_was_trained_on_speeds_refuses_a_feed_without_a_unit(client):
+    trained_on = o.Feed(speed_unit="km/h", lengths=dict.fromkeys(ROADS, 300.0))
+    rule = client.put_rule(town_signs(feed=trained_on))
+    client.put_readings("city", JAM)
+    with pytest.raises(o.FailedPrecondition, match="trained on speeds in km/h, and the feed"):
+        client.route(rule, feed="city")
+    client.put_readings("city", JAM, format=o.Feed(unit="s"))
+    assert way(client.route(rule, feed="city")) == "aghidef"
+
+
+def test_a_misnamed_reading_in_the_request_draws_a_warning(client, signs):
+    client.put_readings("city", CALM)
+    assert not client.route(signs, {"a": 40, "closed:j": 0, "weekday": 2}, feed="city").warnings
+    single = client.route(signs, {"b": 30, "4711": 400}, feed="city")
+    (row,) = client.route_batch(signs, o.Scenarios(["b", "4711"], [[30, 400]]), feed="city")
+    for (warning,) in (single.warnings, row.warnings):
+        assert warning.startswith("ignored the request's '4711', which the rule does not know")
+
+
 def test_a_feed_that_is_absent_or_of_no_use_is_refused(client, stub):
     client.put_rule(RULE)
     client.put_readings("other", {"x1": 5, "n2": 5})

@@ -13,7 +13,7 @@ from optrule.model.problems.network import OnNetwork
 from optrule.model.problems.two_way import REVERSE, reverse_id
 from optrule.model.scenarios import TIME_OF_DAY, WEEKDAY
 from optrule.routing.feed import FeedReader, unit_of
-from optrule.routing.readings import CLOSED, is_closure, number
+from optrule.routing.readings import CLOSED, TIMESTAMP, is_closure, number
 from optrule.util.checks import quoted
 from optrule_service.feeds.state import FeedState, Layout
 
@@ -30,6 +30,7 @@ class Binding:
     """
 
     def __init__(self, rule: Rule, layout: Layout) -> None:
+        _check_unit(rule, layout)
         self.rule = rule
         self.layout = layout
         self.reader = FeedReader(rule)
@@ -79,6 +80,11 @@ class Binding:
 
     def _position(self, name: str) -> int | None:
         return self.layout.positions.get(self._spelt.get(name, name))
+
+    def knows(self, name: str) -> bool:
+        """Whether a reading of a request can mean anything to the rule."""
+        is_clock = name in (TIMESTAMP, WEEKDAY, TIME_OF_DAY)
+        return is_clock or name in self.asked or is_closure(name) or self.reader.is_cost(name)
 
     def names(self) -> Iterator[str]:
         return (self._renamed.get(name, name) for name in self.layout.names)
@@ -132,3 +138,15 @@ class Binding:
                 "feed",
             )
         return None
+
+
+def _check_unit(rule: Rule, layout: Layout) -> None:
+    """Who trained on speeds may well push speeds, and those must never pass for seconds."""
+    speed_unit = rule.feed and rule.feed.speed_unit
+    if speed_unit and not (layout.format.speed_unit or layout.format.unit):
+        raise FailedPrecondition(
+            f"the rule was trained on speeds in {speed_unit}, and the feed states no unit. If it "
+            "holds seconds, push once with the unit s (--unit s); if speeds, push to a new feed "
+            "with speed_unit (--speed-unit)",
+            "feed",
+        )

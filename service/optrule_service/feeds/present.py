@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator, Mapping
 from datetime import datetime
-from itertools import chain
+from itertools import chain, filterfalse
 from typing import Any
 
 from optrule import FailedPrecondition
@@ -14,6 +14,8 @@ from optrule.routing.speeds import check_speed_unit
 from optrule.util.checks import listed, natural_order, quoted
 from optrule_service.feeds.binding import Binding
 from optrule_service.feeds.state import FeedState
+
+_NO_NETWORK = "; for way ids and node pairs, a push must give the feed its network (--rule)"
 
 
 class Present(Mapping[str, Any]):
@@ -84,6 +86,15 @@ class Present(Mapping[str, Any]):
         return min(end, math.floor(self._now) + 1) if TIMESTAMP in self.used else end
 
     def warnings(self) -> list[str]:
+        """Since the feed has every reading, a misnamed one in the request would go unnoticed."""
+        unknown = sorted(filterfalse(self._binding.knows, self._own_names), key=natural_order)
+        ignored = (
+            f"ignored the request's {listed(unknown, 3)}, which the rule does not know; a request "
+            "names its readings by edge, and only a push may use way ids"
+        )
+        return self._about_the_feed() + [ignored] * bool(unknown)
+
+    def _about_the_feed(self) -> list[str]:
         feed = f"the feed {quoted(self._state.name)}"
         limit = span_in_words(self._state.layout.max_age)
         if (newest := self._state.reading_time) is not None and newest < self._cutoff:
@@ -123,7 +134,7 @@ class Present(Mapping[str, Any]):
 
 def _useless(binding: Binding, state: FeedState) -> FailedPrecondition:
     wanted = sorted(binding.asked, key=natural_order) or binding.rule.problem.item_ids
-    advice = "" if state.layout.network else "; way ids and node pairs need the feed's network"
+    advice = "" if state.layout.network else _NO_NETWORK
     return FailedPrecondition(
         f"the feed {quoted(state.name)} has none of the rule's readings, such as "
         f"{listed(wanted, 3)}. It has {listed(state.layout.names, 3)}{advice}",
