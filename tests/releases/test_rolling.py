@@ -98,6 +98,7 @@ def test_a_rolling_upgrade_under_load(postgres):
         outcomes = callers.enter_context(routing(sys.executable, f"ipv4:{old.address},{address}"))
         await_routes(old)
         new = stack.enter_context(ServerProcess(store, listen=address))
+        assert new.logged("migrated the store from schema 0003")
         await_routes(new)
         with o.Client(new.address) as client, o.Client(old.address) as earlier:
             client.set_alias(client.put_rule(RULE), "live")

@@ -64,6 +64,14 @@ def test_a_store_of_a_later_release_is_refused(store, location):
         Store(location)
 
 
+def test_the_name_of_a_plan_is_answered_with_its_rules(store):
+    add(store, "fleet/north")
+    with pytest.raises(o.NotFound, match=r"no rule 'fleet', but .* such as 'fleet/north'"):
+        store.rules.get("fleet")
+    with pytest.raises(o.NotFound, match=r"no rule 'flee_'$"):
+        store.rules.get("flee_")
+
+
 def test_a_number_is_never_used_again(store):
     first, _ = add(store), add(store)
     store.rules.delete("town@2", "me")

@@ -10,6 +10,8 @@ from optrule.proto import wire
 from optrule.v1 import rule_pb2
 
 FORMAT_VERSION = 3
+#: A caller of an older version must pass `check_applicable` to get a rule.
+FIRST_WITH_SIGNS = 3
 # For each version, the last field that a message had then, if it has grown in the next version.
 _LAST_FIELDS = {
     1: {

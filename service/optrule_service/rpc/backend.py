@@ -10,7 +10,7 @@ from google.protobuf.message import Message
 from optrule import InvalidInput, LimitExceeded, Options, Scenarios
 from optrule.model.problems.searching import Run
 from optrule.proto import wire
-from optrule.proto.versions import FORMAT_VERSION, check_applicable
+from optrule.proto.versions import FIRST_WITH_SIGNS, check_applicable
 from optrule.v1 import options_pb2, rule_pb2
 from optrule_service.engine.compatibility import AUTO_DEPTHS, check_options
 from optrule_service.jobs.job import Runner, memory_or_default
@@ -82,7 +82,7 @@ class Backend:
 
     def as_asked(self, rule: rule_pb2.Rule, request: Any) -> Any:
         """A stored rule: its message if the request asks for it light, else whole and as bytes."""
-        if request.format_version < FORMAT_VERSION:
+        if request.format_version < FIRST_WITH_SIGNS:
             check_applicable(rule, self.decode(rule.problem, ""))
         if request.light:
             return rule

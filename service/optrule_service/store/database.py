@@ -130,13 +130,15 @@ class Database:
         while self._needs_migration():
             try:
                 with self._locked(_ALL_SUBJECTS) as connection:
-                    if revisions.revision_if_any(connection) < REVISION:
-                        revisions.migrate(connection)
+                    is_behind = revisions.revision_if_any(connection) < REVISION
+                    earlier = revisions.migrate(connection) if is_behind else ""
             except _Locked:
                 if time.monotonic() > deadline:
                     raise
                 log.warning("waiting to migrate the store, which another process has locked")
             else:
+                if earlier:
+                    log.info("migrated the store from schema %s to %s", earlier, REVISION)
                 self.give_back_space()
 
     def _needs_migration(self) -> bool:

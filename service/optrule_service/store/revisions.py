@@ -20,14 +20,17 @@ def revision_if_any(connection: sa.Connection) -> str:
     return revision(connection) if sa.inspect(connection).has_table(VERSION_TABLE) else ""
 
 
-def migrate(connection: sa.Connection) -> None:
+def migrate(connection: sa.Connection) -> str:
+    """Returns the version that the store had, which is empty if it is new."""
     from alembic import command, config  # It is slow to import, and seldom needed.
 
     settings = config.Config(attributes={"connection": connection})
     settings.set_main_option("script_location", "optrule_service.store:migrations")
     if earlier := _take_from_shared_table(connection):
         command.stamp(settings, earlier)
+    earlier = revision_if_any(connection)
     command.upgrade(settings, "head")
+    return earlier
 
 
 def _take_from_shared_table(connection: sa.Connection) -> str | None:

@@ -13,7 +13,7 @@ from optrule.model.problems.network import OnNetwork
 from optrule.proto import wire
 from optrule.proto.mean_costs import clear_leaves
 from optrule.proto.networks import detach, on_network, packed
-from optrule.util.checks import quoted
+from optrule.util.checks import listed, quoted
 from optrule.v1 import catalog_pb2, rule_pb2
 from optrule_service.store import audit
 from optrule_service.store.database import Database
@@ -161,9 +161,17 @@ def find(connection: sa.Connection, wanted: Reference, column: sa.Column[T]) -> 
     if (found := connection.scalar(query)) is not None:
         return found
     if not connection.scalar(sa.select(named.exists())):
-        raise NotFound(f"there is no rule {quoted(wanted.name)}", "rule")
+        raise _no_rule(connection, wanted.name)
     pin = f"alias {quoted(wanted.alias)}" if wanted.alias else f"version {wanted.version}"
     raise NotFound(f"the rule {quoted(wanted.name)} has no {pin}", "rule")
+
+
+def _no_rule(connection: sa.Connection, name: str) -> NotFound:
+    """A plan or a list of trips is trained under one name, and stored as NAME/ONE and so on."""
+    below = sa.select(rules.c.name).where(rules.c.name.startswith(f"{name}/", autoescape=True))
+    found = connection.scalars(below.distinct().order_by(rules.c.name).limit(3)).all()
+    advice = f", but there are rules such as {listed(found)}" if found else ""
+    return NotFound(f"there is no rule {quoted(name)}{advice}", "rule")
 
 
 def _made_by(connection: sa.Connection, name: str, request_id: str) -> rule_pb2.Rule | None:
