@@ -50,5 +50,5 @@ $(BIN)/python:
 # The pip that comes with Python 3.11 takes minutes to resolve this many packages.
 .venv/.dev: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --upgrade 'pip>=25'
-	$(BIN)/python -m pip install --quiet --no-compile --editable '.[dev]'
+	$(BIN)/python -m pip install --quiet --editable '.[dev]'
 	touch $@ .venv/.product

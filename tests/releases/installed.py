@@ -1,5 +1,6 @@
 """Earlier releases, installed from git history."""
 
+import compileall
 import io
 import shutil
 import subprocess
@@ -40,6 +41,8 @@ class Release:
         draft = Path(tempfile.mkdtemp(dir=self.folder.parent))
         with tarfile.open(fileobj=io.BytesIO(archive)) as files:
             files.extractall(draft, filter="data")
+        # Python may have been told to keep no bytecode, and the tests start many processes.
+        compileall.compile_dir(draft, ddir=self.folder, quiet=1)
         venv.create(draft / "env", symlinks=True)
         try:
             draft.rename(self.folder)
