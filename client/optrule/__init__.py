@@ -17,7 +17,6 @@ from optrule.errors import (
 )
 from optrule.model import problems as _problems
 from optrule.model.card import Card, Fork, Way
-from optrule.model.comparison import Comparison
 from optrule.model.criteria import Criterion, CriterionKind
 from optrule.model.decisions import (
     Decision,
@@ -53,14 +52,6 @@ from optrule.model.questions import (
     Window,
 )
 from optrule.model.read_options import DateOrder, Gaps, LengthUnit, ReadOptions
-from optrule.model.resources import (
-    Alias,
-    AliasChange,
-    Operation,
-    RuleSummary,
-    ScenarioSet,
-    TrainingResult,
-)
 from optrule.model.results import (
     Approach,
     EndScore,
@@ -79,7 +70,6 @@ from optrule.model.rule import Readings, Rule
 from optrule.model.scenarios import Scenarios
 from optrule.model.signs import Sign
 from optrule.model.stretches import Stretch
-from optrule.model.tradeoff import Tradeoff, TradeoffRow
 from optrule.model.training import MeanCosts, Reading, Training
 from optrule.model.tree import Branch, Leaf, Node
 
@@ -173,21 +163,44 @@ __all__ = [
 ]
 __all__ += _problems.__all__
 
-# Loaded on first use: workers and offline routing have no need of gRPC.
+# Loaded on first use: workers and offline routing have no need of gRPC, or of a server's answers.
 _LAZY = {
-    "AsyncClient": "clients",
-    "Client": "clients",
-    "RuleRef": "messages",
-    "Tls": "channel",
+    "client.channel": ["Tls"],
+    "client.clients": ["AsyncClient", "Client"],
+    "client.messages": ["RuleRef"],
+    "model.comparison": ["Comparison"],
+    "model.resources": [
+        "Alias",
+        "AliasChange",
+        "Operation",
+        "RuleSummary",
+        "ScenarioSet",
+        "TrainingResult",
+    ],
+    "model.tradeoff": ["Tradeoff", "TradeoffRow"],
 }
 
 if TYPE_CHECKING:
     from optrule.client.channel import Tls
     from optrule.client.clients import AsyncClient, Client
     from optrule.client.messages import RuleRef
+    from optrule.model.comparison import Comparison
+    from optrule.model.resources import (
+        Alias,
+        AliasChange,
+        Operation,
+        RuleSummary,
+        ScenarioSet,
+        TrainingResult,
+    )
+    from optrule.model.tradeoff import Tradeoff, TradeoffRow
 else:
 
     def __getattr__(name: str) -> object:
-        if name not in _LAZY:
-            raise AttributeError(f"module 'optrule' has no attribute {name!r}")
-        return getattr(import_module(f"optrule.client.{_LAZY[name]}"), name)
+        for module, names in _LAZY.items():
+            if name in names:
+                return getattr(import_module(f"optrule.{module}"), name)
+        raise AttributeError(f"module 'optrule' has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return sorted({*globals(), *__all__})
