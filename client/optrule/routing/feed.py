@@ -1,7 +1,7 @@
 """Reading live data as a rule's training data was read: its codes, speeds, zone and spellings."""
 
 import math
-from collections.abc import Callable, Collection, Mapping, Set
+from collections.abc import Callable, Collection, Iterable, Mapping, Set
 from contextlib import suppress
 from dataclasses import replace
 from typing import Any
@@ -69,6 +69,31 @@ class FeedReader:
         if number in self._feed.no_data:
             return math.nan
         return float(self._seconds(name, number, speed_unit)) if speed_unit else number
+
+    def read_into(
+        self,
+        known: dict[str, Any],
+        names: Iterable[str],
+        readings: Mapping[str, Any],
+        speed_unit: str | None,
+    ) -> bool:
+        """Add the `value` of each name, up to the first that is absent. Says whether none is.
+
+        A sign may add up a hundred readings, so a plain number is taken without a further call.
+        """
+        special, codes = self._special, self._feed.no_data
+        for name in names:
+            if name in known:
+                continue
+            try:
+                value = None if speed_unit or name in special else readings[name]
+            except KeyError:
+                value = None
+            is_plain = type(value) is float and math.isfinite(value) and value not in codes
+            if not is_plain and (value := self.value(name, readings, speed_unit)) is None:
+                return False
+            known[name] = value
+        return True
 
     def costs(self, readings: Mapping[str, Any], speed_unit: str | None) -> dict[str, float]:
         """By item, the costs that the readings give, forecast, or imply by a stretch's total."""
@@ -231,6 +256,10 @@ class LiveReadings:
             if value is not None:
                 self.known[name] = value
         return value
+
+    def look_at(self, names: Iterable[str]) -> bool:
+        """Put many readings into `known`, and say whether all of them are there."""
+        return self._reader.read_into(self.known, names, self._readings, self._speed_unit)
 
     def costs(self) -> dict[str, float]:
         return self._reader.costs(self._readings, self._speed_unit)

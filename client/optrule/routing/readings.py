@@ -122,7 +122,8 @@ def is_closure(name: object) -> bool:
 
 def closed_by(readings: Mapping[str, Any]) -> list[str]:
     """The edges that `closed:EDGE` readings close. An empty one closes nothing."""
-    marks = [name for name in readings if is_closure(name)]
+    # Few names have a colon, and that is quicker to test.
+    marks = [name for name in readings if ":" in str(name) and is_closure(name)]
     return [name[len(CLOSED) :] for name in marks if abs(number(name, readings[name])) > 0]
 
 

@@ -79,7 +79,7 @@ class SignReader:
             winner = None
             most = 0.0
             for post in posts:
-                found = answer_sum(post.question, self._stretches, live.get, lenient=lenient)
+                found = answer_sum(post.question, self._stretches, live, lenient=lenient)
                 if found.absent:
                     trail.unread.append(leg)
                     trail.unanswered = trail.unanswered or post

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 from optrule.model.questions import Linear, Term, weighted_sum
 from optrule.model.stretches import Stretch
+from optrule.routing.feed import LiveReadings
 
 
 class SumAnswer(NamedTuple):
@@ -23,21 +24,21 @@ class SumAnswer(NamedTuple):
 
 
 def answer_sum(
-    question: Linear, stretches: Mapping[str, Stretch], read: Callable[[str], Any], *, lenient: bool
+    question: Linear, stretches: Mapping[str, Stretch], live: LiveReadings, *, lenient: bool
 ) -> SumAnswer:
     """Answer from the stretches' totals as far as they are given, and else from the terms.
 
     Args:
-        read: Gives a reading by its name, or None if it is absent.
         lenient: Whether an absent reading may count as its estimate, as an empty one does.
     """
+    read = live.get
     sides = question.sides
     both = [stretches[sides.first], stretches[sides.second]] if sides else []
     sent: list[Any] = [read(side.name) if _has_own_name(side) else None for side in both]
     # Most calls send both totals, and are spared all the rest.
     if sides and None not in sent and (value := sent[0] - sent[1]) == value:
         return SumAnswer(value > sides.margin, False, (), (), sent, value - sides.margin)
-    if sides and sent == [None, None] and (found := _from_all_terms(question, both, read)):
+    if sides and sent == [None, None] and (found := _from_all_terms(question, both, live)):
         return found
     terms = question.terms
     if by_totals := any(total is not None for total in sent):
@@ -64,22 +65,21 @@ def answer_sum(
 
 
 def _from_all_terms(
-    question: Linear, both: Sequence[Stretch], read: Callable[[str], Any]
+    question: Linear, both: Sequence[Stretch], live: LiveReadings
 ) -> SumAnswer | None:
     """The answer to a comparison of which every reading is known; None if any is not."""
-    try:
-        totals = [_sum(side.constant, side.terms, read) for side in both]
-    except TypeError:  # An absent reading is None.
+    if not live.look_at([term.feature for side in both for term in side.terms]):
         return None
+    totals = [_sum(side.constant, side.terms, live.known) for side in both]
     if math.isnan(totals[0] + totals[1]):
         return None
-    value = _sum(0.0, question.terms, read)
+    value = _sum(0.0, question.terms, live.known)
     return SumAnswer(value > question.threshold, False, (), (), totals, value - question.threshold)
 
 
-def _sum(total: float, terms: Sequence[Term], read: Callable[[str], Any]) -> float:
+def _sum(total: float, terms: Sequence[Term], values: Mapping[str, float]) -> float:
     for term in terms:
-        total += term.coefficient * read(term.feature)
+        total += term.coefficient * values[term.feature]
     return total
 
 

@@ -69,7 +69,7 @@ class TreeReader:
     def _answer(self, branch: Branch, live: LiveReadings, lenient: bool) -> SumAnswer:
         question = branch.question
         if type(question) is Linear:
-            found = answer_sum(question, self._stretches, live.get, lenient=lenient)
+            found = answer_sum(question, self._stretches, live, lenient=lenient)
             return found._replace(yes=branch.empty_is_yes) if found.empty else found
         if live.get(question.features[0]) is None:
             return SumAnswer(absent=question.features)
