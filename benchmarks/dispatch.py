@@ -3,6 +3,8 @@
 import csv
 import sys
 from collections import defaultdict
+from collections.abc import Iterator
+from itertools import count, islice
 
 import grpc
 import numpy as np
@@ -11,9 +13,9 @@ from benchmarks import city
 from benchmarks.command import run_command
 from benchmarks.common import data_folder, listed_trips, print_table, run_parts, train_and_test
 from benchmarks.drive import NETWORKS, SECONDS, Pool
-from benchmarks.serving import CALLS_A_ROUND, LOOPBACK, ROUTE, latencies, server
+from benchmarks.serving import CALLS_A_ROUND, LOOPBACK, ROUTE, latencies, server, totals_of
 from examples.plan_and_signs import plan_vans
-from optrule import Client, Hub, Options, Round, Rule, Scenarios, Visit
+from optrule import Client, Hub, Network, Options, Round, Rule, Scenarios, Visit
 from optrule.model.problems.roads import state_distances
 from optrule.model.problems.searching import run_here
 from optrule.model.rule import signposts_of, usual_ways
@@ -35,14 +37,14 @@ def hubs(quick: bool) -> None:
         past, table = map(Table, train_and_test(name))
         for trip, _ in listed_trips(name)[: 1 if quick else 5]:
             for outward, way in ((False, "inwards"), (True, "outwards")):
-                # One instance for all counts, so that the earliest arrivals are found only once.
+                # One instance for all sizes, so that the earliest arrivals are found only once.
                 hub = bind(Hub(trip.edges, trip.target, outward=outward), past)
-                for count in (16,) if quick else (8, 16, 32):
-                    rule = fit(hub, Options(shape="signs"), count, Budget())
+                for size in (16,) if quick else (8, 16, 32):
+                    rule = fit(hub, Options(shape="signs"), size, Budget())
                     drive = Drive(rule, table, rule.fixed, SECONDS)
                     scores = drive.evaluation(rule.training.scores.criterion)
                     assert not scores.warnings, "the scores must rest on all trips and rows"
-                    pools[f"{count} signs, {way}"][name].add_score(scores, scores.rule)
+                    pools[f"{size} signs, {way}"][name].add_score(scores, scores.rule)
         print(name, *(own[name] for own in pools.values()), file=sys.stderr, flush=True)
     rows = [[title, *own.values()] for title, own in pools.items()]
     print_table("Gap closed, seconds saved a drive, and (places that lose)", ["", *NETWORKS], rows)
@@ -69,31 +71,40 @@ def rounds(quick: bool) -> None:
     print_table(title, ["", "Gap closed, saving and (rounds over 0.5% longer)"], pools.items())
 
 
-def vans(quick: bool) -> None:
-    """Three vans in Los Angeles. The stops and their windows are made up, from a seed."""
-    train, test = train_and_test("la-freeways")
-    network = listed_trips("la-freeways")[0][0].network
-    means = np.array([train.features[edge].mean() for edge in network.ids])
+def _plans(network: Network, means: np.ndarray) -> Iterator[list[Round]]:
+    """Plans for three vans. Their 24 stops and windows of an hour are made up, from a seed."""
     nodes = sorted(network.nodes)
     between = np.array([state_distances(network, at, means, run_here) for at in range(len(nodes))])
     joined = np.isfinite(between) & np.isfinite(between.T)
-    rows = []
-    for seed in range(1 if quick else 5):
-        rng = np.random.default_rng(seed)
+    for rng in map(np.random.default_rng, count()):
         places = rng.choice(np.flatnonzero(joined[joined.sum(axis=1).argmax()]), 25, replace=False)
-        opens = 900 * rng.integers(0, 5, len(places))
-        windows = [(0, 6 * 3600), *((start, start + 1800) for start in opens[1:].tolist())]
-        for van, order in enumerate(plan_vans(between[np.ix_(places, places)], windows, 300)):
-            stops = [
-                Visit(nodes[places[at]], stop_time=300, opens=windows[at][0], closes=windows[at][1])
-                for at in order
-            ]
-            problem = Round(network, nodes[places[0]], stops, keep_order=True)
+        opens = 900 * rng.integers(0, 7, len(places))
+        windows = [(0, 6 * 3600), *((start, start + 3600) for start in opens[1:].tolist())]
+        visits = [
+            Visit(nodes[at], stop_time=300, opens=start, closes=end)
+            for at, (start, end) in zip(places, windows, strict=True)
+        ]
+        try:
+            orders = plan_vans(between[np.ix_(places, places)], windows, 300)
+        except ValueError:  # Three vans cannot keep these windows.
+            continue
+        stops = ([visits[at] for at in order] for order in orders)
+        yield [Round(network, visits[0].node, own, keep_order=True) for own in stops]
+
+
+def vans(quick: bool) -> None:
+    """Plans with time windows in Los Angeles."""
+    train, test = train_and_test("la-freeways")
+    network = listed_trips("la-freeways")[0][0].network
+    means = np.array([train.features[edge].mean() for edge in network.ids])
+    rows = []
+    for number, plan in enumerate(islice(_plans(network, means), 1 if quick else 5), start=1):
+        for van, problem in enumerate(plan, start=1):
             scores = engine.evaluate(engine.train(problem, train, SIX_SIGNS), test)
             late = [(stop.fixed_late_share, stop.late_share) for stop in scores.stops]
             shares = [scores.fixed.late_share, scores.rule.late_share, *np.mean(late, axis=0)]
             saved = f"{scores.driven_saving:.0f} s"
-            rows.append([f"{seed + 1}.{van + 1}", *(f"{share:.1%}" for share in shares), saved])
+            rows.append([f"{number}.{van}", *(f"{share:.1%}" for share in shares), saved])
     header = [
         "Plan and van",
         "Some stop late: fixed",
@@ -105,15 +116,19 @@ def vans(quick: bool) -> None:
     print_table("Lateness on the test rows", header, rows)
 
 
-def requests_from_anywhere(rule: Rule, test: Scenarios, seed: int) -> list[bytes]:
-    """Each is from a random origin, with the readings of the signs that its trip can meet."""
+def requests_from_anywhere(rule: Rule, test: Scenarios, seed: int, by_totals: bool) -> list[bytes]:
+    """Each is from a random origin, with what the signs that its trip can meet ask for."""
     ways = usual_ways(rule)
     rng = np.random.default_rng(seed)
+    columns = totals_of(rule, test) if by_totals else test.features
     requests = []
     for row, origin in enumerate(rng.choice(list(ways.weights), CALLS_A_ROUND).tolist()):
         posts = signposts_of(rule).on(ways.way(origin)).posts
         names = {name for post in posts for name in post.question.features}
-        readings = {name: float(test.features[name][row % len(test)]) for name in names}
+        if by_totals:
+            signs = (rule.signs[post.number] for post in posts)
+            names = {name for sign in signs for name in (sign.usual, sign.detour)}
+        readings = {name: float(columns[name][row % len(test)]) for name in names}
         request = routing_pb2.RouteRequest(rule=rule.name, at=origin, readings=readings)
         requests.append(request.SerializeToString())
     return requests
@@ -145,13 +160,14 @@ def whole_city(quick: bool) -> None:
         ):
             rule = client.get_rule("place")
             calls = [grpc.insecure_channel(at).unary_unary(ROUTE) for at in (real, empty)]
-            # Each round has new origins, so that few answers have been worked out before.
-            batches = (requests_from_anywhere(rule, test, n) for n in range(3 if quick else 12))
-            turns = [[sum(latencies(call, batch)) for call in calls] for batch in batches]
-    rate, empty_rate = CALLS_A_ROUND / np.median(turns, axis=0)
-    rows.append(
-        [f"`Route`, {len(rule.signs)} signs", f"{rate:.0f} a second", f"{rate / empty_rate:.2f}"]
-    )
+            for title, by_totals in (("single readings", False), ("totals", True)):
+                # Each round has new origins, so that few answers have been worked out before.
+                seeds = range(3 if quick else 12)
+                batches = (requests_from_anywhere(rule, test, n, by_totals) for n in seeds)
+                turns = [[sum(latencies(call, batch)) for call in calls] for batch in batches]
+                rate, empty_rate = CALLS_A_ROUND / np.median(turns, axis=0)
+                ratio = f"{rate / empty_rate:.2f}"
+                rows.append([f"`Route` by {title}", f"{rate:.0f} a second", ratio])
     print_table(
         f"All origins, beside a baseline of {base:.1f} s or an empty handler",
         ["", "", "Ratio"],

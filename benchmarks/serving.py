@@ -53,11 +53,19 @@ def route_requests(rule: optrule.Rule, table: optrule.Scenarios) -> list[bytes]:
     ]
 
 
-def totals_requests(rule: optrule.Rule, table: optrule.Scenarios) -> list[bytes]:
-    totals = {
-        stretch.name: sum(table.features[term.feature] for term in stretch.terms)
+def totals_of(rule: optrule.Rule, table: optrule.Scenarios) -> dict[str, np.ndarray]:
+    """A column for each of the rule's stretches."""
+    return {
+        stretch.name: sum(
+            (table.features[term.feature] for term in stretch.terms),
+            np.full(len(table), stretch.constant),
+        )
         for stretch in rule.stretches
     }
+
+
+def totals_requests(rule: optrule.Rule, table: optrule.Scenarios) -> list[bytes]:
+    totals = totals_of(rule, table)
     return [
         routing_pb2.RouteRequest(
             rule=rule.name, readings={name: float(cells[row]) for name, cells in totals.items()}

@@ -33,10 +33,12 @@ def plan_vans(times: np.ndarray, windows: list[tuple[int, int]], stop_time: int)
     for stop, window in enumerate(windows[1:], start=1):
         model.GetDimensionOrDie("time").CumulVar(places.NodeToIndex(stop)).SetRange(*window)
     search = pywrapcp.DefaultRoutingSearchParameters()
-    search.first_solution_strategy = routing_enums_pb2.FirstSolutionStrategy.AUTOMATIC
+    search.first_solution_strategy = (
+        routing_enums_pb2.FirstSolutionStrategy.PARALLEL_CHEAPEST_INSERTION
+    )
     search.time_limit.seconds = 20
     if (solution := model.SolveWithParameters(search)) is None:
-        raise SystemExit("OR-Tools found no plan.")
+        raise ValueError("OR-Tools found no plan")
     orders: list[list[int]] = [[] for _ in range(VANS)]
     for van, order in enumerate(orders):
         index = model.Start(van)
