@@ -9,7 +9,6 @@ from typing import Any
 from weakref import WeakKeyDictionary
 
 from optrule import LimitExceeded
-from optrule_service.jobs.job import TICK_SECONDS
 from optrule_service.jobs.side_process import SideProcess
 from optrule_service.rpc.admission import Lane
 from optrule_service.rpc.callers import check_caller, current
@@ -29,6 +28,8 @@ class _Decision(threading.local):
 _decision = _Decision()
 # The work before a search is brief, but twenty calls at it together would crowd out a plain one.
 _preparing = threading.Lock()
+# This is long enough for some hundred calls that come together to take their turns.
+_PREPARING_SECONDS = 1.0
 
 
 def begin_decision(rule: object, *, may_search: bool) -> None:
@@ -41,7 +42,7 @@ def begin_decision(rule: object, *, may_search: bool) -> None:
     _decision.rule = rule
     if may_search:
         # With a time limit, so that a call with a vast request holds up no other for long.
-        _decision.preparing = _preparing.acquire(timeout=TICK_SECONDS)
+        _decision.preparing = _preparing.acquire(timeout=_PREPARING_SECONDS)
 
 
 def end_decision() -> None:
