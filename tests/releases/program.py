@@ -1,7 +1,7 @@
 """A user's program, which runs with any release's SDK: `program.py fill|ask ADDRESS FOLDER`.
 
 `fill` stores every kind of thing, and saves each rule as a file. `ask` prints, as JSON, all that
-the server says about them. Both use only names that the first release has.
+the server says about them. Both use only names that be967ca has.
 """
 
 import json

@@ -32,7 +32,7 @@ def test_a_rule_comes_whole_unless_it_is_asked_for_light(client, stub):
     assert whole == client.get_rule("city")
     assert whole.problem == LIGHT.problem
     assert [leaf.mean_costs for leaf in whole.leaves] == [(5, 5, 9, 8, 1.5, 12)] * 2
-    # What a client of the first release makes of it, which knows only the leaves' means.
+    # What a client of be967ca makes of it, which knows only the leaves' means.
     assert replace(whole, mean_costs=None).route({"n1": 4}, closed=["n2"]).solution == FERRY
 
     light = stub.GetRule(catalog_pb2.GetRuleRequest(rule="city", light=True))

@@ -1,4 +1,4 @@
-"""A rule's mean costs, copied to its leaves: the only place where the first release looks for them.
+"""A rule's mean costs, copied to its leaves: the only place where 0.1.0 at be967ca looks for them.
 
 On a large network the copies would be nearly all of a rule, so only a whole rule has them.
 """
