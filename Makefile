@@ -47,8 +47,10 @@ $(BIN)/python:
 	$(BIN)/python -m pip install --quiet --editable .
 	touch $@
 
-# The pip that comes with Python 3.11 takes minutes to resolve this many packages.
+# The pip that comes with Python 3.11 takes minutes to resolve this many packages. It also writes bytecode on
+# one core, and for the libraries' own tests too.
 .venv/.dev: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --upgrade 'pip>=25'
-	$(BIN)/python -m pip install --quiet --editable '.[dev]'
+	$(BIN)/python -m pip install --quiet --no-compile --editable '.[dev]'
+	$(BIN)/python -m compileall -q -j 0 -x '/tests/' .venv/lib
 	touch $@ .venv/.product

@@ -8,13 +8,14 @@ COPY client/optrule client/optrule
 COPY service/optrule_service service/optrule_service
 RUN python -m venv /opt/optrule \
     && /opt/optrule/bin/pip wheel --no-cache-dir --no-deps --wheel-dir dist . \
-    && /opt/optrule/bin/pip install --no-cache-dir --constraint constraints.txt \
+    && /opt/optrule/bin/pip install --no-cache-dir --no-compile --constraint constraints.txt \
         "$(echo dist/*.whl)[dask,postgres]"
 # Nothing that runs in the image uses pip, the libraries' own tests, C headers or Arrow's servers.
 WORKDIR /opt/optrule/lib/python3.11/site-packages
 RUN /opt/optrule/bin/pip uninstall --yes pip setuptools \
     && find . -type d -name tests -prune -exec rm -r {} + \
-    && rm -r pyarrow/include pyarrow/*flight* pyarrow/_substrait*
+    && rm -r pyarrow/include pyarrow/*flight* pyarrow/_substrait* \
+    && /opt/optrule/bin/python -m compileall -q -j 0 .
 RUN NUMBA_CACHE_DIR=/opt/optrule/compiled /opt/optrule/bin/optrule compile \
     && chmod -R a+rX /opt/optrule/compiled
 

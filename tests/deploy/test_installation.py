@@ -33,22 +33,28 @@ def run(*command, **how):
     return done.stdout
 
 
-def assert_demo_and_train_work(optrule, **how):
-    assert "harbour" in run(optrule, "demo", "--save", ".", **how)
-    assert json.loads(run(optrule, *TRAIN, **how))["version"] == 1
-
-
 def test_from_a_git_url(tmp_path):
-    """The dependencies are this environment's; the image's test installs them afresh."""
+    """The dependencies are this environment's. The image's test has fresh ones, and trains."""
     need((ROOT / ".git").exists(), "a git checkout")
-    run(sys.executable, "-m", "venv", tmp_path / "env")
-    run(tmp_path / "env/bin/pip", "install", "--no-deps", f"git+{ROOT.as_uri()}")
+    venv.create(tmp_path / "env")
+    pip = [sys.executable, "-m", "pip", "--python", tmp_path / "env/bin/python"]
+    run(*pip, "install", "--no-deps", f"git+{ROOT.as_uri()}")
     (packages,) = tmp_path.glob("env/lib/python*/site-packages")
     (packages / "dependencies.pth").write_text(sysconfig.get_path("purelib"))
     how = {"cwd": tmp_path, "env": os.environ | {"OPTRULE_STORE": str(tmp_path / "store.db")}}
     where = run(tmp_path / "env/bin/python", "-c", "import optrule; print(optrule.__file__)", **how)
     assert where.startswith(str(packages))
-    assert_demo_and_train_work(tmp_path / "env/bin/optrule", **how)
+    tracked = run(
+        "git", "ls-tree", "-r", "--name-only", "HEAD", "client/optrule", "service", cwd=ROOT
+    )
+    assert [
+        name for name in tracked.split() if not (packages / name.partition("/")[2]).exists()
+    ] == []
+    optrule = tmp_path / "env/bin/optrule"
+    RULE.save(tmp_path / "rule.json")
+    assert json.loads(run(optrule, "import", "rule.json", "--json", **how))["version"] == 1
+    decision = json.loads(run(optrule, "route", "town", "--set=n1=4", "--json", **how))
+    assert tuple(decision["solution"]["items"]) == NORTH.items
 
 
 def lowest_versions():

@@ -13,7 +13,7 @@ from tests.cli.processes import environment
 from tests.docs import blocks
 from tests.drives import random_town, town_signs
 from tests.releases import program
-from tests.releases.installed import COMMITS, Release
+from tests.releases.installed import COMMITS, ROOT, Release
 from tests.servers import ServerProcess
 
 pytestmark = pytest.mark.timeout(600)
@@ -141,12 +141,22 @@ def run_page(python, page, serve, folder):
     run(python, "-P", blocks.__file__, copy, **how)
 
 
-def test_the_blocks_of_its_docs_run_on_todays_code(release, serve, tmp_path):
-    pages = [release.folder / "README.md", *sorted(release.folder.glob("docs/*.md"))]
-    pages = [page for page in pages if blocks.blocks_of(page.read_text(encoding="utf-8"))]
+def code_of(page):
+    text = page.read_text(encoding="utf-8") if page.exists() else ""
+    return [block[1:] for block in blocks.blocks_of(text)]
+
+
+@pytest.mark.parametrize("commit", COMMITS)
+def test_the_blocks_of_its_docs_run_on_todays_code(commit, serve, tmp_path):
+    """A page is left out if a later version of it, which is run too, begins with the same code."""
+    folder, *later = (Release(own).folder for own in COMMITS[COMMITS.index(commit) :])
+    pages = [page for page in [folder / "README.md", *folder.glob("docs/*.md")] if code_of(page)]
     assert pages
-    for page in pages:
-        run_page(sys.executable, page, serve, tmp_path / page.stem)
+    for page in sorted(pages):
+        code = code_of(page)
+        versions = (code_of(other / page.relative_to(folder)) for other in [*later, ROOT])
+        if all(version[: len(code)] != code for version in versions):
+            run_page(sys.executable, page, serve, tmp_path / page.stem)
 
 
 def test_its_sdk_runs_its_api_page_against_todays_server(release, serve, tmp_path):

@@ -30,7 +30,7 @@ def test_each_line_replays_offline_to_its_answer(serve, tmp_path):
         signs = client.put_rule(town_signs(feed=lengths), name="signs")
         tree = client.put_rule(RULE)
         long_ago = datetime.now(UTC) - timedelta(hours=1)
-        client.put_readings("city", {"g": 5, "n1": 50}, time=long_ago)
+        client.put_readings("city", {"g": 5, "n1": 50}, time=long_ago, format=o.Feed(unit="s"))
         client.put_readings(
             "city", {name: 31 for name in ROADS if name != "g"} | {"b": 400, "n1": 11}
         )
