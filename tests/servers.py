@@ -121,6 +121,12 @@ class ServerProcess:
         return lines and json.loads(lines[0])
 
 
+def as_user(user, command):
+    """Popen's own `user` needs a full fork, which now and then hangs in gRPC's fork handlers."""
+    switch = ["setpriv", f"--reuid={user}", f"--regid={user}", "--init-groups"]
+    return [*switch, *command] if user else command
+
+
 class Postgres:
     """A PostgreSQL cluster of its own, from Debian's package."""
 
@@ -183,4 +189,6 @@ class Postgres:
 
     def _run(self, program, *arguments):
         command = [self._bin / program, "--pgdata=data", *arguments]
-        subprocess.run(command, check=True, capture_output=True, cwd=self._folder, user=self._user)
+        subprocess.run(
+            as_user(self._user, command), check=True, capture_output=True, cwd=self._folder
+        )

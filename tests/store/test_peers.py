@@ -13,7 +13,7 @@ import pytest
 import optrule as o
 from optrule_service.store import Store
 from optrule_service.store.database import _system
-from tests.servers import ServerProcess, eventually, free_port, need
+from tests.servers import ServerProcess, as_user, eventually, free_port, need
 from tests.store.test_contract import add
 from tests.town import NORTH, RULE, history
 
@@ -43,7 +43,7 @@ def pooled(postgres):
         Path(folder).chmod(0o755)
         with (
             log.open("w") as errors,
-            subprocess.Popen([program, settings], user=user, stderr=errors) as bouncer,
+            subprocess.Popen(as_user(user, [program, settings]), stderr=errors) as bouncer,
         ):
             try:
                 eventually(lambda: "process up" in log.read_text())
