@@ -81,7 +81,7 @@ class ShownSigns(ShownDetours):
         side = Side(self._name(taken, usual, "the detour", others), stretches[sign.detour], [taken])
         text = instruction(main, side, sign.margin, self._names, "take {}", "over")
         place, crossing = self._junction(usual, taken)
-        junction = self._junction_name(usual, taken, place, crossing, side.name)
+        junction = self._junction_name(usual, place, crossing, side.name)
         detour = Detour(
             label=str(post.number + 1),
             side=side,
@@ -93,12 +93,11 @@ class ShownSigns(ShownDetours):
         sentence = capital(f"at {junction}: {text}.")
         return ShownFork(post.number + 1, sentence, main, "", [detour])
 
-    def _junction_name(
-        self, usual: Walk, taken: Walk, place: str, crossing: str, detour: str
-    ) -> str:
+    def _junction_name(self, usual: Walk, place: str, crossing: str, detour: str) -> str:
         """All signs of one junction call it the same."""
         streets = self._streets
         node = usual.nodes[0]
+        landmark = "" if crossing else self._landmark(usual, place)
         if self._names.is_whole_hub and streets.is_told_by_street(node):
             # Vehicles come by any of the junction's streets, so one street does not tell it.
             there = streets.over(edge.id for edge, _ in streets.network.exits[node])
@@ -106,7 +105,7 @@ class ShownSigns(ShownDetours):
             crossing = crossing if crossing in others or not others else others[0]
         elif crossing == detour:
             crossing = ""  # The sign names that street anyway.
-        name = f"{place}/{crossing}" if crossing else place + self._landmark(usual, taken, place)
+        name = f"{place}/{crossing}" if crossing else place + landmark
         return self._called.setdefault(
             (node, () if self._names.is_whole_hub else usual.behind), name
         )
@@ -133,13 +132,13 @@ class ShownSigns(ShownDetours):
         near = [(len(before), street) for before, street in turns if not self._is_far(before)]
         return place, min(near, key=lambda turn: turn[0])[1] if near else ""
 
-    def _landmark(self, usual: Walk, taken: Walk, place: str) -> str:
+    def _landmark(self, usual: Walk, place: str) -> str:
         """Where no named street turns off at a junction, how far it is to the next one."""
         if not usual.behind or not self._streets.is_told_by_street(usual.nodes[0]):
             return ""
         onward = replace(usual, edges=usual.edges + usual.ahead)
         turn = self._turn(onward, place)
-        if self._junction(usual, taken)[1] or not (turn and self._is_far(turn[0])):
+        if not (turn and self._is_far(turn[0])):
             return ""
         return f", {round(self._streets.metres(turn[0]), -1):,.0f} m before {turn[1]}"
 
